@@ -1,0 +1,1 @@
+"""Base-free GNSS navigation from raw u-blox measurements."""

@@ -1,0 +1,1 @@
+"""The Kalman filters, and the Navigator that runs them."""

@@ -1,0 +1,76 @@
+"""What the Navigator returns for an epoch."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum
+
+from akf_nav.gnss.arrays import Bools, Floats, Ints
+from akf_nav.gnss.geodesy import Geodetic
+from akf_nav.gnss.time import GPS_EPOCH_UNIX_S, GpsTime
+
+
+class Status(str, Enum):
+    NONE = "none"
+    COARSE = "coarse"  # A position that is not yet, or no longer, good enough to fuse.
+    FIX = "fix"
+
+
+class Reason(str, Enum):
+    """Why the status is not `fix`."""
+
+    NO_TIME = "the receiver does not know the time yet"
+    FEW_SIGNALS = "too few satellites are tracked"
+    FEW_EPHEMERIDES = "waiting for ephemerides"
+    INCONSISTENT = "the measurements contradict each other"
+    UNCERTAIN = "the position is too uncertain"
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """The antenna's state. Always finite, with positive-definite covariances."""
+
+    ecef_m: Floats
+    geodetic: Geodetic
+    velocity_enu_mps: Floats
+    covariance_enu_m2: Floats
+    velocity_covariance_enu_m2ps2: Floats
+    clock_offset_s: float  # The receiver's time tag minus GPS time.
+
+
+@dataclass(frozen=True, eq=False)
+class SignalReport:
+    """What the filter made of each signal it was offered. NaN where there is no value."""
+
+    satellite: Ints
+    signal: Ints
+    azimuth_rad: Floats
+    elevation_rad: Floats
+    code_residual_m: Floats  # After the update.
+    phase_residual_m: Floats
+    code_sigma_m: Floats  # The adaptive R.
+    used: Bools
+    slipped: Bools
+    rejected: Bools  # Its code was screened out.
+    precise: Bools  # Orbit and clock came from precise products.
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    time: GpsTime  # The epoch's own time tag.
+    leap_s: int
+    status: Status
+    reason: Reason | None = None  # None with a fix.
+    estimate: Estimate | None = None  # None with status `none`.
+    satellites: int = 0  # How many were used.
+    signals: SignalReport | None = None
+    motion_noise: float = 0.0  # The adaptive Q: root of the density that drives the motion.
+    restarted: bool = False  # The filter dropped its state at this epoch and began again.
+
+    @property
+    def utc_unix_s(self) -> float | None:
+        """The measurement instant as Unix time; None while the receiver has no week."""
+        if self.reason is Reason.NO_TIME:
+            return None
+        offset_s = self.estimate.clock_offset_s if self.estimate else 0.0
+        return self.time.gps_s - offset_s - self.leap_s + GPS_EPOCH_UNIX_S

@@ -1,0 +1,1 @@
+"""Time, signals, geodesy, orbits and range corrections. Imports no other subpackage."""

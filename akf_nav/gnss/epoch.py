@@ -1,0 +1,32 @@
+"""What a receiver measured at one instant."""
+
+from dataclasses import dataclass
+
+from akf_nav.gnss.arrays import Floats, Ints
+from akf_nav.gnss.time import GpsTime
+
+# Bits of Epoch.flags.
+LOST_LOCK = 1  # The source says that the phase may have slipped since the last epoch.
+HALF_CYCLE_OPEN = 2  # The half-cycle ambiguity is unresolved.
+HALF_CYCLE_SUBTRACTED = 4  # Already applied to the phase; a change of this bit is a slip.
+
+LOCK_TIME_LIMIT_S = 64.5  # u-blox's counter stops here.
+
+
+@dataclass(frozen=True, eq=False)
+class Epoch:
+    """One array element per signal. NaN marks a value that is absent or flagged invalid."""
+
+    time: GpsTime  # The receiver's own time tag, unrounded.
+    satellite: Ints
+    signal: Ints  # Index into signals.SIGNALS.
+    code_m: Floats
+    phase_cycles: Floats
+    doppler_hz: Floats  # Positive when the satellite approaches.
+    cn0_dbhz: Floats
+    code_sigma_m: Floats
+    phase_sigma_cycles: Floats
+    doppler_sigma_hz: Floats
+    lock_time_s: Floats
+    flags: Ints
+    leap_s: int | None = None  # GPS minus UTC, where the source vouches for it.
