@@ -1,0 +1,33 @@
+from glob import glob
+
+from setuptools import find_packages, setup
+
+PACKAGE = "akf_nav"
+
+setup(
+    name=PACKAGE,
+    version="0.1.0",
+    description="Base-free GNSS navigation from raw u-blox measurements, for ROS 2",
+    license="BSD-3-Clause",
+    python_requires=">=3.10",
+    packages=find_packages(include=[PACKAGE, f"{PACKAGE}.*"]),
+    data_files=[
+        ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
+        (f"share/{PACKAGE}", ["package.xml"]),
+        (f"share/{PACKAGE}/launch", glob("launch/*.launch.py")),
+        (f"share/{PACKAGE}/config", glob("config/*.yaml")),
+    ],
+    install_requires=["numpy>=1.21", "scipy>=1.8", "pyserial>=3.5", "PyYAML>=5.4"],
+    extras_require={
+        "tools": ["hatanaka>=2.8", "matplotlib>=3.5", "rosbags>=0.10.11", "tqdm>=4.57"],
+        "test": ["pytest"],
+    },
+    entry_points={
+        "console_scripts": [
+            "akf-nav = akf_nav.cli.main:main",
+            "akf_nav_node = akf_nav.ros.node:main",
+            "player = akf_nav.ros.player:main",
+            "ubx_receiver = akf_nav.ros.receiver:main",
+        ]
+    },
+)

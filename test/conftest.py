@@ -1,0 +1,19 @@
+import os
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real recordings."""
+    folder = Path(os.environ.get("AKF_NAV_DATA") or ROOT.parent / "shared" / "data").resolve()
+    if not (folder / "f9p-oxford-walk-20211024").is_dir():
+        give_up = pytest.fail if os.environ.get("AKF_NAV_REQUIRE_DATA") else pytest.skip
+        give_up(
+            f"no real recordings in {folder}; docs/install.md says where to get them, "
+            "and AKF_NAV_DATA names their folder"
+        )
+    return folder
