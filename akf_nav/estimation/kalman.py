@@ -1,0 +1,91 @@
+"""The one Kalman core: a state that grows and shrinks with the sky, and its update."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from akf_nav.gnss.arrays import Bools, Floats, Ints
+from akf_nav.gnss.signals import SATELLITE_SLOTS
+
+_RETIRE_AFTER_S = 100.0  # What is known of a satellite outlasts a passing obstruction.
+
+
+def whitener(covariance: Floats) -> Floats:
+    """The inverse of the lower Cholesky factor. Raises LinAlgError unless positive definite."""
+    factor, failed = lapack.dpotrf(covariance.T, lower=True)
+    if failed:
+        raise np.linalg.LinAlgError("the innovation covariance is not positive definite")
+    inverse: Floats = lapack.dtrtri(factor, lower=True, overwrite_c=True)[0]
+    return inverse
+
+
+def add_to_diagonal(matrix: Floats, values: Floats | float) -> Floats:
+    np.einsum("ii->i", matrix)[:] += values
+    return matrix
+
+
+class State:
+    """The receiver's `head` elements, then a block of `width` for each satellite."""
+
+    def __init__(self, head: int, width: int) -> None:
+        self.mean = np.zeros(head)
+        self.covariance = np.zeros((head, head))
+        self.satellites: Ints = np.empty(0, int)
+        self._head, self._width = head, width
+        self._first = np.full(SATELLITE_SLOTS, -1)
+        self._seen_s = np.zeros(SATELLITE_SLOTS)
+
+    def blocks(self, satellites: Ints) -> Ints:
+        """The index of each one's first element."""
+        return self._first[satellites]
+
+    def admit(self, satellites: Ints, gps_s: float) -> Bools:
+        """Retire satellites long unseen, make room for these, and say which of them are new."""
+        kept = gps_s - self._seen_s[self.satellites] <= _RETIRE_AFTER_S
+        self._first[self.satellites[~kept]] = -1
+        self._seen_s[satellites] = gps_s
+        new = self._first[satellites] < 0
+        if new.any() or not kept.all():
+            staying = np.concatenate([np.ones(self._head, bool), np.repeat(kept, self._width)])
+            self.satellites = np.concatenate([self.satellites[kept], satellites[new]])
+            size, old = self._head + self._width * len(self.satellites), int(staying.sum())
+            mean, covariance = np.zeros(size), np.zeros((size, size))
+            mean[:old] = self.mean[staying]
+            covariance[:old, :old] = self.covariance[staying][:, staying]
+            self.mean, self.covariance = mean, covariance
+            self._first[self.satellites] = np.arange(self._head, size, self._width)
+        return new
+
+    def restart(self, elements: Ints, mean: Floats | float, variance: Floats | float) -> None:
+        """Forget all that is known of these elements."""
+        self.mean[elements] = mean
+        self.covariance[elements] = 0.0
+        self.covariance[:, elements] = 0.0
+        self.covariance[elements, elements] = variance
+
+    def transform(self, transition: Floats) -> None:
+        """(18b) and the first term of (19b), where only the leading elements move."""
+        moving = slice(len(transition))
+        self.mean[moving] = transition @ self.mean[moving]
+        self.covariance[moving] = transition @ self.covariance[moving]
+        self.covariance[:, moving] = self.covariance[:, moving] @ transition.T
+
+    def correct(self, spread: Floats, whiten: Floats, innovation: Floats) -> Floats:
+        """(19c), (19d), (19f) and (19g) from `spread` = H P; returns the step ΔX.
+
+        With S = L Lᵀ and W = L⁻¹ H P, the step is Wᵀ L⁻¹ v and P loses Wᵀ W, which is symmetric
+        by construction.
+        """
+        gain_root: Floats = blas.dtrmm(1.0, whiten, spread.T, side=1, lower=True, trans_a=True)
+        step = gain_root @ (whiten @ innovation)
+        self.mean += step
+        self.covariance -= gain_root @ gain_root.T
+        return step
+
+    def update(self, design: Floats, innovation: Floats, variance: Floats) -> Floats:
+        """`design` may leave out trailing columns of zeros."""
+        used = design.shape[1]
+        spread = design @ self.covariance[:used]
+        whiten = whitener(add_to_diagonal(spread[:, :used] @ design.T, variance))
+        return self.correct(spread, whiten, innovation)

@@ -1,0 +1,41 @@
+"""Finds the measurements that the state and all the others contradict."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import blas
+
+from akf_nav.gnss.arrays import Bools, Floats
+
+
+class Verdict(NamedTuple):
+    flagged: Bools
+    excess: Floats  # For a flagged row, its distance from what the rest predicts.
+
+
+def screen(whiten: Floats, innovation: Floats, padding: Floats, limit: Floats) -> Verdict:
+    """Baarda's w-test: take out the worst row while it lies over `limit` sigmas off.
+
+    `whiten` belongs to the innovation covariance S. `padding` is the part of S's diagonal that
+    only stands for correlation in time, and so does not widen the test.
+    """
+    flagged = np.zeros(len(innovation), bool)
+    excess = np.zeros(len(innovation))
+    weighted = (whiten @ innovation) @ whiten  # S⁻¹ v
+    precision = np.einsum("ij,ij->j", whiten, whiten)  # The diagonal of S⁻¹.
+    inverse = None
+    while True:
+        room = np.maximum(precision - padding * precision**2, 1e-12)
+        score = np.where(flagged, 0.0, weighted**2 / (room * limit**2))
+        worst = int(score.argmax())
+        if not score[worst] > 1:
+            return Verdict(flagged, excess)
+        flagged[worst], excess[worst] = True, weighted[worst] / precision[worst]
+        if inverse is None:
+            inverse = np.asfortranarray(whiten.T @ whiten)
+        column = inverse[:, worst].copy()
+        inverse = blas.dger(-1 / column[worst], column, column, a=inverse, overwrite_a=True)
+        weighted -= column * excess[worst]
+        precision = inverse.diagonal()

@@ -1,0 +1,147 @@
+"""Satellite states for an epoch, from the best source that each satellite has.
+
+Every source is refitted as a short polynomial, so that an epoch costs a few array operations
+however many satellites and kinds of orbit there are.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from akf_nav.gnss.arrays import Bools, Floats, Ints
+from akf_nav.gnss.broadcast import broadcast_states, group_delay_s
+from akf_nav.gnss.constants import LIGHT_MPS
+from akf_nav.gnss.ephemeris import BroadcastData, Ephemeris, GlonassEphemeris, Klobuchar
+from akf_nav.gnss.ephemeris_store import EphemerisStore, is_healthy
+from akf_nav.gnss.precise import CLOCK_BANDS, PreciseProducts, ionosphere_free_weights
+from akf_nav.gnss.products import NavigationData
+from akf_nav.gnss.signals import BANDS, SATELLITE_SLOTS, System, system_of
+from akf_nav.gnss.time import WEEK_S, GpsTime
+
+_ARC_S = 600.0  # Six terms follow an orbit to 0.1 mm over this span.
+_DEGREES = np.arange(6)
+_NODES = -np.cos((_DEGREES + 0.5) * np.pi / len(_DEGREES))  # Chebyshev's
+_FIT = np.linalg.inv(_NODES[:, None] ** _DEGREES)
+_DERIVATIVE = np.diag(_DEGREES[1:] / (_ARC_S / 2), 1)
+_SYSTEM_BANDS = [[at for at, band in enumerate(BANDS) if band.system is s] for s in System]
+
+
+class SatelliteStates(NamedTuple):
+    """At transmit time, in the ECEF frame of that instant."""
+
+    position_m: Floats
+    velocity_mps: Floats
+    clock_m: Floats
+    drift_mps: Floats
+    # Position and clock, new minus old, where the source changed at this epoch; else None.
+    jump_m: Floats | None
+
+
+class Orbits:
+    """Its public arrays are indexed by satellite, and are current after `prepare`."""
+
+    def __init__(self) -> None:
+        self.broadcast = EphemerisStore()
+        self.precise = np.zeros(SATELLITE_SLOTS, bool)
+        self.channel = np.zeros(SATELLITE_SLOTS, int)
+        self.group_delay_m = np.zeros((SATELLITE_SLOTS, len(BANDS)))
+        self.products = PreciseProducts()
+        self._usable = np.zeros(SATELLITE_SLOTS, bool)
+        self._stale = np.ones(SATELLITE_SLOTS, bool)
+        self._centre_s = np.zeros(SATELLITE_SLOTS)
+        self._arcs = np.zeros((SATELLITE_SLOTS, len(_DEGREES), 8))  # x, y, z, clock and their rates
+        self._jump_m: Floats | None = None
+        self._covered = np.zeros(SATELLITE_SLOTS, bool)
+        self._has_products = False
+
+    def add(self, data: NavigationData) -> None:
+        if isinstance(data, BroadcastData):
+            self.broadcast.add(data)
+            if not isinstance(data, Klobuchar):
+                self._stale[data.satellite] = True
+        else:
+            self.products.add(data)
+            self._has_products = True
+            self._stale[:] = True
+
+    def prepare(self, time: GpsTime, satellites: Ints) -> Bools:
+        """Choose each satellite's source for this epoch, and say which have a healthy one."""
+        centre_s = (time.gps_s // _ARC_S + 0.5) * _ARC_S
+        due = self._stale[satellites] | (self._centre_s[satellites] != centre_s)
+        if self._has_products:
+            covered = np.isfinite(self.products.clocks(satellites, time.gps_s)[0])
+            covered &= self.products.covers(time.gps_s)
+            due |= covered != self._covered[satellites]
+            self._covered[satellites] = covered
+        self._jump_m = None
+        if due.any():
+            renewed = satellites[due]
+            was_usable, old_m = self._usable[renewed], self._evaluate(time, renewed, 0.0)
+            self._fit(time.gps_s, centre_s, renewed)
+            jump_m = self._evaluate(time, renewed, 0.0) - old_m
+            self._jump_m = np.zeros((SATELLITE_SLOTS, 4))
+            self._jump_m[renewed] = np.where(was_usable[:, None], jump_m[:, :4], np.nan)
+        return self._usable[satellites]
+
+    def at_transmission(self, time: GpsTime, satellites: Ints, code_m: Floats) -> SatelliteStates:
+        states = self._evaluate(time, satellites, code_m / LIGHT_MPS)
+        # The code gives the transmit time by the satellite's clock, which is up to 1 ms off.
+        position_m = states[:, :3] - states[:, 4:7] * (states[:, 3:4] / LIGHT_MPS)
+        jump_m = None if self._jump_m is None else self._jump_m[satellites]
+        return SatelliteStates(position_m, states[:, 4:7], states[:, 3], states[:, 7], jump_m)
+
+    def _evaluate(self, time: GpsTime, satellites: Ints, earlier_s: Floats | float) -> Floats:
+        since_s = time.week * WEEK_S - self._centre_s[satellites] + time.tow_s - earlier_s
+        powers = np.vander(since_s / (_ARC_S / 2), len(_DEGREES), increasing=True)
+        states: Floats = (powers[:, None] @ self._arcs[satellites])[:, 0]
+        if self._has_products:
+            offset_m, rate_mps = self.products.clocks(satellites, time.gps_s)
+            precise = self.precise[satellites]
+            states[:, 3] += np.where(precise, offset_m - rate_mps * earlier_s, 0.0)
+            states[:, 7] += np.where(precise, rate_mps, 0.0)
+        return states
+
+    def _fit(self, gps_s: float, centre_s: float, satellites: Ints) -> None:
+        orbits = [self.broadcast.current(satellite, gps_s) for satellite in satellites.tolist()]
+        offsets_s = _NODES * (_ARC_S / 2)
+        nodes_m = np.full((len(satellites), len(_NODES), 4), np.nan)
+        if (covered := self._covered[satellites]).any():
+            from_now_s = offsets_s + (centre_s - gps_s)
+            nodes_m[covered] = self.products.states(satellites[covered], gps_s, from_now_s)
+        precise = np.isfinite(nodes_m).all(axis=(1, 2))
+        self.precise[satellites] = precise
+        healthy = {row: orbit for row, orbit in enumerate(orbits) if orbit and is_healthy(orbit)}
+        if fallback := {row: orbit for row, orbit in healthy.items() if not precise[row]}:
+            centre = GpsTime.from_seconds(centre_s)
+            nodes_m[list(fallback)] = broadcast_states(list(fallback.values()), centre, offsets_s)
+
+        for row, (satellite, orbit) in enumerate(zip(satellites.tolist(), orbits, strict=True)):
+            if row in healthy:
+                nodes_m[row, :, 3] -= self._adopt(healthy[row])
+            elif orbit or system_of(satellite) is System.GLONASS:  # Unhealthy, or no channel.
+                nodes_m[row] = np.nan
+        radius_m = np.linalg.norm(nodes_m[:, :, :3], axis=2)
+        usable = ((radius_m > 2e7) & (radius_m < 5e7) & (abs(nodes_m[:, :, 3]) < 3e7)).all(axis=1)
+        arcs = _FIT @ np.where(usable[:, None, None], nodes_m, 0.0)
+        self._arcs[satellites] = np.concatenate([arcs, _DERIVATIVE @ arcs], axis=2)
+        self._usable[satellites] = usable
+        self._centre_s[satellites] = centre_s
+        self._stale[satellites] = False
+
+    def _adopt(self, orbit: Ephemeris) -> float:
+        """Take its channel and group delays; return the delay that moves into the clock.
+
+        Referring the clock to the first band makes it the same from every kind of message.
+        """
+        system = system_of(orbit.satellite)
+        bands = _SYSTEM_BANDS[system]
+        delays_m = [LIGHT_MPS * group_delay_s(orbit, BANDS[band]) for band in bands]
+        self.group_delay_m[orbit.satellite, bands] = [delay - delays_m[0] for delay in delays_m]
+        if isinstance(orbit, GlonassEphemeris):
+            self.channel[orbit.satellite] = orbit.channel
+        if not self.precise[orbit.satellite]:
+            return delays_m[0]
+        pair_s = [group_delay_s(orbit, band) for band in CLOCK_BANDS[system]]
+        return delays_m[0] - LIGHT_MPS * float(ionosphere_free_weights(system) @ pair_s)
