@@ -1,0 +1,35 @@
+"""A log of the receiver's byte stream."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from akf_nav.formats.source import Source, Warn, open_binary
+from akf_nav.ublox.frames import Frame, FrameReader
+from akf_nav.ublox.messages import MESSAGE_TYPES, UbxMessage, parse
+
+
+def read_ubx(path: str | Path, warn: Warn) -> Iterator[UbxMessage]:
+    """Every whole RAWX, SFRBX and NAV-PVT. At the end, one warning counts what was not whole."""
+    reader = FrameReader()
+    malformed = 0
+    with open_binary(path) as source:
+        for frame in _frames(source, reader):
+            if message := parse(frame):
+                yield message
+            else:
+                malformed += frame.message in MESSAGE_TYPES
+    faults = [source.damage] if source.damage else []
+    if damaged := reader.damaged_frames + malformed:
+        faults.append(f"skipped {damaged} damaged frame{'s' * (damaged > 1)}")
+    if reader.cut_bytes:
+        faults.append(f"skipped the last {reader.cut_bytes} bytes, a frame that is cut short")
+    if faults:
+        warn(f"{path}: {'; '.join(faults)}")
+
+
+def _frames(source: Source, reader: FrameReader) -> Iterator[Frame]:
+    while chunk := source.read():
+        yield from reader.feed(chunk)
+    yield from reader.finish()

@@ -1,0 +1,1 @@
+"""The u-blox protocol: frames, messages, and what they decode to."""

@@ -1,0 +1,63 @@
+"""From UBX messages to what the Navigator takes."""
+
+from __future__ import annotations
+
+from collections import Counter, deque
+
+from akf_nav.gnss.ephemeris import BroadcastData
+from akf_nav.gnss.epoch import Epoch
+from akf_nav.gnss.time import GpsTime, tabulated_leap_s
+from akf_nav.ublox.measurements import to_epoch
+from akf_nav.ublox.messages import MAX_SIGNALS, Rawx, Sfrbx, UbxMessage
+from akf_nav.ublox.navigation.collector import Collector
+from akf_nav.ublox.navigation.parts import Skip, SkipError
+
+_MAX_WAITING = 4000  # Subframes: two minutes of a receiver that tracks everything.
+
+
+class Decoder:
+    """Takes one receiver's messages in the order sent. It dates everything by RAWX alone."""
+
+    def __init__(self) -> None:
+        self.skipped: Counter[Skip] = Counter()
+        self._collector = Collector()
+        self._waiting: deque[Sfrbx] = deque(maxlen=_MAX_WAITING)
+        self._now_s: float | None = None
+        self._leap_s: int | None = None
+
+    def decode(self, message: UbxMessage) -> list[Epoch | BroadcastData]:
+        """An epoch for a RAWX, and navigation data as soon as it is complete and new.
+
+        Subframes wait while the date is unknown. What they hold then precedes the first epoch.
+        """
+        epoch = self._epoch(message) if isinstance(message, Rawx) else None
+        if isinstance(message, Sfrbx):
+            self._waiting.append(message)
+        news = self._navigation_data()
+        return [*news, epoch] if epoch else [*news]
+
+    def _epoch(self, rawx: Rawx) -> Epoch | None:
+        if len(rawx.measurements) > MAX_SIGNALS:
+            self.skipped[Skip.OVERSIZED] += 1
+            return None
+        if (time := rawx.time) is None:
+            self.skipped[Skip.UNDATED] += 1
+            self._now_s = None
+            # Passed on, so that the user is told what the receiver is waiting for.
+            return to_epoch(rawx, GpsTime(0, rawx.tow_s)) if rawx.has_time_of_week else None
+        epoch = to_epoch(rawx, time)
+        if unused := len(rawx.measurements) - len(epoch.signal):
+            self.skipped[Skip.UNUSED_SIGNAL] += unused
+        self._now_s, self._leap_s = time.gps_s, epoch.leap_s
+        return epoch
+
+    def _navigation_data(self) -> list[BroadcastData]:
+        news = []
+        while self._waiting and self._now_s is not None:
+            leap_s = tabulated_leap_s(self._now_s) if self._leap_s is None else self._leap_s
+            try:
+                if data := self._collector.add(self._waiting.popleft(), self._now_s, leap_s):
+                    news.append(data)
+            except SkipError as skip:
+                self.skipped[skip.reason] += 1
+        return news

@@ -1,0 +1,76 @@
+"""RAWX to Epoch. Lock times and flags pass through: the Navigator judges slips."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from akf_nav.gnss.arrays import Bools, Floats, Ints
+from akf_nav.gnss.epoch import HALF_CYCLE_OPEN, HALF_CYCLE_SUBTRACTED, Epoch
+from akf_nav.gnss.signals import LAST_PRN, satellite_id, signal_id
+from akf_nav.gnss.time import GpsTime
+from akf_nav.ublox.messages import (
+    CODE_STDEV_M,
+    DOPPLER_STDEV_HZ,
+    LEAP_KNOWN,
+    PHASE_STDEV_CYCLES,
+    Rawx,
+    Tracking,
+)
+from akf_nav.ublox.signals import CODE_BY_SIG_ID, SYSTEM_BY_GNSS_ID
+
+_INDEX_MASK = 0x0F
+_POWERS = 2.0 ** np.arange(16)
+_INVALID_PHASE_STDEV = 15
+_UNTRACKED_PHASE_CYCLES = -0.5  # No phase, less the half cycle.
+
+
+def _id_tables() -> tuple[Ints, Ints]:
+    """Our satellite by [gnssId, svId] and our signal by [gnssId, sigId]; -1 for any other."""
+    satellites, signals = np.full((2, 256, 256), -1, np.int64)
+    for gnss_id, system in SYSTEM_BY_GNSS_ID.items():
+        for prn in range(1, LAST_PRN[system] + 1):
+            satellites[gnss_id, prn] = satellite_id(system, prn)
+        for sig_id, code in CODE_BY_SIG_ID[system].items():
+            signals[gnss_id, sig_id] = np.array(signal_id(system, code))
+    return satellites, signals
+
+
+_SATELLITES, _SIGNALS = _id_tables()
+
+
+def to_epoch(rawx: Rawx, time: GpsTime) -> Epoch:
+    """Leaves out the satellites and signals that we do not use."""
+    rows = rawx.measurements
+    satellite = _SATELLITES[rows["gnss_id"], rows["sv_id"]]
+    signal = _SIGNALS[rows["gnss_id"], rows["sig_id"]]
+    known = (satellite >= 0) & (signal >= 0)
+    rows = rows[known]
+
+    tracking = rows["tracking"].astype(np.int64)
+    phase_stdev = rows["phase_stdev"] & _INDEX_MASK
+    with np.errstate(invalid="ignore"):  # Damaged input can hold signalling NaNs.
+        code, phase, doppler = rows["code_m"], rows["phase_cycles"], rows["doppler_hz"]
+        has_code = (tracking & Tracking.CODE_VALID > 0) & (code > 0)
+        has_phase = (tracking & Tracking.PHASE_VALID > 0) & (phase_stdev != _INVALID_PHASE_STDEV)
+        has_phase &= (phase != 0) & (phase != _UNTRACKED_PHASE_CYCLES)
+        doppler_hz = _where_valid(doppler.astype(np.float64), True)
+    return Epoch(
+        time=time,
+        satellite=satellite[known],
+        signal=signal[known],
+        code_m=_where_valid(code, has_code),
+        phase_cycles=_where_valid(phase, has_phase),
+        doppler_hz=doppler_hz,
+        cn0_dbhz=rows["cn0_dbhz"].astype(np.float64),
+        code_sigma_m=CODE_STDEV_M * _POWERS[rows["code_stdev"] & _INDEX_MASK],
+        phase_sigma_cycles=PHASE_STDEV_CYCLES * phase_stdev.astype(np.float64),
+        doppler_sigma_hz=DOPPLER_STDEV_HZ * _POWERS[rows["doppler_stdev"] & _INDEX_MASK],
+        lock_time_s=rows["lock_time_ms"].astype(np.float64) / 1000,
+        flags=HALF_CYCLE_OPEN * (tracking & Tracking.HALF_CYCLE_RESOLVED == 0)
+        + HALF_CYCLE_SUBTRACTED * (tracking & Tracking.HALF_CYCLE_SUBTRACTED > 0),
+        leap_s=rawx.leap_s if rawx.status & LEAP_KNOWN else None,
+    )
+
+
+def _where_valid(values: Floats, valid: Bools | bool) -> Floats:
+    return np.where(valid & np.isfinite(values), values, np.nan)

@@ -1,0 +1,1 @@
+"""Broadcast navigation messages: a module per system, and what they share."""

@@ -1,0 +1,112 @@
+"""LNAV of GPS and QZSS, on L1 C/A (IS-GPS-200, figure 20-1 and tables 20-I, 20-III and 20-X)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from akf_nav.gnss.ephemeris import KeplerEphemeris, Klobuchar, NavMessage
+from akf_nav.ublox.navigation.bits import Field, join, semicircles, signed, spare, unpack, unsigned
+from akf_nav.ublox.navigation.checks import lnav_parity
+from akf_nav.ublox.navigation.parts import (
+    Format,
+    Parts,
+    Reception,
+    Skip,
+    SkipError,
+    TimeScale,
+    Values,
+    kepler_ephemeris,
+    merged_issue,
+    ura_m,
+)
+
+SCALE = TimeScale(first_week=0, week_bits=10)
+PREAMBLE = 0x8B
+DATA_BITS = 240
+IONOSPHERE_SUBFRAME = 4
+IONOSPHERE_PAGE_ID = 1 << 6 | 56  # Data ID 1, which QZSS never sends, and SV ID 56: page 18.
+
+HEAD = (
+    unsigned("preamble", 8),
+    spare(16),
+    Field("tow_s", 17, 6),  # Of the next subframe.
+    spare(2),
+    unsigned("number", 3),
+    spare(2),
+)
+SUBFRAMES = {
+    1: (
+        *HEAD,
+        unsigned("week", 10),
+        spare(2),
+        unsigned("accuracy", 4),
+        unsigned("health", 6),
+        spare(90),
+        signed("first_delay_s", 8, -31),
+        unsigned("issue", 8),  # The low byte of IODC.
+        unsigned("toc_s", 16, 4),
+        signed("af2_sps2", 8, -55),
+        signed("af1_sps", 16, -43),
+        signed("af0_s", 22, -31),
+    ),
+    2: (
+        *HEAD,
+        unsigned("issue", 8),
+        signed("crs_m", 16, -5),
+        semicircles("delta_n_radps", 16, -43),
+        semicircles("m0_rad", 32, -31),
+        signed("cuc_rad", 16, -29),
+        unsigned("eccentricity", 32, -33),
+        signed("cus_rad", 16, -29),
+        unsigned("sqrt_a_sqrtm", 32, -19),
+        unsigned("toe_s", 16, 4),
+    ),
+    3: (
+        *HEAD,
+        signed("cic_rad", 16, -29),
+        semicircles("omega0_rad", 32, -31),
+        signed("cis_rad", 16, -29),
+        semicircles("i0_rad", 32, -31),
+        signed("crc_m", 16, -5),
+        semicircles("perigee_rad", 32, -31),
+        semicircles("omega_dot_radps", 24, -43),
+        unsigned("issue", 8),
+        semicircles("i_dot_radps", 14, -43),
+    ),
+    IONOSPHERE_SUBFRAME: (
+        *HEAD,
+        unsigned("page_id", 8),
+        *(signed(f"alpha{n}", 8, power) for n, power in enumerate((-30, -27, -24, -24))),
+        *(signed(f"beta{n}", 8, power) for n, power in enumerate((11, 14, 16, 16))),
+    ),
+}
+
+
+def _read(words: Sequence[int]) -> tuple[int, Values] | None:
+    if words[0] >> 22 & 0xFF != PREAMBLE:  # CNAV has it two bits higher.
+        raise SkipError(Skip.UNUSED_MESSAGE if words[0] >> 24 == PREAMBLE else Skip.DAMAGED)
+    # The data is upright, and each word brings its own D29* and D30* in its top two bits.
+    if any(lnav_parity(word >> 6) != word & 0x3F for word in words):
+        raise SkipError(Skip.DAMAGED)
+    data = join((word >> 6 for word in words), 24)
+    number = int(unpack(HEAD, data, DATA_BITS)["number"])
+    return (number, unpack(SUBFRAMES[number], data, DATA_BITS)) if number in SUBFRAMES else None
+
+
+def _assemble(parts: Parts, reception: Reception) -> KeplerEphemeris | None:
+    if (values := merged_issue(parts)) is None:
+        return None
+    values["tow_s"] = parts[1]["tow_s"]  # The week goes with this one.
+    return kepler_ephemeris(values, reception, NavMessage.LNAV, SCALE, ura_m(values["accuracy"]))
+
+
+def klobuchar(values: Values, now_s: float) -> Klobuchar | None:
+    """The ionosphere, if these are the values of its page."""
+    if values.get("page_id") != IONOSPHERE_PAGE_ID:
+        return None
+    a0, a1, a2, a3 = (values[f"alpha{n}"] for n in range(4))
+    b0, b1, b2, b3 = (values[f"beta{n}"] for n in range(4))
+    return Klobuchar((a0, a1, a2, a3), (b0, b1, b2, b3), now_s)
+
+
+LNAV = Format("LNAV", (10,), frozenset({1, 2, 3}), _read, _assemble)
