@@ -1,1 +1,37 @@
-"""Base-free GNSS navigation from raw u-blox measurements."""
+"""Base-free GNSS navigation from raw u-blox measurements. docs/python.md describes these names.
+
+They load on first use, so that a program can set numpy's threads after importing the package.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from akf_nav.api import solve as solve
+    from akf_nav.errors import InputError as InputError
+    from akf_nav.estimation.navigator import Navigator as Navigator
+    from akf_nav.estimation.settings import Settings as Settings
+    from akf_nav.estimation.solution import Solution as Solution
+    from akf_nav.estimation.solution import Status as Status
+    from akf_nav.formats.parameters import read_parameters as read_parameters
+    from akf_nav.formats.recording import read_recording as read_recording
+    from akf_nav.gnss.epoch import Epoch as Epoch
+
+_MODULES = {
+    "Epoch": "gnss.epoch",
+    "InputError": "errors",
+    "Navigator": "estimation.navigator",
+    "Settings": "estimation.settings",
+    "Solution": "estimation.solution",
+    "Status": "estimation.solution",
+    "read_parameters": "formats.parameters",
+    "read_recording": "formats.recording",
+    "solve": "api",
+}
+__all__ = list(_MODULES)
+
+
+def __getattr__(name: str) -> object:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)

@@ -1,0 +1,3 @@
+from akf_nav.cli.main import main
+
+raise SystemExit(main())

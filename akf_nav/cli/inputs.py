@@ -1,0 +1,61 @@
+"""The arguments that name a recording and a filter, for every subcommand that takes them."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from akf_nav.api import solve_recording
+from akf_nav.cli.terminal import warn, with_progress
+from akf_nav.estimation.settings import FILTERS, Settings
+from akf_nav.estimation.solution import Solution
+from akf_nav.formats.recording import Recording
+
+
+def add_input_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "inputs",
+        metavar="INPUT",
+        nargs="+",
+        type=Path,
+        help="UBX logs, bags, RINEX, SP3, CLK and ANTEX files, in any order",
+    )
+    add_namespace_argument(parser)
+
+
+def add_namespace_argument(parser: ArgumentParser) -> None:
+    parser.add_argument("--namespace", help="which receiver's topics to read, if a bag has several")
+
+
+def add_filter_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--filter", choices=FILTERS, help=f"the preset (default: {Settings.filter})"
+    )
+    parser.add_argument("--static", action="store_true", help="the antenna never moves")
+    parser.add_argument("--config", metavar="YAML", type=Path, help="the node's parameter file")
+
+
+def given_files(args: Namespace) -> list[Path]:
+    """All that the command reads, and so must not write over."""
+    return [*args.inputs, *filter(None, [args.config])]
+
+
+def chosen_settings(args: Namespace) -> Settings:
+    """The parameter file's settings, with the flags over them."""
+    settings = Settings()
+    if args.config:
+        from akf_nav.formats.parameters import read_parameters
+
+        settings = read_parameters(args.config)
+    return replace(
+        settings, filter=args.filter or settings.filter, static=args.static or settings.static
+    )
+
+
+def solutions(args: Namespace) -> Iterator[Solution]:
+    """Solves the inputs, with warnings and a progress bar on standard error."""
+    settings = chosen_settings(args)
+    recording = Recording(args.inputs, warn, args.namespace)
+    return with_progress(solve_recording(recording, settings), recording.share_read)

@@ -1,0 +1,56 @@
+"""Chooses the subcommand, and turns bad input into one line and an exit status."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from akf_nav.errors import InputError
+
+_COMMANDS = {
+    "solve": "Compute a position for each epoch of a recording.",
+    "info": "Say what a recording holds, and whether it can be solved.",
+    "compare": "Check a run against a reference; exit 1 if it is outside the tolerances.",
+    "report": "Draw a run as one offline HTML page.",
+    "convert": "Turn a UBX log into a ROS 2 bag.",
+    "reproduce": "Run the experiments of the paper.",
+}
+_BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    # The matrices are small, so more threads only cost time. numpy reads these as it loads.
+    for variable in "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS":
+        os.environ.setdefault(variable, "1")
+    try:
+        return _run(list(sys.argv[1:] if argv is None else argv))
+    except InputError as error:
+        print("akf-nav: error:", *str(error).splitlines(), file=sys.stderr)
+    except BrokenPipeError:  # As in `akf-nav solve ... | head`.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _CLOSED_PIPE
+    except OSError as error:
+        print(f"akf-nav: error: {error}; check the path and the free space", file=sys.stderr)
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    return _BAD_INPUT
+
+
+def _run(words: list[str]) -> int:
+    chooser = argparse.ArgumentParser(
+        prog="akf-nav", description="Base-free GNSS navigation from raw measurements."
+    )
+    commands = chooser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, summary in _COMMANDS.items():
+        commands.add_parser(name, help=summary)
+    name = chooser.parse_args(words[:1]).command
+
+    command = import_module(f"akf_nav.cli.{name}")  # Only this one: start-up time counts.
+    parser = argparse.ArgumentParser(prog=f"akf-nav {name}", description=_COMMANDS[name])
+    command.add_arguments(parser)
+    status: int = command.run(parser.parse_intermixed_args(words[1:]))
+    sys.stdout.flush()
+    return status

@@ -1,0 +1,71 @@
+"""`akf-nav solve`: a recording in, a solution file out."""
+
+from __future__ import annotations
+
+import sys
+from argparse import ArgumentParser, Namespace
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import TextIO
+
+from akf_nav.cli import inputs
+from akf_nav.errors import InputError
+from akf_nav.estimation.solution import Solution, Status
+from akf_nav.formats.output import atomic_write
+from akf_nav.formats.solution_csv import CsvWriter
+from akf_nav.formats.tracks import write_geojson, write_gpx, write_pos
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    inputs.add_input_arguments(parser)
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="OUT",
+        type=Path,
+        help="a .csv, .pos, .gpx or .geojson file (default: CSV on standard output)",
+    )
+    inputs.add_filter_arguments(parser)
+
+
+def run(args: Namespace) -> int:
+    statuses: Counter[Status] = Counter()
+    solutions = _counted(inputs.solutions(args), statuses)
+    if not args.output:
+        _write_csv(sys.stdout, solutions)
+        return 0
+    with atomic_write(args.output, inputs.given_files(args)) as stream:
+        _write(stream, solutions, args.output)
+    if args.output.is_file():
+        print(
+            f"{args.output}: {statuses.total()} epochs, {statuses[Status.FIX]} with a fix, "
+            f"{statuses[Status.COARSE]} coarse, {statuses[Status.NONE]} without a position"
+        )
+    return 0
+
+
+def _write(stream: TextIO, solutions: Iterable[Solution], output: Path) -> None:
+    match output.suffix.lower():
+        case ".csv" | ".txt" | "":
+            _write_csv(stream, solutions)
+        case ".pos":
+            write_pos(stream, solutions)
+        case ".gpx":
+            write_gpx(stream, solutions, output.stem)
+        case ".geojson":
+            write_geojson(stream, solutions, output.stem)
+        case _:
+            raise InputError(f"cannot write {output}; end its name in .csv, .pos, .gpx or .geojson")
+
+
+def _write_csv(stream: TextIO, solutions: Iterable[Solution]) -> None:
+    writer = CsvWriter(stream)
+    for solution in solutions:
+        writer.write(solution)
+
+
+def _counted(solutions: Iterable[Solution], statuses: Counter[Status]) -> Iterator[Solution]:
+    for solution in solutions:
+        statuses[solution.status] += 1
+        yield solution

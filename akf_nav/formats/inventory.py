@@ -1,0 +1,132 @@
+"""What has been read from a recording, and what it lacks if it cannot be solved."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from akf_nav.formats.kinds import RECEIVER_KINDS, Kind
+from akf_nav.gnss.ephemeris import Ephemeris
+from akf_nav.gnss.epoch import Epoch
+from akf_nav.gnss.products import NavigationData, OrbitTable
+
+_EPHEMERIS_REACH_S = 4 * 3600  # No system's is used further from its reference time.
+
+
+@dataclass
+class Span:
+    """From the earliest to the latest of some instants, in GPS seconds."""
+
+    start_s: float = math.inf
+    end_s: float = -math.inf
+
+    def include(self, gps_s: float) -> None:
+        if gps_s < self.start_s:
+            self.start_s = gps_s
+        if gps_s > self.end_s:
+            self.end_s = gps_s
+
+    def meets(self, other: Span, reach_s: float = 0.0) -> bool:
+        return self.start_s - reach_s <= other.end_s and other.start_s <= self.end_s + reach_s
+
+    def __bool__(self) -> bool:
+        return self.start_s <= self.end_s
+
+    def __str__(self) -> str:
+        return f"{date_text(self.start_s)} to {date_text(self.end_s)}"
+
+
+def date_text(gps_s: float) -> str:
+    """The date and time on the GPS scale."""
+    return f"{datetime(1980, 1, 6) + timedelta(seconds=round(gps_s)):%Y-%m-%d %H:%M:%S}"
+
+
+@dataclass
+class Inventory:
+    files: dict[Path, Kind]
+    messages: Counter[str] = field(default_factory=Counter)  # By the name of the UBX class.
+    epochs: int = 0
+    observed: Span = field(default_factory=Span)  # Without the epochs that have no date.
+    broadcast: Span = field(default_factory=Span)
+    precise: Span = field(default_factory=Span)
+
+    def add(self, item: Epoch | NavigationData) -> None:
+        if isinstance(item, Epoch):
+            self.epochs += 1
+            if is_dated(item):
+                self.observed.include(item.time.gps_s)
+        elif isinstance(item, Ephemeris):
+            self.broadcast.include(item.toe_s)
+        elif isinstance(item, OrbitTable):
+            self.precise.include(item.times_s[0])
+            self.precise.include(item.times_s[-1])
+
+    def lack(self) -> str | None:
+        """The cause and the cure, if what was read cannot give a position."""
+        return self._lack_of_epochs() or self._lack_of_orbits()
+
+    def names(self, *kinds: Kind) -> str:
+        """The files of these kinds, or of any kind, in a few words."""
+        paths = [path for path, kind in self.files.items() if kind in kinds or not kinds]
+        return f"{paths[0]} and {len(paths) - 1} more" if paths[1:] else str(paths[0])
+
+    @property
+    def recorded(self) -> list[Path]:
+        """The files that hold measurements."""
+        kinds = (*RECEIVER_KINDS, Kind.OBSERVATIONS)
+        return [path for path, kind in self.files.items() if kind in kinds]
+
+    @property
+    def recorded_names(self) -> str:
+        return self.names(*RECEIVER_KINDS, Kind.OBSERVATIONS)
+
+    def _lack_of_epochs(self) -> str | None:
+        if not self.recorded:
+            return f"{self.names()}: no measurements; add a UBX log, a bag or RINEX observations"
+        if not self.epochs and self._is_from_receiver:
+            return (
+                f"{self.recorded_names}: no raw measurements (RAWX); have the receiver send "
+                "UBX-RXM-RAWX and UBX-RXM-SFRBX, as receiver.launch.py does, and record again"
+            )
+        if not self.epochs:
+            return f"{self.recorded_names}: no whole epoch; download or convert it again"
+        if not self.observed:
+            return (
+                f"{self.recorded_names}: the receiver never learnt the date; "
+                "give the antenna a view of the sky and record for longer"
+            )
+        return None
+
+    def _lack_of_orbits(self) -> str | None:
+        observed = self.observed
+        if self.broadcast.meets(observed, _EPHEMERIS_REACH_S) or self.precise.meets(observed):
+            return None
+        cure = f"add a RINEX navigation file for {date_text(observed.start_s)[:10]}"
+        if orbits := self.broadcast or self.precise:
+            return (
+                f"{self.recorded_names}: the orbits given are for another day or time ({orbits}) "
+                f"than the measurements ({observed}); {cure}"
+            )
+        if not self._is_from_receiver:
+            return f"{self.recorded_names}: no ephemerides; {cure}"
+        if subframes := self.messages["Sfrbx"]:
+            return (
+                f"{self.recorded_names}: no whole ephemeris in its {subframes} SFRBX messages; "
+                f"record for a minute or more, or {cure}"
+            )
+        return (
+            f"{self.recorded_names}: RAWX but no SFRBX, so no ephemerides; "
+            f"have the receiver send UBX-RXM-SFRBX too, or {cure}"
+        )
+
+    @property
+    def _is_from_receiver(self) -> bool:
+        return any(kind in RECEIVER_KINDS for kind in self.files.values())
+
+
+def is_dated(epoch: Epoch) -> bool:
+    """A receiver says week 0 until it has learnt the date."""
+    return epoch.time.week > 0 and 0 <= epoch.time.tow_s < 1e6

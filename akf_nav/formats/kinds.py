@@ -1,0 +1,95 @@
+"""Tells input files apart by their content."""
+
+from __future__ import annotations
+
+import re
+from enum import Enum
+from pathlib import Path
+
+from akf_nav.errors import InputError
+from akf_nav.formats.source import Source, narrow_text, open_binary
+from akf_nav.formats.text import HATANAKA_LABEL
+
+_HEAD_BYTES = 4096
+_UBX_SEARCH_BYTES = 16 << 20  # A log may hold NMEA alone until the receiver is configured.
+_BAG_MAGICS = (b"#ROSBAG", b"\x89MCAP", b"SQLite format 3", b"\x28\xb5\x2f\xfd", b"rosbag2_bag")
+_SP3_START = re.compile(r"#[a-dA-D ][PVpv ]\d{4} ")
+
+
+class Kind(str, Enum):
+    UBX = "UBX log"
+    BAG = "ROS bag"
+    OBSERVATIONS = "RINEX observations"
+    NAVIGATION = "RINEX navigation data"
+    ORBITS = "SP3 orbits"
+    CLOCKS = "RINEX clocks"
+    ANTENNAS = "ANTEX antennas"
+
+
+RECEIVER_KINDS = (Kind.UBX, Kind.BAG)
+_RINEX_KINDS = {"O": Kind.OBSERVATIONS, "C": Kind.CLOCKS} | dict.fromkeys("NGHELJ", Kind.NAVIGATION)
+
+
+class UnknownKindError(InputError):
+    """A readable file that is neither a recording nor a product."""
+
+
+def identify(path: Path) -> Kind:
+    if path.is_dir() and _is_bag(path):
+        return Kind.BAG
+    with open_binary(path) as source:
+        head = b""
+        while len(head) < _HEAD_BYTES and (chunk := source.read()):
+            head += chunk
+        text = narrow_text(head[:_HEAD_BYTES]).decode("latin-1")
+        if kind := _text_kind(path, text):
+            return kind
+        if head.startswith(_BAG_MAGICS) and _is_bag(path):
+            return Kind.BAG
+        if _has_ubx_frame(head, source):
+            return Kind.UBX
+    if source.damage:
+        raise InputError(f"{path}: {source.damage}; copy it again")
+    if not text.strip() and len(head) < _HEAD_BYTES:
+        raise InputError(f"{path} is empty; check that the recording or the download worked")
+    if re.search(r"\$G[A-Z]{4},", text):
+        raise InputError(
+            f"{path} holds NMEA but no UBX; have the receiver send UBX-RXM-RAWX and UBX-RXM-SFRBX"
+        )
+    raise UnknownKindError(
+        f"{path} is not a UBX log, ROS bag, RINEX, SP3, CLK or ANTEX file; give one of those"
+    )
+
+
+def _text_kind(path: Path, text: str) -> Kind | None:
+    first = next((line for line in text.splitlines() if line.strip()), "")
+    if HATANAKA_LABEL in first:
+        return Kind.OBSERVATIONS
+    if "ANTEX VERSION" in first:
+        return Kind.ANTENNAS
+    if _SP3_START.match(first):
+        return Kind.ORBITS
+    if "RINEX VERSION" not in first:
+        return None
+    stated = first[20:40].strip()
+    if kind := _RINEX_KINDS.get(stated[:1].upper()):
+        return kind
+    raise InputError(f"{path} is RINEX of type {stated!r}, which is not used; leave it out")
+
+
+def _has_ubx_frame(head: bytes, source: Source) -> bool:
+    from akf_nav.ublox.frames import FrameReader
+
+    reader, chunk, searched = FrameReader(), head, 0
+    while chunk and searched < _UBX_SEARCH_BYTES:
+        if reader.feed(chunk):
+            return True
+        searched += len(chunk)
+        chunk = source.read()
+    return bool(reader.finish())
+
+
+def _is_bag(path: Path) -> bool:
+    from akf_nav.formats.bag_reader import is_bag
+
+    return is_bag(path)

@@ -1,0 +1,134 @@
+"""Any mix of files, in any order, as one recording."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from akf_nav.errors import InputError
+from akf_nav.formats.antex import read_antex
+from akf_nav.formats.inventory import Inventory, is_dated
+from akf_nav.formats.kinds import Kind, identify
+from akf_nav.formats.rinex_navigation import read_navigation
+from akf_nav.formats.rinex_observations import read_observations
+from akf_nav.formats.source import Warn, bytes_read
+from akf_nav.formats.tables import read_clocks, read_sp3
+from akf_nav.gnss.epoch import Epoch
+from akf_nav.gnss.products import NavigationData
+
+if TYPE_CHECKING:  # The UBX modules are imported on use, since RINEX has no need of them.
+    from akf_nav.ublox.decoder import Decoder
+    from akf_nav.ublox.messages import UbxMessage
+
+Paths = str | Path | Iterable[str | Path]
+
+_SAME_EPOCH_S = 0.01  # RINEX may round a time tag that the log it came from did not.
+_PRODUCT_READERS: dict[Kind, Callable[[Path, Warn], Sequence[NavigationData]]] = {
+    Kind.NAVIGATION: read_navigation,
+    Kind.ORBITS: read_sp3,
+    Kind.CLOCKS: read_clocks,
+    Kind.ANTENNAS: read_antex,
+}
+
+
+def read_recording(
+    paths: Paths, *, namespace: str | None = None, warn: Warn = warnings.warn
+) -> Iterator[Epoch | NavigationData]:
+    """The products in the files, and then the receiver's epochs and ephemerides in time order."""
+    return iter(Recording(paths, warn, namespace))
+
+
+def read_messages(path: Path, warn: Warn, namespace: str | None = None) -> Iterator[UbxMessage]:
+    """The receiver's messages in a UBX log or a bag."""
+    kind = identify(path)
+    if kind is Kind.BAG:
+        from akf_nav.formats.bag_reader import read_bag
+
+        return read_bag(path, warn, namespace)
+    if kind is Kind.UBX:
+        from akf_nav.formats.ubx_log import read_ubx
+
+        return read_ubx(path, warn)
+    raise InputError(f"{path} holds {kind.value}, not a receiver's messages; give a UBX log or bag")
+
+
+class Recording:
+    """What `read_recording` iterates, with an account of what has been read so far."""
+
+    def __init__(self, paths: Paths, warn: Warn, namespace: str | None = None) -> None:
+        given = map(Path, [paths] if isinstance(paths, str | Path) else paths)
+        distinct = {path.resolve(): path for path in given}.values()
+        if not distinct:
+            raise InputError("no input was given; name a UBX log, a bag or RINEX files")
+        self.inventory = Inventory({path: identify(path) for path in distinct})
+        self.warn = warn
+        self._namespace = namespace
+        self._decoder: Decoder | None = None
+        self._finished: list[Path] = []
+
+    def __iter__(self) -> Iterator[Epoch | NavigationData]:
+        for part in self._products(), self._measurements():
+            for item in part:
+                self.inventory.add(item)
+                yield item
+
+    def share_read(self) -> float | None:
+        """How far the measurements have been read, from 0 to 1; None if they are in a bag."""
+        if Kind.BAG in self.inventory.files.values():
+            return None
+        sizes = {path: path.stat().st_size for path in self.inventory.recorded}
+        read = (
+            size if path in self._finished else bytes_read(path) for path, size in sizes.items()
+        )
+        return sum(filter(None, read)) / sum(sizes.values())
+
+    def _products(self) -> Iterator[NavigationData]:
+        files = [
+            _PRODUCT_READERS[kind](path, self.warn)
+            for path, kind in self.inventory.files.items()
+            if kind in _PRODUCT_READERS
+        ]
+        # Where files disagree the later wins, so their order must come from their content.
+        if len(files) > 1:
+            files.sort(key=lambda items: (repr(items[:1]), len(items), repr(items[-1:])))
+        for items in files:
+            yield from items
+
+    def _measurements(self) -> Iterator[Epoch | NavigationData]:
+        paths = self.inventory.recorded
+        latest_s = -math.inf
+        for path in sorted(paths, key=self._start) if len(paths) > 1 else paths:
+            covered_s, repeated = latest_s + _SAME_EPOCH_S, 0
+            for item in self._read(path):
+                if isinstance(item, Epoch):
+                    if item.time.gps_s <= covered_s:
+                        repeated += 1
+                        continue
+                    covered_s = -math.inf  # From here on, disorder is the Navigator's business.
+                    latest_s = item.time.gps_s if is_dated(item) else latest_s
+                yield item
+            self._finished.append(path)
+            if repeated > 1:  # Consecutive files often share the epoch between them.
+                self.warn(f"{path}: skipped {repeated} epochs whose time another input covers")
+
+    def _read(self, path: Path) -> Iterator[Epoch | NavigationData]:
+        if self.inventory.files[path] is Kind.OBSERVATIONS:
+            yield from read_observations(path, self.warn)
+            return
+        from akf_nav.ublox.decoder import Decoder
+
+        self._decoder = self._decoder or Decoder()  # An ephemeris may straddle two files.
+        for message in read_messages(path, self.warn, self._namespace):
+            self.inventory.messages[type(message).__name__] += 1
+            yield from self._decoder.decode(message)
+
+    def _start(self, path: Path) -> tuple[float, bool, bytes]:
+        """Its first dated epoch's time. A tie goes to the receiver's own log, then by content."""
+        is_rinex = self.inventory.files[path] is Kind.OBSERVATIONS
+        for item in Recording(path, lambda _: None, self._namespace)._read(path):
+            if isinstance(item, Epoch) and is_dated(item) and len(item.code_m):
+                return round(item.time.gps_s, 1), is_rinex, item.code_m.tobytes()
+        return -math.inf, is_rinex, b""

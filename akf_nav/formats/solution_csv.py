@@ -1,0 +1,57 @@
+"""The solution CSV: one row an epoch, empty where there is no value."""
+
+from __future__ import annotations
+
+from datetime import datetime, timezone
+from typing import TextIO
+
+from akf_nav.estimation.solution import Estimate, Solution
+
+_ESTIMATE_FORMATS = {
+    "x_m": ".4f", "y_m": ".4f", "z_m": ".4f",
+    "latitude_deg": ".9f", "longitude_deg": ".9f", "height_m": ".4f",
+    "ve_mps": ".4f", "vn_mps": ".4f", "vu_mps": ".4f",
+    "cov_ee_m2": ".7g", "cov_en_m2": ".7g", "cov_eu_m2": ".7g",
+    "cov_nn_m2": ".7g", "cov_nu_m2": ".7g", "cov_uu_m2": ".7g",
+}  # fmt: skip
+COLUMNS = ("gps_week", "gps_tow_s", "utc", "status", *_ESTIMATE_FORMATS, "satellites")
+
+_ESTIMATE = ",".join(f"%{spec}" for spec in _ESTIMATE_FORMATS.values())
+_NO_ESTIMATE = "," * (len(_ESTIMATE_FORMATS) - 1)
+
+
+class CsvWriter:
+    """Writes the header at once, and then a row for each solution."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+        stream.write(",".join(COLUMNS) + "\n")
+
+    def write(self, solution: Solution) -> None:
+        week, tow_s = solution.time
+        estimate = _estimate_cells(solution.estimate) if solution.estimate else _NO_ESTIMATE
+        self._stream.write(
+            f"{week},{tow_s:.7f},{utc_text(solution.utc_unix_s)},{solution.status.value},"
+            f"{estimate},{solution.satellites}\n"
+        )
+
+
+def utc_text(unix_s: float | None) -> str:
+    """ISO 8601 to the millisecond; empty for no time."""
+    if unix_s is None:
+        return ""
+    try:
+        instant = datetime.fromtimestamp(round(unix_s, 3), timezone.utc)
+    except (ValueError, OverflowError, OSError):
+        return ""
+    return instant.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+def _estimate_cells(estimate: Estimate) -> str:
+    (ee, en, eu), (_, nn, nu), (_, _, uu) = estimate.covariance_enu_m2.tolist()
+    return _ESTIMATE % (
+        *estimate.ecef_m.tolist(),
+        *estimate.geodetic,
+        *estimate.velocity_enu_mps.tolist(),
+        *(ee, en, eu, nn, nu, uu),
+    )
