@@ -1,0 +1,66 @@
+"""Broadcast navigation data kept over a restart: a line of JSON, under a line with its checksum."""
+
+from __future__ import annotations
+
+import json
+import zlib
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from akf_nav.errors import InputError
+from akf_nav.formats.output import atomic_write
+from akf_nav.gnss.ephemeris import (
+    BroadcastData,
+    GlonassEphemeris,
+    KeplerEphemeris,
+    Klobuchar,
+    NavMessage,
+)
+
+_TITLE = "akf_nav ephemeris cache"
+_VERSION = 1
+_FRESH_S = 4 * 3600  # No ephemeris is good for longer.
+_LARGEST_BYTES = 2**22  # Every satellite together takes 150 kB.
+_KINDS = {"kepler": KeplerEphemeris, "glonass": GlonassEphemeris, "klobuchar": Klobuchar}
+_KIND_NAMES = {kind: name for name, kind in _KINDS.items()}
+
+
+def write_cache(path: Path, data: list[BroadcastData], gps_s: float) -> None:
+    entries = [{"kind": _KIND_NAMES[type(item)], **asdict(item)} for item in data]
+    body = json.dumps({"gps_s": gps_s, "entries": entries})
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with atomic_write(path) as stream:
+            stream.write(f"{_heading(body)}\n{body}\n")
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}; choose another file") from None
+
+
+def read_cache(path: Path, gps_s: float) -> list[BroadcastData]:
+    """Its age is judged by the receiver's time, as a robot may boot without knowing the date."""
+    try:
+        with path.open(encoding="ascii") as stream:
+            heading, _, body = stream.read(_LARGEST_BYTES).strip().partition("\n")
+        if heading != _heading(body):
+            raise ValueError
+        content = json.loads(body)
+        data = [_entry(**entry) for entry in content["entries"]]
+        is_fresh = abs(gps_s - content["gps_s"]) <= _FRESH_S
+    except FileNotFoundError:
+        return []
+    except (OSError, ValueError, TypeError, KeyError):
+        raise InputError(f"{path} is damaged or of another version, and is ignored") from None
+    return data if is_fresh else []
+
+
+def _heading(body: str) -> str:
+    return f"{_TITLE}, version {_VERSION}, crc32 {zlib.crc32(body.encode()):08x}"
+
+
+def _entry(kind: str, **values: Any) -> BroadcastData:
+    values = {name: tuple(it) if isinstance(it, list) else it for name, it in values.items()}
+    if "message" in values:
+        values["message"] = NavMessage(values["message"])
+    entry: BroadcastData = _KINDS[kind](**values)
+    return entry

@@ -1,0 +1,144 @@
+"""How the node is doing: why there is no fix and what to do, and the figures of normal running."""
+
+from __future__ import annotations
+
+import math
+import statistics
+from collections import Counter, deque
+from collections.abc import Iterator
+from enum import IntEnum
+from typing import NamedTuple
+
+from akf_nav.estimation.solution import Reason, Solution
+from akf_nav.gnss.signals import System, system_of
+
+_SILENCE_S = 5.0  # Plus the time between two epochs.
+_SFRBX_SILENCE_S = 15.0  # Of GPS time. Any tracked satellite sends one within 6 s.
+_LAG_S = 0.5
+_FAULT_MEMORY_S = 10.0
+
+_CURES = {
+    Reason.NO_TIME: "this takes up to a minute under open sky; check the antenna",
+    Reason.FEW_SIGNALS: "check the antenna, its cable and its view of the sky",
+    Reason.FEW_EPHEMERIDES: "they take about 30 s of clear sky; ephemeris_cache keeps them",
+    Reason.INCONSISTENT: "move away from walls and sources of interference",
+    Reason.UNCERTAIN: "wait under open sky, or raise fix_sigma_m",
+}
+_NO_RAWX = (
+    "No RAWX is arriving. The ublox_gps driver never publishes it for an F9P: use ubx_receiver "
+    "(receiver.launch.py) or ublox_dgnss, and check the topic's name"
+)
+_NO_SFRBX = (
+    "RAWX arrives without SFRBX, which carries the ephemerides: enable UBX-RXM-SFRBX in the "
+    "receiver, and check the topic's name (ublox_dgnss needs version 0.7.3)"
+)
+_ONE_BAND = "One band only, which costs accuracy: use a dual-band antenna and enable L2 or L5"
+
+
+class Level(IntEnum):
+    """As in DiagnosticStatus."""
+
+    OK = 0
+    WARN = 1
+    ERROR = 2
+
+
+class Finding(NamedTuple):
+    level: Level
+    text: str  # Free of figures, so that a log can tell a new finding from an old one.
+
+
+STARTING = Finding(Level.WARN, "Waiting for the first RAWX")
+
+
+def satellites_by_system(solution: Solution) -> Counter[System]:
+    """Of those that were used."""
+    signals = solution.signals
+    return Counter(map(system_of, set(signals.satellite[signals.used].tolist()) if signals else ()))
+
+
+class Health:
+    """Every `now_s` is read from one steady clock."""
+
+    def __init__(self, now_s: float) -> None:
+        self._solution: Solution | None = None
+        self._counts = dict.fromkeys(
+            ("epochs", "missed_epochs", "sfrbx", "slips", "rejections", "restarts", "faults"), 0
+        )
+        self._rawx_at_s = now_s
+        self._fault_at_s = -math.inf
+        self._without_sfrbx_s = 0.0
+        self._lag_s = 0.0
+        self._steps_s: deque[float] = deque(maxlen=9)
+        self._work_s: deque[float] = deque(maxlen=100)
+
+    def note_sfrbx(self) -> None:
+        self._counts["sfrbx"] += 1
+        self._without_sfrbx_s = 0.0
+
+    def note_fault(self, now_s: float) -> None:
+        self._counts["faults"] += 1
+        self._fault_at_s = now_s
+
+    def note_epoch(self, solution: Solution, lag_s: float, work_s: float, now_s: float) -> None:
+        if self._solution and Reason.NO_TIME not in (solution.reason, self._solution.reason):
+            self._note_step(solution.time.since(self._solution.time))
+        self._solution, self._lag_s, self._rawx_at_s = solution, lag_s, now_s
+        self._work_s.append(work_s)
+        self._counts["epochs"] += 1
+        self._counts["restarts"] += solution.restarted
+        if solution.signals:
+            self._counts["slips"] += int(solution.signals.slipped.sum())
+            self._counts["rejections"] += int(solution.signals.rejected.sum())
+
+    def _note_step(self, step_s: float) -> None:
+        if step_s > 0:
+            self._steps_s.append(step_s)
+            self._counts["missed_epochs"] += max(round(step_s / self._interval_s()) - 1, 0)
+            self._without_sfrbx_s += min(step_s, self._interval_s())
+
+    def _interval_s(self) -> float:
+        return statistics.median_low(self._steps_s or [0.0])
+
+    def findings(self, now_s: float) -> Iterator[Finding]:
+        """The gravest first; none when all is well."""
+        if now_s - self._fault_at_s < _FAULT_MEMORY_S:
+            yield Finding(Level.ERROR, "A message could not be handled; the log says why")
+        is_silent = now_s - self._rawx_at_s > _SILENCE_S + self._interval_s()
+        if self._solution is None:
+            yield Finding(Level.ERROR, _NO_RAWX) if is_silent else STARTING
+        elif is_silent:
+            yield Finding(Level.ERROR, "No RAWX is arriving any more: check the cable and driver")
+        else:
+            yield from self._findings_in(self._solution)
+
+    def _findings_in(self, solution: Solution) -> Iterator[Finding]:
+        reason, signals = solution.reason, solution.signals
+        is_overdue = self._without_sfrbx_s > _SFRBX_SILENCE_S
+        if is_overdue and reason not in (Reason.NO_TIME, Reason.FEW_SIGNALS):
+            yield Finding(Level.ERROR, _NO_SFRBX)
+        if reason:
+            cure = f": {_CURES[reason]}" if reason in _CURES else ""
+            yield Finding(Level.WARN, f"No fix, {reason.value}{cure}")
+        if self._lag_s > _LAG_S:
+            yield Finding(
+                Level.WARN,
+                "RAWX arrives with a growing lag: lower the rate, use USB or 460800 baud, "
+                "and check the processor's load",
+            )
+        if signals and len(set(signals.satellite.tolist())) == len(signals.satellite):
+            yield Finding(Level.WARN, _ONE_BAND)
+
+    def figures(self) -> dict[str, str]:
+        figures: dict[str, object] = dict(self._counts)
+        if solution := self._solution:
+            used = satellites_by_system(solution)
+            figures |= {"status": solution.status.value, "satellites": solution.satellites}
+            figures |= {f"satellites_{system.name.lower()}": used[system] for system in System}
+            figures["lag_s"] = f"{self._lag_s:.3f}"
+            figures["processing_time_ms"] = f"{1e3 * statistics.median(self._work_s):.2f}"
+            if solution.estimate:
+                east, north, up = solution.estimate.covariance_enu_m2.diagonal()
+                figures["horizontal_sigma_m"] = f"{math.sqrt(east + north):.3f}"
+                figures["vertical_sigma_m"] = f"{math.sqrt(up):.3f}"
+        return {name: str(value) for name, value in figures.items()}

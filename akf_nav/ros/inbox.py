@@ -1,0 +1,118 @@
+"""RAWX and SFRBX, put back in the order in which they were sent.
+
+That order decides at which epoch an ephemeris is first used, and so shows in every later fix.
+An executor would serve the two topics in turns, and Humble's hides the send times from callbacks.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.serialization import deserialize_message
+from rclpy.subscription import Subscription
+from rclpy.time import Time
+from rclpy.waitable import NumberOfEntities, Waitable
+from std_msgs.msg import Header
+
+from akf_nav.formats.node_parameters import NodeSettings
+from akf_nav.ros.ubx_topics import PROGRESS_QOS, PROGRESS_TOPIC, TOPICS, message_class
+from akf_nav.ublox.drivers import TYPE_NAMES, from_driver
+from akf_nav.ublox.messages import Rawx, Sfrbx, UbxMessage
+
+
+class Letter(NamedTuple):
+    sent_ns: int
+    message_class: Any
+    serialized: bytes
+
+    def open(self) -> UbxMessage:
+        return from_driver(deserialize_message(self.serialized, self.message_class))
+
+
+class _Gate(ReentrantCallbackGroup):
+    """Keeps the executor off the subscriptions, and off the Inbox while there is no time."""
+
+    def __init__(self, node: Node) -> None:
+        super().__init__()
+        self._clock = node.get_clock()
+
+    def can_execute(self, entity: object) -> bool:
+        if isinstance(entity, Inbox):
+            return bool(self._clock.now().nanoseconds)
+        return not isinstance(entity, Subscription)
+
+
+class Inbox(Waitable):
+    """Input waits in its queues until simulated time starts, so that no stamp is zero."""
+
+    def __init__(self, node: Node, settings: NodeSettings, handle: Callable[[Letter], None]):
+        super().__init__(_Gate(node))
+        self._node, self._handle = node, handle
+        package = settings.input_messages
+        qos = QoSProfile(
+            depth=settings.input_depth,
+            reliability=ReliabilityPolicy[settings.input_reliability.upper()],
+        )
+        names = [(TYPE_NAMES[package][kind], TOPICS[package][kind]) for kind in (Rawx, Sfrbx)]
+        rawx = node.resolve_topic_name(TOPICS[package][Rawx])
+        # Before the subscriptions, so that a player which sees those also sees this.
+        self._progress = node.create_publisher(
+            Header, PROGRESS_TOPIC.format(rawx=rawx), PROGRESS_QOS
+        )
+        self.subscriptions = [
+            node.create_subscription(
+                message_class(type_name), topic, handle, qos, callback_group=self.callback_group
+            )
+            for type_name, topic in names
+        ]
+        self._places: list[int] = []
+        node.add_waitable(self)
+
+    def drain(self) -> None:
+        if self.callback_group.can_execute(self):
+            self._deliver(self.take_data())
+
+    def _deliver(self, letters: list[Letter]) -> None:
+        for letter in letters:
+            self._handle(letter)
+        if letters:
+            stamp = Time(nanoseconds=letters[-1].sent_ns).to_msg()
+            name = self._node.get_fully_qualified_name()
+            self._progress.publish(Header(stamp=stamp, frame_id=name))
+
+    def take_data(self) -> list[Letter]:
+        """Takes until both queues are empty at once: nothing older can then be left behind."""
+        letters: list[Letter] = []
+        while taken := [letter for source in self.subscriptions if (letter := _take(source))]:
+            letters += taken
+        return sorted(letters, key=lambda letter: letter.sent_ns)
+
+    async def execute(self, letters: list[Letter]) -> None:
+        # As a task of its own, it runs after a /clock message that came with the letters.
+        self._node.executor.create_task(self._deliver, letters)
+
+    def get_num_entities(self) -> NumberOfEntities:
+        return NumberOfEntities(num_subs=len(self.subscriptions))
+
+    def add_to_wait_set(self, wait_set: Any) -> None:
+        self._places = [wait_set.add_subscription(source.handle) for source in self.subscriptions]
+
+    def is_ready(self, wait_set: Any) -> bool:
+        return any(wait_set.is_ready("subscription", place) for place in self._places)
+
+    def __enter__(self) -> None:
+        """Nothing to guard: the subscriptions outlive all spinning."""
+
+    def __exit__(self, *_: object) -> None:
+        pass
+
+
+def _take(source: Subscription) -> Letter | None:
+    """Still serialized, which is quicker than any publisher and cannot fail on the content."""
+    with source.handle:
+        taken = source.handle.take_message(source.msg_type, True)
+    return Letter(taken[1]["source_timestamp"], source.msg_type, taken[0]) if taken else None

@@ -1,0 +1,54 @@
+"""Our executables as child processes, in a ROS domain that stays on this computer."""
+
+from __future__ import annotations
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+_DOMAINS = range(60, 101)  # Far from the default, and below the ephemeral ports.
+
+
+@contextmanager
+def private_domain() -> Iterator[None]:
+    """For this process and its children. No other user of this function gets the same domain."""
+    before = dict(os.environ)
+    with socket.socket(socket.AF_UNIX) as claim:
+        os.environ["ROS_DOMAIN_ID"] = str(_claim_domain(claim))
+        os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+        if os.environ.get("ROS_DISTRO") == "humble":
+            os.environ["ROS_LOCALHOST_ONLY"] = "1"
+        for other_hosts in "ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER":
+            os.environ.pop(other_hosts, None)
+        try:
+            yield
+        finally:
+            os.environ.clear()
+            os.environ.update(before)
+
+
+def _claim_domain(claim: socket.socket) -> int:
+    for domain in _DOMAINS:
+        with suppress(OSError):
+            claim.bind(f"\0akf_nav/domain/{domain}")  # Linux frees the name with the socket.
+            return domain
+    raise RuntimeError("every private ROS domain is in use")
+
+
+@contextmanager
+def running(module: str, *arguments: object, **options: Any) -> Iterator[subprocess.Popen[Any]]:
+    """Runs a module of akf_nav.ros, and ends it with Ctrl-C."""
+    command = [sys.executable, "-m", f"akf_nav.ros.{module}", *map(str, arguments)]
+    with subprocess.Popen(command, **options) as process:
+        try:
+            yield process
+        finally:
+            process.send_signal(signal.SIGINT)
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(20)
+            process.kill()

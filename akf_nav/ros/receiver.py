@@ -1,0 +1,161 @@
+"""ubx_receiver: sets a u-blox receiver up, and publishes its RAWX, SFRBX and NAV-PVT."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+
+from akf_nav.ros.link import Link, LinkError
+from akf_nav.ros.parameters import declare, report_misspellings
+from akf_nav.ros.program import Program, run_program
+from akf_nav.ros.receiver_settings import ReceiverSettings
+from akf_nav.ros.ubx_topics import create_publishers, to_ros
+from akf_nav.ublox import configuration
+from akf_nav.ublox.configuration import Port
+from akf_nav.ublox.frames import Frame, FrameReader
+from akf_nav.ublox.messages import Rawx, parse
+
+_BAUDS = (38_400, 115_200, 460_800, 230_400, 921_600, 9_600, 57_600, 19_200)  # Likeliest first.
+_ANSWER_S = 1.2  # A receiver answers, and sends something of its own, within a second.
+_SILENCE_S = 5.0  # Plus the time between two epochs.
+_RETRY_S = 0.5
+_POLL_S = 0.05
+
+
+class Receiver(Program):
+    def __init__(self) -> None:
+        super().__init__("ubx_receiver")
+        self._settings = settings = declare(self, ReceiverSettings)
+        report_misspellings(self)
+        self._log = self.open_output(settings.log_file, "ab") if settings.log_file else None
+        self._outlets = create_publishers(self)
+        self._reader = FrameReader()
+        self._baud = settings.baud or _BAUDS[0]  # The last that worked.
+
+    def run(self) -> None:
+        while True:
+            try:
+                with closing(Link(self._settings.device, self._baud)) as link:
+                    self._reader = FrameReader()
+                    self._serve(link)
+            except LinkError as error:
+                self.warn(str(error))
+                self.sleep(_RETRY_S)
+
+    def _serve(self, link: Link) -> None:
+        """Ends in a LinkError. A receiver that falls silent may have restarted and forgotten."""
+        if self._settings.configure:
+            self._configure(link)
+        else:
+            self._find_baud(link, None)
+        self.get_logger().info(f"Listening to {link.device}", throttle_duration_sec=30.0)
+        silence_s = _SILENCE_S + 1 / self._settings.rate
+        while any(frame.message == Rawx.MESSAGE for frame in self._listen(link, silence_s)):
+            pass
+        raise LinkError(
+            f"No RAWX from {link.device}: the receiver must have raw output (F9P, F9T, M8T), "
+            "with UBX-RXM-RAWX enabled on this port; check configure and port"
+        )
+
+    def _configure(self, link: Link) -> None:
+        set_rate = configuration.set_rate(self._settings.rate)
+        self._check(self._find_baud(link, set_rate), f"a rate of {self._settings.rate:g} Hz")
+        known_port = self._port(link)
+        port = known_port or _likely_port(link.device)
+        if port.is_uart and link.is_serial:
+            self._fit_baud(link, port, set_rate)
+        enable = configuration.enable_raw_output(port)
+        self._check(self._ask(link, enable), f"raw output on {port.name}")
+        if self._settings.quiet_other_ports:
+            # After a wrong guess at the port, silencing UBX would silence this very link.
+            quiet = configuration.quiet_other_ports(port, ubx_too=known_port is not None)
+            self._check(self._ask(link, quiet), "quiet on its other ports")
+
+    def _find_baud(self, link: Link, command: Frame | None) -> bool | None:
+        """Tries each rate until a frame comes through. Returns the verdict on the command."""
+        for baud in dict.fromkeys((self._baud, *_BAUDS) if link.is_serial else (self._baud,)):
+            link.set_baud(baud)
+            frames = self._exchange(link, command)
+            if frames:
+                self._baud = baud
+                return configuration.verdict(command, frames[-1]) if command else None
+        raise LinkError(
+            f"No UBX from {link.device} at any baud rate: check the power, the wiring, "
+            "and that the receiver's port has the UBX protocol on"
+        )
+
+    def _fit_baud(self, link: Link, port: Port, probe: Frame) -> None:
+        wanted = self._settings.baud
+        if wanted and wanted != self._baud:
+            self._ask(link, configuration.set_baud(port, wanted))  # Its answer may be garbled.
+            self._baud = wanted
+            self._find_baud(link, probe)
+        if self._baud < (needed := configuration.needed_baud(self._settings.rate)):
+            self.warn(
+                f"{self._baud} baud is too slow for {self._settings.rate:g} Hz, which takes up to "
+                f"{needed:.0f}: use USB, set baud to 460800 or 921600, or lower rate"
+            )
+
+    def _port(self, link: Link) -> Port | None:
+        if self._settings.port != "auto":
+            return Port[self._settings.port.upper()]
+        answers = map(configuration.port_in, self._exchange(link, configuration.WHICH_PORT))
+        return next((port for port in answers if port is not None), None)
+
+    def _check(self, verdict: bool | None, request: str) -> None:
+        if verdict is None:
+            self.warn(f"The receiver did not acknowledge {request}: check its RX wire")
+        elif not verdict:
+            self.warn(
+                f"The receiver refused (NAK) {request}: check that this model can do it, or set "
+                "it up with u-center and set configure to false"
+            )
+
+    def _ask(self, link: Link, command: Frame) -> bool | None:
+        frames = self._exchange(link, command)
+        return configuration.verdict(command, frames[-1]) if frames else None
+
+    def _exchange(self, link: Link, command: Frame | None) -> list[Frame]:
+        """The frames up to the command's ACK or NAK; without a command, up to the first."""
+        if command:
+            link.write(command.encode())
+        frames = []
+        for frame in self._listen(link, _ANSWER_S):
+            frames.append(frame)
+            if not command or configuration.verdict(command, frame) is not None:
+                break
+        return frames
+
+    def _listen(self, link: Link, span_s: float) -> Iterator[Frame]:
+        """Publishes and logs all that comes, however early the caller stops."""
+        deadline_s = time.monotonic() + span_s
+        while time.monotonic() < deadline_s:
+            self.spin_once()
+            chunk = link.read(_POLL_S)
+            frames = self._reader.feed(chunk)
+            for message in filter(None, map(parse, frames)):
+                self._outlets[type(message)].publish(to_ros(message))
+            self._append_to_log(chunk)
+            yield from frames
+
+    def _append_to_log(self, chunk: bytes) -> None:
+        try:
+            if self._log and chunk:
+                self._log.write(chunk)
+        except OSError as error:
+            self.warn(f"Cannot write {self._settings.log_file}: {error.strerror}")
+
+
+def _likely_port(device: str) -> Port:
+    """The receiver's own USB port appears as ttyACM, and a UART adapter as anything else."""
+    return Port.USB if Path(device).resolve().name.startswith("ttyACM") else Port.UART1
+
+
+def main() -> int:
+    return run_program(Receiver)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

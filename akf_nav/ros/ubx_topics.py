@@ -1,0 +1,47 @@
+"""The drivers' topics, and publishing on them."""
+
+from __future__ import annotations
+
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+
+from akf_nav.errors import InputError
+from akf_nav.ublox.drivers import TYPE_NAMES, UBLOX_MSGS, UBLOX_UBX_MSGS, to_driver
+from akf_nav.ublox.messages import NavPvt, Rawx, Sfrbx, UbxMessage
+
+TOPICS: dict[str, dict[type[UbxMessage], str]] = {
+    UBLOX_MSGS: {Rawx: "rxmraw", Sfrbx: "rxmsfrb", NavPvt: "navpvt"},
+    UBLOX_UBX_MSGS: {Rawx: "ubx_rxm_rawx", Sfrbx: "ubx_rxm_sfrbx", NavPvt: "ubx_nav_pvt"},
+}
+DEPTH = 400  # SFRBX comes in bursts of fifty and more.
+
+# Under the RAWX topic, each node tells a player the send time of the last message it has handled.
+PROGRESS_TOPIC = "{rawx}/_handled"
+PROGRESS_QOS = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+@cache
+def message_class(type_name: str) -> Any:
+    package, _, name = type_name.split("/")
+    try:
+        return getattr(import_module(f"{package}.msg"), name)
+    except (ImportError, AttributeError):
+        raise InputError(
+            f"the message {type_name} is missing; install or upgrade "
+            f"ros-$ROS_DISTRO-{package.replace('_', '-')}"
+        ) from None
+
+
+def to_ros(message: UbxMessage, package: str = UBLOX_MSGS) -> Any:
+    return to_driver(message, package, lambda name, **fields: message_class(name)(**fields))
+
+
+def create_publishers(node: Node, package: str = UBLOX_MSGS) -> dict[type[UbxMessage], Any]:
+    return {
+        kind: node.create_publisher(message_class(type_name), TOPICS[package][kind], DEPTH)
+        for kind, type_name in TYPE_NAMES[package].items()
+    }
