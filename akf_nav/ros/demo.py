@@ -19,7 +19,7 @@ from akf_nav.formats.output import atomic_write, protect_inputs
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.ros.loopback import private_domain, running
 from akf_nav.ros.program import Program, run_program
-from akf_nav.ros.ubx_topics import DEPTH
+from akf_nav.ros.topics import DEPTH
 from akf_nav.simulation.receiver import SimulatedReceiver
 from akf_nav.simulation.trajectories import DEMO_DURATION_S
 

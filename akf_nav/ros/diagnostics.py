@@ -14,7 +14,7 @@ from akf_nav.formats.node_parameters import NodeSettings
 from akf_nav.ros.health import STARTING, Finding, Health, Level
 from akf_nav.ros.outputs import time_message
 from akf_nav.ros.program import Program
-from akf_nav.ros.ubx_topics import TOPICS
+from akf_nav.ros.topics import TOPICS
 from akf_nav.ublox.messages import Rawx
 
 

@@ -19,7 +19,8 @@ from rclpy.waitable import NumberOfEntities, Waitable
 from std_msgs.msg import Header
 
 from akf_nav.formats.node_parameters import NodeSettings
-from akf_nav.ros.ubx_topics import PROGRESS_QOS, PROGRESS_TOPIC, TOPICS, message_class
+from akf_nav.ros.driver_messages import PROGRESS_QOS, PROGRESS_TOPIC, message_class
+from akf_nav.ros.topics import TOPICS
 from akf_nav.ublox.drivers import TYPE_NAMES, from_driver
 from akf_nav.ublox.messages import Rawx, Sfrbx, UbxMessage
 

@@ -25,7 +25,7 @@ from akf_nav.ros.parameters import declare, report_misspellings
 from akf_nav.ros.pipeline import Pipeline
 from akf_nav.ros.program import Program, run_program
 from akf_nav.ros.stamps import Stamper
-from akf_nav.ros.ubx_topics import DEPTH
+from akf_nav.ros.topics import DEPTH
 from akf_nav.ublox.messages import Sfrbx
 
 _CACHE_PERIOD_S = 10.0

@@ -18,10 +18,10 @@ from std_msgs.msg import Header
 
 from akf_nav.errors import InputError
 from akf_nav.formats.recording import read_messages
+from akf_nav.ros.driver_messages import PROGRESS_QOS, PROGRESS_TOPIC, create_publishers, to_ros
 from akf_nav.ros.outputs import time_message
 from akf_nav.ros.program import Program, run_program
 from akf_nav.ros.timeline import Timeline
-from akf_nav.ros.ubx_topics import PROGRESS_QOS, PROGRESS_TOPIC, create_publishers, to_ros
 from akf_nav.ublox.messages import NavPvt, Rawx, Sfrbx, UbxMessage
 
 _TICK_S = 0.01  # Between two /clock messages.
@@ -53,8 +53,9 @@ class Player(Program):
         self._play()
         while self._args.loop:
             self._play()
-        for outlet in self._outlets.values():
-            outlet.wait_for_all_acked(Duration(seconds=5))
+        for kind, outlet in self._outlets.items():  # Other subscribers confirm through DDS alone.
+            if outlet.get_subscription_count() > (0 if kind is NavPvt else self._count_nodes()):
+                outlet.wait_for_all_acked(Duration(seconds=5))
 
     def _play(self) -> None:
         opening, rest = self._open()

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 
+from akf_nav.ros.driver_messages import create_publishers, to_ros
 from akf_nav.ros.link import Link, LinkError
 from akf_nav.ros.parameters import declare, report_misspellings
 from akf_nav.ros.program import Program, run_program
 from akf_nav.ros.receiver_settings import ReceiverSettings
-from akf_nav.ros.ubx_topics import create_publishers, to_ros
 from akf_nav.ublox import configuration
 from akf_nav.ublox.configuration import Port
 from akf_nav.ublox.frames import Frame, FrameReader

@@ -1,4 +1,4 @@
-"""The drivers' topics, and publishing on them."""
+"""The drivers' messages in rclpy."""
 
 from __future__ import annotations
 
@@ -10,14 +10,9 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from akf_nav.errors import InputError
-from akf_nav.ublox.drivers import TYPE_NAMES, UBLOX_MSGS, UBLOX_UBX_MSGS, to_driver
-from akf_nav.ublox.messages import NavPvt, Rawx, Sfrbx, UbxMessage
-
-TOPICS: dict[str, dict[type[UbxMessage], str]] = {
-    UBLOX_MSGS: {Rawx: "rxmraw", Sfrbx: "rxmsfrb", NavPvt: "navpvt"},
-    UBLOX_UBX_MSGS: {Rawx: "ubx_rxm_rawx", Sfrbx: "ubx_rxm_sfrbx", NavPvt: "ubx_nav_pvt"},
-}
-DEPTH = 400  # SFRBX comes in bursts of fifty and more.
+from akf_nav.ros.topics import DEPTH, TOPICS
+from akf_nav.ublox.drivers import TYPE_NAMES, UBLOX_MSGS, to_driver
+from akf_nav.ublox.messages import UbxMessage
 
 # Under the RAWX topic, each node tells a player the send time of the last message it has handled.
 PROGRESS_TOPIC = "{rawx}/_handled"

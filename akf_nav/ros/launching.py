@@ -1,0 +1,86 @@
+"""What the launch files share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ament_index_python.packages import get_package_share_directory
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+from akf_nav.errors import InputError
+from launch import LaunchContext, LaunchDescription
+
+Arguments = dict[str, str]
+
+
+def describe(
+    declared: list[DeclareLaunchArgument], actions: Callable[[Arguments], list[Any]]
+) -> LaunchDescription:
+    """`actions` gets the arguments' values as plain text."""
+
+    def start(context: LaunchContext) -> list[Any]:
+        return actions({it.name: context.launch_configurations[it.name] for it in declared})
+
+    return LaunchDescription([*declared, OpaqueFunction(function=start)])
+
+
+def argument(name: str, default: str | None, text: str, *choices: str) -> DeclareLaunchArgument:
+    return DeclareLaunchArgument(
+        name, default_value=default, description=text, choices=list(choices) or None
+    )
+
+
+def config_file(name: str) -> str:
+    return str(Path(get_package_share_directory("akf_nav"), "config", name))
+
+
+def parameter_files(args: Arguments) -> list[str]:
+    """launch would go on without a missing file, and leave the nodes to fail obscurely."""
+    if not args["params_file"]:
+        return []
+    path = Path(args["params_file"]).expanduser()
+    if not path.is_file():
+        raise InputError(f"params_file {path} does not exist; give the path of a YAML file")
+    return [str(path.resolve())]
+
+
+def number(args: Arguments, name: str) -> float | None:
+    try:
+        return float(args[name]) if args[name] else None
+    except ValueError:
+        raise InputError(f"{name} cannot be {args[name]!r}; write a number") from None
+
+
+def given(**values: Any) -> dict[str, Any]:
+    """Parameters, without those left unset. Text stays text, even if it reads as a number."""
+    return {
+        name: ParameterValue(value, value_type=type(value))
+        for name, value in values.items()
+        if value is not None and value != ""
+    }
+
+
+def end_launch(event: Any, context: LaunchContext) -> list[Shutdown]:
+    """For `on_exit`. A failure also makes `ros2 launch` fail, for the scripts that run it."""
+    if context.is_shutdown:
+        return []
+    if event.returncode:
+        raise RuntimeError(f"{event.process_name} failed; the lines above say why")
+    return [Shutdown(reason=f"{event.process_name} has ended")]
+
+
+def navigation_node(args: Arguments, parameters: dict[str, Any], **options: Any) -> Node:
+    return Node(
+        package="akf_nav",
+        executable="akf_nav_node",
+        name="akf_nav",
+        namespace=args["namespace"],
+        parameters=[*parameter_files(args), parameters],
+        output="screen",
+        on_exit=end_launch,
+        **options,
+    )

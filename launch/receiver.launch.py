@@ -1,0 +1,146 @@
+"""A live receiver: its driver and akf_nav_node. An F9P on USB needs no argument."""
+
+import os
+import re
+import time
+from pathlib import Path, PurePosixPath
+
+from launch.actions import ExecuteProcess
+from launch_ros.actions import ComposableNodeContainer, Node
+from launch_ros.descriptions import ComposableNode
+
+from akf_nav.errors import InputError
+from akf_nav.ros.launching import (
+    argument,
+    config_file,
+    describe,
+    end_launch,
+    given,
+    navigation_node,
+    number,
+    parameter_files,
+)
+from akf_nav.ros.topics import DEPTH, TOPICS
+from akf_nav.ublox.drivers import UBLOX_MSGS, UBLOX_UBX_MSGS
+
+
+def builtin(args):
+    log_file = args["record"] if args["record"].endswith(".ubx") else None
+    chosen = given(device=args["device"], rate=number(args, "rate"), log_file=log_file)
+    return Node(
+        package="akf_nav",
+        executable="ubx_receiver",
+        name="ubx_receiver",
+        namespace=args["namespace"],
+        parameters=[*parameter_files(args), chosen],
+        output="screen",
+        on_exit=end_launch,
+    )
+
+
+def ublox_gps(args):
+    chosen = given(device=args["device"], rate=number(args, "rate"), frame_id=args["frame_id"])
+    return Node(
+        package="ublox_gps",
+        executable="ublox_gps_node",
+        name="ublox_gps_node",
+        namespace=args["namespace"],
+        parameters=[config_file("ublox_gps.yaml"), *parameter_files(args), chosen],
+        output="screen",
+        on_exit=end_launch,
+    )
+
+
+def ublox_dgnss(args):
+    rate_hz = number(args, "rate")
+    chosen = given(
+        CFG_RATE_MEAS=round(1000 / rate_hz) if rate_hz else None,
+        DEVICE_SERIAL_STRING=args["device"],
+        FRAME_ID=args["frame_id"],
+    )
+    # It publishes in bursts, which its default history of one message would not hold.
+    qos = {"history": "keep_last", "depth": DEPTH, "reliability": "reliable"}
+    for topic in topics(args, UBLOX_UBX_MSGS):
+        chosen |= {f"qos_overrides.{topic}.publisher.{key}": value for key, value in qos.items()}
+    driver = ComposableNode(
+        package="ublox_dgnss_node",
+        plugin="ublox_dgnss::UbloxDGNSSNode",
+        name="ublox_dgnss",
+        namespace=args["namespace"],
+        parameters=[config_file("ublox_dgnss.yaml"), *parameter_files(args), chosen],
+    )
+    return ComposableNodeContainer(
+        package="rclcpp_components",
+        executable="component_container_mt",
+        name="ublox_dgnss_container",
+        namespace=args["namespace"],
+        composable_node_descriptions=[driver],
+        output="screen",
+        on_exit=end_launch,
+    )
+
+
+# Each driver's action and messages. With none, the parameter file chooses the messages.
+DRIVERS = {
+    "builtin": (builtin, UBLOX_MSGS),
+    "ublox_dgnss": (ublox_dgnss, UBLOX_UBX_MSGS),
+    "ublox_gps": (ublox_gps, UBLOX_MSGS),
+    "none": (None, None),
+}
+
+
+def topics(args, package):
+    return [str(PurePosixPath("/", args["namespace"], name)) for name in TOPICS[package].values()]
+
+
+def recording_path(args):
+    if args["record"].lower() == "false":
+        return ""
+    if args["record"].lower() == "true":
+        return time.strftime("akf_nav-%Y%m%d-%H%M%S") + ".ubx" * (args["driver"] == "builtin")
+    if args["record"].endswith(".ubx") and args["driver"] != "builtin":
+        raise InputError("only driver:=builtin records a .ubx log; name a bag's folder instead")
+    return os.path.expanduser(args["record"])
+
+
+def bag_recorder(args):
+    names = "|".join(re.escape(topic) for package in TOPICS for topic in topics(args, package))
+    command = ["ros2", "bag", "record", "--output", args["record"], "--regex", f"^({names})$"]
+    return ExecuteProcess(cmd=command, output="screen", on_exit=end_launch)
+
+
+def ephemeris_cache(args):
+    if args["ephemeris_cache"] != "auto":
+        return "" if args["ephemeris_cache"] == "none" else args["ephemeris_cache"]
+    home = os.environ.get("ROS_HOME") or "~/.ros"
+    return str(Path(home, "akf_nav", args["namespace"].strip("/"), "ephemerides.cache"))
+
+
+def actions(args):
+    args["record"] = recording_path(args)
+    driver, package = DRIVERS[args["driver"]]
+    chosen = given(input_messages=package, frame_id=args["frame_id"])
+    started = [navigation_node(args, chosen | {"ephemeris_cache": ephemeris_cache(args)})]
+    if driver:
+        started.append(driver(args))
+    if args["record"] and not args["record"].endswith(".ubx"):
+        started.append(bag_recorder(args))
+    return started
+
+
+def generate_launch_description():
+    declared = [
+        argument("driver", "builtin", "What talks to the receiver.", *DRIVERS),
+        argument(
+            "device",
+            "",
+            "A serial port or socket:// URL; unset, /dev/ttyACM0. For ublox_dgnss, the USB serial.",
+        ),
+        argument("rate", "", "Epochs a second; unset, 5."),
+        argument("frame_id", "", "The antenna's frame; unset, gps."),
+        argument("namespace", "", "The namespace of all nodes and topics."),
+        argument("params_file", "", "Parameters for the node and the driver. Arguments win."),
+        argument("record", "false", "A .ubx file or a bag's folder, or true for a dated name."),
+        argument("ephemeris_cache", "auto", "A file, none, or auto for one in ROS_HOME."),
+    ]
+    return describe(declared, actions)
