@@ -9,6 +9,7 @@ SYSTEM_BY_GNSS_ID = {
     5: System.QZSS,
     6: System.GLONASS,
 }
+GNSS_ID_BY_SYSTEM = {system: gnss_id for gnss_id, system in SYSTEM_BY_GNSS_ID.items()}
 
 # The RINEX code of each sigId. Those left out (QZSS L1S, Galileo E6) have no use here.
 CODE_BY_SIG_ID = {

@@ -1,0 +1,139 @@
+"""A simulated F9P: the UBX messages that a receiver would send along a trajectory."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count, islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from akf_nav.gnss.arrays import Bools, Floats
+from akf_nav.gnss.constants import LIGHT_MPS
+from akf_nav.gnss.ephemeris import KeplerEphemeris
+from akf_nav.gnss.geodesy import Geodetic
+from akf_nav.gnss.signals import System
+from akf_nav.gnss.time import GpsTime, tabulated_leap_s
+from akf_nav.simulation.channels import Channels
+from akf_nav.simulation.propagation import Antenna, Paths, sin_elevations, trace
+from akf_nav.simulation.sky import CONSTELLATIONS, Sky
+from akf_nav.simulation.subframes import subframes_ending
+from akf_nav.simulation.trajectories import Trajectory, demo_drive
+from akf_nav.ublox.frames import Frame
+from akf_nav.ublox.messages import LEAP_KNOWN, Rawx, UbxMessage, encode
+
+# A UBX-INF-NOTICE that opens each log, so that it cannot pass for a real one.
+SIMULATED_NOTICE = Frame(b"\x04\x02", b"Simulated by akf_nav: not a real recording").encode()
+
+_BLOCK_EPOCHS = 100  # So many are computed at once.
+_LOWEST_SINE = math.sin(math.radians(5))
+_NUDGE_S = 0.005  # Rates are central differences over twice this.
+
+
+class Truth(NamedTuple):
+    ecef_m: Floats
+    enu_m: Floats  # From the origin, as the trajectory gives it.
+    velocity_enu_mps: Floats  # In the axes of the place where the antenna is now.
+
+
+class _Tick(NamedTuple):
+    elapsed_s: float
+    locked_since_s: dict[int, float]  # By row in the sky, for the satellites being tracked.
+    rawx: Rawx
+
+
+@dataclass(frozen=True)
+class SimulatedReceiver:
+    """The same fields give the same messages, and a longer run begins with a shorter one."""
+
+    trajectory: Trajectory = demo_drive
+    rate_hz: float = 1.0
+    start: GpsTime = GpsTime(2369, 295_200.0)  # noqa: RUF009  # 2025-06-04 10:00
+    origin: Geodetic = Geodetic(47.2851, 8.5658, 550.0)  # noqa: RUF009
+    systems: tuple[System, ...] = tuple(CONSTELLATIONS)
+    satellites: int = 30  # It tracks the highest, up to this many.
+    head_start_s: float = 0.0  # Subframes begin this long before RAWX; 40 gives every ephemeris.
+    seed: int = 0
+
+    def messages(self, duration_s: float = math.inf) -> Iterator[UbxMessage]:
+        """RAWX and SFRBX in the order sent, made as they are asked for."""
+        sky = Sky(self.systems, self.start.week, self.seed)
+        epochs = round(duration_s * self.rate_hz) if math.isfinite(duration_s) else None
+        second_s = math.ceil(self.start.gps_s - self.head_start_s)
+        for tick in islice(self._ticks(sky), epochs):
+            while (elapsed_s := second_s - self.start.gps_s) < tick.elapsed_s:
+                for row, since_s in tick.locked_since_s.items():
+                    yield from subframes_ending(sky, sky.orbits[row], second_s, elapsed_s - since_s)
+                second_s += 1
+            yield tick.rawx
+
+    def write_log(self, path: str | Path, duration_s: float) -> None:
+        with open(path, "wb") as log:
+            log.write(SIMULATED_NOTICE)
+            log.writelines(map(encode, self.messages(duration_s)))
+
+    def truth(self, time: GpsTime) -> Truth:
+        """The antenna at the time tag of an epoch or of its solution."""
+        tagged_s = np.array([time.since(self.start)])
+        elapsed_s = tagged_s - _clock_offset_s(tagged_s)
+        antenna = self._antenna(elapsed_s)
+        before_m, after_m = (self._ecef_m(elapsed_s + step_s) for step_s in (-_NUDGE_S, _NUDGE_S))
+        velocity_mps = antenna.enu_axes[0] @ (after_m - before_m)[0] / (2 * _NUDGE_S)
+        return Truth(antenna.ecef_m[0], self.trajectory(elapsed_s)[0], velocity_mps)
+
+    def _ticks(self, sky: Sky) -> Iterator[_Tick]:
+        channels = Channels(sky.orbits, np.random.default_rng(self.seed))
+        since_s = np.full((len(sky.orbits), 1), -self.head_start_s)
+        for first in count(0, _BLOCK_EPOCHS):
+            grid_s = np.arange(first, first + _BLOCK_EPOCHS) / self.rate_hz
+            # An F9P measures close to the grid of GPS time: its tags drift by whole milliseconds.
+            tagged_s = grid_s + np.round(_clock_offset_s(grid_s), 3)
+            antenna = self._antenna(tagged_s - _clock_offset_s(tagged_s))
+            sines = sin_elevations(sky.orbits, self.start, antenna)
+            tracked = self._tracked(sines)
+            since_s = np.maximum.accumulate(np.where(tracked, since_s[:, -1:], grid_s), axis=1)
+            rows = np.flatnonzero(tracked.any(axis=1))
+            paths, rates = self._paths([sky.orbits[row] for row in rows], antenna)
+            measured = channels.measure(rows, grid_s, paths, rates, sines[rows], since_s[rows])
+            for at, seen in enumerate(tracked[rows].T):
+                locks = zip(rows[seen].tolist(), since_s[rows[seen], at].tolist(), strict=True)
+                rawx = self._rawx(float(tagged_s[at]), measured[seen, at].ravel())
+                yield _Tick(float(grid_s[at]), dict(locks), rawx)
+
+    def _tracked(self, sines: Floats) -> Bools:
+        rank = np.argsort(np.argsort(-sines, axis=0), axis=0)
+        return (sines > _LOWEST_SINE) & (rank < self.satellites)
+
+    def _paths(self, orbits: list[KeplerEphemeris], antenna: Antenna) -> tuple[Paths, Paths]:
+        """The paths with the receiver's clock, and their rates."""
+
+        def nudged(step_s: float) -> Floats:
+            elapsed_s = antenna.elapsed_s + step_s
+            moved = antenna._replace(elapsed_s=elapsed_s, ecef_m=self._ecef_m(elapsed_s))
+            range_m, ionosphere_m = trace(orbits, self.start, moved)
+            return np.array([range_m + LIGHT_MPS * _clock_offset_s(elapsed_s), ionosphere_m])
+
+        return Paths(*nudged(0.0)), Paths(*(nudged(_NUDGE_S) - nudged(-_NUDGE_S)) / (2 * _NUDGE_S))
+
+    def _rawx(self, tagged_s: float, measurements: np.ndarray[Any, Any]) -> Rawx:
+        time = self.start.plus(tagged_s)
+        return Rawx(
+            time.tow_s, time.week, tabulated_leap_s(time.gps_s), LEAP_KNOWN, 1, measurements
+        )
+
+    def _antenna(self, elapsed_s: Floats) -> Antenna:
+        ecef_m = self._ecef_m(elapsed_s)
+        places = [Geodetic.from_ecef(point_m) for point_m in ecef_m]
+        return Antenna(elapsed_s, ecef_m, places, np.array([place.enu_axes() for place in places]))
+
+    def _ecef_m(self, elapsed_s: Floats) -> Floats:
+        return self.origin.ecef_m() + self.trajectory(elapsed_s) @ self.origin.enu_axes()
+
+
+def _clock_offset_s(elapsed_s: Floats) -> Floats:
+    """A crystal that runs fast by 0.12 parts per million, and wanders with its temperature."""
+    wander_s = 2e-7 * np.sin(elapsed_s / 170) + 4e-9 * np.sin(elapsed_s / 11)
+    return 2e-4 + 1.2e-7 * elapsed_s + wander_s
