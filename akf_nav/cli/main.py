@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import os
+import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -51,6 +52,8 @@ def _run(words: list[str]) -> int:
     command = import_module(f"akf_nav.cli.{name}")  # Only this one: start-up time counts.
     parser = argparse.ArgumentParser(prog=f"akf-nav {name}", description=_COMMANDS[name])
     command.add_arguments(parser)
-    status: int = command.run(parser.parse_intermixed_args(words[1:]))
+    # argparse takes a point such as -33.9,18.4,40 for a flag, unless it has a space in it.
+    values = [f"{word} " if re.match(r"-[\d.]+,", word) else word for word in words[1:]]
+    status: int = command.run(parser.parse_intermixed_args(values))
     sys.stdout.flush()
     return status

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
+from importlib import import_module
 from typing import TypeVar
 
 _Item = TypeVar("_Item")
@@ -35,7 +36,7 @@ def _under_bar(
     items: Iterator[_Item], share: Callable[[], float | None], count: int
 ) -> Iterator[_Item]:
     try:
-        from tqdm import tqdm
+        tqdm = import_module("tqdm").tqdm
     except ImportError:
         return
     if (start := share()) is None:

@@ -47,7 +47,7 @@ def read_observations(path: Path, warn: Warn) -> Generator[Epoch, None, None]:
 class _Reader:
     def __init__(self, text: Text) -> None:
         header = Header.read(text)
-        scale = header.first("TIME OF FIRST OBS")[43:].strip()
+        scale = header.first("TIME OF FIRST OBS").strip(" .0123456789")  # What follows the date.
         self._text = text
         self._is_version_2 = header.version < 3
         self._scale = checked_scale(text, scale or _DEFAULT_SCALES.get(header.system, "GPS"))

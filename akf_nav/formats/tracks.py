@@ -13,8 +13,9 @@ from akf_nav.estimation.solution import Estimate, Solution, Status
 from akf_nav.formats.solution_csv import utc_text
 
 POS_QUALITY = {Status.FIX: 6, Status.COARSE: 5}  # RTKLIB's Q for PPP and for a single point.
-_POS_HEADER = """\
-% program   : akf_nav
+POS_PROGRAM = "% program   : akf_nav"
+_POS_HEADER = f"""\
+{POS_PROGRAM}
 % (lat/lon/height=WGS84/ellipsoidal,Q=5:coarse,6:fix,ns=# of satellites)
 %  GPST          latitude(deg) longitude(deg)  height(m)   Q  ns   sdn(m)   sde(m)   sdu(m)\
   sdne(m)  sdeu(m)  sdun(m) age(s)  ratio

@@ -1,0 +1,130 @@
+"""`akf-nav info`: what a recording holds, and whether it can be solved."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from akf_nav.api import explain_no_position
+from akf_nav.cli.inputs import add_input_arguments
+from akf_nav.cli.terminal import warn, with_progress
+from akf_nav.estimation.navigator import Navigator
+from akf_nav.estimation.solution import Reason, Solution, Status
+from akf_nav.formats.inventory import Inventory, Span, is_dated
+from akf_nav.formats.recording import Recording
+from akf_nav.gnss.ephemeris import Ephemeris
+from akf_nav.gnss.epoch import Epoch
+from akf_nav.gnss.products import ClockTable, NavigationData, SatelliteAntenna
+from akf_nav.gnss.signals import SATELLITE_SLOTS, SIGNALS, SYSTEM_STRIDE, System
+
+_SYSTEM_NAMES = dict(zip(System, ("GPS", "Galileo", "BeiDou", "GLONASS", "QZSS"), strict=True))
+_MESSAGE_NAMES = {"Rawx": "RAWX", "Sfrbx": "SFRBX", "NavPvt": "NAV-PVT"}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_input_arguments(parser)
+
+
+def run(args: Namespace) -> int:
+    recording = Recording(args.inputs, warn, args.namespace)
+    contents, trial = _Contents(), _Trial()
+    for item in with_progress(recording, recording.share_read):
+        contents.add(item)
+        trial.add(item)
+    inventory = recording.inventory
+    for path, kind in inventory.files.items():
+        print(f"{path}: {kind.value}")
+    for label, text in contents.lines(inventory):
+        print(f"  {label:11}{text}")
+    if not trial.best:
+        print(f"Cannot be solved. {explain_no_position(inventory, trial.reasons)}")
+        return 1
+    after_s = trial.best.time.gps_s - inventory.observed.start_s
+    if trial.best.reason:
+        print(f"Can be solved, but never to a fix: {trial.best.reason.value}.")
+    else:
+        print(f"Can be solved: the first fix comes after {after_s:.0f} s.")
+    return 0
+
+
+class _Trial:
+    """Runs the filter as far as its first fix, which is the only sure test."""
+
+    def __init__(self) -> None:
+        self.best: Solution | None = None
+        self.reasons: Counter[Reason | None] = Counter()
+        self._navigator = Navigator()
+
+    def add(self, item: Epoch | NavigationData) -> None:
+        if self.best and self.best.status is Status.FIX:
+            return
+        if not isinstance(item, Epoch):
+            self._navigator.add(item)
+        elif solution := self._navigator.step(item):
+            self.reasons[solution.reason] += 1
+            self.best = solution if solution.estimate else self.best
+
+
+class _Contents:
+    def __init__(self) -> None:
+        self._tracked = np.zeros((SATELLITE_SLOTS, len(SIGNALS)), bool)
+        self._has_ephemeris = np.zeros(SATELLITE_SLOTS, bool)
+        self._steps_s: Counter[float] = Counter()
+        self._previous: Epoch | None = None
+        self._clocks = Span()
+        self._antennas = 0
+
+    def add(self, item: Epoch | NavigationData) -> None:
+        if isinstance(item, Epoch) and is_dated(item):
+            self._tracked[item.satellite, item.signal] = True
+            if self._previous:
+                self._steps_s[round(item.time.since(self._previous.time), 2)] += 1
+            self._previous = item
+        elif isinstance(item, Ephemeris):
+            self._has_ephemeris[item.satellite] = True
+        elif isinstance(item, ClockTable):
+            self._clocks.include(item.times_s[0])
+            self._clocks.include(item.times_s[-1])
+        elif isinstance(item, SatelliteAntenna):
+            self._antennas += 1
+
+    def lines(self, inventory: Inventory) -> Iterator[tuple[str, str]]:
+        if inventory.messages:
+            counts = (f"{inventory.messages[key]} {name}" for key, name in _MESSAGE_NAMES.items())
+            yield "messages", ", ".join(counts)
+        if inventory.observed:
+            usual = "".join(f", every {step_s:g} s" for step_s, _ in self._steps_s.most_common(1))
+            yield "epochs", f"{inventory.epochs}{usual}, {inventory.observed} GPS time"
+        spans = {
+            "broadcast": inventory.broadcast,
+            "orbits": inventory.precise,
+            "clocks": self._clocks,
+        }
+        yield from ((label, str(span)) for label, span in spans.items() if span)
+        if self._antennas:
+            yield "antennas", f"{self._antennas} satellite entries"
+        for system, name in _SYSTEM_NAMES.items():
+            if text := self._system_text(system):
+                yield name, text
+
+    def _system_text(self, system: System) -> str:
+        own = slice(system * SYSTEM_STRIDE, (system + 1) * SYSTEM_STRIDE)
+        tracked, has_ephemeris = self._tracked[own], self._has_ephemeris[own]
+        if not tracked.any():
+            return (
+                f"none tracked, {has_ephemeris.sum()} with an ephemeris"
+                if has_ephemeris.any()
+                else ""
+            )
+        seen = tracked.any(axis=1)
+        signals = (
+            f"{signal.band.name} ({signal.code}) on {count}"
+            for signal, count in zip(SIGNALS, tracked.sum(axis=0), strict=True)
+            if count
+        )
+        return f"{seen.sum()} tracked, {has_ephemeris[seen].sum()} with an ephemeris; " + ", ".join(
+            signals
+        )
