@@ -1,0 +1,79 @@
+"""Picks one receiver's topics out of a bag, by their types."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from os.path import commonprefix
+from pathlib import Path
+from typing import NamedTuple
+
+from akf_nav.errors import InputError
+from akf_nav.ublox.drivers import TYPE_NAMES
+from akf_nav.ublox.messages import NavPvt, Rawx, Sfrbx
+
+_KINDS = {name: kind for names in TYPE_NAMES.values() for kind, name in names.items()}
+
+
+class Topic(NamedTuple):
+    name: str
+    type: str
+
+    @property
+    def path(self) -> str:
+        return "/" + self.name.strip("/")
+
+    @property
+    def namespace(self) -> str:
+        return self.path.rpartition("/")[0] or "/"
+
+
+def choose_topics(bag: Path, topics: Collection[Topic], namespace: str | None) -> set[Topic]:
+    """At most one each of RAWX, SFRBX and NAV-PVT."""
+    by_kind = [
+        sorted(topic for topic in topics if _KINDS.get(topic.type) is kind)
+        for kind in (Rawx, Sfrbx, NavPvt)
+    ]
+    if not any(by_kind):
+        raise InputError(
+            f"{bag} holds no RxmRAWX or UBXRxmRawx message; "
+            "record the receiver's RAWX and SFRBX topics, as receiver.launch.py record:=true does"
+        )
+    receivers, *others = filter(None, by_kind)
+    receiver = _named(bag, receivers, namespace)
+    chosen = {receiver}
+    for candidates in others:
+        if own := [topic for topic in candidates if _belongs(topic, receiver, receivers)]:
+            chosen.add(max(own, key=lambda topic: _kinship(topic, receiver)))
+    return chosen
+
+
+def _named(bag: Path, receivers: list[Topic], namespace: str | None) -> Topic:
+    """Where two receivers share a namespace, the name of the RAWX topic tells them apart."""
+    wanted = None if namespace is None else "/" + namespace.strip("/")
+    matches = [topic for topic in receivers if wanted in (None, topic.namespace, topic.path)]
+    if len(matches) == 1:
+        return matches[0]
+    spaces = [topic.namespace for topic in receivers]
+    choices = " or ".join(
+        f"--namespace {topic.namespace if spaces.count(topic.namespace) == 1 else topic.path}"
+        for topic in receivers
+    )
+    cause = f"{len(matches)} receivers" if matches else f"no receiver in {wanted}"
+    raise InputError(f"{bag} holds {cause}; choose with {choices}")
+
+
+def _belongs(topic: Topic, receiver: Topic, receivers: list[Topic]) -> bool:
+    """Subframes are the same from any receiver, but a fix from another namespace is not ours."""
+    if _KINDS[topic.type] is Sfrbx:
+        return True
+    inner, outer = sorted((f"{t.namespace.rstrip('/')}/" for t in (topic, receiver)), reverse=True)
+    closest = max(_kinship(topic, other) for other in receivers)
+    return inner.startswith(outer) and _kinship(topic, receiver) == closest
+
+
+def _kinship(topic: Topic, receiver: Topic) -> tuple[bool, bool, int]:
+    return (
+        topic.type.partition("/")[0] == receiver.type.partition("/")[0],
+        topic.namespace == receiver.namespace,
+        len(commonprefix([topic.path, receiver.path])),
+    )
