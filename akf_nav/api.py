@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from akf_nav.errors import InputError
 from akf_nav.estimation.navigator import Navigator
@@ -15,6 +15,7 @@ from akf_nav.formats.kinds import Kind
 from akf_nav.formats.recording import Paths, Recording
 from akf_nav.formats.source import Warn
 from akf_nav.gnss.epoch import Epoch
+from akf_nav.gnss.products import NavigationData
 
 
 def solve(
@@ -29,28 +30,40 @@ def solve(
 
 
 def solve_recording(recording: Recording, settings: Settings | None) -> Iterator[Solution]:
-    navigator = Navigator(settings)
-    expects_precise = not {Kind.ORBITS, Kind.CLOCKS}.isdisjoint(recording.inventory.files.values())
+    inventory = recording.inventory
+    expects_precise = not {Kind.ORBITS, Kind.CLOCKS}.isdisjoint(inventory.files.values())
     reasons: Counter[Reason | None] = Counter()
     has_position = False
-    for item in recording:
+    for solution in navigate(recording, settings):
+        if not reasons and inventory.is_past_all_orbits():
+            break
+        reasons[solution.reason] += 1
+        has_position |= solution.estimate is not None
+        if expects_precise and _is_broadcast_only(solution):
+            expects_precise = False
+            recording.warn(
+                f"no precise orbit and clock cover {date_text(solution.time.gps_s)}; "
+                "falling back to broadcast ephemerides wherever they are missing"
+            )
+        yield solution
+    if not has_position:
+        cause = explain_no_position(inventory, reasons)
+        if inventory.lack() or reasons[Reason.FEW_EPHEMERIDES]:
+            raise InputError(cause)
+        recording.warn(cause)
+    elif expects_precise and inventory.clocks and not inventory.clocks.meets(inventory.observed):
+        recording.warn(f"the clock file covers only {inventory.clocks}; the SP3's clocks were used")
+
+
+def navigate(
+    items: Iterable[Epoch | NavigationData], settings: Settings | None = None
+) -> Iterator[Solution]:
+    navigator = Navigator(settings)
+    for item in items:
         if not isinstance(item, Epoch):
             navigator.add(item)
         elif solution := navigator.step(item):
-            reasons[solution.reason] += 1
-            has_position |= solution.estimate is not None
-            if expects_precise and _is_broadcast_only(solution):
-                expects_precise = False
-                recording.warn(
-                    f"no precise orbit and clock cover {date_text(solution.time.gps_s)}; "
-                    "falling back to broadcast ephemerides wherever they are missing"
-                )
             yield solution
-    if not has_position:
-        cause = explain_no_position(recording.inventory, reasons)
-        if recording.inventory.lack() or reasons[Reason.FEW_EPHEMERIDES]:
-            raise InputError(cause)
-        recording.warn(cause)
 
 
 def explain_no_position(inventory: Inventory, reasons: Counter[Reason | None]) -> str:

@@ -54,7 +54,7 @@ class Trial:
             command += ["--config", configuration]
 
         def solve(observations: Path, output: Path) -> None:
-            arguments = [observations, *self._case.products, "-o", output]
+            arguments: list[str | Path] = [observations, *self._case.products, "-o", output]
             run = subprocess.run([*command, *arguments], capture_output=True, text=True)
             if run.returncode:
                 sys.exit(run.stderr)

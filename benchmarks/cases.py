@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from akf_nav.api import navigate
 from akf_nav.cli.evaluation import Differences, differences, due_at, figures, matching_rows
 from akf_nav.cli.terminal import warn
-from akf_nav.estimation.navigator import Navigator
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Solution
 from akf_nav.formats.kinds import Kind, identify
@@ -75,12 +75,7 @@ class Case:
 
     def solve(self, window: Window, settings: Settings | None = None) -> Iterator[Solution]:
         """In this process, which suits a test; the benchmark runs the command instead."""
-        navigator = Navigator(settings)
-        for item in (*self._navigation_data, *window):
-            if not isinstance(item, Epoch):
-                navigator.add(item)
-            elif solution := navigator.step(item):
-                yield solution
+        return navigate([*self._navigation_data, *window], settings)
 
     def measure(
         self, windows: Iterable[Window], settings: Settings | None = None

@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator
 
 import numpy as np
 
-from akf_nav.api import explain_no_position
+from akf_nav.api import explain_no_position, navigate
 from akf_nav.cli.inputs import add_input_arguments
 from akf_nav.cli.terminal import warn, with_progress
-from akf_nav.estimation.navigator import Navigator
 from akf_nav.estimation.solution import Reason, Solution, Status
-from akf_nav.formats.inventory import Inventory, Span, is_dated
+from akf_nav.formats.inventory import Inventory, is_dated
 from akf_nav.formats.recording import Recording
 from akf_nav.gnss.ephemeris import Ephemeris
 from akf_nav.gnss.epoch import Epoch
-from akf_nav.gnss.products import ClockTable, NavigationData, SatelliteAntenna
+from akf_nav.gnss.products import NavigationData, SatelliteAntenna
 from akf_nav.gnss.signals import SATELLITE_SLOTS, SIGNALS, SYSTEM_STRIDE, System
 
 _SYSTEM_NAMES = dict(zip(System, ("GPS", "Galileo", "BeiDou", "GLONASS", "QZSS"), strict=True))
@@ -30,42 +29,38 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     recording = Recording(args.inputs, warn, args.namespace)
-    contents, trial = _Contents(), _Trial()
-    for item in with_progress(recording, recording.share_read):
-        contents.add(item)
-        trial.add(item)
+    contents = _Contents()
+    items = contents.noting(with_progress(recording, recording.share_read))
+    best, reasons = _as_far_as_a_fix(navigate(items))
+    deque(items, maxlen=0)  # The rest is only counted.
     inventory = recording.inventory
     for path, kind in inventory.files.items():
         print(f"{path}: {kind.value}")
     for label, text in contents.lines(inventory):
         print(f"  {label:11}{text}")
-    if not trial.best:
-        print(f"Cannot be solved. {explain_no_position(inventory, trial.reasons)}")
+    if not best:
+        print(f"Cannot be solved. {explain_no_position(inventory, reasons)}")
         return 1
-    after_s = trial.best.time.gps_s - inventory.observed.start_s
-    if trial.best.reason:
-        print(f"Can be solved, but never to a fix: {trial.best.reason.value}.")
+    after_s = best.time.gps_s - inventory.observed.start_s
+    if best.reason:
+        print(f"Can be solved, but never to a fix: {best.reason.value}.")
     else:
         print(f"Can be solved: the first fix comes after {after_s:.0f} s.")
     return 0
 
 
-class _Trial:
-    """Runs the filter as far as its first fix, which is the only sure test."""
-
-    def __init__(self) -> None:
-        self.best: Solution | None = None
-        self.reasons: Counter[Reason | None] = Counter()
-        self._navigator = Navigator()
-
-    def add(self, item: Epoch | NavigationData) -> None:
-        if self.best and self.best.status is Status.FIX:
-            return
-        if not isinstance(item, Epoch):
-            self._navigator.add(item)
-        elif solution := self._navigator.step(item):
-            self.reasons[solution.reason] += 1
-            self.best = solution if solution.estimate else self.best
+def _as_far_as_a_fix(
+    solutions: Iterator[Solution],
+) -> tuple[Solution | None, Counter[Reason | None]]:
+    """The first fix, or else the last position, and the reasons met. Only a trial can tell."""
+    best = None
+    reasons: Counter[Reason | None] = Counter()
+    for solution in solutions:
+        reasons[solution.reason] += 1
+        best = solution if solution.estimate else best
+        if solution.status is Status.FIX:
+            break
+    return best, reasons
 
 
 class _Contents:
@@ -74,10 +69,14 @@ class _Contents:
         self._has_ephemeris = np.zeros(SATELLITE_SLOTS, bool)
         self._steps_s: Counter[float] = Counter()
         self._previous: Epoch | None = None
-        self._clocks = Span()
         self._antennas = 0
 
-    def add(self, item: Epoch | NavigationData) -> None:
+    def noting(self, items: Iterator[Epoch | NavigationData]) -> Iterator[Epoch | NavigationData]:
+        for item in items:
+            self._note(item)
+            yield item
+
+    def _note(self, item: Epoch | NavigationData) -> None:
         if isinstance(item, Epoch) and is_dated(item):
             self._tracked[item.satellite, item.signal] = True
             if self._previous:
@@ -85,9 +84,6 @@ class _Contents:
             self._previous = item
         elif isinstance(item, Ephemeris):
             self._has_ephemeris[item.satellite] = True
-        elif isinstance(item, ClockTable):
-            self._clocks.include(item.times_s[0])
-            self._clocks.include(item.times_s[-1])
         elif isinstance(item, SatelliteAntenna):
             self._antennas += 1
 
@@ -101,7 +97,7 @@ class _Contents:
         spans = {
             "broadcast": inventory.broadcast,
             "orbits": inventory.precise,
-            "clocks": self._clocks,
+            "clocks": inventory.clocks,
         }
         yield from ((label, str(span)) for label, span in spans.items() if span)
         if self._antennas:

@@ -54,8 +54,9 @@ def chosen_settings(args: Namespace) -> Settings:
     )
 
 
-def solutions(args: Namespace) -> Iterator[Solution]:
+def solutions(args: Namespace, progress: bool = True) -> Iterator[Solution]:
     """Solves the inputs, with warnings and a progress bar on standard error."""
     settings = chosen_settings(args)
     recording = Recording(args.inputs, warn, args.namespace)
-    return with_progress(solve_recording(recording, settings), recording.share_read)
+    solved = solve_recording(recording, settings)
+    return with_progress(solved, recording.share_read) if progress else solved

@@ -30,11 +30,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
+    if not args.output:
+        _write_csv(sys.stdout, inputs.solutions(args, progress=not sys.stdout.isatty()))
+        return 0
     statuses: Counter[Status] = Counter()
     solutions = _counted(inputs.solutions(args), statuses)
-    if not args.output:
-        _write_csv(sys.stdout, solutions)
-        return 0
     with atomic_write(args.output, inputs.given_files(args)) as stream:
         _write(stream, solutions, args.output)
     if args.output.is_file():

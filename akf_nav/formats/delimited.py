@@ -12,6 +12,7 @@ from pathlib import Path
 
 from akf_nav.errors import InputError
 from akf_nav.formats.columns import number
+from akf_nav.formats.source import as_unicode
 from akf_nav.formats.text import Text
 
 _DELIMITERS = ",;\t|"
@@ -33,7 +34,7 @@ class Row:
             return math.nan
         # Spreadsheets part cells with semicolons exactly where the comma is the decimal mark.
         is_unclear = self.delimiter != ";" and _MAYBE_THOUSANDS.fullmatch(cell)
-        value = number(cell.replace(",", "."))
+        value = number(cell.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
         if is_unclear or math.isinf(value):
             raise self.refusal(
                 f"{column} is {cell[:40]!r}; write a plain number, with no unit or thousands mark"
@@ -79,5 +80,5 @@ def _header(text: Text, key: str) -> tuple[int, str, list[str]]:
 
 
 def _cells(content: str, delimiter: str) -> list[str]:
-    cells = next(csv.reader([content], delimiter=delimiter, skipinitialspace=True), [])
+    cells = next(csv.reader([as_unicode(content)], delimiter=delimiter, skipinitialspace=True), [])
     return [cell.strip().lower() for cell in cells]

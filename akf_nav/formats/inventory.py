@@ -11,7 +11,7 @@ from pathlib import Path
 from akf_nav.formats.kinds import RECEIVER_KINDS, Kind
 from akf_nav.gnss.ephemeris import Ephemeris
 from akf_nav.gnss.epoch import Epoch
-from akf_nav.gnss.products import NavigationData, OrbitTable
+from akf_nav.gnss.products import ClockTable, NavigationData, OrbitTable
 
 _EPHEMERIS_REACH_S = 4 * 3600  # No system's is used further from its reference time.
 
@@ -52,6 +52,7 @@ class Inventory:
     observed: Span = field(default_factory=Span)  # Without the epochs that have no date.
     broadcast: Span = field(default_factory=Span)
     precise: Span = field(default_factory=Span)
+    clocks: Span = field(default_factory=Span)
 
     def add(self, item: Epoch | NavigationData) -> None:
         if isinstance(item, Epoch):
@@ -60,15 +61,21 @@ class Inventory:
                 self.observed.include(item.time.gps_s)
         elif isinstance(item, Ephemeris):
             self.broadcast.include(item.toe_s)
-        elif isinstance(item, OrbitTable):
-            self.precise.include(item.times_s[0])
-            self.precise.include(item.times_s[-1])
+        elif isinstance(item, OrbitTable | ClockTable):
+            span = self.precise if isinstance(item, OrbitTable) else self.clocks
+            span.include(item.times_s[0])
+            span.include(item.times_s[-1])
+
+    def is_past_all_orbits(self) -> bool:
+        """Whether the orbits ended before the first epoch, with no receiver to bring more."""
+        last_s = max(self.broadcast.end_s + _EPHEMERIS_REACH_S, self.precise.end_s)
+        return last_s < self.observed.start_s < math.inf and not self._is_from_receiver
 
     def lack(self) -> str | None:
         """The cause and the cure, if what was read cannot give a position."""
         return self._lack_of_epochs() or self._lack_of_orbits()
 
-    def names(self, *kinds: Kind) -> str:
+    def _names(self, *kinds: Kind) -> str:
         """The files of these kinds, or of any kind, in a few words."""
         paths = [path for path, kind in self.files.items() if kind in kinds or not kinds]
         return f"{paths[0]} and {len(paths) - 1} more" if paths[1:] else str(paths[0])
@@ -81,11 +88,11 @@ class Inventory:
 
     @property
     def recorded_names(self) -> str:
-        return self.names(*RECEIVER_KINDS, Kind.OBSERVATIONS)
+        return self._names(*RECEIVER_KINDS, Kind.OBSERVATIONS)
 
     def _lack_of_epochs(self) -> str | None:
         if not self.recorded:
-            return f"{self.names()}: no measurements; add a UBX log, a bag or RINEX observations"
+            return f"{self._names()}: no measurements; add a UBX log, a bag or RINEX observations"
         if not self.epochs and self._is_from_receiver:
             return (
                 f"{self.recorded_names}: no raw measurements (RAWX); have the receiver send "
@@ -107,8 +114,8 @@ class Inventory:
         cure = f"add a RINEX navigation file for {date_text(observed.start_s)[:10]}"
         if orbits := self.broadcast or self.precise:
             return (
-                f"{self.recorded_names}: the orbits given are for another day or time ({orbits}) "
-                f"than the measurements ({observed}); {cure}"
+                f"{self.recorded_names}: the measurements start at {date_text(observed.start_s)}, "
+                f"but the orbits are of another day or time ({orbits}); {cure}"
             )
         if not self._is_from_receiver:
             return f"{self.recorded_names}: no ephemerides; {cure}"

@@ -105,7 +105,7 @@ def read_track(
 
 
 def place_ecef_m(a: float, b: float, c: float) -> _Triple | None:
-    """From x, y and z, or from latitude, longitude and height; None if it is far from the ground."""
+    """From x, y and z, or from latitude, longitude and height; None if far from the ground."""
     if abs(a) <= 90 and abs(b) <= 360 and abs(c) < 1e6:
         a, b, c = Geodetic(a, b, c).ecef_m().tolist()
     return (a, b, c) if 6e6 < math.hypot(a, b, c) < 8e6 else None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from akf_nav.errors import InputError
 from akf_nav.formats.columns import number
@@ -38,7 +39,7 @@ class Header:
     def first(self, label: str) -> str:
         return next(iter(labelled(self.lines, label)), "")
 
-    @property
+    @cached_property
     def leap_s(self) -> int:
         """GPS minus UTC as stated, or 0. A BeiDou file states less; the built-in table wins."""
         stated = number(self.first("LEAP SECONDS")[:6])

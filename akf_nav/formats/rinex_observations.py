@@ -64,7 +64,7 @@ class _Reader:
             if head and head[2] in _EVENTS:
                 yield from self._parse(batch)
                 batch, fields = [], 0
-                self._layout = self._updated_layout(lines[1:])
+                self._take_event(lines[1:], _count(head))
             elif head and head[2] == _SLIP_REPORT:
                 continue  # These slips have been repaired already.
             elif head and (record := self._record(head, lines)):
@@ -77,6 +77,10 @@ class _Reader:
                 batch, fields = [], 0
         yield from self._parse(batch)
 
+    def _take_event(self, lines: list[str], count: int) -> None:
+        self._layout = self._updated_layout(lines[:count])
+        self._text.skipped += any(map(str.strip, lines[count:]))
+
     def _updated_layout(self, header_lines: list[str]) -> Layout:
         try:
             self._types.update(header_lines)
@@ -85,7 +89,7 @@ class _Reader:
         return self._types.layout()
 
     def _record(self, head: re.Match[str], lines: list[str]) -> _Record | None:
-        time, count = parse_stamp(head[1]), int(head[3].replace(" ", ""))
+        time, count = parse_stamp(head[1]), _count(head)
         if self._is_version_2:
             rows = _version_2_rows(lines, count, self._layout.fields)
         else:
@@ -173,6 +177,10 @@ def _version_2_rows(lines: list[str], count: int, fields: int) -> list[str] | No
         + "".join(line[:80].ljust(80) for line in body[at * lines_each : (at + 1) * lines_each])
         for at in range(count)
     ]
+
+
+def _count(head: re.Match[str]) -> int:
+    return int(head[3].replace(" ", ""))
 
 
 def _is_marked(line: str) -> bool:

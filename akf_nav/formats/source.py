@@ -85,9 +85,15 @@ def read_text(path: str | Path) -> str:
                 raise InputError(
                     f"{path} is over {_LONGEST_DOCUMENT} bytes long; is it the right file?"
                 )
-    with suppress(UnicodeDecodeError):
+    return as_unicode(text)
+
+
+def as_unicode(text: str) -> str:
+    """What `text_blocks` gave, read as UTF-8, or failing that as Windows's Latin-1."""
+    try:
         return text.encode("latin-1").decode()
-    return text
+    except UnicodeDecodeError:
+        return text.encode("latin-1").decode("cp1252", "replace")
 
 
 def text_blocks(source: Source) -> Iterator[str]:

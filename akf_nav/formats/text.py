@@ -88,7 +88,7 @@ def _expanded(source: Source, blocks: Iterator[str]) -> Iterator[Iterator[str]]:
 
     def feed(sink: BinaryIO) -> None:
         try:
-            sink.writelines(block.encode("latin-1") for block in blocks)
+            sink.writelines(block.encode("latin-1") for block in _without_blank_end(blocks))
         except InputError:
             source.damage = "a line is too long"
 
@@ -104,3 +104,14 @@ def _expanded(source: Source, blocks: Iterator[str]) -> Iterator[Iterator[str]]:
         ) as process,
     ):
         yield output(Source(source.path, process.stdout))  # type: ignore[arg-type]
+
+
+def _without_blank_end(blocks: Iterator[str]) -> Iterator[str]:
+    """crx2rnx would take blank lines at the end for a damaged epoch."""
+    blank_lines = 0
+    for block in blocks:
+        if content := block.rstrip():
+            yield "\n" * blank_lines + content
+            blank_lines = 0
+        blank_lines += block.count("\n", len(content))
+    yield "\n" if blank_lines else ""  # Without one, the last number may have been cut.
