@@ -59,8 +59,9 @@
 
     # The heading comes from the Imu, whose yaw must be zero facing east.
     use_odometry_yaw: false
-    yaw_offset: 0.0  # 1.5707963 for an Imu whose yaw is zero facing north.
-    magnetic_declination_radians: 0.0  # Your site's, if the heading is magnetic.
+    # Correct an offset or the declination in the Imu's driver: the EKF would not see these two.
+    yaw_offset: 0.0
+    magnetic_declination_radians: 0.0
 
     # The origin of map is where the first fix is. For the same origin on every run, set this to
     # true and add `datum: [latitude_deg, longitude_deg, 0.0]`. Never one without the other.

@@ -45,7 +45,10 @@ def with_builtin_player(args, bag, rate, parameters):
 
 
 def with_rosbag2(args, bag, rate, parameters):
-    play = BagPlay(bag, args["namespace"] or None)
+    try:
+        play = BagPlay(bag, args["namespace"] or None)
+    except InputError as error:
+        raise InputError(str(error).replace("--namespace ", "namespace:=")) from None
     scratch = tempfile.TemporaryDirectory(prefix="akf_nav-")
     command = play.command(rate, args["loop"] == "true", Path(scratch.name, "qos.yaml"))
     parameters |= {"input_messages": play.package}
@@ -74,9 +77,7 @@ def generate_launch_description():
         argument("rate", "1", "Times real time; 0 for as fast as the node runs."),
         argument("params_file", "", "The node's parameters."),
         argument("output", "", "A solution CSV to write."),
-        argument(
-            "player", "auto", "auto is rosbag2 where it can be.", "auto", "builtin", "rosbag2"
-        ),
+        argument("player", "auto", "auto prefers rosbag2.", "auto", "builtin", "rosbag2"),
         argument("loop", "false", "Start again at the end.", "true", "false"),
         argument("namespace", "", "The node's namespace, and the receiver to take from the bag."),
     ]

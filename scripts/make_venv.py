@@ -82,8 +82,8 @@ def on_sourced_ros(venv):
     import numpy
 
     create(venv, "--system-site-packages")
-    # ROS's messages are compiled against its numpy, and launch_testing needs an older pytest.
-    install(venv, "tools,test,lint", f"numpy=={numpy.__version__}", "pytest<8")
+    # ROS's messages are compiled against its numpy.
+    install(venv, "tools,test,lint", f"numpy=={numpy.__version__}")
     register_package(venv)
 
 

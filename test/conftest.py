@@ -1,9 +1,12 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
+# The checkout and the tests' own modules. Humble's pytest has no `pythonpath` option.
+sys.path[:0] = [str(ROOT), str(ROOT / "test")]
 
 
 @pytest.fixture(scope="session")

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 import yaml
 
 from akf_nav.errors import InputError
+from akf_nav.formats.bag_files import METADATA, METADATA_KEY
+from akf_nav.formats.bag_topics import Topic, choose_topics
 from akf_nav.ros.topics import DEPTH, TOPICS
 from akf_nav.ublox.drivers import TYPE_NAMES
-from akf_nav.ublox.messages import Rawx, Sfrbx
+from akf_nav.ublox.messages import Rawx
 
-_METADATA = "metadata.yaml"
+# A recorded clock or solution would mix with the new one.
+_MADE_ANEW = re.compile(r"/clock|.*/akf_nav/(fix|odometry|velocity|time_reference)")
 _DELAY_S = 3  # For the node to start and find the player.
 
 
@@ -20,19 +24,21 @@ class BagPlay:
 
     def __init__(self, bag: Path, namespace: str | None) -> None:
         self._bag = bag
-        self._types = _topic_types(bag)
-        self.package, rawx = self._receiver(namespace)
-        sfrbx = [
-            topic
-            for topic, type_name in self._types.items()
-            if type_name == TYPE_NAMES[self.package][Sfrbx] and _parent(topic) == _parent(rawx)
+        self._topics = _topics(bag)
+        chosen = {topic.type: topic.path for topic in choose_topics(bag, self._topics, namespace)}
+        packages = [package for package, names in TYPE_NAMES.items() if names[Rawx] in chosen]
+        if not packages:
+            raise InputError(f"{bag} holds no RAWX; `akf-nav info` says what it holds")
+        self.package = packages[0]
+        self.remappings = [
+            (TOPICS[self.package][kind], chosen[type_name])
+            for kind, type_name in TYPE_NAMES[self.package].items()
+            if type_name in chosen
         ]
-        ours = TOPICS[self.package]
-        self.remappings = list(zip((ours[Rawx], ours[Sfrbx]), (rawx, *sfrbx), strict=False))
 
     @staticmethod
     def suits(bag: Path) -> bool:
-        return (bag / _METADATA).is_file()
+        return (bag / METADATA).is_file()
 
     def command(self, rate: float, loop: bool, qos_file: Path) -> list[str]:
         """Also writes `qos_file`: the player's own history of 10 would lose bursts of SFRBX."""
@@ -40,8 +46,7 @@ class BagPlay:
             raise InputError("ros2 bag play has no full speed; give a rate, or player:=builtin")
         qos = {"history": "keep_last", "depth": DEPTH, "reliability": "reliable"}
         qos_file.write_text(yaml.safe_dump({topic: dict(qos) for _, topic in self.remappings}))
-        # A recorded clock or solution would mix with the new one.
-        topics = [name for name in self._types if name != "/clock" and not _is_output(name)]
+        topics = [topic.name for topic in self._topics if not _MADE_ANEW.fullmatch(topic.path)]
         return [
             *("ros2", "bag", "play", str(self._bag)),  # The path first: later flags would eat it.
             *("--clock", "100", "--delay", str(_DELAY_S), "--rate", str(rate)),
@@ -51,38 +56,14 @@ class BagPlay:
             *("--topics", *topics),
         ]
 
-    def _receiver(self, namespace: str | None) -> tuple[str, str]:
-        found = [
-            (package, topic)
-            for topic, type_name in self._types.items()
-            for package, names in TYPE_NAMES.items()
-            if type_name == names[Rawx]
-        ]
-        chosen = [it for it in found if not namespace or _parent(it[1]) == namespace.strip("/")]
-        if len(chosen) == 1:
-            return chosen[0]
-        if not found:
-            raise InputError(f"{self._bag} has no RAWX topic; `akf-nav info` says what it holds")
-        listed = ", ".join(topic for _, topic in found)
-        raise InputError(f"{self._bag} has RAWX on {listed}; choose one with namespace:=")
 
-
-def _topic_types(bag: Path) -> dict[str, str]:
+def _topics(bag: Path) -> list[Topic]:
     try:
-        metadata = yaml.safe_load((bag / _METADATA).read_bytes())["rosbag2_bagfile_information"]
-        return {
-            entry["topic_metadata"]["name"]: entry["topic_metadata"]["type"]
+        metadata = yaml.safe_load((bag / METADATA).read_bytes())[METADATA_KEY]
+        return [
+            Topic(entry["topic_metadata"]["name"], entry["topic_metadata"]["type"])
             for entry in metadata["topics_with_message_count"]
             if entry["message_count"]
-        }
+        ]
     except (OSError, yaml.YAMLError, KeyError, TypeError):
-        raise InputError(f"{bag} has no readable {_METADATA}; use player:=builtin") from None
-
-
-def _parent(topic: str) -> str:
-    return topic.rpartition("/")[0].strip("/")
-
-
-def _is_output(topic: str) -> bool:
-    leaves = ("fix", "odometry", "velocity", "time_reference")
-    return topic.endswith(tuple(f"/akf_nav/{leaf}" for leaf in leaves))
+        raise InputError(f"{bag} has no readable {METADATA}; use player:=builtin") from None

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import gc
 import time
 import traceback
 from pathlib import Path
+from typing import TextIO, cast
 
 from geometry_msgs.msg import TwistWithCovarianceStamped
 from nav_msgs.msg import Odometry
@@ -21,6 +23,7 @@ from akf_nav.ros import outputs
 from akf_nav.ros.diagnostics import Diagnostics
 from akf_nav.ros.health import Health
 from akf_nav.ros.inbox import Inbox, Letter
+from akf_nav.ros.live_file import LiveFile
 from akf_nav.ros.parameters import declare, report_misspellings
 from akf_nav.ros.pipeline import Pipeline
 from akf_nav.ros.program import Program, run_program
@@ -43,7 +46,8 @@ class NavigationNode(Program):
         self._stamper = Stamper()
         self._health = Health(time.monotonic())
         self._status = Status.NONE
-        self._csv = CsvWriter(self.open_output(settings.output)) if settings.output else None
+        self._output = LiveFile(settings.output, self.warn) if settings.output else None
+        self._csv = CsvWriter(cast(TextIO, self._output)) if self._output else None
 
         self._fix = self.create_publisher(NavSatFix, "~/fix", DEPTH)
         self._odometry = self.create_publisher(Odometry, "~/odometry", DEPTH)
@@ -53,10 +57,13 @@ class NavigationNode(Program):
         self.create_timer(_CACHE_PERIOD_S, self._pipeline.save_cache)
         self._inbox = Inbox(self, settings, self._receive)
         Diagnostics(self, settings, self._health, self._inbox.subscriptions)
+        gc.freeze()  # A full collection over all that is loaded by now would delay a fix.
 
     def close(self) -> None:
         self._inbox.drain()
         self._pipeline.save_cache()
+        if self._output:
+            self._output.close()
 
     def _receive(self, letter: Letter) -> None:
         try:

@@ -95,11 +95,11 @@ class Player(Program):
 
     def _wait_until(self, due_s: float, then_ns: int) -> None:
         """Runs the clock up to `then_ns`, which it reads at `due_s`."""
+        self._await_nodes()  # The clock stands still until they have stamped the last epoch.
         while (left_s := due_s - time.monotonic()) > 0:
             self._now_ns = max(then_ns - round(left_s * self._args.rate * 1e9), self._now_ns)
             self._tick()
             self.sleep(min(left_s, _TICK_S))
-        self._await_nodes()  # They stamp an epoch with the time at which they take it.
         self._now_ns = then_ns
         self._tick()
 

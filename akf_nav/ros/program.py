@@ -7,9 +7,6 @@ import signal
 import sys
 import time
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
-from pathlib import Path
-from typing import Any
 
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
@@ -31,18 +28,12 @@ class Program(Node):
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(self)
         self._warned_at_s: dict[str, float] = {}
-        self._files = ExitStack()
 
     def run(self) -> None:
         self.spin_until(lambda: False)
 
     def close(self) -> None:
         """Called however `run` ends, while the node can still publish."""
-
-    def destroy_node(self) -> None:
-        with suppress(OSError):  # A full disk has been reported by now.
-            self._files.close()
-        super().destroy_node()
 
     def warn(self, text: str) -> None:
         """Logs the same text only now and then."""
@@ -51,14 +42,6 @@ class Program(Node):
         if text not in recent:
             self._warned_at_s = recent | {text: now_s}
             self.get_logger().warning(text)
-
-    def open_output(self, name: str, mode: str = "w") -> Any:
-        """Text goes out by the line and bytes at once, so a power cut loses next to nothing."""
-        try:
-            stream = Path(name).expanduser().open(mode, buffering=0 if "b" in mode else 1)
-        except OSError as error:
-            raise InputError(f"cannot write {name}: {error.strerror}; choose another") from None
-        return self._files.enter_context(stream)
 
     def spin_once(self, timeout_s: float = 0.0) -> None:
         if _signals:

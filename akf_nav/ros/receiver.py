@@ -9,6 +9,7 @@ from pathlib import Path
 
 from akf_nav.ros.driver_messages import create_publishers, to_ros
 from akf_nav.ros.link import Link, LinkError
+from akf_nav.ros.live_file import LiveFile
 from akf_nav.ros.parameters import declare, report_misspellings
 from akf_nav.ros.program import Program, run_program
 from akf_nav.ros.receiver_settings import ReceiverSettings
@@ -29,7 +30,8 @@ class Receiver(Program):
         super().__init__("ubx_receiver")
         self._settings = settings = declare(self, ReceiverSettings)
         report_misspellings(self)
-        self._log = self.open_output(settings.log_file, "ab") if settings.log_file else None
+        log_file = settings.log_file
+        self._log = LiveFile(log_file, self.warn, append=True) if log_file else None
         self._outlets = create_publishers(self)
         self._reader = FrameReader()
         self._baud = settings.baud or _BAUDS[0]  # The last that worked.
@@ -43,6 +45,10 @@ class Receiver(Program):
             except LinkError as error:
                 self.warn(str(error))
                 self.sleep(_RETRY_S)
+
+    def close(self) -> None:
+        if self._log:
+            self._log.close()
 
     def _serve(self, link: Link) -> None:
         """Ends in a LinkError. A receiver that falls silent may have restarted and forgotten."""
@@ -63,14 +69,15 @@ class Receiver(Program):
         set_rate = configuration.set_rate(self._settings.rate)
         self._check(self._find_baud(link, set_rate), f"a rate of {self._settings.rate:g} Hz")
         known_port = self._port(link)
-        port = known_port or _likely_port(link.device)
-        if port.is_uart and link.is_serial:
-            self._fit_baud(link, port, set_rate)
-        enable = configuration.enable_raw_output(port)
-        self._check(self._ask(link, enable), f"raw output on {port.name}")
+        ports = [known_port] if known_port else _likely_ports(link.device)
+        if ports[0].is_uart and link.is_serial:
+            self._fit_baud(link, ports[0], set_rate)
+        for port in ports:
+            enable = configuration.enable_raw_output(port)
+            self._check(self._ask(link, enable), f"raw output on {port.name}")
         if self._settings.quiet_other_ports:
             # After a wrong guess at the port, silencing UBX would silence this very link.
-            quiet = configuration.quiet_other_ports(port, ubx_too=known_port is not None)
+            quiet = configuration.quiet_other_ports(ports[0], ubx_too=bool(known_port))
             self._check(self._ask(link, quiet), "quiet on its other ports")
 
     def _find_baud(self, link: Link, command: Frame | None) -> bool | None:
@@ -137,20 +144,15 @@ class Receiver(Program):
             frames = self._reader.feed(chunk)
             for message in filter(None, map(parse, frames)):
                 self._outlets[type(message)].publish(to_ros(message))
-            self._append_to_log(chunk)
+            if self._log:
+                self._log.write(chunk)
             yield from frames
 
-    def _append_to_log(self, chunk: bytes) -> None:
-        try:
-            if self._log and chunk:
-                self._log.write(chunk)
-        except OSError as error:
-            self.warn(f"Cannot write {self._settings.log_file}: {error.strerror}")
 
-
-def _likely_port(device: str) -> Port:
-    """The receiver's own USB port appears as ttyACM, and a UART adapter as anything else."""
-    return Port.USB if Path(device).resolve().name.startswith("ttyACM") else Port.UART1
+def _likely_ports(device: str) -> list[Port]:
+    """The receiver's own USB port appears as ttyACM. Anything else may lead to either."""
+    is_usb = Path(device).resolve().name.startswith("ttyACM")
+    return [Port.USB] if is_usb else [Port.UART1, Port.USB]
 
 
 def main() -> int:

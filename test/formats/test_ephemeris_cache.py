@@ -1,0 +1,57 @@
+import pytest
+
+from akf_nav.errors import InputError
+from akf_nav.formats.ephemeris_cache import read_cache, write_cache
+from akf_nav.gnss.ephemeris import GlonassEphemeris, Klobuchar
+from akf_nav.gnss.signals import System
+from akf_nav.simulation.sky import Sky
+
+NOW_S = 1.4e9
+DATA = [
+    Sky((System.GALILEO,), 2369, 0).orbits[0],
+    GlonassEphemeris(301, -7, NOW_S, None, 0, 1e-5, 0.0, (1e7, 2e7, 0.1), (1.0,) * 3, (0.0,) * 3),
+    Klobuchar((1e-8, 0.0, 0.0, 0.0), (9e4, 0.0, 0.0, 0.0), NOW_S),
+]
+
+
+@pytest.fixture
+def cache(tmp_path):
+    write_cache(tmp_path / "new" / "cache", DATA, NOW_S)
+    return tmp_path / "new" / "cache"
+
+
+def test_every_kind_comes_back_exactly(cache):
+    assert read_cache(cache, NOW_S + 600) == DATA
+    assert read_cache(cache, NOW_S)[0].message is DATA[0].message
+    assert list(cache.parent.iterdir()) == [cache]
+
+
+@pytest.mark.parametrize("age_s", [5 * 3600, -5 * 3600])
+def test_a_stale_cache_is_empty(cache, age_s):
+    assert read_cache(cache, NOW_S + age_s) == []
+
+
+def test_a_missing_cache_is_empty(tmp_path):
+    assert read_cache(tmp_path / "cache", NOW_S) == []
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda good: b"",
+        lambda good: good[:-20],
+        lambda good: b"\xff" * len(good),
+        lambda good: good.replace(b"version 1", b"version 2"),
+        lambda good: good.replace(b"20000000.0", b"20000100.0"),
+    ],
+    ids=["empty", "cut", "binary", "version", "one digit"],
+)
+def test_a_damaged_cache_is_refused(cache, damage):
+    cache.write_bytes(damage(cache.read_bytes()))
+    with pytest.raises(InputError, match="is ignored"):
+        read_cache(cache, NOW_S)
+
+
+def test_a_folder_in_its_way_is_reported(cache):
+    with pytest.raises(InputError, match="cannot write"):
+        write_cache(cache / "below", DATA, NOW_S)

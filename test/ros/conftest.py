@@ -1,0 +1,48 @@
+import subprocess
+import sys
+
+import pytest
+
+from akf_nav.ros.loopback import private_domain
+from akf_nav.simulation.receiver import SimulatedReceiver
+from akf_nav.simulation.trajectories import straight_run
+
+
+@pytest.fixture
+def ros(tmp_path):
+    """A ROS domain of its own, with a node that listens to akf_nav."""
+    pytest.importorskip("rclpy", reason="needs ROS 2; run `make test`")
+    from ros.bench import Bench
+
+    with private_domain(), Bench(tmp_path) as bench:
+        yield bench
+
+
+@pytest.fixture(scope="session")
+def oxford(data):
+    return data / "f9p-oxford-walk-20211024" / "nhm.ubx"
+
+
+@pytest.fixture(scope="session")
+def northward():
+    """A simulated receiver that drives north at 10 m/s, with ephemerides from its first epoch."""
+    return SimulatedReceiver(straight_run(10.0, 0.0), satellites=12, head_start_s=40)
+
+
+@pytest.fixture(scope="session")
+def drive(northward, tmp_path_factory):
+    """The log of its first 30 s."""
+    path = tmp_path_factory.mktemp("simulated") / "drive.ubx"
+    northward.write_log(path, 30)
+    return path
+
+
+@pytest.fixture(scope="session")
+def solved():
+    """The CSV that `akf-nav solve` makes of a log."""
+
+    def solve(log):
+        command = [sys.executable, "-m", "akf_nav.cli", "solve", str(log)]
+        return subprocess.run(command, check=True, capture_output=True, text=True).stdout
+
+    return solve

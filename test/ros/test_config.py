@@ -1,0 +1,62 @@
+"""config/ and the manual against the code."""
+
+import re
+from dataclasses import fields
+from pathlib import Path
+
+import pytest
+import yaml
+
+from akf_nav.estimation.settings import Settings
+from akf_nav.formats.node_parameters import NodeSettings
+from akf_nav.formats.parameters import read_parameters
+from akf_nav.ros.receiver_settings import ReceiverSettings
+
+ROOT = Path(__file__).parents[2]
+PARAMETERS = ROOT / "config" / "akf_nav.yaml"
+MEMBERS = {
+    "akf_nav": (*fields(Settings), *fields(NodeSettings)),
+    "ubx_receiver": fields(ReceiverSettings),
+}
+
+
+def section(file, node):
+    return yaml.safe_load((ROOT / "config" / file).read_text())[f"/**/{node}"]["ros__parameters"]
+
+
+@pytest.mark.parametrize("node", MEMBERS)
+def test_the_parameter_file_holds_every_default_and_explains_it(node):
+    defaults = {
+        member.name: list(member.default) if isinstance(member.default, tuple) else member.default
+        for member in MEMBERS[node]
+        if member.default != ()  # ROS cannot read an empty list, so that one is a comment.
+    }
+    assert section(PARAMETERS.name, node) == defaults
+    for member in MEMBERS[node]:
+        assert re.search(rf"# .+\n +(# )?{member.name}:", PARAMETERS.read_text()), member.name
+
+
+def test_solve_reads_the_same_file():
+    assert read_parameters(PARAMETERS) == Settings()
+
+
+@pytest.mark.parametrize(
+    ("node", "page"), [("akf_nav", "node.md"), ("ubx_receiver", "receiver.md")]
+)
+def test_the_manual_lists_every_parameter(node, page):
+    text = (ROOT / "docs" / page).read_text()
+    assert [member.name for member in MEMBERS[node] if f"`{member.name}`" not in text] == []
+
+
+def test_ublox_gps_is_a_rover_at_a_rate_that_it_can_read():
+    driver = section("ublox_gps.yaml", "ublox_gps_node")
+    assert driver["tmode3"] == 0
+    assert isinstance(driver["rate"], float)
+
+
+def test_the_ekf_takes_only_a_position_from_the_fix_and_navsat_never_lacks_a_datum():
+    ekf, navsat = (section("localization.yaml", node) for node in ("ekf_map", "navsat_transform"))
+    assert {len(ekf[key]) for key in ekf if key.endswith("_config")} == {15}
+    assert ekf["odom0"] == "odometry/gps"
+    assert not any(ekf["odom0_config"][3:])
+    assert navsat["wait_for_datum"] == ("datum" in navsat)

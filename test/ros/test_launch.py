@@ -1,0 +1,177 @@
+"""The launch files, on the real launch packages."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+import yaml
+
+# Not `launch`, which from the checkout is our own folder of that name.
+pytest.importorskip("launch_ros", reason="launch_ros has no wheel; source a ROS 2 installation")
+
+from composition_interfaces.srv import LoadNode
+from rclpy.parameter import Parameter
+from sensor_msgs.msg import NavSatFix
+
+from akf_nav.cli.main import main as akf_nav
+
+# In the place of another package's executable: it writes down how it was started.
+WITNESS = """#!{python}
+import json, pathlib, sys, time
+files = [path for flag, path in zip(sys.argv, sys.argv[1:]) if flag == "--params-file"]
+told = dict(words=sys.argv[1:], files=[pathlib.Path(path).read_text() for path in files])
+pathlib.Path("{note}.part").write_text(json.dumps(told))
+pathlib.Path("{note}.part").rename("{note}")
+time.sleep(100)
+"""
+
+
+@contextmanager
+def launched(ros, name, **arguments):
+    words = [f"{key}:={value}" for key, value in arguments.items()]
+    with (ros.folder / "launch.log").open("a") as log:
+        command = ["ros2", "launch", "--noninteractive", "akf_nav", f"{name}.launch.py", *words]
+        process = subprocess.Popen(command, stdout=log, stderr=log, cwd=ros.folder)
+    try:
+        yield process
+    finally:
+        process.send_signal(signal.SIGINT)
+        process.wait(60)
+
+
+@pytest.fixture(autouse=True)
+def _ros_home(tmp_path, monkeypatch):
+    monkeypatch.setenv("ROS_HOME", str(tmp_path / "home"))
+
+
+@pytest.fixture
+def witness(ros, monkeypatch):
+    """Installs one. The function that it returns gives its arguments and its parameters."""
+    prefix = ros.folder / "prefix"
+    monkeypatch.setenv("AMENT_PREFIX_PATH", str(prefix), prepend=os.pathsep)
+
+    def install(package, executable):
+        note, script = prefix / f"{executable}.json", prefix / "lib" / package / executable
+        marker = prefix / "share/ament_index/resource_index/packages" / package
+        for path, text in (marker, ""), (script, WITNESS.format(python=sys.executable, note=note)):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(text)
+        script.chmod(0o755)
+
+        def testimony(node=None):
+            ros.wait(note.exists)
+            told, parameters = json.loads(note.read_text()), {}
+            for text in told["files"]:
+                for name, section in yaml.full_load(text).items():
+                    parameters |= section["ros__parameters"] if name.endswith(f"/{node}") else {}
+            return told["words"], parameters
+
+        return testimony
+
+    return install
+
+
+@pytest.mark.parametrize(
+    ("storage", "player"),
+    [(None, "auto"), ("sqlite3", "builtin"), ("mcap", "builtin"), ("sqlite3", "rosbag2")],
+)
+def test_replay_under_launch_testing(ros, drive, solved, storage, player):
+    if player == "rosbag2":
+        pytest.importorskip("ros2bag")
+    bag, output = drive, ros.folder / "run.csv"
+    if storage:
+        pytest.importorskip("rosbags")
+        bag = ros.folder / "bag"
+        assert akf_nav(["convert", str(drive), "-o", str(bag), "--storage", storage]) == 0
+    test = Path(__file__).parent / "launch_tests" / "replay.py"
+    arguments = f"bag:={bag}", f"output:={output}", "rate:=10", f"player:={player}"
+    subprocess.run(["launch_test", test, *arguments], check=True, timeout=200)
+    assert output.read_text() == solved(drive)
+
+
+def test_replay_takes_a_parameter_file_but_never_its_cache(ros, drive):
+    file, cache, output = (ros.folder / name for name in ("own.yaml", "cache", "run.csv"))
+    own = {"systems": ["gps"], "ephemeris_cache": str(cache)}
+    file.write_text(yaml.safe_dump({"/**/akf_nav": {"ros__parameters": own}}))
+    arguments = {"bag": drive, "rate": 0, "params_file": file, "output": output, "namespace": "a"}
+    with launched(ros, "replay", **arguments) as launch:
+        assert ros.exit_status(launch) == 0
+    assert 4 <= int(output.read_text().splitlines()[-1].split(",")[19]) < 12
+    assert not cache.exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "cure"),
+    [
+        ("receiver", {"params_file": "absent.yaml"}, "absent.yaml does not exist"),
+        ("receiver", {"rate": 100, "device": "./absent"}, "give 0.1 to 25"),
+        ("receiver", {"driver": "none", "record": "a.ubx"}, "only driver:=builtin"),
+        ("replay", {"bag": "absent"}, "absent does not exist"),
+        ("replay", {"bag": "launch.log", "output": "launch.log"}, "would be lost"),
+    ],
+)
+def test_a_mistake_fails_the_launch_with_its_cure(ros, name, arguments, cure):
+    with launched(ros, name, **arguments) as launch:
+        assert ros.exit_status(launch) != 0
+    assert cure in ros.log()
+
+
+def test_receiver_gives_fixes_records_and_keeps_ephemerides(ros, drive):
+    pytest.importorskip("pyubx2")
+    from ros.fake_receiver import FakeReceiver
+
+    ros.listen(NavSatFix, "rover/akf_nav/fix")
+    device, fixes = ros.folder / "ttyFake", ros.heard["fix"]
+    arguments = {"device": device, "rate": 2, "frame_id": 1, "namespace": "rover", "record": "true"}
+    with FakeReceiver(device) as fake, launched(ros, "receiver", **arguments) as launch:
+        fake.to_send.extend([drive.read_bytes()] * 100)
+        ros.wait(lambda: any(fix.status.status == 0 for fix in fixes))
+        assert ros.interrupt(launch) == 0
+    assert fixes[-1].header.frame_id == "1"
+    assert fake.ram["CFG_RATE_MEAS"] == 500
+    assert next(ros.folder.glob("akf_nav-*.ubx")).stat().st_size > 10_000
+    assert (ros.folder / "home/akf_nav/rover/ephemerides.cache").exists()
+    assert ros.log().count("process has finished cleanly") == 2
+
+
+def test_ublox_gps_is_started_as_a_rover_with_raw_output(ros, witness):
+    driver = witness("ublox_gps", "ublox_gps_node")
+    with launched(ros, "receiver", driver="ublox_gps", device="./port", rate=2):
+        _, parameters = driver("ublox_gps_node")
+    assert (parameters["device"], repr(parameters["rate"])) == ("./port", "2.0")
+    assert (parameters["tmode3"], parameters["publish.rxm.sfrb"]) == (0, True)
+
+
+def test_ublox_dgnss_is_loaded_with_deep_queues_and_the_node_takes_its_messages(ros, witness):
+    pytest.importorskip("ublox_ubx_msgs")
+    witness("rclcpp_components", "component_container_mt")
+    requests = []
+
+    def load(request, response):
+        requests.append(request)
+        response.success = True
+        return response
+
+    ros.node.create_service(LoadNode, "/a/ublox_dgnss_container/_container/load_node", load)
+    with launched(ros, "receiver", driver="ublox_dgnss", rate=10, namespace="a"):
+        ros.wait(lambda: requests and ros.node.count_subscribers("/a/ubx_rxm_sfrbx"))
+    parameters = {it.name: Parameter.from_parameter_msg(it).value for it in requests[0].parameters}
+    assert (parameters["CFG_RATE_MEAS"], parameters["CFG_MSGOUT_UBX_RXM_SFRBX_USB"]) == (100, 1)
+    assert parameters["qos_overrides./a/ubx_rxm_sfrbx.publisher.depth"] > 100
+
+
+def test_localization_wires_the_fix_the_heading_and_the_antenna(ros, witness):
+    ekf = witness("robot_localization", "ekf_node")
+    navsat = witness("robot_localization", "navsat_transform_node")
+    transform = witness("tf2_ros", "static_transform_publisher")
+    with launched(ros, "localization", antenna="-0.2,0,0.6", use_sim_time="true"):
+        words, parameters = navsat("navsat_transform")
+        assert {"gps/fix:=akf_nav/fix", "imu:=imu/data"} <= set(words)
+        assert (parameters["use_sim_time"], parameters["use_odometry_yaw"]) == (True, False)
+        assert ekf("ekf_map")[1]["world_frame"] == "map"
+        assert " ".join(transform()[0]).startswith("--x -0.2 --y 0.0 --z 0.6 --frame-id base_link")

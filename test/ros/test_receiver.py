@@ -1,0 +1,115 @@
+"""ubx_receiver against a receiver on a pseudo-terminal."""
+
+import socket
+from dataclasses import replace
+
+import pytest
+
+pytest.importorskip("rclpy", reason="needs ROS 2; run `make test`")
+pytest.importorskip("pyubx2")
+
+from ros.fake_receiver import NMEA, FakeReceiver
+from ublox_msgs.msg import NavPVT, RxmRAWX
+
+from akf_nav.formats.ubx_log import read_ubx
+from akf_nav.ublox.messages import Rawx, Sfrbx, encode
+
+UNDATED = encode(Sfrbx(1, 120, 0, 0, 0, 2, ())) + encode(Rawx.from_payload(bytes(16)))
+RTCM = bytes.fromhex("d30013" + "3ed7d30202980edeef34b4bd62ac0941986f33" + "360b98")
+
+
+@pytest.fixture
+def device(tmp_path):
+    return tmp_path / "ttyFake"
+
+
+@pytest.fixture(scope="module")
+def epoch(northward):
+    return next(it for it in northward.messages(1) if isinstance(it, Rawx))
+
+
+def test_a_real_log_among_nmea_and_rtcm_reaches_a_subscriber_as_fixes(ros, device, oxford):
+    stream = b"".join(NMEA + encode(message) + RTCM for message in read_ubx(oxford, print))
+    own_fixes, log = ros.listen(NavPVT, "navpvt"), ros.folder / "raw.ubx"
+    ros.start_node()
+    with FakeReceiver(device) as fake:
+        receiver = ros.start("receiver", device=device, rate=10, log_file=log)
+        ros.wait_for_log("Listening")
+        # As after power-up, until DDS has connected both topics.
+        ros.wait(lambda: fake.to_send.append(UNDATED) or ros.heard["fix"])
+        ros.wait(lambda: fake.to_send.append(UNDATED) or ros.figures()["sfrbx"] != "0")
+        fake.to_send.append(stream)
+        ros.wait(lambda: log.read_bytes().endswith(stream))
+        ros.wait(lambda: sum(fix.status.status == 0 for fix in ros.heard["fix"]) >= 50)
+        assert ros.interrupt(receiver) == 0
+
+    assert ros.heard["fix"][-1].latitude == pytest.approx(51.7588, abs=0.002)
+    assert own_fixes[-1].lat / 1e7 == pytest.approx(51.7588, abs=0.002)
+    assert (fake.ram["CFG_RATE_MEAS"], fake.ram["CFG_RATE_NAV"]) == (100, 1)
+    assert fake.ram["CFG_MSGOUT_UBX_RXM_SFRBX_USB"] == fake.ram["CFG_USBOUTPROT_UBX"] == 1
+    assert fake.ram["CFG_USBOUTPROT_NMEA"] == fake.ram["CFG_UART1OUTPROT_UBX"] == 0
+    settings = [command for command in fake.commands if command.identity == "CFG-VALSET"]
+    assert {(command.ram, command.bbr, command.flash) for command in settings} == {(1, 0, 0)}
+    assert "WARN" not in ros.log("receiver")
+
+
+def test_it_waits_for_the_device_and_sets_it_up_again_after_a_replug(ros, device, epoch):
+    epochs = ros.listen(RxmRAWX, "rxmraw")
+    ros.start("receiver", device=device)
+    ros.wait_for_log("does not exist: plug the receiver in")
+    for week in 2369, 2370:
+        with FakeReceiver(device) as fake:
+            fake.to_send.extend([encode(replace(epoch, week=week))] * 20_000)
+            ros.wait(lambda week=week: epochs and epochs[-1].week == week)
+        ros.wait_for_log("Lost")
+    assert "Traceback" not in ros.log()
+
+
+def test_it_finds_the_baud_rate_and_warns_of_a_slow_link(ros, device):
+    with FakeReceiver(device, port="UART2", baud=115_200) as fake:
+        ros.start("receiver", device=device, rate=5.0)
+        ros.wait_for_log("115200 baud is too slow for 5 Hz")
+        ros.wait(lambda: fake.ram.get("CFG_MSGOUT_UBX_RXM_RAWX_UART2"))
+
+
+def test_it_raises_the_baud_rate_when_told_to(ros, device):
+    with FakeReceiver(device, port="UART1", baud=38_400) as fake:
+        ros.start("receiver", device=device, baud=460_800)
+        ros.wait_for_log("Listening")
+    assert fake.ram["CFG_UART1_BAUDRATE"] == 460_800
+    assert fake.ram["CFG_MSGOUT_UBX_RXM_RAWX_UART1"] == 1
+    assert "too slow" not in ros.log()
+
+
+def test_a_nak_is_reported_and_the_rest_is_still_set_up(ros, device):
+    with FakeReceiver(device, port="UART1", refuse=["CFG_RATE_MEAS", "CFG-PRT"]) as fake:
+        ros.start("receiver", device=device, rate=25)
+        ros.wait_for_log("Listening")
+    assert "refused (NAK) a rate of 25 Hz" in ros.log()
+    assert fake.ram["CFG_MSGOUT_UBX_RXM_RAWX_UART1"] == 1
+    assert "CFG_UART2OUTPROT_UBX" not in fake.ram  # The port was only guessed.
+
+
+def test_silence_is_reported_and_the_receiver_is_set_up_when_it_wakes(ros, device):
+    with FakeReceiver(device) as fake:
+        ros.start("receiver", device=device)
+        ros.wait_for_log("Listening")
+        fake.mute.set()
+        fake.ram.clear()
+        ros.wait_for_log("No RAWX from")
+        ros.wait_for_log("at any baud rate: check the power")
+        fake.mute.clear()
+        ros.wait(lambda: fake.ram.get("CFG_MSGOUT_UBX_RXM_RAWX_USB"))
+
+
+def test_without_configure_it_only_listens_also_on_a_socket(ros, epoch):
+    epochs = ros.listen(RxmRAWX, "rxmraw")
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        server.settimeout(60)
+        url = "socket://{}:{}".format(*server.getsockname())
+        receiver = ros.start("receiver", device=url, configure=False)
+        with server.accept()[0] as connection:
+            ros.wait(lambda: connection.sendall(encode(epoch)) or epochs)
+            connection.shutdown(socket.SHUT_WR)
+            assert connection.recv(100) == b""
+        assert ros.interrupt(receiver) == 0
