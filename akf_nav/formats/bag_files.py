@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 import shutil
 import sqlite3
@@ -70,17 +71,32 @@ def stage(path: Path, storage: Storage, scratch: Path) -> Path:
     """The file under a name that rosbags takes: a link, or a copy if it needs work."""
     staged = scratch.with_suffix(storage.extension)
     journals = [end for end in ("-wal", "-journal") if Path(f"{path}{end}").is_file()]
-    if _head(path).startswith(storage.magic) and not journals:
+    if _head(path).startswith(storage.magic) and not journals and not _torn_bytes(path):
         staged.symlink_to(path.resolve())
         return staged
     with staged.open("wb") as copy:
         copy.writelines(_content(path))
+    # SQLite would fill the rest of a torn page with zeros, and return them as measurements.
+    os.truncate(staged, staged.stat().st_size - _torn_bytes(staged))
     for end in journals:
         shutil.copyfile(f"{path}{end}", f"{staged}{end}")
     if journals:  # The last messages of a recorder that died are there. SQLite folds them in.
         with suppress(sqlite3.Error), closing(sqlite3.connect(staged)) as database:
             database.execute("PRAGMA wal_checkpoint")
     return staged
+
+
+def sqlite_sizes(path: Path) -> tuple[int, int]:
+    """The bytes of a page and of the whole database, as its header states them."""
+    head = _head(path)
+    page_bytes = int.from_bytes(head[16:18], "big")
+    page_bytes = page_bytes if page_bytes > 1 else 1 << 16
+    return page_bytes, page_bytes * int.from_bytes(head[28:32], "big")
+
+
+def _torn_bytes(path: Path) -> int:
+    is_sqlite = _head(path).startswith(Storage.SQLITE.magic)
+    return path.stat().st_size % sqlite_sizes(path)[0] if is_sqlite else 0
 
 
 def _is_part(path: Path) -> bool:
@@ -97,7 +113,7 @@ def _could_be_storage(path: Path) -> bool:
 
 def _head(path: Path) -> bytes:
     with path.open("rb") as file:
-        return file.read(16)
+        return file.read(32)
 
 
 def _content(path: Path) -> Iterator[bytes]:

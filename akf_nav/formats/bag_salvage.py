@@ -13,11 +13,11 @@ from io import BytesIO
 from pathlib import Path
 from typing import BinaryIO
 
-import lz4.frame
 from rosbags.rosbag1.reader import Header, ReaderError, RecordType, decompressors
 
-from akf_nav.formats.bag_files import Storage, unzstd
+from akf_nav.formats.bag_files import Storage, sqlite_sizes, unzstd
 from akf_nav.formats.bag_topics import Topic
+from akf_nav.formats.extras import require
 
 Records = Iterator[tuple[Topic, bytes]]
 
@@ -30,7 +30,7 @@ _DAMAGE = (sqlite3.Error, struct.error, ReaderError, KeyError, ValueError, Runti
 class Salvage:
     def __init__(self, path: Path, storage: Storage) -> None:
         self._path, self._storage = path, storage
-        self.skipped_bytes = 0  # Those of the record in which the file ends.
+        self.skipped_bytes = 0  # Of the record in which the file ends, or of SQLite's lost pages.
 
     def records(self) -> Records:
         self.skipped_bytes = 0
@@ -46,10 +46,9 @@ class Salvage:
             return
 
     def _sqlite(self) -> Records:
+        self.skipped_bytes = max(sqlite_sizes(self._path)[1] - self._path.stat().st_size, 0)
         with closing(sqlite3.connect(f"{self._path.as_uri()}?immutable=1", uri=True)) as database:
             database.execute("PRAGMA writable_schema = ON")  # Or it refuses a short file outright.
-            (page_bytes,) = database.execute("PRAGMA page_size").fetchone()
-            self.skipped_bytes = self._path.stat().st_size % page_bytes
             rows = database.execute("SELECT id, name, type FROM topics")
             topics = {key: Topic(str(name), str(kind)) for key, name, kind in rows}
             for key, data in database.execute("SELECT topic_id, data FROM messages ORDER BY id"):
@@ -109,7 +108,7 @@ def _unchunked(chunk: BytesIO) -> BytesIO:
     if compression == "zstd":
         data = b"".join(unzstd([data]))
     elif compression == "lz4":
-        data = lz4.frame.LZ4FrameDecompressor().decompress(data)
+        data = require("lz4.frame", "reading a bag").LZ4FrameDecompressor().decompress(data)
     return BytesIO(data)
 
 

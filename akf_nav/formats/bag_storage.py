@@ -54,7 +54,11 @@ class StorageFile:
         return self._definitions.keys()
 
     def messages(self, topics: Collection[Topic]) -> Iterator[UbxMessage]:
-        parsers = {topic: self._parser(topic) for topic in topics if topic in self.topics}
+        parsers = {
+            topic: _parser(topic.type, definition, self._is_ros1)
+            for topic, definition in self._definitions.items()
+            if topic in topics
+        }
         for topic, data in self._records(parsers) if parsers else ():
             try:
                 if not self._is_ros1 and data.startswith(ZSTD_MAGIC):  # No CDR starts so.
@@ -75,14 +79,14 @@ class StorageFile:
         except Exception:
             self.fault = f"is damaged, and its last {left} messages were skipped"
 
-    def _parser(self, topic: Topic) -> Callable[[bytes], object]:
-        """By the definition in the bag. Humble stores none, and then ours serves."""
-        types = own_types()
-        if definition := self._definitions[topic]:
-            with suppress(TypesysError, KeyError):
-                stored = get_typestore(Stores.EMPTY)
-                stored.register(get_types_from_msg(definition, topic.type))
-                stored.get_msgdef(topic.type)  # Fails unless the definition is complete.
-                types = stored
-        parse = types.deserialize_ros1 if self._is_ros1 else types.deserialize_cdr
-        return partial(parse, typename=topic.type)
+
+@cache
+def _parser(type_name: str, definition: str, is_ros1: bool) -> Callable[[bytes], object]:
+    """By the definition in the bag. Humble stores none, and then ours serves."""
+    types = own_types()
+    with suppress(TypesysError, KeyError):
+        stored = get_typestore(Stores.EMPTY)
+        stored.register(get_types_from_msg(definition, type_name) if definition else {})
+        stored.get_msgdef(type_name)  # Fails unless the definition is complete.
+        types = stored
+    return partial(types.deserialize_ros1 if is_ros1 else types.deserialize_cdr, typename=type_name)

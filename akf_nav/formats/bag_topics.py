@@ -75,5 +75,5 @@ def _kinship(topic: Topic, receiver: Topic) -> tuple[bool, bool, int]:
     return (
         topic.type.partition("/")[0] == receiver.type.partition("/")[0],
         topic.namespace == receiver.namespace,
-        len(commonprefix([topic.path, receiver.path])),
+        len(commonprefix([topic.path, receiver.path])),  # noqa: RUF071
     )

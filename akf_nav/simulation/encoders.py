@@ -36,9 +36,9 @@ def lnav_subframe(
 
 
 def inav_page(number: int, orbit: KeplerEphemeris, start_s: int) -> Words:
-    """A word that is no part of the ephemeris is sent as a spare one."""
+    """A word that is no part of the ephemeris is empty but for its number."""
     if number not in galileo.INAV_WORDS:
-        return _inav_words(0)
+        return _inav_words(number << galileo.WORD_BITS - 6)
     values = _values(orbit, galileo.SCALE, start_s) | {"number": number, "accuracy": _USUAL_SISA}
     return _inav_words(pack(galileo.INAV_WORDS[number], values, galileo.WORD_BITS))
 
