@@ -63,8 +63,8 @@ class Inventory:
             self.broadcast.include(item.toe_s)
         elif isinstance(item, OrbitTable | ClockTable):
             span = self.precise if isinstance(item, OrbitTable) else self.clocks
-            span.include(item.times_s[0])
-            span.include(item.times_s[-1])
+            span.include(float(item.times_s[0]))
+            span.include(float(item.times_s[-1]))
 
     def is_past_all_orbits(self) -> bool:
         """Whether the orbits ended before the first epoch, with no receiver to bring more."""

@@ -105,7 +105,7 @@ class Recording:
             for item in self._read(path):
                 if isinstance(item, Epoch):
                     if item.time.gps_s <= covered_s:
-                        repeated += 1
+                        repeated += is_dated(item)
                         continue
                     covered_s = -math.inf  # From here on, disorder is the Navigator's business.
                     latest_s = item.time.gps_s if is_dated(item) else latest_s

@@ -169,7 +169,7 @@ def _version_2_rows(lines: list[str], count: int, fields: int) -> list[str] | No
     list_lines, lines_each = max(1, -(-count // 12)), -(-fields // 5)
     names = "".join(line[32:68].ljust(36) for line in lines[:list_lines])
     body, size = lines[list_lines:], count * lines_each
-    if len(body) <= size - lines_each or "".join(body[size:]).strip():
+    if len(body) < size or "".join(body[size:]).strip():
         return None
     return [
         (names[3 * at].strip() or "G")

@@ -61,7 +61,7 @@ def open_binary(path: str | Path) -> Iterator[Source]:
             except (EOFError, OSError, zlib.error):
                 raise InputError(f"{path}: the gzip data is damaged; copy it again") from None
             if magic.startswith(b"\x1f\x8b"):
-                stream = gzip.GzipFile(fileobj=stream)
+                stream = gzip.GzipFile(fileobj=stream, mode="rb")
             elif magic.startswith(b"\x1f\x9d"):
                 stream = stack.enter_context(_uncompressed(source, stream))
             elif magic in _ARCHIVES:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from array import array
+from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
 
@@ -27,32 +28,35 @@ _satellite = lru_cache(maxsize=1024)(parse_satellite)
 
 def read_sp3(path: Path, warn: Warn) -> list[OrbitTable]:
     with open_text(path, warn) as text:
-        *header, line = text.header(lambda line: line.startswith("*"))
-        named = next((line[9:12].strip() for line in header if line.startswith("%c")), "")
-        scale = checked_scale(text, "GPS" if named in ("", "ccc") else named)
-        times_s, satellites, lines = [], [], []
-        time_s = _gps_s(text, line[1:], scale)
-        seen: set[int] = set()
-        for line in text.lines:
-            if line.startswith("*") and line[1:].strip():
-                time_s, seen = _gps_s(text, line[1:], scale), set()
-            elif line.startswith("P") and not math.isnan(time_s):
-                satellite = _satellite((line[1:2].strip() or "G") + line[2:4])
-                if satellite in seen:  # The next epoch's own line was lost.
-                    time_s, text.skipped = math.nan, text.skipped + 1
-                elif satellite is not None:
-                    seen.add(satellite)
-                    times_s.append(time_s)
-                    satellites.append(satellite)
-                    lines.append(line[4:])
-        values = fixed_point(characters(lines, 56).reshape(-1, 4, 14), decimals=6)
-        damaged = np.isinf(values).any(axis=1) | np.isnan(values[:, :3]).any(axis=1)
-        text.skipped += int(damaged.sum())
-        values[damaged] = np.nan
+        rows = list(_position_rows(text))
+        fields = characters((line[4:] for _, _, line in rows), 56).reshape(-1, 4, 14)
+        values = fixed_point(fields, decimals=6)
+        whole = np.isfinite(values[:, :3]).all(axis=1) & ~np.isinf(values[:, 3])
+        text.skipped += int((~whole).sum())
         values[(values[:, :3] == 0).all(axis=1), :3] = np.nan
         values[values[:, 3] >= _NO_CLOCK_US, 3] = np.nan
-        epochs_s, listed, table = _tabulate(text, np.array(times_s), np.array(satellites), values)
+        times_s, satellites = (np.array([row[at] for row in rows])[whole] for at in (0, 1))
+        epochs_s, listed, table = _tabulate(text, times_s, satellites, values[whole])
     return [OrbitTable(epochs_s, listed, 1e3 * table[:, :, :3], 1e-6 * table[:, :, 3])]
+
+
+def _position_rows(text: Text) -> Iterator[tuple[float, int, str]]:
+    """Each position's time, satellite and line."""
+    *header, first = text.header(lambda line: line.startswith("*"))
+    named = next((line[9:12].strip() for line in header if line.startswith("%c")), "")
+    scale = checked_scale(text, "GPS" if named in ("", "ccc") else named)
+    time_s = _gps_s(text, first[1:], scale)
+    seen: set[int] = set()
+    for line in text.lines:
+        if line.startswith("*"):
+            time_s, seen = _gps_s(text, line[1:], scale), set()
+        elif line.startswith("P") and not math.isnan(time_s):
+            satellite = _satellite((line[1:2].strip() or "G") + line[2:4])
+            if satellite in seen:  # The next epoch's own line was lost.
+                time_s, text.skipped = math.nan, text.skipped + 1
+            elif satellite is not None:
+                seen.add(satellite)
+                yield time_s, satellite, line
 
 
 def read_clocks(path: Path, warn: Warn) -> list[ClockTable]:
