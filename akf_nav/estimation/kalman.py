@@ -8,6 +8,7 @@ from scipy.linalg import blas, lapack
 from akf_nav.gnss.arrays import Bools, Floats, Ints
 from akf_nav.gnss.signals import SATELLITE_SLOTS
 
+FREE_M2 = 100.0**2  # Stands for unknown, yet leaves millimetres well within double precision.
 _RETIRE_AFTER_S = 100.0  # What is known of a satellite outlasts a passing obstruction.
 
 

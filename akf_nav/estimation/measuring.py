@@ -6,22 +6,21 @@ import numpy as np
 
 from akf_nav.estimation.code_noise import CodeNoise
 from akf_nav.estimation.model import Measurements
-from akf_nav.estimation.observations import Observations, combinations_m
+from akf_nav.estimation.observations import combinations_m
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.slips import SlipDetector, wide_lane_jumps
+from akf_nav.estimation.view import View
 from akf_nav.estimation.weights import prior_variances
-from akf_nav.gnss.arrays import Floats, Ints
+from akf_nav.gnss.arrays import Bools, Floats
 from akf_nav.gnss.astronomy import solid_tide_m, sun_ecef_m
-from akf_nav.gnss.atmosphere import ionosphere_mapping, klobuchar_delay_m
+from akf_nav.gnss.atmosphere import ionosphere_mapping
 from akf_nav.gnss.attitude import body_axes, wind_up_cycles
 from akf_nav.gnss.constants import LIGHT_MPS
-from akf_nav.gnss.orbits import Orbits, SatelliteStates
-from akf_nav.gnss.sight import Sight
+from akf_nav.gnss.orbits import Orbits
 from akf_nav.gnss.signals import SATELLITE_SLOTS
-from akf_nav.gnss.time import WEEK_S
 
 _TIDE_EVERY_S = 50.0  # The ground moves 2 mm at most in this time.
-PHASE_RATIO = 0.01
+_PHASE_SHARE = 0.01**2  # Of the code variance: what disturbs the code disturbs the phase too.
 
 
 class Measurer:
@@ -32,22 +31,15 @@ class Measurer:
         self._wind_up_cycles = np.zeros(SATELLITE_SLOTS)
         self._tide_m, self._tide_s = np.zeros(3), -np.inf
 
-    def measure(
-        self,
-        gps_s: float,
-        step_s: float,
-        origin_m: Floats,
-        seen: Observations,
-        states: SatelliteStates,
-        sight: Sight,
-    ) -> Measurements:
+    def measure(self, gps_s: float, step_s: float, view: View) -> Measurements:
+        origin_m, seen, states, sight, _ = view
         if gps_s - self._tide_s >= _TIDE_EVERY_S:
             self._tide_m, self._tide_s = solid_tide_m(gps_s, origin_m), gps_s
         range_m = (sight.range_m - sight.direction @ self._tide_m)[:, None]
         phase_m = seen.phase_m - range_m
         precise = self._orbits.precise[seen.satellite]
         if precise.any():  # Far below the error of a broadcast orbit.
-            phase_m -= self._wind_up_m(gps_s, seen, states, sight) * precise[:, None]
+            phase_m -= self._wind_up_m(gps_s, view) * precise[:, None]
 
         prior = prior_variances(seen, sight.sin_elevation)
         new_arc = self._slips.new_arcs(seen, gps_s)
@@ -56,7 +48,7 @@ class Measurer:
         combined_m = combinations_m(seen)
         departure_m = self._code_noise.wide_lane_departure_m(seen.satellite, combined_m)
         code_m2 = self._code_noise.update(seen, combined_m, prior.code_m2)
-        prior = prior._replace(phase_m2=np.maximum(prior.phase_m2, code_m2 * PHASE_RATIO**2))
+        prior = prior._replace(phase_m2=np.maximum(prior.phase_m2, code_m2 * _PHASE_SHARE))
         slant = ionosphere_mapping(sight.sin_elevation)
         suspect = self._slips.geometry_free_jumps(
             seen, combined_m[:, 2], prior.phase_m2[:, 0] + prior.phase_m2[:, 1], step_s * slant
@@ -66,13 +58,6 @@ class Measurer:
         source_step_m = None
         if (jump_m := states.jump_m) is not None:
             source_step_m = np.einsum("ij,ij->i", sight.direction, jump_m[:, :3]) - jump_m[:, 3]
-        ionosphere_m = klobuchar_delay_m(
-            self._orbits.broadcast.ionosphere(gps_s),
-            gps_s % WEEK_S,
-            sight.place,
-            sight.azimuth_rad,
-            sight.elevation_rad,
-        )
         return Measurements(
             gps_s=gps_s,
             step_s=step_s,
@@ -88,15 +73,17 @@ class Measurer:
             suspect=suspect & ~restarted,
             source_step_m=source_step_m,
             precise=precise,
-            ionosphere_m=ionosphere_m,
+            ionosphere=self._orbits.broadcast.ionosphere(gps_s),
+            ionosphere_slant=slant,
         )
 
-    def note_slips(self, satellites: Ints) -> None:
-        self._code_noise.restart(satellites)
+    def note_slips(self, measured: Measurements, slipped: Bools) -> None:
+        self._code_noise.restart(
+            measured.seen.satellite[(slipped & ~measured.new_arc).nonzero()[0]]
+        )
 
-    def _wind_up_m(
-        self, gps_s: float, seen: Observations, states: SatelliteStates, sight: Sight
-    ) -> Floats:
+    def _wind_up_m(self, gps_s: float, view: View) -> Floats:
+        _, seen, states, sight, _ = view
         axes = body_axes(states.position_m, sun_ecef_m(gps_s))
         cycles = wind_up_cycles(axes, sight.direction, sight.enu_axes)
         cycles += np.round(self._wind_up_cycles[seen.satellite] - cycles)

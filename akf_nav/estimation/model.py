@@ -10,6 +10,7 @@ from akf_nav.estimation.observations import Observations
 from akf_nav.estimation.weights import Variances
 from akf_nav.gnss.arrays import Bools, Floats
 from akf_nav.gnss.constants import LIGHT_MPS
+from akf_nav.gnss.ephemeris import Klobuchar
 from akf_nav.gnss.sight import Sight
 
 MILLISECOND_M = LIGHT_MPS / 1000
@@ -32,11 +33,27 @@ class Measurements(NamedTuple):
     suspect: Bools  # Per satellite: something jumped between its bands.
     source_step_m: Floats | None  # Per satellite: how far a new ephemeris moved the range.
     precise: Bools  # Per satellite.
-    ionosphere_m: Floats  # Per satellite: the broadcast model's delay on L1.
+    ionosphere: Klobuchar
+    ionosphere_slant: Floats  # Per satellite.
+
+
+class Verdicts(NamedTuple):
+    """What a filter made of each signal, as [satellite, 2]."""
+
+    code_residual_m: Floats
+    phase_residual_m: Floats
+    code_m2: Floats
+    used: Bools
+    slipped: Bools
+    rejected: Bools
+
+    @property
+    def satellites(self) -> int:
+        return int(np.count_nonzero(self.used[:, 0] | self.used[:, 1]))
 
 
 class Outcome(NamedTuple):
-    """The state after the update, in ECEF. The other arrays are [satellite, 2]."""
+    """The state after the update, in ECEF."""
 
     position_m: Floats
     velocity_mps: Floats
@@ -45,12 +62,7 @@ class Outcome(NamedTuple):
     clock_m: float
     motion_noise: float
     revision_m: Floats  # How far this epoch moved the estimate of the previous position.
-    code_residual_m: Floats
-    phase_residual_m: Floats
-    code_m2: Floats
-    used: Bools
-    slipped: Bools
-    rejected: Bools
+    verdicts: Verdicts
 
 
 class Filter(Protocol):

@@ -6,37 +6,23 @@ import math
 
 import numpy as np
 
-from akf_nav.estimation.least_squares import FEWEST_SATELLITES, locate
-from akf_nav.estimation.measuring import Measurer
-from akf_nav.estimation.model import Filter, Measurements, Outcome, median
-from akf_nav.estimation.observations import Observations, SignalChooser, tabulate
-from akf_nav.estimation.presets import make_filter
-from akf_nav.estimation.publishing import Publisher
+from akf_nav.estimation.least_squares import FEWEST_SATELLITES
+from akf_nav.estimation.observations import SignalChooser, tabulate
+from akf_nav.estimation.run import Run
 from akf_nav.estimation.settings import Settings
-from akf_nav.estimation.solution import Reason, SignalReport, Solution, Status
-from akf_nav.gnss.arrays import Floats
+from akf_nav.estimation.solution import Reason, Solution, Status
+from akf_nav.estimation.view import View, rough_view
 from akf_nav.gnss.ephemeris import BroadcastData
 from akf_nav.gnss.epoch import Epoch
-from akf_nav.gnss.orbits import Orbits, SatelliteStates
+from akf_nav.gnss.orbits import Orbits
 from akf_nav.gnss.products import NavigationData
-from akf_nav.gnss.sight import Sight, look
 from akf_nav.gnss.time import WEEK_S, GpsTime, tabulated_leap_s
 
-_LATE_S = 10.0  # An epoch further back than this is a seek, a loop or a new recording.
-_LONGEST_OUTAGE_S = 100.0
-_LOST_M = 15.0  # Code that scatters more about the prediction puts the prediction in doubt.
-_DOUBT_S = 5.0  # How long most of the code may contradict the filter before it restarts.
-
-
-class _Run:
-    """All that a restart throws away."""
-
-    def __init__(self, settings: Settings, orbits: Orbits, time: GpsTime, start_m: Floats) -> None:
-        self.filter: Filter = make_filter(settings, start_m)
-        self.measurer = Measurer(settings, orbits)
-        self.publisher = Publisher(settings)
-        self.time = time
-        self.consistent_at = time
+# An epoch further back than both of these is a seek, a loop or another recording.
+_LATE_S, _LATE_STEPS = 10.0, 2.5
+_SAME_EPOCH_S = 0.002
+_LONGEST_OUTAGE_S = 100.0  # After more, no ambiguity or satellite error is worth keeping.
+_LAST_WEEK = 10_000
 
 
 class Navigator:
@@ -44,8 +30,9 @@ class Navigator:
         self._settings = settings or Settings()
         self._orbits = Orbits()
         self._chooser = SignalChooser(self._settings)
-        self._run: _Run | None = None
+        self._run: Run | None = None
         self._time: GpsTime | None = None
+        self._late_s = _LATE_S
         self._leap_s: int | None = None
         self._restarted = False
 
@@ -65,107 +52,56 @@ class Navigator:
     def step(self, epoch: Epoch) -> Solution | None:
         """None for an epoch that is repeated or a little late, which changes nothing."""
         time = epoch.time
-        if time.week <= 0 or not -1 <= time.tow_s <= WEEK_S + 1:
+        if not (0 < time.week < _LAST_WEEK and -1 <= time.tow_s <= WEEK_S + 1):
             return Solution(time, 0, Status.NONE, Reason.NO_TIME)
-        if self._time is not None and -_LATE_S <= time.since(self._time) < 1e-4:
+        if not self._advance_to(time):
             return None
-        self._time = time
         if epoch.leap_s is not None:
             self._leap_s = epoch.leap_s
-        if self._run and not 0 < time.since(self._run.time) <= _LONGEST_OUTAGE_S:
-            self.reset()
+        leap_s = tabulated_leap_s(time.gps_s) if self._leap_s is None else self._leap_s
         try:
             with np.errstate(all="ignore"):  # NaN is how an absent value travels.
-                return self._solve(epoch)
+                view = self._view(epoch)
+                if isinstance(view, Reason):
+                    return Solution(time, leap_s, Status.NONE, view)
+                self._run = self._run or Run(self._settings, self._orbits, time, view.origin_m)
+                restarted, self._restarted = self._restarted, False
+                return self._run.step(time, view, leap_s, restarted)
         except np.linalg.LinAlgError:
             self.reset()
-            return self._unsolved(time, Reason.INCONSISTENT)
+            return Solution(time, leap_s, Status.NONE, Reason.INCONSISTENT)
 
-    def _solve(self, epoch: Epoch) -> Solution:
-        time = epoch.time
+    def _advance_to(self, time: GpsTime) -> bool:
+        step_s = time.since(self._time) if self._time else math.inf
+        if -self._late_s <= step_s < _SAME_EPOCH_S:
+            return False
+        self._time = time
+        if 0 < step_s <= _LONGEST_OUTAGE_S:
+            self._late_s = max(_LATE_S, _LATE_STEPS * min(step_s, self._late_s * _LATE_STEPS))
+        if run := self._run:
+            cut_off = step_s < 0 or time.since(run.time) > _LONGEST_OUTAGE_S
+            if cut_off or run.gate.has_given_up(time.gps_s):
+                self.reset()
+        return True
+
+    def _view(self, epoch: Epoch) -> View | Reason:
+        """The satellites to use, or why there are too few."""
+        time, run = epoch.time, self._run
         satellites, places = self._chooser.choose(epoch)
         if len(satellites) < FEWEST_SATELLITES:
-            return self._unsolved(time, Reason.FEW_SIGNALS)
+            return Reason.FEW_SIGNALS
         known = self._orbits.prepare(time, satellites)
-        if known.sum() < FEWEST_SATELLITES:
-            return self._unsolved(time, Reason.FEW_EPHEMERIDES)
+        if np.count_nonzero(known) < FEWEST_SATELLITES:
+            return Reason.FEW_EPHEMERIDES
         seen = tabulate(epoch, satellites[known], places[known], self._orbits)
         states = self._orbits.at_transmission(time, seen.satellite, seen.any_code_m)
-
-        step_s = time.since(self._run.time) if self._run else 0.0
-        if (rough := self._rough_position(seen, states, step_s)) is None:
-            return self._unsolved(time, Reason.INCONSISTENT)
-        origin_m, sight = rough
-        high = sight.sin_elevation >= math.sin(math.radians(self._settings.elevation_mask_deg))
-        if high.sum() < FEWEST_SATELLITES:
-            return self._unsolved(time, Reason.FEW_SIGNALS)
-        if not high.all():
-            seen = seen.only(high)
-            states = SatelliteStates._make(None if a is None else a[high] for a in states)
-            sight = Sight(*sight[:2], *(a[high] for a in sight[2:]))
-
-        run = self._run = self._run or _Run(self._settings, self._orbits, time, origin_m)
-        run.time = time
-        measured = run.measurer.measure(time.gps_s, step_s, origin_m, seen, states, sight)
-        outcome = run.filter.step(measured)
-        run.measurer.note_slips(seen.satellite[(outcome.slipped & ~measured.new_arc).any(axis=1)])
-        return self._conclude(run, measured, outcome)
-
-    def _rough_position(
-        self, seen: Observations, states: SatelliteStates, step_s: float
-    ) -> tuple[Floats, Sight] | None:
-        """Where to linearise: at the prediction, unless the code points far from it."""
-        code_m, predicted = seen.any_code_m, None
-        if self._run:
-            origin_m = self._run.filter.expected_position_m(step_s)
-            predicted = origin_m, look(states, origin_m)
-            residual_m = code_m - predicted[1].range_m
-            if median(abs(residual_m - median(residual_m))) < _LOST_M:
-                return predicted
-        located_m = locate(states, code_m)
-        return predicted if located_m is None else (located_m, look(states, located_m))
-
-    def _conclude(self, run: _Run, measured: Measurements, outcome: Outcome) -> Solution:
-        time, step_s = run.time, measured.step_s
-        for covariance in outcome.position_m2, outcome.velocity_m2ps2:
-            if not np.isfinite(np.linalg.cholesky(covariance) @ outcome.position_m).all():
-                raise np.linalg.LinAlgError("the state is not finite")
-        signals = _report(measured, outcome)
-        consistent = 2 * signals.rejected.sum() < len(signals.rejected)
-        satellites = int(outcome.used.any(axis=1).sum())
-        estimate = run.publisher.estimate(outcome, step_s, measured.sight.enu_axes)
-        reason = run.publisher.objection(estimate, step_s, satellites, consistent)
-        restarted, self._restarted = self._restarted, False
-        if consistent:
-            run.consistent_at = time
-        elif time.since(run.consistent_at) > _DOUBT_S:
-            self.reset()
-        status = Status.COARSE if reason else Status.FIX
-        return Solution(
-            time, self._leap_at(time), status, reason, estimate, satellites, signals,
-            outcome.motion_noise, restarted,
-        )  # fmt: skip
-
-    def _unsolved(self, time: GpsTime, reason: Reason) -> Solution:
-        return Solution(time, self._leap_at(time), Status.NONE, reason)
-
-    def _leap_at(self, time: GpsTime) -> int:
-        return tabulated_leap_s(time.gps_s) if self._leap_s is None else self._leap_s
-
-
-def _report(measured: Measurements, outcome: Outcome) -> SignalReport:
-    present = measured.seen.signal >= 0
-    row = np.nonzero(present)[0]
-    return SignalReport(
-        satellite=measured.seen.satellite[row],
-        signal=measured.seen.signal[present],
-        azimuth_rad=measured.sight.azimuth_rad[row],
-        elevation_rad=measured.sight.elevation_rad[row],
-        code_residual_m=outcome.code_residual_m[present],
-        phase_residual_m=outcome.phase_residual_m[present],
-        code_sigma_m=np.sqrt(outcome.code_m2[present]),
-        used=outcome.used[present],
-        slipped=outcome.slipped[present],
-        rejected=outcome.rejected[present],
-        precise=measured.precise[row],
-    )
+        view = rough_view(seen, states, run.expected_position_m(time) if run else None)
+        if view is None or 2 * np.count_nonzero(view.plausible) <= len(view.plausible):
+            if run:
+                run.gate.doubt(time.gps_s)
+            return Reason.INCONSISTENT
+        lowest = math.sin(math.radians(self._settings.elevation_mask_deg))
+        kept = view.plausible & (view.sight.sin_elevation >= lowest)
+        return (
+            view.only(kept) if np.count_nonzero(kept) >= FEWEST_SATELLITES else Reason.FEW_SIGNALS
+        )

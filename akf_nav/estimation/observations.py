@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from akf_nav.estimation.settings import Settings
-from akf_nav.gnss.arrays import Bools, Floats, Ints
+from akf_nav.gnss.arrays import Floats, Ints
 from akf_nav.gnss.constants import LIGHT_MPS
 from akf_nav.gnss.epoch import HALF_CYCLE_OPEN, Epoch
 from akf_nav.gnss.orbits import Orbits
@@ -49,9 +49,6 @@ class Observations(NamedTuple):
     @property
     def any_code_m(self) -> Floats:
         return np.fmin(self.code_m[:, 0], self.code_m[:, 1])
-
-    def only(self, rows: Bools) -> Observations:
-        return self if rows.all() else Observations._make(field[rows] for field in self)
 
 
 class SignalChooser:

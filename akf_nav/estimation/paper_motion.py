@@ -28,5 +28,7 @@ def process_noise(dynamics: Floats, density: Floats, step_s: float) -> Floats:
     moving = slice(len(dynamics))
     driven = dynamics * density[moving]  # F Q
     noise = np.diag(density * step_s)
-    noise[moving, moving] += step_s**2 / 2 * (driven + driven.T) + step_s**3 / 3 * driven @ dynamics.T
+    noise[moving, moving] += (
+        step_s**2 / 2 * (driven + driven.T) + step_s**3 / 3 * driven @ dynamics.T
+    )
     return noise

@@ -23,18 +23,20 @@ class Settings:
     static: bool = _setting(False, "Whether the antenna is known never to move.")
     systems: tuple[str, ...] = _setting(_SYSTEMS, "The systems to use.", choices=_SYSTEMS)
     elevation_mask_deg: float = _setting(
-        7.0, "Satellites below this elevation are left out.", limits=(0.0, 60.0)
+        10.0, "Satellites below this elevation are left out.", limits=(0.0, 60.0)
     )
     cn0_mask_dbhz: float = _setting(
         20.0, "Signals weaker than this are left out.", limits=(0.0, 50.0)
     )
     fix_sigma_m: float = _setting(
         5.0,
-        "The status is fix while the horizontal sigma is under this, and coarse otherwise.",
+        "The horizontal sigma under which the status becomes fix; it stays so up to 1.5 times this.",
         limits=(0.01, 1000.0),
     )
     fading_floor: float = _setting(
-        0.9, "C of equation 10b: the least weight that the old variance keeps.", limits=(0.01, 0.999)
+        0.9,
+        "C of equation 10b: the least weight that the old variance keeps.",
+        limits=(0.01, 0.999),
     )
     band_variances: str = _setting(
         "equal",

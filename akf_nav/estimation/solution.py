@@ -23,6 +23,7 @@ class Reason(str, Enum):
     FEW_SIGNALS = "too few satellites are tracked"
     FEW_EPHEMERIDES = "waiting for ephemerides"
     INCONSISTENT = "the measurements contradict each other"
+    INTERRUPTED = "tracking was interrupted"
     UNCERTAIN = "the position is too uncertain"
 
 

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from akf_nav.estimation.kalman import State, add_to_diagonal, whitener
-from akf_nav.estimation.model import Measurements, Outcome, median, whole_milliseconds_m
+from akf_nav.estimation.kalman import FREE_M2, State, add_to_diagonal, whitener
+from akf_nav.estimation.model import Measurements, Outcome, Verdicts, median, whole_milliseconds_m
 from akf_nav.estimation.noise_rules import Classic, Rows
 from akf_nav.estimation.paper_motion import (
     ACCELERATION,
@@ -25,7 +25,6 @@ from akf_nav.gnss.arrays import Bools, Floats, Ints
 from akf_nav.gnss.signals import SATELLITE_SLOTS, System
 
 _PHASE_SHARE = 1 / 100  # The phase variance, of the code's: the text below equation 11.
-_UNKNOWN_M2 = 100.0**2
 _LIMIT_SIGMAS = 5.0
 _ACCELERATION_M2PS5, _CLOCK_M2PS, _DRIFT_M2PS3, _AMBIGUITY_M2PS = 1.0, 1.0, 0.1, 1e-5
 _BANDS = np.arange(2)
@@ -35,7 +34,9 @@ def row_coefficients(frequency_hz: Floats) -> Floats:
     """Equation 2 as [satellite, row, band]: each row's share of the two phases, in metres."""
     squares = frequency_hz**2
     coefficients = np.zeros((len(squares), 3, 2))
-    coefficients[:, 0] = squares * [1, -1] / np.maximum(squares[:, :1] - squares[:, 1:], 1.0)  # (3a)
+    coefficients[:, 0] = (
+        squares * [1, -1] / np.maximum(squares[:, :1] - squares[:, 1:], 1.0)
+    )  # (3a)
     coefficients[:, 1:] = np.eye(2) / 2
     return coefficients
 
@@ -56,7 +57,7 @@ class UofcFilter:
         self._head = self._offsets + len(System)
         self._rule = rule(self._head + 3 * SATELLITE_SLOTS)
         self._state = State(self._head, 2)
-        self._state.restart(np.arange(self._head), 0.0, _UNKNOWN_M2)
+        self._state.restart(np.arange(self._head), 0.0, FREE_M2)
         self._state.covariance[DRIFT, DRIFT] = 1000.0**2  # A crystal is up to 3 ppm off.
         self._state.mean[POSITION] = start_m
         self._nominal = np.zeros(self._head)
@@ -110,14 +111,18 @@ class UofcFilter:
             position_m2=state.covariance[POSITION, POSITION],
             velocity_m2ps2=velocity_m2ps2,
             clock_m=state.mean[CLOCK],
-            motion_noise=math.sqrt(density[POSITION if self._settings.static else ACCELERATION].mean()),
+            motion_noise=math.sqrt(
+                density[POSITION if self._settings.static else ACCELERATION].mean()
+            ),
             revision_m=np.zeros(3),
-            code_residual_m=2 * residual[:, 1:],
-            phase_residual_m=np.repeat(residual[:, :1], 2, axis=1),
-            code_m2=measured.code_m2,
-            used=used[:, 1:] | used[:, :1],
-            slipped=slipped | (measured.new_arc & ~new[:, None]),
-            rejected=faulty[:, 1:] & ~slipped,
+            verdicts=Verdicts(
+                code_residual_m=2 * residual[:, 1:],
+                phase_residual_m=np.repeat(residual[:, :1], 2, axis=1),
+                code_m2=measured.code_m2,
+                used=used[:, 1:] | used[:, :1],
+                slipped=slipped | (measured.new_arc & ~new[:, None]),
+                rejected=faulty[:, 1:] & ~slipped,
+            ),
         )
 
     def _velocity(self) -> tuple[Floats, Floats]:
@@ -164,7 +169,7 @@ class UofcFilter:
 
     def _restart_arcs(self, measured: Measurements, ambiguities: Ints, which: Bools) -> None:
         start_m = (measured.phase_m - measured.code_m)[which]
-        self._state.restart(ambiguities[which], start_m, _UNKNOWN_M2)
+        self._state.restart(ambiguities[which], start_m, FREE_M2)
 
     def _screen(self, design: Floats, innovation: Floats, variance: Floats, noise: Floats) -> Bools:
         """With position and clock set free, so that a manoeuvre is never taken for a fault."""
@@ -180,7 +185,9 @@ class UofcFilter:
 
     def _update(self, design: Floats, rows: Rows, noise: Floats) -> Floats:
         state = self._state
-        carried, fresh = (np.einsum("ij,ij->i", design @ p, design) for p in (state.covariance, noise))
+        carried, fresh = (
+            np.einsum("ij,ij->i", design @ p, design) for p in (state.covariance, noise)
+        )
         inflation = self._rule.inflation(rows.innovation, carried, fresh + rows.adapted)
         state.covariance = inflation * state.covariance + noise  # (19b)
         if not len(design):

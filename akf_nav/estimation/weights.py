@@ -10,13 +10,17 @@ from akf_nav.estimation.observations import Observations
 from akf_nav.gnss.arrays import Floats
 
 _STRONG_DBHZ = 45.0
-CODE_M = (0.15, 0.1, 0.2)
-PHASE_M = (0.002, 0.0015, 0.0015)
-RATE_MPS = (0.01, 0.005, 0.02)
-GLONASS_CODE = 2.0
-RX = (1.0, 1.0, 0.3)
-# GLONASS's code has half the chip rate.
-_CODE_SCALE = np.array([1.0, 0.8, 1.0, 2.0, 1.0])
+# Sigmas: a constant part, a part that grows towards the horizon, and one that grows as power falls.
+_SIGMAS = np.array(
+    [
+        (0.1, 0.1, 0.33),  # code, m
+        (0.002, 0.0015, 0.0015),  # phase, m
+        (0.01, 0.005, 0.02),  # range rate, m/s
+    ]
+)
+_CONSTANT, _BY_ELEVATION, _BY_STRENGTH = _SIGMAS.T[:, :, None, None] ** 2
+_STATED_RATE_SHARE = 0.3  # u-blox overstates its Doppler noise about threefold.
+_CODE_SCALE = np.array([1.0, 0.8, 1.0, 2.0, 1.0]) ** 2  # By System, for its chip rate and shape.
 
 
 class Variances(NamedTuple):
@@ -27,17 +31,11 @@ class Variances(NamedTuple):
 
 def prior_variances(seen: Observations, sin_elevation: Floats) -> Variances:
     slant = (sin_elevation**-2)[:, None]
-    # Tracking noise grows as the power falls. With no C/N0, the elevation stands in for it.
-    weakness = 10 ** (np.minimum(_STRONG_DBHZ - seen.cn0_dbhz, 40.0) / 10)
+    weakness = 10 ** ((_STRONG_DBHZ - seen.cn0_dbhz) / 10)
     weakness = np.where(np.isnan(weakness), slant, weakness)
-
-    def variance(sigmas: tuple[float, float, float], stated: Floats) -> Floats:
-        constant, by_elevation, by_strength = sigmas
-        modelled = constant**2 + by_elevation**2 * slant + by_strength**2 * weakness
-        return np.fmax(modelled, np.minimum(stated, 1e3) ** 2)
-
-    return Variances(
-        variance(CODE_M, RX[0] * seen.code_sigma_m) * _CODE_SCALE[seen.system, None] ** 2,
-        variance(PHASE_M, RX[1] * seen.phase_sigma_m),
-        variance(RATE_MPS, RX[2] * seen.rate_sigma_mps),
+    modelled = _CONSTANT + _BY_ELEVATION * slant + _BY_STRENGTH * weakness
+    modelled[0] *= _CODE_SCALE[seen.system, None]
+    stated = np.array(
+        [seen.code_sigma_m, seen.phase_sigma_m, _STATED_RATE_SHARE * seen.rate_sigma_mps]
     )
+    return Variances(*np.minimum(np.fmax(modelled, stated**2), 1e4))

@@ -46,7 +46,7 @@ def ionosphere_mapping(sin_elevation: Floats) -> Floats:
 
 
 def klobuchar_delay_m(
-    model: Klobuchar, tow_s: float, place: Geodetic, azimuth_rad: Floats, elevation_rad: Floats
+    model: Klobuchar, gps_s: float, place: Geodetic, azimuth_rad: Floats, elevation_rad: Floats
 ) -> Floats:
     """Slant delay of the L1 code (IS-GPS-200, figure 20-4). Angles within are in semicircles."""
     elevation = elevation_rad / math.pi
@@ -57,7 +57,9 @@ def klobuchar_delay_m(
     powers = magnetic[:, None] ** np.arange(4)
     amplitude_s = np.maximum(powers @ model.alpha, 0.0)
     period_s = np.maximum(powers @ model.beta, 72_000.0)
-    phase = 2 * math.pi * ((43_200 * longitude + tow_s) % DAY_S - 50_400) / period_s
+    phase = 2 * math.pi * ((43_200 * longitude + gps_s) % DAY_S - 50_400) / period_s
     daytime = np.where(abs(phase) < 1.57, 1 - phase**2 / 2 + phase**4 / 24, 0.0)
-    delay_m: Floats = LIGHT_MPS * (1 + 16 * (0.53 - elevation) ** 3) * (5e-9 + amplitude_s * daytime)
+    delay_m: Floats = (
+        LIGHT_MPS * (1 + 16 * (0.53 - elevation) ** 3) * (5e-9 + amplitude_s * daytime)
+    )
     return delay_m

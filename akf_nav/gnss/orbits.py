@@ -104,7 +104,8 @@ class Orbits:
         return states
 
     def _fit(self, gps_s: float, centre_s: float, satellites: Ints) -> None:
-        orbits = [self.broadcast.current(satellite, gps_s) for satellite in satellites.tolist()]
+        typical_s = max(gps_s, centre_s)  # A file also holds what is sent during the arc.
+        orbits = [self.broadcast.current(one, typical_s) for one in satellites.tolist()]
         offsets_s = _NODES * (_ARC_S / 2)
         nodes_m = np.full((len(satellites), len(_NODES), 4), np.nan)
         if (covered := self._covered[satellites]).any():

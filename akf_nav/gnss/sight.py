@@ -13,6 +13,7 @@ from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.orbits import SatelliteStates
 
 _SCALE_HEIGHT_M = 7500.0  # Of the whole tropospheric delay.
+_SHAPIRO_M = 0.006  # The Earth's gravity delays a signal so much more at the horizon.
 _LOWEST_SINE = 0.02  # The mapping functions end about a degree above the horizon.
 
 
@@ -53,13 +54,14 @@ def look(states: SatelliteStates, receiver_m: Floats) -> Sight:
     dry_m, wet_m = zenith_delays_m(place)
     dry_mapping, wet_mapping = troposphere_mapping(sine)
     troposphere_m = dry_m * dry_mapping + wet_m * wet_mapping
+    delay_m = troposphere_m - _SHAPIRO_M * sine
     gradient = troposphere_m[:, None] * (axes[2] / -_SCALE_HEIGHT_M) - direction
 
     receding_mps = np.einsum("ij,ij->i", direction, states.velocity_mps)
     rate_mps = receding_mps * (1 - receding_mps / LIGHT_MPS)  # The light time changes too.
     rate_mps += states.velocity_mps @ _sagnac(receiver_m) - states.drift_mps
     return Sight(
-        place, axes, direction, direction_enu, gradient, range_m + troposphere_m, rate_mps, sine,
+        place, axes, direction, direction_enu, gradient, range_m + delay_m, rate_mps, sine,
         wet_mapping,
     )  # fmt: skip
 

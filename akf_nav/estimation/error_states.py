@@ -1,0 +1,134 @@
+"""How the errors in akf's state begin and wander: all of it but the motion."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from akf_nav.estimation import budget, layout
+from akf_nav.estimation.kalman import FREE_M2, State, add_to_diagonal
+from akf_nav.estimation.layout import AMBIGUITY, CODE_BIAS, IONOSPHERE, RANGE_ERROR, WIDTH
+from akf_nav.estimation.model import Measurements
+from akf_nav.estimation.observations import NO_SIGNAL
+from akf_nav.estimation.rows import shell_design
+from akf_nav.estimation.settings import Settings
+from akf_nav.gnss.arrays import Bools, Floats, Ints
+from akf_nav.gnss.atmosphere import klobuchar_delay_m
+from akf_nav.gnss.signals import SATELLITE_SLOTS
+
+# Each pair is a sigma at the start, and a random walk per root second.
+_WIND_UP_CYCLES = 0.0, 0.03
+_WET_DELAY_M = 0.1, 1.5e-4
+_SHELL_M = (2.0, 0.5, 0.5), (0.004, 0.001, 0.001)
+_BAND_BIAS_M = 20.0, 3e-4
+_IONOSPHERE_M = 0.3, 0.002  # Overhead, while the shell is no thicker than _QUIET_M.
+_QUIET_M = 5.0
+
+_HARDWARE_BIAS_S = 10_000.0  # Correlation times.
+_MULTIPATH_S = 400.0
+_MULTIPATH_SHARE = 0.6**2  # Of the code variance, how much again is this slow.
+_TREND_S = 20.0
+_WRONG_EPHEMERIS_M = 15.0  # No two sound ephemerides differ by more.
+
+
+class ErrorStates:
+    def __init__(self, settings: Settings, state: State) -> None:
+        self._settings, self._state = settings, state
+        self._signal = np.full((SATELLITE_SLOTS, 2), NO_SIGNAL)
+        self._density = np.zeros((SATELLITE_SLOTS, WIDTH))
+        self._decay_per_s = np.zeros((SATELLITE_SLOTS, WIDTH))
+        self._trend_m = np.zeros(SATELLITE_SLOTS)
+        head = np.zeros((2, layout.HEAD))
+        head[:, layout.WIND_UP] = _WIND_UP_CYCLES
+        head[:, layout.WET_DELAY] = _WET_DELAY_M
+        head[:, layout.SHELL] = _SHELL_M
+        head[:, layout.BAND_BIAS + 1 :].T[:] = _BAND_BIAS_M  # GPS L1 defines the clock.
+        add_to_diagonal(state.covariance, head[0] ** 2)
+        self._head_density = head[1] ** 2
+
+    def start(self, measured: Measurements) -> None:
+        """The shell begins as the broadcast model, which is right to about a half."""
+        sight = measured.sight
+        delay_m = klobuchar_delay_m(
+            measured.ionosphere, measured.gps_s, sight.place, sight.azimuth_rad, sight.elevation_rad
+        )
+        shell_m = np.linalg.lstsq(shell_design(measured), delay_m, rcond=0.01)[0]
+        self._state.mean[layout.SHELL] = shell_m
+        self._state.covariance[layout.SHELL, layout.SHELL] *= self._activity()
+
+    def predict(self, measured: Measurements, code_m2: Floats) -> tuple[Ints, Bools]:
+        """Returns the satellites' blocks, and which of their signals are new."""
+        state, seen = self._state, measured.seen
+        new = state.admit(seen.satellite, measured.gps_s)
+        blocks = state.blocks(seen.satellite)
+        variance = self._set_processes(measured, code_m2)
+        self._wander(measured.step_s)
+        if (step_m := measured.source_step_m) is not None:
+            # The satellite has not moved, so its error changes by just as much as its model.
+            new |= ~(abs(step_m) < _WRONG_EPHEMERIS_M)
+            state.mean[blocks + RANGE_ERROR] -= np.where(new, 0.0, step_m)
+
+        known = np.where(new[:, None], NO_SIGNAL, self._signal[seen.satellite])
+        fresh = (seen.signal != NO_SIGNAL) & (seen.signal != known)
+        if fresh.any():
+            self._signal[seen.satellite] = np.where(fresh, seen.signal, known)
+            self._trend_m[seen.satellite[new]] = 0.0
+            which = np.column_stack([new, new, fresh, fresh])
+            state.restart((blocks[:, None] + np.arange(WIDTH))[which], 0.0, variance[which])
+        return blocks, fresh
+
+    def learn(self, measured: Measurements, pull_per_m: Floats) -> None:
+        """Equation 19e for the range errors, on their recent steps summed.
+
+        A satellite whose clock or orbit runs away thus loses its say before it drags the track.
+        `pull_per_m` is the sum of residual over variance for each satellite's rows.
+        """
+        satellites, step_s = measured.seen.satellite, measured.step_s
+        wandered_m = self._density[satellites, RANGE_ERROR] * step_s * pull_per_m
+        keep = math.exp(-step_s / _TREND_S)
+        self._trend_m[satellites] = keep * self._trend_m[satellites] + wandered_m
+
+    def _activity(self) -> float:
+        return max(1.0, float(self._state.mean[layout.SHELL.start]) / _QUIET_M) ** 2
+
+    def _set_processes(self, measured: Measurements, code_m2: Floats) -> Floats:
+        """Each error but the ambiguities is Gauss-Markov. Returns their steady variances."""
+        satellites = measured.seen.satellite
+        both = np.zeros((2, len(satellites), WIDTH))
+        variance, density = both
+        both[:, :, RANGE_ERROR] = np.where(
+            measured.precise[:, None], budget.PRECISE_RANGE, budget.BROADCAST_RANGE[satellites]
+        ).T
+        ionosphere = self._activity() * measured.ionosphere_slant**2
+        variance[:, IONOSPHERE] = _IONOSPHERE_M[0] ** 2 * ionosphere
+        density[:, IONOSPHERE] = _IONOSPHERE_M[1] ** 2 * ionosphere
+        hardware_m2 = budget.CODE_BIAS_M2[measured.seen.band]
+        multipath_m2 = _MULTIPATH_SHARE * code_m2
+        variance[:, CODE_BIAS:AMBIGUITY] = hardware_m2 + multipath_m2
+        density[:, CODE_BIAS:AMBIGUITY] = (
+            2 / _HARDWARE_BIAS_S * hardware_m2 + 2 / _MULTIPATH_S * multipath_m2
+        )
+        variance[:, AMBIGUITY:] = FREE_M2
+        self._decay_per_s[satellites] = density / (2 * variance)
+        if self._settings.adaptive_q:
+            running = self._trend_m[satellites] ** 2 / max(_TREND_S, 2 * measured.step_s)
+            density[:, RANGE_ERROR] = np.maximum(density[:, RANGE_ERROR], running)
+        if not self._settings.range_error:
+            both[:, :, RANGE_ERROR] = 0.0
+        self._density[satellites] = density
+        steady: Floats = variance
+        return steady
+
+    def _wander(self, step_s: float) -> None:
+        state = self._state
+        decay = np.ones(len(state.mean))
+        decay[layout.HEAD :] = np.exp(-step_s * self._decay_per_s[state.satellites]).ravel()
+        state.mean *= decay
+        state.covariance *= decay
+        state.covariance *= decay[:, None]
+        noise = step_s * np.concatenate(
+            [self._head_density, self._density[state.satellites].ravel()]
+        )
+        noise[layout.CLOCK] = noise[layout.DRIFT] = FREE_M2  # A crystal promises nothing.
+        add_to_diagonal(state.covariance, noise)

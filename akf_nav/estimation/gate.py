@@ -1,0 +1,80 @@
+"""Decides whether a position is a fix, and whether the filter has gone wrong."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from akf_nav.estimation.model import Measurements, Verdicts
+from akf_nav.estimation.settings import Settings
+from akf_nav.estimation.solution import Estimate, Reason
+
+_FEWEST_SATELLITES = 5  # With four, nothing checks the measurements.
+_SETTLING_S = 3.0  # No fix comes sooner.
+_YOUNG_S, _YOUNG_SHARE = 8.0, 0.25  # Until then, the limit on sigma is so much stricter.
+_HYSTERESIS = 1.5
+_GAP_STEPS, _SHORTEST_GAP_S = 2.5, 2.0
+_PATIENCE_S = 5.0  # How long the measurements may contradict the filter before it restarts.
+
+
+class Gate:
+    def __init__(self, settings: Settings) -> None:
+        self._limit_m = settings.fix_sigma_m
+        self._age_s = 0.0
+        self._last_step_s = math.inf
+        self._was_slipping = False
+        self._doubted_since_s = math.inf
+        self.is_open = False
+
+    def objection(
+        self, measured: Measurements, verdicts: Verdicts, estimate: Estimate
+    ) -> Reason | None:
+        """Why this epoch is no fix, if it is not."""
+        self._age_s += measured.step_s
+        interrupted = self._is_interrupted(measured, verdicts)
+        reason = None
+        if _is_contradicted(measured, verdicts):
+            self.doubt(measured.gps_s)
+            reason = Reason.INCONSISTENT
+        else:
+            self._doubted_since_s = math.inf
+            if verdicts.satellites < _FEWEST_SATELLITES:
+                reason = Reason.FEW_SIGNALS
+            elif interrupted:
+                reason = Reason.INTERRUPTED
+            elif not self._is_converged(estimate):
+                reason = Reason.UNCERTAIN
+        self.is_open = reason is None
+        return reason
+
+    def doubt(self, gps_s: float) -> None:
+        self._doubted_since_s = min(self._doubted_since_s, gps_s)
+
+    def has_given_up(self, gps_s: float) -> bool:
+        return gps_s - self._doubted_since_s >= _PATIENCE_S
+
+    def _is_converged(self, estimate: Estimate) -> bool:
+        sigma_m = math.sqrt(estimate.covariance_enu_m2[0, 0] + estimate.covariance_enu_m2[1, 1])
+        scale = _HYSTERESIS if self.is_open else _YOUNG_SHARE if self._age_s < _YOUNG_S else 1.0
+        return self._age_s >= _SETTLING_S and sigma_m <= scale * self._limit_m
+
+    def _is_interrupted(self, measured: Measurements, verdicts: Verdicts) -> bool:
+        """Whether the track may have a step here: after a gap, or as most phases slip unflagged."""
+        step_s = measured.step_s
+        gap = step_s > max(_GAP_STEPS * self._last_step_s, _SHORTEST_GAP_S)
+        vouched = ~(measured.new_arc | np.isnan(measured.phase_m))
+        slipping = bool(
+            2 * np.count_nonzero(verdicts.slipped & vouched) > np.count_nonzero(vouched)
+        )
+        began = slipping and not self._was_slipping
+        self._last_step_s, self._was_slipping = step_s or math.inf, slipping
+        return gap or began
+
+
+def _is_contradicted(measured: Measurements, verdicts: Verdicts) -> bool:
+    """Signals without phase get no vote where others have it: most of them are reflections."""
+    voters = ~np.isnan(measured.phase_m)
+    if np.count_nonzero(voters) < _FEWEST_SATELLITES:
+        voters = ~np.isnan(measured.code_m)
+    return bool(2 * np.count_nonzero(verdicts.rejected & voters) > np.count_nonzero(voters))

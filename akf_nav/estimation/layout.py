@@ -1,0 +1,21 @@
+"""Where each element of akf's state lies."""
+
+from akf_nav.gnss.signals import BANDS
+
+POSITION, VELOCITY = slice(0, 3), slice(3, 6)  # ECEF
+LAST_POSITION, LAST_VELOCITY = slice(6, 9), slice(9, 12)  # Those of the epoch before.
+MOTION = slice(0, 12)
+CLOCK, DRIFT = 12, 13
+TIMING = 14  # Milliseconds by which a clock jump left the time tag and the ranges at odds.
+WIND_UP = 15  # Cycles that the antenna has turned.
+WET_DELAY = 16  # At the zenith, beyond the model's.
+SHELL = slice(17, 20)  # The ionosphere's vertical delay on L1, and its slopes east and north.
+BAND_BIAS = 20  # The first of the receiver's code biases, which hold the systems' offsets too.
+HEAD = BAND_BIAS + len(BANDS)
+
+# Within a satellite's block. Each of the last two is a pair: the upper band, then the lower.
+RANGE_ERROR = 0  # Of its orbit and clock.
+IONOSPHERE = 1  # Slant delay on L1, beyond the shell's.
+CODE_BIAS = 2
+AMBIGUITY = 4
+WIDTH = 6

@@ -1,0 +1,63 @@
+"""akf's measurement update, in which faulty rows give way before they reach the state."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from akf_nav.estimation.kalman import FREE_M2, State, add_to_diagonal, whitener
+from akf_nav.estimation.rows import Rows
+from akf_nav.estimation.screening import screen
+from akf_nav.gnss.arrays import Bools, Floats
+
+# In sigmas. A flagged code or rate only loses weight, whereas a phase loses its arc.
+_CODE_LIMIT, _PHASE_LIMIT, _RATE_LIMIT = 3.0, 4.5, 3.5
+
+
+class RobustUpdate:
+    """`variance` is each row's own. `padding` adds to it for correlation with the last epoch."""
+
+    def __init__(
+        self, state: State, rows: Rows, innovation: Floats, variance: Floats, padding: Floats
+    ) -> None:
+        self._state, self._rows, self._padding = state, rows, padding
+        self.innovation = innovation
+        self.variance = variance + padding
+        self._spread = rows.times(state.covariance)
+        self._covariance = add_to_diagonal(rows.times(self._spread.T), self.variance)
+
+    def apply(self, new_arc: Bools, suspect: Bools) -> Bools:
+        """`new_arc` is by phase row and `suspect` by satellite. Returns the rows found faulty."""
+        rows = self._rows
+        self._release(new_arc)
+        whiten = whitener(self._covariance)
+        limit = np.empty(len(self.innovation))
+        limit[rows.code], limit[rows.phase], limit[rows.rate] = (
+            _CODE_LIMIT,
+            _PHASE_LIMIT,
+            _RATE_LIMIT,
+        )
+        faulty, excess = screen(whiten, self.innovation, self._padding, limit)
+        if suspect.any():  # Where screening blames none of its rows, both of its arcs end.
+            unexplained = suspect.copy()
+            unexplained[rows.satellite[faulty[: rows.phase.stop]]] = False
+            faulty[rows.phase] |= unexplained[rows.satellite[rows.phase]]
+        if faulty.any():
+            self._release(faulty[rows.phase])
+            excess[rows.phase] = 0.0
+            extra = excess**2 * self.variance / (self.variance - self._padding)
+            self.variance += extra
+            whiten = whitener(add_to_diagonal(self._covariance, extra))
+        self._state.correct(self._spread, whiten, self.innovation)
+        return faulty
+
+    def _release(self, phases: Bools) -> None:
+        """Give these phases new ambiguities, which this update then determines."""
+        if not phases.any():
+            return
+        at = self._rows.phase.start + np.flatnonzero(phases)
+        ambiguities = self._rows.own[at]
+        self._state.mean[ambiguities] += self.innovation[at]
+        self.innovation[at] = 0.0
+        self._state.covariance[ambiguities, ambiguities] += FREE_M2
+        self._spread[at, ambiguities] += FREE_M2
+        self._covariance[at, at] += FREE_M2

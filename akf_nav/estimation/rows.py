@@ -1,0 +1,71 @@
+"""akf's observation model: a row for each code, each phase and each satellite's Doppler."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from akf_nav.estimation import layout
+from akf_nav.estimation.model import Measurements
+from akf_nav.gnss.arrays import Floats, Ints
+from akf_nav.gnss.constants import LIGHT_MPS
+
+_SIGNS = np.array([1, 1, -1, -1])  # The ionosphere delays code and advances phase.
+
+
+def shell_design(measured: Measurements) -> Floats:
+    """Each satellite's slant delay per unit of the three SHELL elements."""
+    slant = measured.ionosphere_slant[:, None]
+    # The second factor is the pierce point's distance, which is about 1 at 10 degrees.
+    return np.hstack([slant, slant * (measured.sight.direction_enu[:, :2] * slant / 3)])
+
+
+class Rows:
+    """The code rows come first, then the phase rows, then the rate rows.
+
+    H is never formed: it is dense over the head, and has three entries in a satellite's block.
+    """
+
+    def __init__(self, measured: Measurements, blocks: Ints) -> None:
+        seen, sight = measured.seen, measured.sight
+        ranges_m = np.concatenate([measured.code_m.T, measured.phase_m.T])
+        kind, satellite = np.nonzero(~np.isnan(ranges_m))
+        codes, ranges = int(kind.searchsorted(2)), len(kind)
+        self.code, self.phase, self.rate = slice(codes), slice(codes, ranges), slice(ranges, None)
+        self.code_cells = satellite[self.code], kind[self.code]
+        self.phase_cells = satellite[self.phase], kind[self.phase] - 2
+        self.satellite = satellite  # Of each code and phase row, as its place in `measured`.
+
+        # Both bands see the same motion and their errors are alike, so the better one serves.
+        rate_m2ps2 = np.where(np.isnan(measured.rate_mps), np.inf, measured.prior.rate_m2ps2)
+        moving = np.flatnonzero(np.minimum(rate_m2ps2[:, 0], rate_m2ps2[:, 1]) < np.inf)
+        self.rate_cells = moving, rate_m2ps2[moving].argmin(axis=1)
+        self.observed = np.concatenate(
+            [ranges_m[kind, satellite], measured.rate_mps[self.rate_cells]]
+        )
+
+        self._blocks = blocks[satellite]
+        self.own = self._blocks + (layout.CODE_BIAS + kind)  # Its code bias or its ambiguity.
+        self._ionosphere = (_SIGNS[kind] * seen.ionosphere_factor[satellite, kind & 1])[:, None]
+        shared = np.zeros((len(blocks), layout.HEAD))
+        shared[:, layout.POSITION] = sight.gradient
+        shared[:, layout.CLOCK] = 1
+        shared[:, layout.TIMING] = sight.rate_mps / 1000
+        shared[:, layout.WET_DELAY] = sight.wet_mapping
+        shared[:, layout.SHELL] = shell_design(measured)
+        head = self._head = np.zeros((len(self.observed), layout.HEAD))
+        head[:ranges] = shared[satellite]
+        head[:ranges, layout.SHELL] *= self._ionosphere
+        head[np.arange(codes), layout.BAND_BIAS + seen.band[self.code_cells]] = 1
+        head[self.phase, layout.WIND_UP] = LIGHT_MPS / seen.frequency_hz[self.phase_cells]
+        head[self.rate, layout.VELOCITY] = -sight.direction[moving]
+        head[self.rate, layout.DRIFT] = 1
+
+    def times(self, matrix: Floats) -> Floats:
+        """H @ matrix."""
+        product = self._head @ matrix[: layout.HEAD]
+        within = matrix[self._blocks + layout.IONOSPHERE]
+        within *= self._ionosphere
+        within += matrix[self._blocks]
+        within += matrix[self.own]
+        product[: len(within)] += within
+        return product
