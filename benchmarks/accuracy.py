@@ -87,7 +87,7 @@ def main() -> int:
     parser.add_argument("--no-ablation", action="store_true")
     args = parser.parse_args()
     if not (_DATA / "cases.json").is_file():
-        print(f"No accuracy figures: {_DATA} has no cases.json. See docs/install.md for the data.")
+        print(f"No accuracy figures: {_DATA} has no cases.json. See docs/regression.md.")
         return 0
     cases = load_cases(_DATA)
     if unknown := [name for name in args.names if name not in cases]:

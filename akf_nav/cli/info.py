@@ -5,23 +5,19 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from collections import Counter, deque
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 
 from akf_nav.api import explain_no_position, navigate
-from akf_nav.cli.inputs import add_input_arguments
+from akf_nav.cli.inputs import add_input_arguments, is_simulated
 from akf_nav.cli.terminal import warn, with_progress
 from akf_nav.estimation.solution import Reason, Solution, Status
 from akf_nav.formats.inventory import Inventory, is_dated
-from akf_nav.formats.kinds import Kind
 from akf_nav.formats.recording import Recording
-from akf_nav.formats.source import open_binary
 from akf_nav.gnss.ephemeris import Ephemeris
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.products import NavigationData, SatelliteAntenna
 from akf_nav.gnss.signals import SATELLITE_SLOTS, SIGNALS, SYSTEM_STRIDE, System
-from akf_nav.simulation.receiver import SIMULATED_NOTICE
 
 _SYSTEM_NAMES = dict(zip(System, ("GPS", "Galileo", "BeiDou", "GLONASS", "QZSS"), strict=True))
 _MESSAGE_NAMES = {"Rawx": "RAWX", "Sfrbx": "SFRBX", "NavPvt": "NAV-PVT"}
@@ -39,7 +35,7 @@ def run(args: Namespace) -> int:
     deque(items, maxlen=0)  # The rest is only counted.
     inventory = recording.inventory
     for path, kind in inventory.files.items():
-        print(f"{path}: {kind.value}{' (simulated)' * (kind is Kind.UBX and _is_simulated(path))}")
+        print(f"{path}: {kind.value}{' (simulated)' * is_simulated(path, kind)}")
     for label, text in contents.lines(inventory):
         print(f"  {label:11}{text}")
     if not best:
@@ -51,11 +47,6 @@ def run(args: Namespace) -> int:
     else:
         print(f"Can be solved: the first fix comes after {after_s:.0f} s.")
     return 0
-
-
-def _is_simulated(log: Path) -> bool:
-    with open_binary(log) as source:
-        return source.read().startswith(SIMULATED_NOTICE)
 
 
 def _as_far_as_a_fix(

@@ -11,7 +11,9 @@ from akf_nav.api import solve_recording
 from akf_nav.cli.terminal import warn, with_progress
 from akf_nav.estimation.settings import FILTERS, Settings
 from akf_nav.estimation.solution import Solution
+from akf_nav.formats.kinds import Kind
 from akf_nav.formats.recording import Recording
+from akf_nav.formats.source import open_binary
 
 
 def add_input_arguments(parser: ArgumentParser) -> None:
@@ -40,6 +42,15 @@ def add_filter_arguments(parser: ArgumentParser) -> None:
 def given_files(args: Namespace) -> list[Path]:
     """All that the command reads, and so must not write over."""
     return [*args.inputs, *filter(None, [args.config])]
+
+
+def is_simulated(path: Path, kind: Kind) -> bool:
+    from akf_nav.simulation.receiver import SIMULATED_NOTICE
+
+    if kind is not Kind.UBX:
+        return False
+    with open_binary(path) as source:
+        return source.read().startswith(SIMULATED_NOTICE)
 
 
 def chosen_settings(args: Namespace) -> Settings:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import gc
 import os
 import re
 import sys
@@ -51,7 +50,6 @@ def _run(words: list[str]) -> int:
     name = chooser.parse_args(words[:1]).command
 
     command = import_module(f"akf_nav.cli.{name}")  # Only this one: start-up time counts.
-    gc.freeze()  # Spares the collector from searching the modules again and again.
     parser = argparse.ArgumentParser(prog=f"akf-nav {name}", description=_COMMANDS[name])
     command.add_arguments(parser)
     # argparse takes a point such as -33.9,18.4,40 for a flag, unless it has a space in it.

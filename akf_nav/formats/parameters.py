@@ -1,4 +1,4 @@
-"""The node's parameters, checked, from a mapping or from the node's own YAML file."""
+"""The node's parameter file, read and checked without ROS."""
 
 from __future__ import annotations
 
@@ -28,12 +28,12 @@ def read_parameters(path: str | Path) -> Settings:
     """The filter's settings. The node's other parameters are checked, and other nodes' ignored."""
     text = read_text(path)
     try:
-        return checked_parameters(_own_parameters(_document(text)))[0]
+        return _checked(_own_parameters(_document(text)))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
 
-def checked_parameters(values: Mapping[str, Any]) -> tuple[Settings, NodeSettings]:
+def _checked(values: Mapping[str, Any]) -> Settings:
     """Refuses an unknown name, with the nearest known one, and a value of the wrong type."""
     own = {name: value for name, value in values.items() if name.split(".")[0] not in _ROS_OWN}
     for name in own:
@@ -42,7 +42,8 @@ def checked_parameters(values: Mapping[str, Any]) -> tuple[Settings, NodeSetting
             raise InputError(f"there is no parameter {name!r}; did you mean {nearest}?")
     typed = {name: _typed(name, value, _DEFAULTS[name]) for name, value in own.items()}
     of_filter = {f.name: typed.pop(f.name) for f in fields(Settings) if f.name in typed}
-    return Settings(**of_filter), NodeSettings(**typed)
+    NodeSettings(**typed)  # Making it checks the rest.
+    return Settings(**of_filter)
 
 
 def _document(text: str) -> dict[Any, Any]:
