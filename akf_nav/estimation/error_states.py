@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from akf_nav.estimation import budget, layout
@@ -12,6 +10,7 @@ from akf_nav.estimation.layout import AMBIGUITY, CODE_BIAS, IONOSPHERE, RANGE_ER
 from akf_nav.estimation.model import Measurements
 from akf_nav.estimation.observations import NO_SIGNAL
 from akf_nav.estimation.rows import shell_design
+from akf_nav.estimation.runaway import RunawayWatch
 from akf_nav.estimation.settings import Settings
 from akf_nav.gnss.arrays import Bools, Floats, Ints
 from akf_nav.gnss.atmosphere import klobuchar_delay_m
@@ -28,7 +27,6 @@ _QUIET_M = 5.0
 _HARDWARE_BIAS_S = 10_000.0  # Correlation times.
 _MULTIPATH_S = 400.0
 _MULTIPATH_SHARE = 0.6**2  # Of the code variance, how much again is this slow.
-_TREND_S = 20.0
 _WRONG_EPHEMERIS_M = 15.0  # No two sound ephemerides differ by more.
 
 
@@ -38,7 +36,7 @@ class ErrorStates:
         self._signal = np.full((SATELLITE_SLOTS, 2), NO_SIGNAL)
         self._density = np.zeros((SATELLITE_SLOTS, WIDTH))
         self._decay_per_s = np.zeros((SATELLITE_SLOTS, WIDTH))
-        self._trend_m = np.zeros(SATELLITE_SLOTS)
+        self.runaway = RunawayWatch()
         head = np.zeros((2, layout.HEAD))
         head[:, layout.WIND_UP] = _WIND_UP_CYCLES
         head[:, layout.WET_DELAY] = _WET_DELAY_M
@@ -73,21 +71,9 @@ class ErrorStates:
         fresh = (seen.signal != NO_SIGNAL) & (seen.signal != known)
         if fresh.any():
             self._signal[seen.satellite] = np.where(fresh, seen.signal, known)
-            self._trend_m[seen.satellite[new]] = 0.0
             which = np.column_stack([new, new, fresh, fresh])
             state.restart((blocks[:, None] + np.arange(WIDTH))[which], 0.0, variance[which])
         return blocks, fresh
-
-    def learn(self, measured: Measurements, pull_per_m: Floats) -> None:
-        """Equation 19e for the range errors, on their recent steps summed.
-
-        A satellite whose clock or orbit runs away thus loses its say before it drags the track.
-        `pull_per_m` is the sum of residual over variance for each satellite's rows.
-        """
-        satellites, step_s = measured.seen.satellite, measured.step_s
-        wandered_m = self._density[satellites, RANGE_ERROR] * step_s * pull_per_m
-        keep = math.exp(-step_s / _TREND_S)
-        self._trend_m[satellites] = keep * self._trend_m[satellites] + wandered_m
 
     def _activity(self) -> float:
         return max(1.0, float(self._state.mean[layout.SHELL.start]) / _QUIET_M) ** 2
@@ -112,8 +98,7 @@ class ErrorStates:
         variance[:, AMBIGUITY:] = FREE_M2
         self._decay_per_s[satellites] = density / (2 * variance)
         if self._settings.adaptive_q:
-            running = self._trend_m[satellites] ** 2 / max(_TREND_S, 2 * measured.step_s)
-            density[:, RANGE_ERROR] = np.maximum(density[:, RANGE_ERROR], running)
+            density[:, RANGE_ERROR] *= self.runaway.density_factor[satellites]
         if not self._settings.range_error:
             both[:, :, RANGE_ERROR] = 0.0
         self._density[satellites] = density

@@ -25,7 +25,7 @@ class Gate:
         self._last_step_s = math.inf
         self._was_slipping = False
         self._doubted_since_s = math.inf
-        self.is_open = False
+        self._converged = False
 
     def objection(
         self, measured: Measurements, verdicts: Verdicts, estimate: Estimate
@@ -33,20 +33,16 @@ class Gate:
         """Why this epoch is no fix, if it is not."""
         self._age_s += measured.step_s
         interrupted = self._is_interrupted(measured, verdicts)
-        reason = None
+        self._converged = self._is_converged(estimate)
         if _is_contradicted(measured, verdicts):
             self.doubt(measured.gps_s)
-            reason = Reason.INCONSISTENT
-        else:
-            self._doubted_since_s = math.inf
-            if verdicts.satellites < _FEWEST_SATELLITES:
-                reason = Reason.FEW_SIGNALS
-            elif interrupted:
-                reason = Reason.INTERRUPTED
-            elif not self._is_converged(estimate):
-                reason = Reason.UNCERTAIN
-        self.is_open = reason is None
-        return reason
+            return Reason.INCONSISTENT
+        self._doubted_since_s = math.inf
+        if not self._converged:
+            return Reason.UNCERTAIN
+        if verdicts.satellites < _FEWEST_SATELLITES:
+            return Reason.FEW_SIGNALS
+        return Reason.INTERRUPTED if interrupted else None
 
     def doubt(self, gps_s: float) -> None:
         self._doubted_since_s = min(self._doubted_since_s, gps_s)
@@ -56,7 +52,7 @@ class Gate:
 
     def _is_converged(self, estimate: Estimate) -> bool:
         sigma_m = math.sqrt(estimate.covariance_enu_m2[0, 0] + estimate.covariance_enu_m2[1, 1])
-        scale = _HYSTERESIS if self.is_open else _YOUNG_SHARE if self._age_s < _YOUNG_S else 1.0
+        scale = _HYSTERESIS if self._converged else _YOUNG_SHARE if self._age_s < _YOUNG_S else 1.0
         return self._age_s >= _SETTLING_S and sigma_m <= scale * self._limit_m
 
     def _is_interrupted(self, measured: Measurements, verdicts: Verdicts) -> bool:

@@ -33,6 +33,8 @@ class Measurer:
 
     def measure(self, gps_s: float, step_s: float, view: View) -> Measurements:
         origin_m, seen, states, sight, _ = view
+        new_arc = self._slips.new_arcs(seen, gps_s)
+        seen = self._slips.rejoin_phases(seen, new_arc)
         if gps_s - self._tide_s >= _TIDE_EVERY_S:
             self._tide_m, self._tide_s = solid_tide_m(gps_s, origin_m), gps_s
         range_m = (sight.range_m - sight.direction @ self._tide_m)[:, None]
@@ -42,7 +44,6 @@ class Measurer:
             phase_m -= self._wind_up_m(gps_s, view) * precise[:, None]
 
         prior = prior_variances(seen, sight.sin_elevation)
-        new_arc = self._slips.new_arcs(seen, gps_s)
         restarted = new_arc[:, 0] | new_arc[:, 1]
         self._code_noise.restart(seen.satellite[restarted])
         combined_m = combinations_m(seen)

@@ -11,6 +11,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from akf_nav.estimation.kalman import State, add_to_diagonal, whitener
 from akf_nav.estimation.layout import MOTION, POSITION, VELOCITY
@@ -41,7 +42,7 @@ class Motion:
     def predict(self, step_s: float, origin_m: Floats) -> None:
         """`origin_m` is the predicted position, unless the code has shown that to be far off."""
         state, span_s = self._state, 0.0 if self._settings.static else step_s
-        moves = [[1, span_s, 0, 0], [0, 1, 0, 0], [1, 0, 0, 0], [0, 1, 0, 0]]
+        moves = np.array([[1, span_s, 0, 0], [0, 1, 0, 0], [1, 0, 0, 0], [0, 1, 0, 0]])
         state.transform(_per_axis(moves, _EVERY_AXIS))
         if span_s:
             miss_m = origin_m - state.mean[POSITION]
@@ -71,6 +72,7 @@ class Motion:
             self.density_m2ps3 = np.maximum(keep * density + (1 - keep) * squared, _FLOOR_M2PS3)
 
 
-def _per_axis(matrix: list[list[float]], axes: Floats) -> Floats:
+def _per_axis(matrix: ArrayLike, axes: Floats) -> Floats:
     """The Kronecker product, which np.kron is slow to make."""
-    return (np.array(matrix)[:, None, :, None] * axes[:, None]).reshape(3 * len(matrix), -1)
+    blocks: Floats = np.array(matrix)[:, None, :, None] * axes[:, None]
+    return blocks.reshape(3 * len(blocks), -1)

@@ -20,23 +20,26 @@ class RobustUpdate:
         self, state: State, rows: Rows, innovation: Floats, variance: Floats, padding: Floats
     ) -> None:
         self._state, self._rows, self._padding = state, rows, padding
-        self.innovation = innovation
-        self.variance = variance + padding
+        self._innovation = innovation
+        self._variance = variance + padding
         self._spread = rows.times(state.covariance)
-        self._covariance = add_to_diagonal(rows.times(self._spread.T), self.variance)
+        self._covariance = add_to_diagonal(rows.times(self._spread.T), self._variance)
 
-    def apply(self, new_arc: Bools, suspect: Bools) -> Bools:
-        """`new_arc` is by phase row and `suspect` by satellite. Returns the rows found faulty."""
+    def apply(self, new_arc: Bools, suspect: Bools) -> tuple[Bools, Floats]:
+        """`new_arc` is by phase row and `suspect` by satellite.
+
+        Returns the rows found faulty, and each satellite's joint phase innovation in sigmas.
+        """
         rows = self._rows
         self._release(new_arc)
         whiten = whitener(self._covariance)
-        limit = np.empty(len(self.innovation))
+        limit = np.empty(len(self._innovation))
         limit[rows.code], limit[rows.phase], limit[rows.rate] = (
             _CODE_LIMIT,
             _PHASE_LIMIT,
             _RATE_LIMIT,
         )
-        faulty, excess = screen(whiten, self.innovation, self._padding, limit)
+        faulty, excess = screen(whiten, self._innovation, self._padding, limit)
         if suspect.any():  # Where screening blames none of its rows, both of its arcs end.
             unexplained = suspect.copy()
             unexplained[rows.satellite[faulty[: rows.phase.stop]]] = False
@@ -44,11 +47,12 @@ class RobustUpdate:
         if faulty.any():
             self._release(faulty[rows.phase])
             excess[rows.phase] = 0.0
-            extra = excess**2 * self.variance / (self.variance - self._padding)
-            self.variance += extra
+            extra = excess**2 * self._variance / (self._variance - self._padding)
             whiten = whitener(add_to_diagonal(self._covariance, extra))
-        self._state.correct(self._spread, whiten, self.innovation)
-        return faulty
+        self._state.correct(self._spread, whiten, self._innovation)
+        shift = whiten[:, rows.phase] @ np.eye(len(suspect))[rows.satellite[rows.phase]]
+        size = np.sqrt(np.einsum("ij,ij->j", shift, shift))
+        return faulty, whiten @ self._innovation @ shift / np.maximum(size, 1e-9)
 
     def _release(self, phases: Bools) -> None:
         """Give these phases new ambiguities, which this update then determines."""
@@ -56,8 +60,8 @@ class RobustUpdate:
             return
         at = self._rows.phase.start + np.flatnonzero(phases)
         ambiguities = self._rows.own[at]
-        self._state.mean[ambiguities] += self.innovation[at]
-        self.innovation[at] = 0.0
+        self._state.mean[ambiguities] += self._innovation[at]
+        self._innovation[at] = 0.0
         self._state.covariance[ambiguities, ambiguities] += FREE_M2
         self._spread[at, ambiguities] += FREE_M2
         self._covariance[at, at] += FREE_M2

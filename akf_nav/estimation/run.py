@@ -11,7 +11,7 @@ from akf_nav.estimation.measuring import Measurer
 from akf_nav.estimation.model import Measurements, Outcome
 from akf_nav.estimation.presets import make_filter
 from akf_nav.estimation.settings import Settings
-from akf_nav.estimation.solution import Estimate, SignalReport, Solution, Status
+from akf_nav.estimation.solution import Estimate, Reason, SignalReport, Solution, Status
 from akf_nav.estimation.view import View
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.constants import LIGHT_MPS
@@ -43,12 +43,11 @@ class Run:
         if not np.isfinite(whitener(outcome.position_m2) @ outcome.position_m).all():
             raise np.linalg.LinAlgError("the state is not finite")
 
-        if self.gate.is_open:
-            self._easing.follow(outcome, step_s)
-        else:
-            self._easing.release()
+        self._easing.follow(outcome, step_s)
         estimate = self._estimate(outcome, view.sight.enu_axes)
         reason = self.gate.objection(measured, verdicts, estimate)
+        if reason is Reason.UNCERTAIN:  # Nobody is following the track, so it may step.
+            self._easing.release()
         return Solution(
             time=time,
             leap_s=leap_s,

@@ -30,7 +30,7 @@ class Settings:
     )
     fix_sigma_m: float = _setting(
         5.0,
-        "The horizontal sigma under which the status becomes fix; it stays so up to 1.5 times this.",
+        "The status turns to fix under this horizontal sigma, and back over 1.5 times it.",
         limits=(0.01, 1000.0),
     )
     fading_floor: float = _setting(

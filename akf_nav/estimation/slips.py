@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from akf_nav.estimation.model import median, whole_milliseconds_m
 from akf_nav.estimation.observations import NO_SIGNAL, Observations
 from akf_nav.gnss.arrays import Bools, Floats
 from akf_nav.gnss.epoch import HALF_CYCLE_SUBTRACTED, LOCK_TIME_LIMIT_S, LOST_LOCK
@@ -23,6 +24,8 @@ class SlipDetector:
         self._flags = np.zeros(shape, int)
         self._geometry_free_m = np.full(SATELLITE_SLOTS, np.nan)
         self._last_s = -np.inf
+        self._apart_m = np.full(shape, np.nan)
+        self._stepped_m = 0.0
 
     def new_arcs(self, seen: Observations, gps_s: float) -> Bools:
         """Which phases, by the receiver's word, do not continue the last one that was used."""
@@ -45,7 +48,18 @@ class SlipDetector:
         self._heard_s[cells] = self._last_s = gps_s
         self._lock_time_s[cells] = np.fmax(seen.lock_time_s[has_phase], 0.0)
         self._flags[cells] = seen.flags[has_phase]
-        return broken & has_phase
+        new: Bools = broken & has_phase
+        return new
+
+    def rejoin_phases(self, seen: Observations, new_arc: Bools) -> Observations:
+        """Undo the whole milliseconds by which some receivers step code or phase alone."""
+        apart_m, last_m = seen.phase_m - seen.code_m, self._apart_m[seen.satellite]
+        self._apart_m[:] = np.nan
+        self._apart_m[seen.satellite] = apart_m
+        self._stepped_m += whole_milliseconds_m(median((apart_m - last_m)[~new_arc]))
+        if not self._stepped_m:
+            return seen
+        return seen._replace(phase_m=seen.phase_m - self._stepped_m)
 
     def geometry_free_jumps(
         self, seen: Observations, geometry_free_m: Floats, noise_m2: Floats, slant_s: Floats

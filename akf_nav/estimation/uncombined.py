@@ -50,16 +50,16 @@ class UncombinedFilter:
 
         rows = Rows(measured, blocks)
         new_arc = (measured.new_arc | fresh)[rows.phase_cells]
-        innovation = self._innovation(measured, rows, new_arc)
+        innovation = self._innovation(measured, rows)
         variance, padding = _variances(measured, rows, code_m2, fresh)
         last_m = state.mean[layout.LAST_POSITION].copy()
         update = RobustUpdate(state, rows, innovation, variance, padding)
-        faulty = update.apply(new_arc, measured.suspect)
+        faulty, pull = update.apply(new_arc, measured.suspect)
+        self._errors.runaway.note(measured.seen.satellite, pull, step_s)
+        self._settle_timing()
         self._motion.constrain(step_s, measured.sight.enu_axes)
 
         residual = self._unexplained(measured, rows)
-        pull = (residual / update.variance)[: rows.phase.stop]
-        self._errors.learn(measured, np.bincount(rows.satellite, pull, len(blocks)))
         factor = self._misfit.variance_factor(residual[rows.code], variance[rows.code], step_s)
         return Outcome(
             position_m=state.mean[layout.POSITION].copy(),
@@ -77,7 +77,7 @@ class UncombinedFilter:
         departure[layout.POSITION] -= measured.origin_m
         return rows.observed - rows.times(departure[:, None])[:, 0]
 
-    def _innovation(self, measured: Measurements, rows: Rows, new_arc: Bools) -> Floats:
+    def _innovation(self, measured: Measurements, rows: Rows) -> Floats:
         """Centres the clock on this epoch first, so that its jumps cost nothing."""
         state, innovation = self._state, self._unexplained(measured, rows)
         clock_step_m, drift_step_mps = median(innovation[rows.code]), median(innovation[rows.rate])
@@ -87,11 +87,14 @@ class UncombinedFilter:
         innovation[rows.rate] -= drift_step_mps
         if measured.step_s and (jump_m := whole_milliseconds_m(clock_step_m)):
             state.covariance[layout.TIMING, layout.TIMING] += (jump_m / MILLISECOND_M) ** 2
-        # Some receivers step the code alone, and some the phase alone.
-        if apart_m := whole_milliseconds_m(median(innovation[rows.phase][~new_arc])):
-            state.mean[layout.HEAD :].reshape(-1, layout.WIDTH)[:, layout.AMBIGUITY :] += apart_m
-            innovation[rows.phase] -= apart_m
         return innovation
+
+    def _settle_timing(self) -> None:
+        """Once the phase has shown which whole millisecond it is, it is no longer unknown."""
+        state, at = self._state, layout.TIMING
+        if 1e-9 < state.covariance[at, at] < 0.1**2:
+            miss = round(state.mean[at]) - state.mean[at : at + 1]
+            state.update(np.eye(at + 1)[at:], miss, np.array([1e-12]))
 
 
 def _variances(

@@ -81,7 +81,7 @@ class UofcFilter:
         new_arc = has_phase & (measured.new_arc | (state.covariance[ambiguities, ambiguities] == 0))
         coefficients = row_coefficients(seen.frequency_hz)
         design = self._design(measured, coefficients, ambiguities)
-        self._follow_clock(measured, ambiguities, has_phase & ~new_arc)
+        self._follow_clock(measured)
         self._restart_arcs(measured, ambiguities, new_arc)
         innovation = self._innovation(measured, coefficients, design)
         adapted = row_variances(coefficients, measured.code_m2)
@@ -159,13 +159,10 @@ class UofcFilter:
         departure[POSITION] -= measured.origin_m
         return observed_m - design @ departure
 
-    def _follow_clock(self, measured: Measurements, ambiguities: Ints, continuing: Bools) -> None:
-        """Take up the clock's first value, and jumps of whole milliseconds in code or phase."""
-        mean = self._state.mean
-        offset_m = median(measured.code_m) - mean[CLOCK]
-        mean[CLOCK] += whole_milliseconds_m(offset_m) if self._epochs else offset_m
-        apart_m = measured.phase_m - measured.code_m - mean[ambiguities]
-        mean[self._head :] += whole_milliseconds_m(median(apart_m[continuing]))
+    def _follow_clock(self, measured: Measurements) -> None:
+        """Take up the clock's first value, and its jumps of whole milliseconds."""
+        offset_m = median(measured.code_m) - self._state.mean[CLOCK]
+        self._state.mean[CLOCK] += whole_milliseconds_m(offset_m) if self._epochs else offset_m
 
     def _restart_arcs(self, measured: Measurements, ambiguities: Ints, which: Bools) -> None:
         start_m = (measured.phase_m - measured.code_m)[which]

@@ -1,0 +1,36 @@
+"""Notices a satellite whose clock or orbit drifts too slowly for any one epoch to show it."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from akf_nav.gnss.arrays import Floats, Ints
+from akf_nav.gnss.signals import SATELLITE_SLOTS
+
+_MEMORY_S = 20.0
+_SAMPLE_S = 1.0  # Phase errors closer together than this count as one.
+_LIMIT_SIGMAS = 3.5
+_RAISE, _HIGHEST = 30.0, 1e5
+_PARDON_S = 120.0
+
+
+class RunawayWatch:
+    """While a satellite's phase keeps pulling one way, its range error may wander faster."""
+
+    def __init__(self) -> None:
+        self.density_factor = np.ones(SATELLITE_SLOTS)
+        self._trend = np.zeros(SATELLITE_SLOTS)  # In sigmas.
+
+    def note(self, satellites: Ints, pull: Floats, step_s: float) -> None:
+        """`pull` is each satellite's phase innovation, in sigmas, given all else."""
+        self.density_factor -= (self.density_factor - 1) * -math.expm1(-step_s / _PARDON_S)
+        keep = math.exp(-step_s / _MEMORY_S)
+        weight = math.sqrt((1 - keep**2) * min(step_s / _SAMPLE_S, 1.0))
+        trend = self._trend[satellites] = keep * self._trend[satellites] + weight * pull
+        worst = abs(trend).argmax()
+        if abs(trend[worst]) > _LIMIT_SIGMAS:
+            culprit = satellites[worst]
+            self.density_factor[culprit] = min(_RAISE * self.density_factor[culprit], _HIGHEST)
+            self._trend[:] = 0.0  # The others were only leaning against it.
