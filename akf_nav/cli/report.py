@@ -14,8 +14,6 @@ from akf_nav.formats.extras import require
 from akf_nav.formats.kinds import RECEIVER_KINDS, Kind
 from akf_nav.formats.output import atomic_write
 from akf_nav.formats.recording import Recording, read_messages
-from akf_nav.formats.source import open_binary
-from akf_nav.simulation.receiver import SIMULATED_NOTICE
 from akf_nav.ublox.messages import NavPvt
 
 
@@ -52,7 +50,7 @@ def run(args: Namespace) -> int:
             solved.add_receiver_fixes(_receiver_fixes(recorded, args.namespace))
         first, *others = recorded
         title = first.absolute().name + (f" and {len(others)} more" if others else "")
-        simulated = any(kind is Kind.UBX and _is_simulated(path) for path, kind in recorded.items())
+        simulated = any(inputs.is_simulated(path, kind) for path, kind in recorded.items())
         stream.write(page(solved, title, settings.filter, notes, simulated))
     if args.output.is_file():
         print(f"{args.output}: {solved.statuses.total()} epochs; open it in a browser")
@@ -65,8 +63,3 @@ def _receiver_fixes(files: dict[Path, Kind], namespace: str | None) -> Iterator[
         if kind in RECEIVER_KINDS:
             messages = read_messages(path, lambda _: None, namespace)
             yield from (message for message in messages if isinstance(message, NavPvt))
-
-
-def _is_simulated(path: Path) -> bool:
-    with open_binary(path) as source:
-        return source.read().startswith(SIMULATED_NOTICE)

@@ -24,7 +24,16 @@ Records = Iterator[tuple[Topic, bytes]]
 _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _DATA_END = 3, 4, 5, 6, 15  # MCAP's record types
 _MESSAGE_HEAD_BYTES = 22
 _CHUNK_HEAD_BYTES = 28
-_DAMAGE = (sqlite3.Error, struct.error, ReaderError, KeyError, ValueError, RuntimeError, OSError)
+_DAMAGE = (
+    sqlite3.Error,
+    struct.error,
+    ReaderError,
+    KeyError,
+    ValueError,
+    RuntimeError,
+    OSError,
+    MemoryError,
+)
 
 
 class Salvage:

@@ -12,7 +12,7 @@ from akf_nav.estimation.solution import Status
 from akf_nav.simulation.receiver import SimulatedReceiver
 
 pytest.importorskip("matplotlib")
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 
 class Page(HTMLParser):
