@@ -30,6 +30,11 @@ class Antenna(NamedTuple):
     places: list[Geodetic]
     enu_axes: Floats
 
+    @classmethod
+    def at(cls, elapsed_s: Floats, ecef_m: Floats) -> Antenna:
+        places = [Geodetic.from_ecef(point_m) for point_m in ecef_m]
+        return cls(elapsed_s, ecef_m, places, np.array([place.enu_axes() for place in places]))
+
 
 class Paths(NamedTuple):
     """By [satellite, instant]."""

@@ -125,9 +125,7 @@ class SimulatedReceiver:
         )
 
     def _antenna(self, elapsed_s: Floats) -> Antenna:
-        ecef_m = self._ecef_m(elapsed_s)
-        places = [Geodetic.from_ecef(point_m) for point_m in ecef_m]
-        return Antenna(elapsed_s, ecef_m, places, np.array([place.enu_axes() for place in places]))
+        return Antenna.at(elapsed_s, self._ecef_m(elapsed_s))
 
     def _ecef_m(self, elapsed_s: Floats) -> Floats:
         return self.origin.ecef_m() + self.trajectory(elapsed_s) @ self.origin.enu_axes()
