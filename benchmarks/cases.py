@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -70,7 +70,7 @@ class Case:
                 yield window
                 window, current = [], number
             if into_s < self.window_s:
-                window.append(_as_from_f9p(epoch))
+                window.append(epoch.only(_IS_F9P[epoch.signal]))
         yield window
 
     def solve(self, window: Window, settings: Settings | None = None) -> Iterator[Solution]:
@@ -120,12 +120,3 @@ def load_cases(folder: Path) -> dict[str, Case]:
 
 def _epochs(items: Iterable[Epoch | NavigationData]) -> Iterator[Epoch]:
     return (item for item in items if isinstance(item, Epoch))
-
-
-def _as_from_f9p(epoch: Epoch) -> Epoch:
-    kept = _IS_F9P[epoch.signal]
-    members = {field.name: getattr(epoch, field.name) for field in fields(epoch)}
-    arrays: dict[str, Any] = {
-        name: values[kept] for name, values in members.items() if isinstance(values, np.ndarray)
-    }
-    return replace(epoch, **arrays)

@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from akf_nav.cli.evaluation import differences, due_at, figures, gaps_in
-from akf_nav.cli.inputs import add_namespace_argument
+from akf_nav.cli.inputs import add_namespace_argument, point_ecef_m
 from akf_nav.cli.terminal import warn
 from akf_nav.errors import InputError
 from akf_nav.formats.columns import number
 from akf_nav.formats.output import atomic_write
-from akf_nav.formats.positions import Rtk, Track, place_ecef_m, read_track
+from akf_nav.formats.positions import Rtk, Track, read_track
 
 
 class _Tolerance(NamedTuple):
@@ -86,7 +86,7 @@ def run(args: Namespace) -> int:
 
 def _measure(args: Namespace) -> dict[str, float]:
     track = read_track(args.run, warn, namespace=args.namespace)
-    point_m = _point_m(args.reference)
+    point_m = point_ecef_m(args.reference) if _is_point(args.reference) else None
     reference = due_at(track.gps_s, np.array(point_m)) if point_m else _reference(args, track)
     found = differences(track, reference, args.skip)
     if not found.due_fixes:
@@ -110,17 +110,8 @@ def _reference(args: Namespace, track: Track) -> Track:
     )
 
 
-def _point_m(reference: str) -> tuple[float, float, float] | None:
-    """None if the reference is the name of a file."""
-    if not re.fullmatch(r"[-+\d., ]+", reference) or Path(reference).exists():
-        return None
-    numbers = [number(word) for word in reference.replace(",", " ").split()]
-    if len(numbers) == 3 and (ecef_m := place_ecef_m(*numbers)):
-        return ecef_m
-    raise InputError(
-        f"{reference.strip()} is no place on Earth; "
-        "write LATITUDE,LONGITUDE,HEIGHT in degrees and metres, or X,Y,Z in metres"
-    )
+def _is_point(reference: str) -> bool:
+    return bool(re.fullmatch(r"[-+\d., ]+", reference)) and not Path(reference).exists()
 
 
 def _not_negative(word: str) -> float:

@@ -9,8 +9,10 @@ from pathlib import Path
 
 from akf_nav.api import solve_recording
 from akf_nav.cli.terminal import warn, with_progress
+from akf_nav.errors import InputError
 from akf_nav.estimation.settings import FILTERS, Settings
 from akf_nav.estimation.solution import Solution
+from akf_nav.formats.columns import number
 from akf_nav.formats.kinds import Kind
 from akf_nav.formats.recording import Recording
 from akf_nav.formats.source import open_binary
@@ -51,6 +53,18 @@ def is_simulated(path: Path, kind: Kind) -> bool:
         return False
     with open_binary(path) as source:
         return source.read().startswith(SIMULATED_NOTICE)
+
+
+def point_ecef_m(text: str) -> tuple[float, float, float]:
+    from akf_nav.formats.positions import place_ecef_m
+
+    numbers = [number(word) for word in text.replace(",", " ").split()]
+    if len(numbers) == 3 and (ecef_m := place_ecef_m(*numbers)):
+        return ecef_m
+    raise InputError(
+        f"{text.strip()} is no place on Earth; "
+        "write LATITUDE,LONGITUDE,HEIGHT in degrees and metres, or X,Y,Z in metres"
+    )
 
 
 def chosen_settings(args: Namespace) -> Settings:

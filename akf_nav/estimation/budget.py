@@ -27,7 +27,7 @@ _BY_SYSTEM = {
     System.GPS: _RangeError(0.6, 0.005),
     System.GALILEO: _RangeError(0.14, 0.0025),
     System.BEIDOU: _RangeError(0.6, 0.004),
-    System.GLONASS: _RangeError(2.0, 0.02),
+    System.GLONASS: _RangeError(2.5, 0.04),
     System.QZSS: _RangeError(0.8, 0.004),
 }
 _BEIDOU_2, _LAST_BEIDOU_2_PRN = _RangeError(1.2, 0.005), 18

@@ -6,33 +6,24 @@ import math
 
 import numpy as np
 
-from akf_nav.estimation.model import Outcome
 from akf_nav.gnss.arrays import Floats
 
-_CREEP_MPS = 0.006  # Too slow for a robot to feel.
-_TOLERATED_SIGMAS = 0.5  # What is withheld beyond this is a real error, and goes faster:
-_CATCH_UP_S = 60.0
+_CREEP_MPS = 0.004  # Too slow for a robot to feel.
+_TOLERATED_SIGMAS = 0.6  # What is withheld beyond this is a real error, and goes faster.
+_PARTS = (slice(0, 2), 60.0), (slice(2, 3), 20.0)  # Horizontal and vertical; seconds to catch up.
 
 
-class Easing:
-    """A revision of the past is no movement, so it reaches the track slowly."""
+def ease(withheld_enu_m: Floats, covariance_enu_m2: Floats, step_s: float) -> Floats:
+    """What is still withheld after a step.
 
-    def __init__(self) -> None:
-        self._withheld_m = np.zeros(3)
-
-    def release(self) -> None:
-        self._withheld_m = np.zeros(3)
-
-    def follow(self, outcome: Outcome, step_s: float) -> None:
-        withheld_m = self._withheld_m + outcome.revision_m
-        size_m = math.sqrt(withheld_m @ withheld_m)
-        tolerated_m = _TOLERATED_SIGMAS * math.sqrt(outcome.position_m2.trace())
-        eased_m = step_s * (_CREEP_MPS + max(size_m - tolerated_m, 0.0) / _CATCH_UP_S)
-        self._withheld_m = withheld_m * (1 - eased_m / size_m if size_m > eased_m else 0.0)
-
-    def position(self, outcome: Outcome) -> tuple[Floats, Floats]:
-        """The position to publish, and a covariance that owns up to what is withheld."""
-        withheld_m = self._withheld_m
-        return outcome.position_m - withheld_m, outcome.position_m2 + withheld_m[
-            :, None
-        ] * withheld_m
+    A revision of the past is no movement, so it is withheld from the track and let in slowly.
+    """
+    left_m = np.zeros(3)
+    variances_m2 = covariance_enu_m2.diagonal().tolist()
+    for axes, catch_up_s in _PARTS:
+        size_m = math.hypot(*withheld_enu_m[axes])
+        excess_m = max(size_m - _TOLERATED_SIGMAS * math.sqrt(sum(variances_m2[axes])), 0.0)
+        eased_m = step_s * (_CREEP_MPS + excess_m / catch_up_s)
+        if size_m > eased_m:
+            left_m[axes] = withheld_enu_m[axes] * (1 - eased_m / size_m)
+    return left_m

@@ -13,7 +13,7 @@ from akf_nav.estimation.rows import shell_design
 from akf_nav.estimation.runaway import RunawayWatch
 from akf_nav.estimation.settings import Settings
 from akf_nav.gnss.arrays import Bools, Floats, Ints
-from akf_nav.gnss.atmosphere import klobuchar_delay_m
+from akf_nav.gnss.atmosphere import TYPICAL_IONOSPHERE, klobuchar_delay_m
 from akf_nav.gnss.signals import SATELLITE_SLOTS
 
 # Each pair is a sigma at the start, and a random walk per root second.
@@ -23,10 +23,11 @@ _SHELL_M = (2.0, 0.5, 0.5), (0.004, 0.001, 0.001)
 _BAND_BIAS_M = 20.0, 3e-4
 _IONOSPHERE_M = 0.3, 0.002  # Overhead, while the shell is no thicker than _QUIET_M.
 _QUIET_M = 5.0
+_GUESSED_SHELL = 3.0**2  # With no broadcast model, even the solar cycle's phase is unknown.
 
 _HARDWARE_BIAS_S = 10_000.0  # Correlation times.
 _MULTIPATH_S = 400.0
-_MULTIPATH_SHARE = 0.6**2  # Of the code variance, how much again is this slow.
+_MULTIPATH_SHARE = 0.6**2  # Of the code's lasting variance, how much again is this slow.
 _WRONG_EPHEMERIS_M = 15.0  # No two sound ephemerides differ by more.
 
 
@@ -53,14 +54,17 @@ class ErrorStates:
         )
         shell_m = np.linalg.lstsq(shell_design(measured), delay_m, rcond=0.01)[0]
         self._state.mean[layout.SHELL] = shell_m
-        self._state.covariance[layout.SHELL, layout.SHELL] *= self._activity()
+        covariance = self._state.covariance[layout.SHELL, layout.SHELL]
+        covariance *= self._activity()
+        if measured.ionosphere is TYPICAL_IONOSPHERE:
+            covariance[0, 0] *= _GUESSED_SHELL
 
-    def predict(self, measured: Measurements, code_m2: Floats) -> tuple[Ints, Bools]:
+    def predict(self, measured: Measurements, lasting_m2: Floats) -> tuple[Ints, Bools]:
         """Returns the satellites' blocks, and which of their signals are new."""
         state, seen = self._state, measured.seen
         new = state.admit(seen.satellite, measured.gps_s)
         blocks = state.blocks(seen.satellite)
-        variance = self._set_processes(measured, code_m2)
+        variance = self._set_processes(measured, lasting_m2)
         self._wander(measured.step_s)
         if (step_m := measured.source_step_m) is not None:
             # The satellite has not moved, so its error changes by just as much as its model.
@@ -78,7 +82,7 @@ class ErrorStates:
     def _activity(self) -> float:
         return max(1.0, float(self._state.mean[layout.SHELL.start]) / _QUIET_M) ** 2
 
-    def _set_processes(self, measured: Measurements, code_m2: Floats) -> Floats:
+    def _set_processes(self, measured: Measurements, lasting_m2: Floats) -> Floats:
         """Each error but the ambiguities is Gauss-Markov. Returns their steady variances."""
         satellites = measured.seen.satellite
         both = np.zeros((2, len(satellites), WIDTH))
@@ -90,7 +94,7 @@ class ErrorStates:
         variance[:, IONOSPHERE] = _IONOSPHERE_M[0] ** 2 * ionosphere
         density[:, IONOSPHERE] = _IONOSPHERE_M[1] ** 2 * ionosphere
         hardware_m2 = budget.CODE_BIAS_M2[measured.seen.band]
-        multipath_m2 = _MULTIPATH_SHARE * code_m2
+        multipath_m2 = _MULTIPATH_SHARE * lasting_m2
         variance[:, CODE_BIAS:AMBIGUITY] = hardware_m2 + multipath_m2
         density[:, CODE_BIAS:AMBIGUITY] = (
             2 / _HARDWARE_BIAS_S * hardware_m2 + 2 / _MULTIPATH_S * multipath_m2

@@ -25,7 +25,7 @@ class Gate:
         self._last_step_s = math.inf
         self._was_slipping = False
         self._doubted_since_s = math.inf
-        self._converged = False
+        self.is_converged = False
 
     def objection(
         self, measured: Measurements, verdicts: Verdicts, estimate: Estimate
@@ -33,12 +33,12 @@ class Gate:
         """Why this epoch is no fix, if it is not."""
         self._age_s += measured.step_s
         interrupted = self._is_interrupted(measured, verdicts)
-        self._converged = self._is_converged(estimate)
+        self.is_converged = self._is_precise(estimate)
         if _is_contradicted(measured, verdicts):
             self.doubt(measured.gps_s)
             return Reason.INCONSISTENT
         self._doubted_since_s = math.inf
-        if not self._converged:
+        if not self.is_converged:
             return Reason.UNCERTAIN
         if verdicts.satellites < _FEWEST_SATELLITES:
             return Reason.FEW_SIGNALS
@@ -50,9 +50,11 @@ class Gate:
     def has_given_up(self, gps_s: float) -> bool:
         return gps_s - self._doubted_since_s >= _PATIENCE_S
 
-    def _is_converged(self, estimate: Estimate) -> bool:
+    def _is_precise(self, estimate: Estimate) -> bool:
         sigma_m = math.sqrt(estimate.covariance_enu_m2[0, 0] + estimate.covariance_enu_m2[1, 1])
-        scale = _HYSTERESIS if self._converged else _YOUNG_SHARE if self._age_s < _YOUNG_S else 1.0
+        scale = (
+            _HYSTERESIS if self.is_converged else _YOUNG_SHARE if self._age_s < _YOUNG_S else 1.0
+        )
         return self._age_s >= _SETTLING_S and sigma_m <= scale * self._limit_m
 
     def _is_interrupted(self, measured: Measurements, verdicts: Verdicts) -> bool:

@@ -70,6 +70,7 @@ class Measurer:
             rate_mps=seen.rate_mps - sight.rate_mps[:, None],
             prior=prior,
             code_m2=code_m2,
+            b2_m=np.where(restarted, np.nan, combined_m[:, 1]),
             new_arc=new_arc,
             suspect=suspect & ~restarted,
             source_step_m=source_step_m,

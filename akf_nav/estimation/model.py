@@ -29,6 +29,7 @@ class Measurements(NamedTuple):
     rate_mps: Floats
     prior: Variances
     code_m2: Floats  # Equations 7 to 11.
+    b2_m: Floats  # Per satellite: equation 7b, or NaN where an arc has just begun.
     new_arc: Bools
     suspect: Bools  # Per satellite: something jumped between its bands.
     source_step_m: Floats | None  # Per satellite: how far a new ephemeris moved the range.

@@ -9,7 +9,7 @@ import numpy as np
 from akf_nav.gnss.arrays import Floats, Ints
 
 WINDOW = 10
-_LEAST_SHARE = 0.01  # Of the nominal R: an estimate by subtraction can go negative.
+_REACH = 100.0  # An estimate of R stays within this factor of the nominal, either way.
 
 
 class Rows(NamedTuple):
@@ -20,6 +20,9 @@ class Rows(NamedTuple):
     predicted: Floats  # The diagonal of H P Hᵀ, before the update.
     nominal: Floats  # R from the prior code variances.
     adapted: Floats  # R from equations 7 to 14.
+
+    def bounded(self, variance: Floats) -> Floats:
+        return np.clip(variance, self.nominal / _REACH, self.nominal * _REACH)
 
 
 class _Window:
@@ -92,7 +95,7 @@ class Iae(Classic):
         # While a row's prediction is far vaguer than its noise, it says nothing about R.
         telling = rows.predicted < WINDOW * rows.nominal
         self._excess.add(rows.keys[telling], (rows.innovation**2 - rows.predicted)[telling])
-        return np.maximum(self._excess.mean(rows.keys, rows.nominal), _LEAST_SHARE * rows.nominal)
+        return rows.bounded(self._excess.mean(rows.keys, rows.nominal))
 
 
 class Rae(Classic):
@@ -105,8 +108,7 @@ class Rae(Classic):
         return self._steps.mean(keys, nominal * step_s) / step_s
 
     def variance(self, rows: Rows) -> Floats:
-        mean = self._residuals.mean(rows.keys, rows.nominal)
-        return np.maximum(mean, _LEAST_SHARE * rows.nominal)
+        return rows.bounded(self._residuals.mean(rows.keys, rows.nominal))
 
     def learn_rows(self, keys: Ints, residual: Floats, design: Floats, covariance: Floats) -> None:
         self._residuals.add(keys, residual**2 + np.einsum("ij,ij->i", design @ covariance, design))

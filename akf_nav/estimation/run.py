@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from akf_nav.estimation.easing import Easing
+from akf_nav.estimation.easing import ease
 from akf_nav.estimation.gate import Gate
-from akf_nav.estimation.kalman import whitener
 from akf_nav.estimation.measuring import Measurer
 from akf_nav.estimation.model import Measurements, Outcome
 from akf_nav.estimation.presets import make_filter
 from akf_nav.estimation.settings import Settings
-from akf_nav.estimation.solution import Estimate, Reason, SignalReport, Solution, Status
+from akf_nav.estimation.solution import Estimate, SignalReport, Solution, Status
 from akf_nav.estimation.view import View
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.constants import LIGHT_MPS
@@ -28,7 +27,7 @@ class Run:
         self.gate = Gate(settings)
         self._filter = make_filter(settings, start_m)
         self._measurer = Measurer(settings, orbits)
-        self._easing = Easing()
+        self._withheld_enu_m = np.zeros(3)
 
     def expected_position_m(self, time: GpsTime) -> Floats:
         return self._filter.expected_position_m(time.since(self.time))
@@ -40,14 +39,8 @@ class Run:
         outcome = self._filter.step(measured)
         verdicts = outcome.verdicts
         self._measurer.note_slips(measured, verdicts.slipped)
-        if not np.isfinite(whitener(outcome.position_m2) @ outcome.position_m).all():
-            raise np.linalg.LinAlgError("the state is not finite")
-
-        self._easing.follow(outcome, step_s)
-        estimate = self._estimate(outcome, view.sight.enu_axes)
+        estimate = self._estimate(outcome, view.sight.enu_axes, step_s)
         reason = self.gate.objection(measured, verdicts, estimate)
-        if reason is Reason.UNCERTAIN:  # Nobody is following the track, so it may step.
-            self._easing.release()
         return Solution(
             time=time,
             leap_s=leap_s,
@@ -60,16 +53,22 @@ class Run:
             restarted=restarted,
         )
 
-    def _estimate(self, outcome: Outcome, enu_axes: Floats) -> Estimate:
-        ecef_m, position_m2 = self._easing.position(outcome)
-        rotated = enu_axes @ np.array([position_m2, outcome.velocity_m2ps2]) @ enu_axes.T
+    def _estimate(self, outcome: Outcome, enu_axes: Floats, step_s: float) -> Estimate:
+        rotated = enu_axes @ np.array([outcome.position_m2, outcome.velocity_m2ps2]) @ enu_axes.T
         covariances = (rotated + rotated.transpose(0, 2, 1)) / 2 + _COVARIANCE_FLOOR
-        whitener(covariances[1])
+        if not np.isfinite(np.linalg.cholesky(covariances) @ outcome.position_m).all():
+            raise np.linalg.LinAlgError("the state is not finite")
+        withheld_m = np.zeros(3)
+        if self.gate.is_converged:  # Until then nobody follows the track, so it may step.
+            withheld_m = self._withheld_enu_m + enu_axes @ outcome.revision_m
+            withheld_m = ease(withheld_m, covariances[0], step_s)
+        self._withheld_enu_m = withheld_m
+        ecef_m = outcome.position_m - withheld_m @ enu_axes
         return Estimate(
             ecef_m=ecef_m,
             geodetic=Geodetic.from_ecef(ecef_m),
             velocity_enu_mps=enu_axes @ outcome.velocity_mps,
-            covariance_enu_m2=covariances[0],
+            covariance_enu_m2=covariances[0] + withheld_m[:, None] * withheld_m,
             velocity_covariance_enu_m2ps2=covariances[1],
             clock_offset_s=float(outcome.clock_m) / LIGHT_MPS,
         )

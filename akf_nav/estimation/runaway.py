@@ -11,8 +11,8 @@ from akf_nav.gnss.signals import SATELLITE_SLOTS
 
 _MEMORY_S = 20.0
 _SAMPLE_S = 1.0  # Phase errors closer together than this count as one.
-_LIMIT_SIGMAS = 3.5
-_RAISE, _HIGHEST = 30.0, 1e5
+_LIMIT_SIGMAS = 3.0
+_RAISE, _HIGHEST = 200.0, 1e5
 _PARDON_S = 120.0
 
 

@@ -19,6 +19,7 @@ from akf_nav.estimation.model import (
     whole_milliseconds_m,
 )
 from akf_nav.estimation.motion import Motion
+from akf_nav.estimation.persistence import Persistence
 from akf_nav.estimation.robust_update import RobustUpdate
 from akf_nav.estimation.rows import Rows
 from akf_nav.estimation.settings import Settings
@@ -35,6 +36,7 @@ class UncombinedFilter:
         self._motion = Motion(settings, self._state, start_m)
         self._errors = ErrorStates(settings, self._state)
         self._misfit = Misfit()
+        self._persistence = Persistence()
 
     def expected_position_m(self, step_s: float) -> Floats:
         return self._state.mean[layout.POSITION] + step_s * self._state.mean[layout.VELOCITY]
@@ -43,15 +45,17 @@ class UncombinedFilter:
         state, step_s = self._state, measured.step_s
         code_m2 = np.maximum(measured.code_m2, _LEAST_PRIOR_SHARE * measured.prior.code_m2)
         code_m2[np.isnan(measured.phase_m)] *= _UNLOCKED_FACTOR
+        b2_m2 = code_m2[:, 0] + code_m2[:, 1]
+        lasting = self._persistence.lasting_share(measured.seen.satellite, measured.b2_m, b2_m2)
         if not step_s:
             self._errors.start(measured)
         self._motion.predict(step_s, measured.origin_m)
-        blocks, fresh = self._errors.predict(measured, code_m2)
+        blocks, fresh = self._errors.predict(measured, lasting * code_m2)
 
         rows = Rows(measured, blocks)
         new_arc = (measured.new_arc | fresh)[rows.phase_cells]
         innovation = self._innovation(measured, rows)
-        variance, padding = _variances(measured, rows, code_m2, fresh)
+        variance, padding = _variances(measured, rows, code_m2, lasting * ~fresh)
         last_m = state.mean[layout.LAST_POSITION].copy()
         update = RobustUpdate(state, rows, innovation, variance, padding)
         faulty, pull = update.apply(new_arc, measured.suspect)
@@ -98,7 +102,7 @@ class UncombinedFilter:
 
 
 def _variances(
-    measured: Measurements, rows: Rows, code_m2: Floats, fresh: Bools
+    measured: Measurements, rows: Rows, code_m2: Floats, lasting: Floats
 ) -> tuple[Floats, Floats]:
     """Each row's variance, and what its likeness to the last epoch's error adds."""
     prior = measured.prior
@@ -112,7 +116,7 @@ def _variances(
     padding = np.zeros(len(variance))
     if measured.step_s:  # With correlation p, each further sample is worth (1 - p) / (1 + p).
         share = 2 / math.expm1(measured.step_s / _CODE_CORRELATION_S)
-        padding[rows.code] = share * variance[rows.code] * ~fresh[rows.code_cells]
+        padding[rows.code] = share * variance[rows.code] * lasting[rows.code_cells]
     return variance, padding
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -35,6 +36,11 @@ _FIELD_WIDTH = 19
 _LARGEST = 1e10  # No field comes near this; RINEX's mark of an unknown is 1e9.
 _FNAV_SOURCE, _INAV_CLOCK = 0x102, 0x200  # Bits of Galileo's data sources.
 
+_ANGLES = (
+    "m0_rad", "delta_n_radps", "perigee_rad", "i0_rad", "i_dot_radps", "omega0_rad",
+    "omega_dot_radps",
+)  # fmt: skip
+
 _stamp = lru_cache(maxsize=1024)(parse_stamp)
 
 
@@ -61,6 +67,9 @@ def read_navigation(path: Path, warn: Warn) -> list[BroadcastData]:
             if data:
                 found.append(data)
         text.skipped += len(records) - len(found)
+    if any(map(_is_in_semicircles, found)):
+        warn(f"{path} gives BeiDou's angles in semicircles, against RINEX; they were converted")
+        found = [_in_radians(data) for data in found]
     start_s = min((data.toe_s for data in found if isinstance(data, Ephemeris)), default=None)
     ionosphere = _ionosphere(_header_ionosphere(header), start_s)
     return [ionosphere, *found] if ionosphere else found
@@ -141,6 +150,19 @@ def _kepler(record: _Record, fields: list[float]) -> KeplerEphemeris | None:
         omega0_rad=omega0, omega_dot_radps=omega_dot,
         cuc_rad=cuc, cus_rad=cus, crc_m=crc, crs_m=crs, cic_rad=cic, cis_rad=cis,
     )  # fmt: skip
+
+
+def _is_in_semicircles(data: BroadcastData) -> bool:
+    """No D1 orbit is inclined less than 45 degrees."""
+    if isinstance(data, KeplerEphemeris) and data.message is NavMessage.D1:
+        return 0.25 < data.i0_rad < 0.4
+    return False
+
+
+def _in_radians(data: BroadcastData) -> BroadcastData:
+    if isinstance(data, KeplerEphemeris) and data.message in (NavMessage.D1, NavMessage.D2):
+        return replace(data, **{name: math.pi * getattr(data, name) for name in _ANGLES})
+    return data
 
 
 def _message(satellite: int, sources: float) -> NavMessage:

@@ -1,8 +1,13 @@
 """What a receiver measured at one instant."""
 
-from dataclasses import dataclass
+from __future__ import annotations
 
-from akf_nav.gnss.arrays import Floats, Ints
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from akf_nav.gnss.arrays import Bools, Floats, Ints
 from akf_nav.gnss.time import GpsTime
 
 # Bits of Epoch.flags.
@@ -30,3 +35,10 @@ class Epoch:
     lock_time_s: Floats
     flags: Ints
     leap_s: int | None = None  # GPS minus UTC, where the source vouches for it.
+
+    def only(self, kept: Bools) -> Epoch:
+        """The same epoch with just these signals."""
+        arrays: dict[str, Any] = {
+            name: value[kept] for name, value in vars(self).items() if isinstance(value, np.ndarray)
+        }
+        return replace(self, **arrays)

@@ -14,7 +14,7 @@ from akf_nav.gnss.ephemeris import GlonassEphemeris
 _RADIUS_M = 6_378_136.0
 _J2 = 1.0826257e-3
 _EARTH_RATE_RADPS = 7.292115e-5
-_STEP_S = 60.0  # Runge-Kutta error stays under a millimetre over half an hour.
+_STEP_S = 160.0  # Costs centimetres over half an hour, in an orbit that is metres off.
 
 _State = Sequence[float]
 

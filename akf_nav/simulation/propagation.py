@@ -1,4 +1,4 @@
-"""The true way of a signal: light time, the Earth's turn, the troposphere and the ionosphere."""
+"""The true way of a signal: light time, the Earth's turn and tide, the troposphere and the ionosphere."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from akf_nav.gnss.arrays import Floats
+from akf_nav.gnss.astronomy import solid_tide_m
 from akf_nav.gnss.atmosphere import ionosphere_mapping, troposphere_mapping, zenith_delays_m
 from akf_nav.gnss.broadcast import broadcast_states
 from akf_nav.gnss.constants import EARTH_RATE_RADPS, LIGHT_MPS
@@ -50,6 +51,9 @@ def sin_elevations(orbits: Sequence[KeplerEphemeris], start: GpsTime, antenna: A
 
 
 def trace(orbits: Sequence[KeplerEphemeris], start: GpsTime, antenna: Antenna) -> Paths:
+    instants = zip(start.gps_s + antenna.elapsed_s, antenna.ecef_m, strict=True)
+    tides_m = np.array([solid_tide_m(gps_s, place_m) for gps_s, place_m in instants])
+    antenna = antenna._replace(ecef_m=antenna.ecef_m + tides_m)
     distance_m = np.array(_USUAL_FLIGHT_S * LIGHT_MPS)
     for _ in range(2):  # The second pass is right to a tenth of a millimetre.
         line_m, clock_m = _lines_of_sight(orbits, start, antenna, distance_m / LIGHT_MPS)

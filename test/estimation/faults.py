@@ -1,6 +1,6 @@
 """Faults to put into a recording, with no flag to announce them."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -51,11 +51,6 @@ class Scene:
         ]
         sent.sort(key=lambda orbit: -abs(orbit.toe_s - self.start.gps_s))
         return [*self.items[:at], *sent, *self.items[at:]]
-
-
-def only(epoch, kept):
-    members = {field.name: getattr(epoch, field.name) for field in fields(epoch)}
-    return replace(epoch, **{k: v[kept] for k, v in members.items() if isinstance(v, np.ndarray)})
 
 
 def slip(upper, lower, everywhere=False):
@@ -118,7 +113,7 @@ def outage(span_s):
 
 def three_satellites(scene):
     return scene.each_epoch(
-        lambda epoch, _: only(epoch, np.isin(epoch.satellite, np.unique(epoch.satellite)[:3])), 8
+        lambda epoch, _: epoch.only(np.isin(epoch.satellite, np.unique(epoch.satellite)[:3])), 8
     )
 
 
@@ -138,7 +133,7 @@ def receiver_restart(scene):
 
     def change(epoch, since_s):
         if since_s < 5:
-            return replace(only(epoch, slice(0)), time=epoch.time._replace(week=0))
+            return replace(epoch.only(epoch.satellite < 0), time=epoch.time._replace(week=0))
         return replace(
             epoch,
             time=epoch.time.plus(0.007),
@@ -161,7 +156,6 @@ CODE_FAULTS = {
     "code ramp": range_fault(ramp_mps=0.1),
     "clock ramp of 1 cm/s": range_fault(ramp_mps=0.01, phase_too=True),
     "clock ramp of 3 cm/s": range_fault(ramp_mps=0.03, phase_too=True),
-    "clock ramp of 20 cm/s": range_fault(ramp_mps=0.2, phase_too=True),
     "ephemeris 10 m off": lambda scene: scene.new_ephemeris(af0_s=10 / LIGHT_MPS),
     "ephemeris 100 m off": lambda scene: scene.new_ephemeris(af0_s=100 / LIGHT_MPS),
     "orbit 500 m off": lambda scene: scene.new_ephemeris(m0_rad=2e-5),

@@ -1,0 +1,180 @@
+"""Faults put into real logs: the track holds, or the status drops and then recovers."""
+
+import math
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+from estimation.faults import CODE_FAULTS, OTHER_FAULTS, Scene, outage, range_fault, slip
+
+from akf_nav import Epoch, Settings, Status, read_recording
+from akf_nav.api import navigate
+from akf_nav.gnss.epoch import HALF_CYCLE_OPEN, HALF_CYCLE_SUBTRACTED
+from akf_nav.gnss.signals import System, system_of
+
+LOGS = {  # Files; the epoch at which the fault begins; how many epochs there are.
+    "car": (["rinex-mosaic-car-20210922/SEPT265G.21O", "*car*/SEPT2650.21P"], 70, 125),
+    "walk": (["f9p-oxford-walk-20211024/nhm.ubx"], 60, 113),
+    "station": (["rinex-mosaic-static-20210319/SEPT078M.21O", "*/SEPT078M.21P"], 40, 680),
+}
+FAULTS = CODE_FAULTS | OTHER_FAULTS
+
+
+@cache
+def clean_run(data, log, filter_name="akf"):
+    """A scene whose victim is the highest GPS satellite on two bands, and its solutions."""
+    patterns, start, length = LOGS[log]
+    items = list(read_recording([next(data.glob(pattern)) for pattern in patterns]))
+    last = [item for item in items if isinstance(item, Epoch)][length - 1]
+    items = items[: items.index(last) + 1]
+    solutions = list(navigate(items, Settings(filter=filter_name)))
+    signals = solutions[start].signals
+    locked = signals.satellite[np.isfinite(signals.phase_residual_m)].tolist()
+    victim = next(
+        satellite
+        for satellite in signals.satellite[np.argsort(-signals.elevation_rad)]
+        if system_of(satellite) is System.GPS and locked.count(satellite) == 2
+    )
+    return Scene(items, solutions[start].time, victim), {tick(one): one for one in solutions}
+
+
+def tick(solution):
+    return round(solution.time.tow_s)
+
+
+def apart_m(solution, clean):
+    return math.dist(solution.estimate.ecef_m, clean[tick(solution)].estimate.ecef_m)
+
+
+def assert_holds(solutions, scene, clean, limit_m):
+    first = next(at for at, one in enumerate(solutions) if tick(one) >= round(scene.start.tow_s))
+    dropped = False
+    for solution in solutions[first:]:
+        if solution.status is not Status.FIX:
+            dropped = True
+        else:
+            sigma_m = math.sqrt(solution.estimate.covariance_enu_m2.trace())
+            assert apart_m(solution, clean) <= (3 * sigma_m if dropped else limit_m)
+    assert solutions[-1].status is Status.FIX
+
+
+def struck(data, log, fault, filter_name="akf"):
+    scene, clean = clean_run(data, log, filter_name)
+    return list(navigate(fault(scene), Settings(filter=filter_name))), scene, clean
+
+
+def at_start(solutions, scene):
+    return next(one.signals for one in solutions if one.time == scene.start)
+
+
+@pytest.mark.parametrize("name", FAULTS)
+@pytest.mark.parametrize("log", ["car", "walk"])
+def test_the_track_holds_or_the_status_drops(data, log, name):
+    assert_holds(*struck(data, log, FAULTS[name]), 0.5 if name in CODE_FAULTS else 0.3)
+
+
+def test_a_fast_clock_ramp_among_enough_satellites(data):
+    assert_holds(*struck(data, "car", range_fault(ramp_mps=0.2, phase_too=True)), 0.5)
+
+
+def test_an_outage_of_ten_minutes(data):
+    solutions, scene, clean = struck(data, "station", outage(600))
+    assert_holds(solutions, scene, clean, 0.3)
+    assert sum(one.restarted for one in solutions) == 1
+
+
+@pytest.mark.parametrize("name", ["clock jump", "clock jump of the code alone"])
+@pytest.mark.parametrize("filter_name", ["akf", "paper"])
+def test_a_clock_jump_costs_nothing(data, name, filter_name):
+    solutions, _, clean = struck(data, "car", FAULTS[name], filter_name)
+    assert [one.status for one in solutions] == [one.status for one in clean.values()]
+    assert max(apart_m(one, clean) for one in solutions) < 0.01
+    slips = [sum(one.signals.slipped.sum() for one in run) for run in (solutions, clean.values())]
+    assert slips[0] == slips[1]
+
+
+def test_only_the_signal_that_slipped_restarts(data):
+    solutions, scene, clean = struck(data, "car", slip(0, 1))
+    signals = at_start(solutions, scene)
+    extra = signals.slipped & ~at_start(clean.values(), scene).slipped
+    assert (
+        np.flatnonzero(extra).tolist()
+        == np.flatnonzero(signals.satellite == scene.victim)[1:].tolist()
+    )
+
+
+def test_a_code_fault_is_rejected_and_the_phase_kept(data):
+    solutions, scene, _ = struck(data, "car", range_fault(step_m=80))
+    signals = at_start(solutions, scene)
+    hit = signals.satellite == scene.victim
+    assert signals.rejected[hit].all()
+    assert not signals.slipped[hit].any()
+
+
+@pytest.mark.parametrize("field", ["flags", "lock_time_s"])
+def test_the_receivers_word_alone_ends_an_arc(data, field):
+    def fault(scene):
+        def change(epoch, since_s):
+            value = epoch.flags ^ HALF_CYCLE_SUBTRACTED if field == "flags" else since_s + 0.5
+            hit = epoch.satellite == scene.victim
+            return replace(epoch, **{field: np.where(hit, value, getattr(epoch, field))})
+
+        return scene.each_epoch(change)
+
+    solutions, scene, clean = struck(data, "walk", fault)
+    for run, expected in (solutions, True), (clean.values(), False):
+        signals = at_start(run, scene)
+        assert signals.slipped[signals.satellite == scene.victim].tolist() == [expected] * 2
+
+
+def test_phase_with_an_open_half_cycle_waits(data):
+    def fault(scene):
+        def change(epoch, _):
+            opened = HALF_CYCLE_OPEN * (epoch.satellite == scene.victim)
+            return replace(epoch, flags=epoch.flags | opened)
+
+        return scene.each_epoch(change, 2.5)
+
+    solutions, scene, _ = struck(data, "car", fault)
+    later = [one.signals for one in solutions if one.time >= scene.start][:5]
+    mine = [np.flatnonzero(signals.satellite == scene.victim)[0] for signals in later]
+    states = [
+        (np.isnan(s.phase_residual_m[at]), s.slipped[at]) for s, at in zip(later, mine, strict=True)
+    ]
+    assert states == [(True, False)] * 3 + [(False, True), (False, False)]
+
+
+def test_an_unhealthy_satellite_is_dropped_at_once(data):
+    solutions, scene, _ = struck(data, "walk", FAULTS["turns unhealthy"])
+    assert scene.victim not in at_start(solutions, scene).satellite
+
+
+def test_repeated_frames_change_nothing(data):
+    solutions, _, clean = struck(data, "walk", lambda scene: [i for i in scene.items for _ in "12"])
+    assert len(solutions) == len(clean)
+    assert max(apart_m(one, clean) for one in solutions if one.estimate) == 0
+
+
+@pytest.mark.parametrize("filter_name", ["akf", "paper", "rae", "iae", "fading"])
+def test_no_values_break_the_navigator(data, filter_name):
+    random = np.random.default_rng(7)
+    wild = np.array([np.nan, np.inf, -np.inf, 0.0, -1.0, 1e-300, 1e300, 2e7, 65.0])
+
+    def change(epoch, _):
+        floats = [k for k, v in vars(epoch).items() if getattr(v, "dtype", None) == np.float64]
+        share, count = random.choice([0.05, 0.3, 1.0]), len(epoch.signal)
+        changes = {
+            name: np.where(
+                random.random(count) < share, random.choice(wild, count), vars(epoch)[name]
+            )
+            for name in random.choice(floats, 2)
+        }
+        return replace(epoch, **changes).only(random.integers(count, size=2 * count))
+
+    solutions, _, _ = struck(data, "car", lambda scene: scene.each_epoch(change, 35), filter_name)
+    for estimate in (one.estimate for one in solutions if one.estimate):
+        assert np.isfinite([*estimate.ecef_m, *estimate.velocity_enu_mps]).all()
+        assert np.linalg.eigvalsh(estimate.covariance_enu_m2).min() > 0
+        assert np.linalg.eigvalsh(estimate.velocity_covariance_enu_m2ps2).min() > 0
+    assert solutions[-1].status is Status.FIX
