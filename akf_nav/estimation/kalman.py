@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.linalg import blas, lapack
 
+from akf_nav.estimation.lapack import blas, lapack
 from akf_nav.gnss.arrays import Bools, Floats, Ints
 from akf_nav.gnss.signals import SATELLITE_SLOTS
 
 FREE_M2 = 100.0**2  # Stands for unknown, yet leaves millimetres well within double precision.
+_FEW_ROWS = 24
 _RETIRE_AFTER_S = 100.0  # What is known of a satellite outlasts a passing obstruction.
 
 
@@ -22,7 +23,7 @@ def whitener(covariance: Floats) -> Floats:
 
 
 def add_to_diagonal(matrix: Floats, values: Floats | float) -> Floats:
-    np.einsum("ii->i", matrix)[:] += values
+    matrix.flat[:: len(matrix) + 1] += values
     return matrix
 
 
@@ -81,7 +82,12 @@ class State:
         gain_root: Floats = blas.dtrmm(1.0, whiten, spread.T, side=1, lower=True, trans_a=True)
         step = gain_root @ (whiten @ innovation)
         self.mean += step
-        self.covariance -= gain_root @ gain_root.T
+        if len(innovation) > _FEW_ROWS:
+            self.covariance -= gain_root @ gain_root.T
+        else:  # Twice the arithmetic, but in place: here the passes over P are what costs.
+            blas.dgemm(
+                -1.0, gain_root, gain_root, 1.0, self.covariance.T, trans_b=True, overwrite_c=True
+            )
         return step
 
     def update(self, design: Floats, innovation: Floats, variance: Floats) -> Floats:

@@ -19,7 +19,7 @@ from akf_nav.gnss.constants import LIGHT_MPS
 from akf_nav.gnss.orbits import Orbits
 from akf_nav.gnss.signals import SATELLITE_SLOTS
 
-_TIDE_EVERY_S = 50.0  # The ground moves 2 mm at most in this time.
+_TIDE_EVERY_S = 100.0  # The ground moves 4 mm at most in this time.
 _PHASE_SHARE = 0.01**2  # Of the code variance: what disturbs the code disturbs the phase too.
 
 

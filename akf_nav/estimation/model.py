@@ -74,7 +74,8 @@ class Filter(Protocol):
 
 def median(values: Floats) -> float:
     """Of those that are not NaN; 0 if none. Twenty times as fast as np.nanmedian here."""
-    ordered = np.sort(values, axis=None)
+    ordered = values.flatten()
+    ordered.sort()
     count = int(ordered.searchsorted(np.nan))
     return float(ordered[(count - 1) // 2] + ordered[count // 2]) / 2 if count else 0.0
 

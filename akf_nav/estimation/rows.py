@@ -10,13 +10,18 @@ from akf_nav.gnss.arrays import Floats, Ints
 from akf_nav.gnss.constants import LIGHT_MPS
 
 _SIGNS = np.array([1, 1, -1, -1])  # The ionosphere delays code and advances phase.
+_BLOCK = np.eye(
+    4, layout.WIDTH, layout.CODE_BIAS
+)  # Two codes and two phases, by a block's elements.
+_BLOCK[:, layout.RANGE_ERROR] = 1
 
 
 def shell_design(measured: Measurements) -> Floats:
     """Each satellite's slant delay per unit of the three SHELL elements."""
-    slant = measured.ionosphere_slant[:, None]
-    # The second factor is the pierce point's distance, which is about 1 at 10 degrees.
-    return np.hstack([slant, slant * (measured.sight.direction_enu[:, :2] * slant / 3)])
+    slant = measured.ionosphere_slant
+    east, north, _ = measured.sight.direction_enu.T
+    reach = slant * slant / 3  # With the pierce point's distance, which is about 1 at 10 degrees.
+    return np.array([slant, east * reach, north * reach]).T
 
 
 class Rows:
@@ -25,7 +30,7 @@ class Rows:
     H is never formed: it is dense over the head, and has three entries in a satellite's block.
     """
 
-    def __init__(self, measured: Measurements, blocks: Ints) -> None:
+    def __init__(self, measured: Measurements, blocks: Ints, size: int) -> None:
         seen, sight = measured.seen, measured.sight
         ranges_m = np.concatenate([measured.code_m.T, measured.phase_m.T])
         kind, satellite = np.nonzero(~np.isnan(ranges_m))
@@ -37,15 +42,18 @@ class Rows:
 
         # Both bands see the same motion and their errors are alike, so the better one serves.
         rate_m2ps2 = np.where(np.isnan(measured.rate_mps), np.inf, measured.prior.rate_m2ps2)
-        moving = np.flatnonzero(np.minimum(rate_m2ps2[:, 0], rate_m2ps2[:, 1]) < np.inf)
+        moving = (np.minimum(rate_m2ps2[:, 0], rate_m2ps2[:, 1]) < np.inf).nonzero()[0]
         self.rate_cells = moving, rate_m2ps2[moving].argmin(axis=1)
         self.observed = np.concatenate(
             [ranges_m[kind, satellite], measured.rate_mps[self.rate_cells]]
         )
 
-        self._blocks = blocks[satellite]
-        self.own = self._blocks + (layout.CODE_BIAS + kind)  # Its code bias or its ambiguity.
-        self._ionosphere = (_SIGNS[kind] * seen.ionosphere_factor[satellite, kind & 1])[:, None]
+        self.own = blocks[satellite] + (layout.CODE_BIAS + kind)  # Its code bias or its ambiguity.
+        ionosphere = _SIGNS[kind] * seen.ionosphere_factor[satellite, kind & 1]
+        self._places = (blocks[satellite] - layout.HEAD) // layout.WIDTH, kind
+        self._blocks = np.repeat(_BLOCK[None], (size - layout.HEAD) // layout.WIDTH, axis=0)
+        self._blocks[:, :, layout.IONOSPHERE][self._places] = ionosphere
+
         shared = np.zeros((len(blocks), layout.HEAD))
         shared[:, layout.POSITION] = sight.gradient
         shared[:, layout.CLOCK] = 1
@@ -54,7 +62,7 @@ class Rows:
         shared[:, layout.SHELL] = shell_design(measured)
         head = self._head = np.zeros((len(self.observed), layout.HEAD))
         head[:ranges] = shared[satellite]
-        head[:ranges, layout.SHELL] *= self._ionosphere
+        head[:ranges, layout.SHELL] *= ionosphere[:, None]
         head[np.arange(codes), layout.BAND_BIAS + seen.band[self.code_cells]] = 1
         head[self.phase, layout.WIND_UP] = LIGHT_MPS / seen.frequency_hz[self.phase_cells]
         head[self.rate, layout.VELOCITY] = -sight.direction[moving]
@@ -63,9 +71,6 @@ class Rows:
     def times(self, matrix: Floats) -> Floats:
         """H @ matrix."""
         product = self._head @ matrix[: layout.HEAD]
-        within = matrix[self._blocks + layout.IONOSPHERE]
-        within *= self._ionosphere
-        within += matrix[self._blocks]
-        within += matrix[self.own]
-        product[: len(within)] += within
+        by_block = matrix[layout.HEAD :].reshape(len(self._blocks), layout.WIDTH, -1)
+        product[: self.phase.stop] += (self._blocks @ by_block)[self._places]
         return product

@@ -6,6 +6,7 @@ import numpy as np
 
 from akf_nav.estimation.easing import ease
 from akf_nav.estimation.gate import Gate
+from akf_nav.estimation.kalman import whitener
 from akf_nav.estimation.measuring import Measurer
 from akf_nav.estimation.model import Measurements, Outcome
 from akf_nav.estimation.presets import make_filter
@@ -56,7 +57,9 @@ class Run:
     def _estimate(self, outcome: Outcome, enu_axes: Floats, step_s: float) -> Estimate:
         rotated = enu_axes @ np.array([outcome.position_m2, outcome.velocity_m2ps2]) @ enu_axes.T
         covariances = (rotated + rotated.transpose(0, 2, 1)) / 2 + _COVARIANCE_FLOOR
-        if not np.isfinite(np.linalg.cholesky(covariances) @ outcome.position_m).all():
+        if not np.isfinite(
+            whitener(covariances[0]) @ whitener(covariances[1]) @ outcome.position_m
+        ).all():
             raise np.linalg.LinAlgError("the state is not finite")
         withheld_m = np.zeros(3)
         if self.gate.is_converged:  # Until then nobody follows the track, so it may step.

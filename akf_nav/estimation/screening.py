@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import blas
 
+from akf_nav.estimation.lapack import blas
 from akf_nav.gnss.arrays import Bools, Floats
 
 

@@ -52,10 +52,10 @@ class UncombinedFilter:
         self._motion.predict(step_s, measured.origin_m)
         blocks, fresh = self._errors.predict(measured, lasting * code_m2)
 
-        rows = Rows(measured, blocks)
+        rows = Rows(measured, blocks, len(state.mean))
         new_arc = (measured.new_arc | fresh)[rows.phase_cells]
         innovation = self._innovation(measured, rows)
-        variance, padding = _variances(measured, rows, code_m2, lasting * ~fresh)
+        variance, padding = _variances(measured, rows, code_m2, np.where(fresh, 0.0, lasting))
         last_m = state.mean[layout.LAST_POSITION].copy()
         update = RobustUpdate(state, rows, innovation, variance, padding)
         faulty, pull = update.apply(new_arc, measured.suspect)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -14,6 +14,10 @@ from akf_nav.gnss.signals import L1_HZ, Band, System
 from akf_nav.gnss.time import WEEK_S, GpsTime
 
 _E5A_HZ, _E5B_HZ = 1176.45e6, 1207.14e6
+_PROPAGATORS: dict[type, Callable[..., Floats]] = {
+    KeplerEphemeris: kepler_states,
+    GlonassEphemeris: glonass_states,
+}
 
 
 def broadcast_states(orbits: Sequence[Ephemeris], time: GpsTime, offsets_s: Floats) -> Floats:
@@ -24,14 +28,9 @@ def broadcast_states(orbits: Sequence[Ephemeris], time: GpsTime, offsets_s: Floa
     ages_s = np.array([time.week * WEEK_S - orbit.toe_s + time.tow_s for orbit in orbits])
     since_toe_s = ages_s[:, None] + offsets_s
     states = np.empty((*since_toe_s.shape, 4))
-    keplerian: dict[int, KeplerEphemeris] = {}
-    for row, orbit in enumerate(orbits):
-        if isinstance(orbit, GlonassEphemeris):
-            states[row] = glonass_states(orbit, since_toe_s[row].tolist())
-        else:
-            keplerian[row] = orbit
-    if rows := list(keplerian):
-        states[rows] = kepler_states(list(keplerian.values()), since_toe_s[rows])
+    for kind, propagate in _PROPAGATORS.items():
+        if rows := [row for row, orbit in enumerate(orbits) if isinstance(orbit, kind)]:
+            states[rows] = propagate([orbits[row] for row in rows], since_toe_s[rows])
     return states
 
 

@@ -1,8 +1,7 @@
-"""Satellite position and clock from a GLONASS state vector (GLONASS ICD 5.1, A.3.1.2)."""
+"""Satellite position and clock from GLONASS state vectors (GLONASS ICD 5.1, A.3.1.2)."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,51 +13,37 @@ from akf_nav.gnss.ephemeris import GlonassEphemeris
 _RADIUS_M = 6_378_136.0
 _J2 = 1.0826257e-3
 _EARTH_RATE_RADPS = 7.292115e-5
-_STEP_S = 160.0  # Costs centimetres over half an hour, in an orbit that is metres off.
+_STEPS = 8  # They cost centimetres after half an hour, in an orbit that is metres off.
 
-_State = Sequence[float]
-
-
-def glonass_states(orbit: GlonassEphemeris, since_toe_s: Sequence[float]) -> Floats:
-    """ECEF position and clock offset, in metres, as [instant, 4]."""
-    state: _State = (*orbit.position_m, *orbit.velocity_mps)
-    reached_s, rows = 0.0, []
-    for target_s in since_toe_s:
-        steps = math.ceil(abs(target_s - reached_s) / _STEP_S)
-        for _ in range(steps):
-            state = _runge_kutta(state, orbit.acceleration_mps2, (target_s - reached_s) / steps)
-        reached_s = target_s
-        clock_s = orbit.clock_bias_s + orbit.clock_rate_sps * target_s
-        rows.append((*state[:3], LIGHT_MPS * clock_s))
-    return np.array(rows)
+# The rates that are linear in the state: its velocity, and the centrifugal and Coriolis terms.
+_LINEAR = np.eye(6, k=3)
+_LINEAR[3, 0] = _LINEAR[4, 1] = _EARTH_RATE_RADPS**2
+_LINEAR[3, 4], _LINEAR[4, 3] = 2 * _EARTH_RATE_RADPS, -2 * _EARTH_RATE_RADPS
+_OBLATE_TERMS = np.array([[1.0], [1.0], [3.0]])
 
 
-def _runge_kutta(state: _State, lunisolar: _State, step_s: float) -> _State:
-    def ahead(rates: _State, span_s: float) -> _State:
-        return _rates([x + span_s * dx for x, dx in zip(state, rates, strict=True)], lunisolar)
-
-    k1 = _rates(state, lunisolar)
-    k2 = ahead(k1, step_s / 2)
-    k3 = ahead(k2, step_s / 2)
-    k4 = ahead(k3, step_s)
-    return [
-        x + step_s * (a + 2 * (b + c) + d) / 6
-        for x, a, b, c, d in zip(state, k1, k2, k3, k4, strict=True)
+def glonass_states(orbits: Sequence[GlonassEphemeris], since_toe_s: Floats) -> Floats:
+    """ECEF position and clock offset, in metres, as [orbit, instant, 4]."""
+    elements = [
+        (*o.position_m, *o.velocity_mps, *o.acceleration_mps2, o.clock_bias_s, o.clock_rate_sps)
+        for o in orbits
     ]
+    columns = np.repeat(np.array(elements).T, since_toe_s.shape[1], axis=1)
+    state, lunisolar, step_s = columns[:6], columns[6:9], since_toe_s.ravel() / _STEPS
+    for _ in range(_STEPS):  # Runge-Kutta
+        k1 = _rates(state, lunisolar) * step_s
+        k2 = _rates(state + k1 / 2, lunisolar) * step_s
+        k3 = _rates(state + k2 / 2, lunisolar) * step_s
+        k4 = _rates(state + k3, lunisolar) * step_s
+        state = state + (k1 + 2 * (k2 + k3) + k4) / 6
+    clock_m = LIGHT_MPS * (columns[9] + columns[10] * since_toe_s.ravel())
+    return np.vstack([state[:3], clock_m]).T.reshape(*since_toe_s.shape, 4)
 
 
-def _rates(state: _State, lunisolar: _State) -> _State:
-    x, y, z, vx, vy, vz = state
-    radius2 = x * x + y * y + z * z
-    central = EARTH_GM_M3PS2 / (radius2 * math.sqrt(radius2))
-    oblate = 1.5 * _J2 * central * _RADIUS_M**2 / radius2
-    pull = -central - oblate * (1 - 5 * z * z / radius2)
-    spun = pull + _EARTH_RATE_RADPS**2
-    return (
-        vx,
-        vy,
-        vz,
-        spun * x + 2 * _EARTH_RATE_RADPS * vy + lunisolar[0],
-        spun * y - 2 * _EARTH_RATE_RADPS * vx + lunisolar[1],
-        (pull - 2 * oblate) * z + lunisolar[2],
-    )
+def _rates(state: Floats, lunisolar: Floats) -> Floats:
+    x2, y2, z2 = state[:3] ** 2
+    radius2 = x2 + y2 + z2
+    oblate = 1.5 * _J2 * _RADIUS_M**2 / radius2 * (_OBLATE_TERMS - 5 * z2 / radius2)
+    rates = _LINEAR @ state
+    rates[3:] += lunisolar - EARTH_GM_M3PS2 * radius2**-1.5 * (1 + oblate) * state[:3]
+    return rates

@@ -20,8 +20,8 @@ from akf_nav.gnss.products import NavigationData
 from akf_nav.gnss.signals import BANDS, SATELLITE_SLOTS, System, system_of
 from akf_nav.gnss.time import WEEK_S, GpsTime
 
-_ARC_S = 600.0  # Six terms follow an orbit to 0.1 mm over this span.
-_DEGREES = np.arange(6)
+_ARC_S = 900.0  # Seven terms follow an orbit to 0.1 mm over this span.
+_DEGREES = np.arange(7)
 _NODES = -np.cos((_DEGREES + 0.5) * np.pi / len(_DEGREES))  # Chebyshev's
 _FIT = np.linalg.inv(_NODES[:, None] ** _DEGREES)
 _DERIVATIVE = np.diag(_DEGREES[1:] / (_ARC_S / 2), 1)
@@ -94,7 +94,7 @@ class Orbits:
 
     def _evaluate(self, time: GpsTime, satellites: Ints, earlier_s: Floats | float) -> Floats:
         since_s = time.week * WEEK_S - self._centre_s[satellites] + time.tow_s - earlier_s
-        powers = np.vander(since_s / (_ARC_S / 2), len(_DEGREES), increasing=True)
+        powers = (since_s / (_ARC_S / 2))[:, None] ** _DEGREES
         states: Floats = (powers[:, None] @ self._arcs[satellites])[:, 0]
         if self._has_products:
             offset_m, rate_mps = self.products.clocks(satellites, time.gps_s)

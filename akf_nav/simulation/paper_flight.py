@@ -34,11 +34,12 @@ def flight_enu_m() -> Floats:
     elapsed_s = np.arange(float(EPOCHS))
     heading_rad = math.sqrt(3.2 / 800) * first_s
     along = np.array([math.cos(heading_rad), math.sin(heading_rad), 0.0])
-    return (
+    flight_m: Floats = (
         _spiral_m(np.minimum(elapsed_s, first_s), 800, 51, 3.2, 0.0)
         + np.outer(_LINE_MPS * (np.clip(elapsed_s, first_s, second_s) - first_s), along)
         + _spiral_m(np.maximum(elapsed_s - second_s, 0), 500, 40, 2.9, heading_rad)
     )
+    return flight_m
 
 
 def _spiral_m(

@@ -1,4 +1,4 @@
-"""The true way of a signal: light time, the Earth's turn and tide, the troposphere and the ionosphere."""
+"""The true way of a signal: light time, the Earth's turn and tide, and the atmosphere."""
 
 from __future__ import annotations
 
