@@ -17,12 +17,12 @@
     systems: [gps, galileo, beidou, glonass, qzss]
 
     # Satellites below this elevation are left out. 0 to 60.
-    elevation_mask_deg: 7.0
+    elevation_mask_deg: 10.0
 
     # Signals weaker than this are left out. 0 to 50.
     cn0_mask_dbhz: 20.0
 
-    # The status is fix while the horizontal sigma is under this, and coarse otherwise.
+    # The status turns to fix under this horizontal sigma, and back to coarse over 1.5 times it.
     # Lower it to keep a rough first fix from becoming the origin of a map.
     fix_sigma_m: 5.0
 

@@ -13,15 +13,16 @@ from akf_nav.estimation.solution import Reason, Solution
 from akf_nav.gnss.signals import System, system_of
 
 _SILENCE_S = 5.0  # Plus the time between two epochs.
-_SFRBX_SILENCE_S = 15.0  # Of GPS time. Any tracked satellite sends one within 6 s.
+_SFRBX_SILENCE_S = 10.0  # Of GPS time. Any tracked satellite sends one within 6 s.
 _LAG_S = 0.5
 _FAULT_MEMORY_S = 10.0
 
 _CURES = {
     Reason.NO_TIME: "this takes up to a minute under open sky; check the antenna",
     Reason.FEW_SIGNALS: "check the antenna, its cable and its view of the sky",
-    Reason.FEW_EPHEMERIDES: "they take about 30 s of clear sky; ephemeris_cache keeps them",
+    Reason.FEW_EPHEMERIDES: "they come in SFRBX, in about 30 s of clear sky",
     Reason.INCONSISTENT: "move away from walls and sources of interference",
+    Reason.INTERRUPTED: "the fix returns after a few seconds of open sky",
     Reason.UNCERTAIN: "wait under open sky, or raise fix_sigma_m",
 }
 _NO_RAWX = (
@@ -118,8 +119,7 @@ class Health:
         if is_overdue and reason not in (Reason.NO_TIME, Reason.FEW_SIGNALS):
             yield Finding(Level.ERROR, _NO_SFRBX)
         if reason:
-            cure = f": {_CURES[reason]}" if reason in _CURES else ""
-            yield Finding(Level.WARN, f"No fix, {reason.value}{cure}")
+            yield Finding(Level.WARN, f"No fix, {reason.value}: {_CURES[reason]}")
         if self._lag_s > _LAG_S:
             yield Finding(
                 Level.WARN,

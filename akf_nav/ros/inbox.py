@@ -59,17 +59,14 @@ class Inbox(Waitable):
             reliability=ReliabilityPolicy[settings.input_reliability.upper()],
         )
         names = [(TYPE_NAMES[package][kind], TOPICS[package][kind]) for kind in (Rawx, Sfrbx)]
-        rawx = node.resolve_topic_name(TOPICS[package][Rawx])
-        # Before the subscriptions, so that a player which sees those also sees this.
-        self._progress = node.create_publisher(
-            Header, PROGRESS_TOPIC.format(rawx=rawx), PROGRESS_QOS
-        )
         self.subscriptions = [
             node.create_subscription(
                 message_class(type_name), topic, handle, qos, callback_group=self.callback_group
             )
             for type_name, topic in names
         ]
+        progress_topic = PROGRESS_TOPIC.format(rawx=self.subscriptions[0].topic_name)
+        self._progress = node.create_publisher(Header, progress_topic, PROGRESS_QOS)
         self._places: list[int] = []
         node.add_waitable(self)
 

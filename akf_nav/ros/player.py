@@ -7,27 +7,25 @@ import math
 import time
 from collections.abc import Iterator
 from functools import partial
-from itertools import chain
 from pathlib import Path
-from typing import Any
 
 from rclpy.duration import Duration
 from rclpy.utilities import remove_ros_args
 from rosgraph_msgs.msg import Clock
-from std_msgs.msg import Header
 
 from akf_nav.errors import InputError
 from akf_nav.formats.recording import read_messages
-from akf_nav.ros.driver_messages import PROGRESS_QOS, PROGRESS_TOPIC, create_publishers, to_ros
+from akf_nav.ros.driver_messages import create_publishers, to_ros
+from akf_nav.ros.listeners import Listeners
 from akf_nav.ros.outputs import time_message
 from akf_nav.ros.program import Program, run_program
 from akf_nav.ros.timeline import Timeline
 from akf_nav.ublox.messages import NavPvt, Rawx, Sfrbx, UbxMessage
 
 _TICK_S = 0.01  # Between two /clock messages.
-_DISCOVERY_S = 2.0  # How long after one of a node's topics its others may appear.
+_DISCOVERY_S = 4.0  # How long after one of a node's topics its others may appear.
 _PATIENCE_S = 30.0
-_WINDOW = 50  # Messages that may be on their way to a node, unconfirmed.
+_BATCH = 50  # Messages that may be on their way to a node, unconfirmed.
 
 
 class Player(Program):
@@ -42,56 +40,48 @@ class Player(Program):
         self._args = args
         self._outlets = create_publishers(self)
         self._clock_outlet = self.create_publisher(Clock, "/clock", 1)
-        self._progress_topic = PROGRESS_TOPIC.format(rawx=self._outlets[Rawx].topic_name)
-        self.create_subscription(Header, self._progress_topic, self._note_progress, PROGRESS_QOS)
-        self._handled_ns: dict[str, int] = {}  # By node.
-        self._sent_ns = 0
-        self._unconfirmed: list[type[UbxMessage]] = []
+        self._nodes = Listeners(self, self._outlets[Rawx], self._outlets[Sfrbx])
+        self._batch: list[type[UbxMessage]] = []  # Sent, and not yet confirmed.
         self._now_ns = 0
 
     def run(self) -> None:
-        self._play()
+        first_rawx = self._first_rawx()
+        self._await_subscriber()
+        self._play(first_rawx)
         while self._args.loop:
-            self._play()
+            self._play(first_rawx)
         for kind, outlet in self._outlets.items():  # Other subscribers confirm through DDS alone.
-            if outlet.get_subscription_count() > (0 if kind is NavPvt else self._count_nodes()):
+            nodes = 0 if kind is NavPvt else len(self._nodes.connected())
+            if outlet.get_subscription_count() > nodes:
                 outlet.wait_for_all_acked(Duration(seconds=5))
 
-    def _play(self) -> None:
-        opening, rest = self._open()
-        self._await_subscriber()
-        timeline = Timeline()
-        timeline.advance(opening[-1])
-        self._now_ns = timeline.now_ns
-        due_s = time.monotonic()
-        for message in chain(opening, rest):
-            if isinstance(message, Rawx):
-                step_s = timeline.advance(message)
-                due_s += step_s / self._args.rate
-                self._wait_until(due_s, timeline.now_ns)
-            self._send(message)
-        self._await_nodes()
+    def _read(self) -> Iterator[UbxMessage]:
+        return read_messages(self._args.input, self.warn, self._args.namespace)
 
-    def _open(self) -> tuple[list[Any], Iterator[UbxMessage]]:
-        """All up to the first RAWX, so that a bad file is refused without a wait; and the rest."""
-        messages = read_messages(self._args.input, self.warn, self._args.namespace)
-        opening = []
-        for message in messages:
-            opening.append(message)
+    def _first_rawx(self) -> Rawx:
+        for message in self._read():
             if isinstance(message, Rawx):
-                return opening, messages
+                return message
         raise InputError(f"{self._args.input} holds no RAWX; `akf-nav info` says what it holds")
 
     def _await_subscriber(self) -> None:
-        rawx, sfrbx = self._outlets[Rawx], self._outlets[Sfrbx]
-        if not self._sent_ns:
-            self.get_logger().info(f"Waiting for a subscriber to {rawx.topic_name}")
-            self.spin_until(rawx.get_subscription_count)
-            self.spin_until(
-                lambda: self._count_nodes() and sfrbx.get_subscription_count(),
-                math.inf if self._args.wait_for_node else _DISCOVERY_S,
-            )
-            self.get_logger().info(f"Playing {self._args.input}")
+        rawx = self._outlets[Rawx]
+        self.get_logger().info(f"Waiting for a subscriber to {rawx.topic_name}")
+        self.spin_until(rawx.get_subscription_count)
+        patience_s = math.inf if self._args.wait_for_node else _DISCOVERY_S
+        self.spin_until(self._nodes.connected, patience_s)
+        self.get_logger().info(f"Playing {self._args.input}")
+
+    def _play(self, first_rawx: Rawx) -> None:
+        timeline = Timeline()
+        timeline.advance(first_rawx)
+        self._now_ns, due_s = timeline.now_ns, None
+        for message in self._read():
+            if isinstance(message, Rawx):
+                due_s = (due_s or time.monotonic()) + timeline.advance(message) / self._args.rate
+                self._wait_until(due_s, timeline.now_ns)
+            self._send(message)
+        self._await_nodes()
 
     def _wait_until(self, due_s: float, then_ns: int) -> None:
         """Runs the clock up to `then_ns`, which it reads at `due_s`."""
@@ -109,31 +99,22 @@ class Player(Program):
     def _send(self, message: UbxMessage) -> None:
         kind, ros_message = type(message), to_ros(message)
         if kind is not NavPvt:  # Which no node reads.
-            if kind not in self._unconfirmed or len(self._unconfirmed) >= _WINDOW:
+            if kind not in self._batch or len(self._batch) >= _BATCH:
                 self._await_nodes()
-            self._unconfirmed.append(kind)
-            self._sent_ns = time.time_ns()
+                self._nodes.begin_batch()
+            self._batch.append(kind)
+            self._nodes.note_sending()
         self._outlets[kind].publish(ros_message)
         self.spin_once()
 
     def _await_nodes(self) -> None:
         deadline_s = time.monotonic() + _PATIENCE_S
-        while self._unconfirmed and not self.spin_until(self._is_confirmed, _TICK_S):
+        while self._batch and not self.spin_until(self._nodes.have_caught_up, _TICK_S):
             self._tick()  # A node takes nothing until it has heard the time.
             if time.monotonic() > deadline_s:
                 self.warn(f"A node has been silent for {_PATIENCE_S:.0f} s; playing on")
                 break
-        self._unconfirmed.clear()
-
-    def _is_confirmed(self) -> bool:
-        done = sum(handled_ns >= self._sent_ns for handled_ns in self._handled_ns.values())
-        return done >= self._count_nodes()
-
-    def _count_nodes(self) -> int:
-        return int(self.count_publishers(self._progress_topic))
-
-    def _note_progress(self, progress: Header) -> None:
-        self._handled_ns[progress.frame_id] = progress.stamp.sec * 10**9 + progress.stamp.nanosec
+        self._batch.clear()
 
 
 def _rate(text: str) -> float:

@@ -9,11 +9,13 @@ from akf_nav.simulation.trajectories import straight_run
 
 
 @pytest.fixture
-def ros(tmp_path):
+def ros(tmp_path, monkeypatch):
     """A ROS domain of its own, with a node that listens to akf_nav."""
     pytest.importorskip("rclpy", reason="needs ROS 2; run `make test`")
     from ros.bench import Bench
 
+    monkeypatch.setenv("ROS_PYTHON_CHECK_FIELDS", "1")  # As Humble always does.
+    monkeypatch.setenv("ROS_HOME", str(tmp_path / "home"))
     with private_domain(), Bench(tmp_path) as bench:
         yield bench
 

@@ -44,11 +44,6 @@ def launched(ros, name, **arguments):
         process.wait(60)
 
 
-@pytest.fixture(autouse=True)
-def _ros_home(tmp_path, monkeypatch):
-    monkeypatch.setenv("ROS_HOME", str(tmp_path / "home"))
-
-
 @pytest.fixture
 def witness(ros, monkeypatch):
     """Installs one. The function that it returns gives its arguments and its parameters."""
