@@ -3,21 +3,13 @@
 from launch_ros.actions import Node
 
 from akf_nav.errors import InputError
-from akf_nav.ros.launching import argument, config_file, describe, end_launch, parameter_files
+from akf_nav.ros.launching import argument, describe, vital_node
 
 
 def robot_localization(args, executable, name, remappings):
     sim_time = {"use_sim_time": args["use_sim_time"] == "true"}
-    return Node(
-        package="robot_localization",
-        executable=executable,
-        name=name,
-        namespace=args["namespace"],
-        parameters=[config_file("localization.yaml"), *parameter_files(args), sim_time],
-        remappings=remappings,
-        output="screen",
-        on_exit=end_launch,
-    )
+    package, config = "robot_localization", "localization.yaml"
+    return vital_node(args, package, executable, name, sim_time, config, remappings=remappings)
 
 
 def antenna_transform(args):

@@ -6,7 +6,7 @@ import time
 from pathlib import Path, PurePosixPath
 
 from launch.actions import ExecuteProcess
-from launch_ros.actions import ComposableNodeContainer, Node
+from launch_ros.actions import ComposableNodeContainer
 from launch_ros.descriptions import ComposableNode
 
 from akf_nav.errors import InputError
@@ -19,6 +19,7 @@ from akf_nav.ros.launching import (
     navigation_node,
     number,
     parameter_files,
+    vital_node,
 )
 from akf_nav.ros.topics import DEPTH, TOPICS
 from akf_nav.ublox.drivers import UBLOX_MSGS, UBLOX_UBX_MSGS
@@ -27,28 +28,13 @@ from akf_nav.ublox.drivers import UBLOX_MSGS, UBLOX_UBX_MSGS
 def builtin(args):
     log_file = args["record"] if args["record"].endswith(".ubx") else None
     chosen = given(device=args["device"], rate=number(args, "rate"), log_file=log_file)
-    return Node(
-        package="akf_nav",
-        executable="ubx_receiver",
-        name="ubx_receiver",
-        namespace=args["namespace"],
-        parameters=[*parameter_files(args), chosen],
-        output="screen",
-        on_exit=end_launch,
-    )
+    return vital_node(args, "akf_nav", "ubx_receiver", "ubx_receiver", chosen)
 
 
 def ublox_gps(args):
     chosen = given(device=args["device"], rate=number(args, "rate"), frame_id=args["frame_id"])
-    return Node(
-        package="ublox_gps",
-        executable="ublox_gps_node",
-        name="ublox_gps_node",
-        namespace=args["namespace"],
-        parameters=[config_file("ublox_gps.yaml"), *parameter_files(args), chosen],
-        output="screen",
-        on_exit=end_launch,
-    )
+    name = "ublox_gps_node"
+    return vital_node(args, "ublox_gps", name, name, chosen, "ublox_gps.yaml")
 
 
 def ublox_dgnss(args):

@@ -73,14 +73,28 @@ def end_launch(event: Any, context: LaunchContext) -> list[Shutdown]:
     return [Shutdown(reason=f"{event.process_name} has ended")]
 
 
-def navigation_node(args: Arguments, parameters: dict[str, Any], **options: Any) -> Node:
+def vital_node(
+    args: Arguments,
+    package: str,
+    executable: str,
+    name: str,
+    chosen: dict[str, Any],
+    config: str | None = None,
+    **options: Any,
+) -> Node:
+    """One whose end ends the launch. `chosen` wins over params_file, and that over `config`."""
+    defaults = [config_file(config)] if config else []
     return Node(
-        package="akf_nav",
-        executable="akf_nav_node",
-        name="akf_nav",
+        package=package,
+        executable=executable,
+        name=name,
         namespace=args["namespace"],
-        parameters=[*parameter_files(args), parameters],
+        parameters=[*defaults, *parameter_files(args), chosen],
         output="screen",
         on_exit=end_launch,
         **options,
     )
+
+
+def navigation_node(args: Arguments, chosen: dict[str, Any], **options: Any) -> Node:
+    return vital_node(args, "akf_nav", "akf_nav_node", "akf_nav", chosen, **options)
