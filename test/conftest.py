@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As in the product; more only spin.
+
 ROOT = Path(__file__).resolve().parents[1]
 # The checkout and the tests' own modules. Humble's pytest has no `pythonpath` option.
 sys.path[:0] = [str(ROOT), str(ROOT / "test")]
