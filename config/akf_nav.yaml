@@ -22,9 +22,13 @@
     # Signals weaker than this are left out. 0 to 50.
     cn0_mask_dbhz: 20.0
 
+    # The most satellites to use at once, the most useful first. A step's time grows with it,
+    # whereas accuracy gains little beyond 20. 5 to 200.
+    max_satellites: 20
+
     # The status turns to fix under this horizontal sigma, and back to coarse over 1.5 times it.
     # Lower it to keep a rough first fix from becoming the origin of a map.
-    fix_sigma_m: 5.0
+    fix_sigma_m: 6.0
 
     # ---- For study; see docs/algorithm.md
 

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
+from akf_nav.estimation.model import median
 from akf_nav.estimation.observations import Observations
 from akf_nav.estimation.settings import Settings
-from akf_nav.gnss.arrays import Bools, Floats, Ints
+from akf_nav.gnss.arrays import Floats, Ints
 from akf_nav.gnss.signals import SATELLITE_SLOTS
 
 _FLOOR_M2 = 0.1**2  # Keeps R positive: (9c) can decay to zero and (11) can go negative.
 _LARGEST_SAMPLE = 25.0  # In variances. A slip or blunder is no sample of the noise.
+_IONOSPHERE_STEADY_S = 60.0
+_FEWEST_FOR_DRIFT = 5  # Among fewer, the median would take out noise as well.
 
 
 def fade(
@@ -37,50 +40,79 @@ def band_variances(combination_m2: Floats, frequency_hz: Floats) -> Floats:
     return np.array([first_m2, b2_m2 - first_m2]).T
 
 
+class _Series:
+    """The mean and variance of two quantities per satellite, each along its own arc."""
+
+    def __init__(self, fading_floor: float) -> None:
+        self._fading_floor = fading_floor
+        self.mean_m = np.zeros((SATELLITE_SLOTS, 2))
+        self.count = np.zeros((SATELLITE_SLOTS, 2))  # A slip zeroes it: the mean moves.
+        self._variance_m2 = np.full((SATELLITE_SLOTS, 2), np.nan)
+
+    def add(
+        self, cells: Ints | tuple[Ints, ...], sample_m: Floats, start_m2: Floats, memory: float
+    ) -> Floats:
+        """`start_m2` stands in for the zero of (9a), which would make (10b) 0/0."""
+        variance_m2 = self._variance_m2[cells]
+        variance_m2 = np.where(np.isnan(variance_m2), start_m2, variance_m2)
+        count = self.count[cells] = np.minimum(self.count[cells] + 1, memory)
+        mean_m = np.where(count == 1, sample_m, self.mean_m[cells])
+        reach_m = np.sqrt(_LARGEST_SAMPLE * variance_m2)
+        sample_m = np.minimum(np.maximum(sample_m, mean_m - reach_m), mean_m + reach_m)
+        mean_m, variance_m2 = fade(mean_m, variance_m2, count, sample_m, self._fading_floor)
+        self.mean_m[cells], self._variance_m2[cells] = mean_m, np.maximum(variance_m2, 1e-6)
+        return variance_m2
+
+
 class CodeNoise:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._mean_m = np.zeros((SATELLITE_SLOTS, 2))
-        self._variance_m2 = np.full((SATELLITE_SLOTS, 2), np.nan)
-        self._count = np.zeros((SATELLITE_SLOTS, 1))
+        self._combinations = _Series(settings.fading_floor)
+        self._lone_bands = _Series(settings.fading_floor)
 
     def restart(self, satellites: Ints) -> None:
-        """A slip moves the means of B1 and B2, but not their noise."""
-        self._count[satellites] = 0
-
-    def forget(self, satellites: Ints) -> None:
-        self.restart(satellites)
-        self._variance_m2[satellites] = np.nan
+        self._combinations.count[satellites] = self._lone_bands.count[satellites] = 0
 
     def wide_lane_departure_m(self, satellites: Ints, combinations_m: Floats) -> Floats:
-        settled: Bools = self._count[satellites, 0] >= 5
-        return np.where(settled, combinations_m[:, 0] - self._mean_m[satellites, 0], np.nan)
+        settled = self._combinations.count[satellites, 0] >= 5
+        mean_m = self._combinations.mean_m[satellites, 0]
+        return np.where(settled, combinations_m[:, 0] - mean_m, np.nan)
 
-    def update(self, seen: Observations, combinations_m: Floats, prior_m2: Floats) -> Floats:
-        """The code variances. A satellite without two phases keeps `prior_m2`."""
-        paired = ~np.isnan(combinations_m[:, 1])
-        rows, sample_m = seen.satellite[paired], combinations_m[paired, :2]
-        frequency_hz = seen.frequency_hz[paired]
-        variance_m2 = self._variance_m2[rows]
-        if np.isnan(variance_m2).any():  # In place of (9a)'s zero, which makes (10b) 0/0.
-            start_m2 = combination_variances(prior_m2[paired], frequency_hz)
-            variance_m2 = np.where(np.isnan(variance_m2), start_m2, variance_m2)
-        count = self._count[rows] = self._count[rows] + 1
-        mean_m = np.where(count == 1, sample_m, self._mean_m[rows])
-        reach_m = np.sqrt(_LARGEST_SAMPLE * variance_m2)
-        sample_m = np.minimum(np.maximum(sample_m, mean_m - reach_m), mean_m + reach_m)
-        mean_m, variance_m2 = fade(
-            mean_m, variance_m2, count, sample_m, self._settings.fading_floor
-        )
-        self._mean_m[rows], self._variance_m2[rows] = mean_m, np.maximum(variance_m2, 1e-6)
-        if not self._settings.adaptive_r:
-            return prior_m2
-
+    def update(
+        self, seen: Observations, combinations_m: Floats, prior_m2: Floats, step_s: float
+    ) -> Floats:
+        """The code variances. A signal without phase keeps `prior_m2`."""
         code_m2 = prior_m2.copy()
-        if self._settings.band_variances == "separate":
-            # (11) magnifies noise, so neither band gets less than a tenth of the sum.
-            separate_m2 = band_variances(variance_m2, frequency_hz)
-            code_m2[paired] = np.clip(separate_m2, *(variance_m2[:, 1:] * k for k in (0.1, 0.9)))
-        else:
-            code_m2[paired] = variance_m2[:, 1:] / 2
-        return np.maximum(code_m2, _FLOOR_M2)
+        lone = np.isnan(combinations_m[:, 1])
+        if len(paired := (~lone).nonzero()[0]):
+            code_m2[paired] = self._paired(seen, paired, combinations_m, prior_m2)
+        cells = (lone[:, None] & ~np.isnan(seen.phase_m)).nonzero()
+        if len(cells[0]):
+            code_m2[cells] = np.maximum(prior_m2[cells], self._lone(seen, cells, prior_m2, step_s))
+        return np.maximum(code_m2, _FLOOR_M2) if self._settings.adaptive_r else prior_m2
+
+    def _paired(
+        self, seen: Observations, rows: Ints, combinations_m: Floats, prior_m2: Floats
+    ) -> Floats:
+        frequency_hz = seen.frequency_hz[rows]
+        start_m2 = combination_variances(prior_m2[rows], frequency_hz)
+        variance_m2 = self._combinations.add(
+            seen.satellite[rows], combinations_m[rows, :2], start_m2, np.inf
+        )
+        sum_m2 = variance_m2[:, 1:]
+        if self._settings.band_variances == "equal":
+            return sum_m2 / 2
+        # (11) magnifies noise, so neither band gets less than a tenth of the sum.
+        return np.clip(band_variances(variance_m2, frequency_hz), 0.1 * sum_m2, 0.9 * sum_m2)
+
+    def _lone(
+        self, seen: Observations, cells: tuple[Ints, ...], prior_m2: Floats, step_s: float
+    ) -> Floats:
+        """One band has no B1 or B2, so code minus phase serves, less its drift."""
+        series, slots = self._lone_bands, (seen.satellite[cells[0]], cells[1])
+        sample_m = seen.code_m[cells] - seen.phase_m[cells]
+        departure_m = (sample_m - series.mean_m[slots])[series.count[slots] > 0]
+        if len(departure_m) >= _FEWEST_FOR_DRIFT:
+            series.mean_m += median(departure_m)
+        memory = max(_IONOSPHERE_STEADY_S / max(step_s, 0.01), 3.0)
+        return series.add(slots, sample_m, prior_m2[cells], memory)

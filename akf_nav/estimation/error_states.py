@@ -18,6 +18,7 @@ from akf_nav.gnss.signals import SATELLITE_SLOTS
 
 # Each pair is a sigma at the start, and a random walk per root second.
 _WIND_UP_CYCLES = 0.0, 0.03
+_DIVERGENCE_M = 0.0, 1.0
 _WET_DELAY_M = 0.1, 1.5e-4
 _SHELL_M = (2.0, 0.5, 0.5), (0.004, 0.001, 0.001)
 _BAND_BIAS_M = 20.0, 3e-4
@@ -40,6 +41,7 @@ class ErrorStates:
         self.runaway = RunawayWatch()
         head = np.zeros((2, layout.HEAD))
         head[:, layout.WIND_UP] = _WIND_UP_CYCLES
+        head[:, layout.DIVERGENCE] = _DIVERGENCE_M
         head[:, layout.WET_DELAY] = _WET_DELAY_M
         head[:, layout.SHELL] = _SHELL_M
         head[:, layout.BAND_BIAS + 1 :].T[:] = _BAND_BIAS_M  # GPS L1 defines the clock.

@@ -10,7 +10,8 @@ TIMING = 14  # Milliseconds by which a clock jump left the time tag and the rang
 WIND_UP = 15  # Cycles that the antenna has turned.
 WET_DELAY = 16  # At the zenith, beyond the model's.
 SHELL = slice(17, 20)  # The ionosphere's vertical delay on L1, and its slopes east and north.
-BAND_BIAS = 20  # The first of the receiver's code biases, which hold the systems' offsets too.
+DIVERGENCE = 20  # Of all code from all phase, as after a repeater or in a replayed signal.
+BAND_BIAS = 21  # The first of the receiver's code biases, which hold the systems' offsets too.
 HEAD = BAND_BIAS + len(BANDS)
 
 # Within a satellite's block. Each of the last two is a pair: the upper band, then the lower.

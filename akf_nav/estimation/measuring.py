@@ -48,7 +48,7 @@ class Measurer:
         self._code_noise.restart(seen.satellite[restarted])
         combined_m = combinations_m(seen)
         departure_m = self._code_noise.wide_lane_departure_m(seen.satellite, combined_m)
-        code_m2 = self._code_noise.update(seen, combined_m, prior.code_m2)
+        code_m2 = self._code_noise.update(seen, combined_m, prior.code_m2, step_s)
         prior = prior._replace(phase_m2=np.maximum(prior.phase_m2, code_m2 * _PHASE_SHARE))
         slant = ionosphere_mapping(sight.sin_elevation)
         suspect = self._slips.geometry_free_jumps(

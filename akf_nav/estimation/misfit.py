@@ -11,6 +11,8 @@ from akf_nav.gnss.arrays import Floats
 _LARGEST = 4.0**2  # A plain reflection warns of subtler ones, however long its detour.
 _UNKNOWNS = 6  # Position, clock, and roughly two biases.
 _PRIOR, _PRIOR_ROWS = 4.0, 4  # With few rows to spare, errors hide: assume a poor site.
+_UNSEEN = 1.3  # The code-bias states take up part of the misfit.
+_LEAST_FACTOR = 0.6  # The variances allow for a typical site, which a clean one betters.
 _MEMORY_S = 100.0
 
 
@@ -26,4 +28,4 @@ class Misfit:
         self._age_s = min(self._age_s + step_s, _MEMORY_S)
         keep = math.exp(-step_s / self._age_s) if step_s else 0.0
         self._mean = keep * self._mean + (1 - keep) * sample
-        return max(self._mean, 1.0)
+        return max(_UNSEEN * self._mean, _LEAST_FACTOR)

@@ -8,6 +8,7 @@ import numpy as np
 
 from akf_nav.estimation.least_squares import FEWEST_SATELLITES
 from akf_nav.estimation.observations import SignalChooser, tabulate
+from akf_nav.estimation.roster import Roster
 from akf_nav.estimation.run import Run
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Reason, Solution, Status
@@ -30,6 +31,7 @@ class Navigator:
         self._settings = settings or Settings()
         self._orbits = Orbits()
         self._chooser = SignalChooser(self._settings)
+        self._roster = Roster(self._settings.max_satellites)
         self._run: Run | None = None
         self._time: GpsTime | None = None
         self._late_s = _LATE_S
@@ -101,7 +103,8 @@ class Navigator:
                 run.gate.doubt(time.gps_s)
             return Reason.INCONSISTENT
         lowest = math.sin(math.radians(self._settings.elevation_mask_deg))
-        kept = view.plausible & (view.sight.sin_elevation >= lowest)
+        eligible = view.plausible & (view.sight.sin_elevation >= lowest)
+        kept = self._roster.pick(view, eligible, self._orbits.precise[seen.satellite])
         return (
             view.only(kept) if np.count_nonzero(kept) >= FEWEST_SATELLITES else Reason.FEW_SIGNALS
         )

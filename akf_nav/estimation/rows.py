@@ -63,6 +63,7 @@ class Rows:
         head = self._head = np.zeros((len(self.observed), layout.HEAD))
         head[:ranges] = shared[satellite]
         head[:ranges, layout.SHELL] *= ionosphere[:, None]
+        head[self.code, layout.DIVERGENCE] = 1
         head[np.arange(codes), layout.BAND_BIAS + seen.band[self.code_cells]] = 1
         head[self.phase, layout.WIND_UP] = LIGHT_MPS / seen.frequency_hz[self.phase_cells]
         head[self.rate, layout.VELOCITY] = -sight.direction[moving]

@@ -28,8 +28,11 @@ class Settings:
     cn0_mask_dbhz: float = _setting(
         20.0, "Signals weaker than this are left out.", limits=(0.0, 50.0)
     )
+    max_satellites: int = _setting(
+        20, "The most satellites to use at once; the time of a step grows with it.", limits=(5, 200)
+    )
     fix_sigma_m: float = _setting(
-        5.0,
+        6.0,
         "The status turns to fix under this horizontal sigma, and back over 1.5 times it.",
         limits=(0.01, 1000.0),
     )

@@ -27,6 +27,7 @@ from akf_nav.gnss.arrays import Bools, Floats
 
 _CODE_CORRELATION_S = 20.0  # Of the quick multipath, and of the receiver's own smoothing.
 _LEAST_PRIOR_SHARE = 0.5  # B1 and B2 are blind to a reflection that holds steady.
+_SITE_M2 = 0.04**2 * np.eye(3)  # The antenna's phase centre and ocean loading are not modelled.
 _UNLOCKED_FACTOR = 2.0**2  # A signal whose phase cannot be tracked is often a reflection alone.
 
 
@@ -68,9 +69,9 @@ class UncombinedFilter:
         return Outcome(
             position_m=state.mean[layout.POSITION].copy(),
             velocity_mps=state.mean[layout.VELOCITY].copy(),
-            position_m2=factor * state.covariance[layout.POSITION, layout.POSITION],
+            position_m2=factor * state.covariance[layout.POSITION, layout.POSITION] + _SITE_M2,
             velocity_m2ps2=factor * state.covariance[layout.VELOCITY, layout.VELOCITY],
-            clock_m=state.mean[layout.CLOCK],
+            clock_m=state.mean[layout.CLOCK] + state.mean[layout.DIVERGENCE],
             motion_noise=math.sqrt(self._motion.density_m2ps3[0]),
             revision_m=state.mean[layout.LAST_POSITION] - last_m,
             verdicts=_verdicts(rows, residual, faulty, new_arc, fresh, code_m2),

@@ -1,10 +1,11 @@
 """The figures of docs/accuracy.md, guarded on the real recordings."""
 
+import math
 from itertools import islice
 
 import pytest
 
-from akf_nav import Settings
+from akf_nav import Settings, Status, solve
 from benchmarks.cases import load_cases
 
 # How many windows to run, and ceilings a little over today's figures for just those.
@@ -45,3 +46,12 @@ def test_a_weak_system_does_no_harm(data):
     )
     assert every["horizontal_m"] < 1.05 * strong["horizontal_m"]
     assert every["vertical_m"] < 1.05 * strong["vertical_m"]
+
+
+def test_one_band_whose_code_drifts_from_its_phase(data):
+    """A real cold start on L1, whose code runs 0.9 m/s from its phase, in a sawtooth."""
+    log = next((data / "ublox-l1only-20250425").glob("*.ubx.gz"))
+    solutions = list(solve([log], warn=lambda _: None))
+    assert solutions[0].status is Status.NONE
+    assert {solution.status for solution in solutions[60:]} == {Status.FIX}
+    assert math.dist(solutions[60].estimate.ecef_m, solutions[-1].estimate.ecef_m) < 3

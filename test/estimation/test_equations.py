@@ -68,7 +68,7 @@ def test_the_estimate_follows_a_change_of_noise_and_stays_positive(split):
         seen = one_satellite(
             random.normal(0, sigma_m, 2), [0, 0], np.array([[1575.42e6, 1227.6e6]])
         )
-        estimates_m2.append(noise.update(seen, combinations_m(seen), np.ones((1, 2))))
+        estimates_m2.append(noise.update(seen, combinations_m(seen), np.ones((1, 2)), 1.0))
     assert np.min(estimates_m2) > 0
     # Equation 10b gives large samples more weight, so the estimate runs high.
     assert 0.5**2 < np.mean(estimates_m2[150:450]) < 3 * 0.5**2

@@ -182,3 +182,9 @@ def test_a_filter_that_has_gone_wrong_restarts():
 def test_a_wrong_setting_is_named(wrong):
     with pytest.raises(InputError, match=next(iter(wrong))):
         Settings(**wrong)
+
+
+def test_the_roster_is_bounded_and_steady():
+    _, items = simulate(40, satellites=30)
+    rosters = {tuple(one.signals.satellite) for one in fixes(items, max_satellites=12)}
+    assert [len(set(roster)) for roster in rosters] == [12]
