@@ -81,7 +81,7 @@ def test_reset_restarts_the_filter_and_keeps_ephemerides_and_datum(ros, northwar
     Driver(ros).connect().send(epochs(northward, 45)[30:])
 
     ros.wait_for("fix", 45)
-    assert fixes[30].position_covariance[0] > fixes[29].position_covariance[0]
+    assert [fix.status.status for fix in fixes[29:31]] == [0, -1]
     assert fixes[30].position_covariance_type == fixes[30].COVARIANCE_TYPE_KNOWN
     assert ros.wait_for_figure("epochs", 45)["restarts"] == "1"
     first, *_, last = ros.wait_for("odometry", sum(fix.status.status == 0 for fix in fixes))
