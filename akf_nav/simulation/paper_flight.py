@@ -14,7 +14,7 @@ from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.products import NavigationData
 from akf_nav.gnss.signals import SIGNALS, System, signal_id
 from akf_nav.gnss.time import GpsTime
-from akf_nav.simulation.propagation import Antenna, sin_elevations, trace
+from akf_nav.simulation.propagation import BROADCAST_IONOSPHERE, Antenna, sin_elevations, trace
 from akf_nav.simulation.sky import Sky
 
 EPOCHS = 700
@@ -54,7 +54,10 @@ def _spiral_m(
 
 
 class PaperFlight:
-    """Six GPS satellites with exact orbits, and no ionosphere. Each seed has its own sky."""
+    """Six GPS satellites with exact orbits. Each seed has its own sky.
+
+    The paper leaves out the ionosphere, which its rows cancel exactly. It is here for akf's sake.
+    """
 
     def __init__(self, seed: int) -> None:
         self._seed = seed
@@ -63,21 +66,23 @@ class PaperFlight:
         orbits = Sky([System.GPS], _START.week, seed).orbits
         lowest = sin_elevations(orbits, _START, antenna).min(axis=1)
         self._orbits = [orbits[at] for at in np.argsort(-lowest)[:_SATELLITES]]
-        self._range_m = trace(self._orbits, _START, antenna).range_m
+        self._paths = trace(self._orbits, _START, antenna)
 
     def recording(self, code_sigma_m: float) -> Iterator[Epoch | NavigationData]:
-        yield from self._orbits
+        yield from (*self._orbits, BROADCAST_IONOSPHERE)
         random = np.random.default_rng(self._seed)
         satellite = np.repeat([orbit.satellite for orbit in self._orbits], 2)
         signal = np.tile(_SIGNALS, _SATELLITES)
         frequency_hz = np.array([SIGNALS[one].band.centre_hz for one in signal])
         delay_s = np.repeat([orbit.group_delays_s[0] for orbit in self._orbits], 2)
-        delay_m = LIGHT_MPS * delay_s * (frequency_hz[0] / frequency_hz) ** 2
+        dispersion = (frequency_hz[0] / frequency_hz) ** 2
         cycles_per_m = frequency_hz / LIGHT_MPS
         ambiguity_cycles = random.integers(-1000, 1000, len(signal))
         absent = np.full(len(signal), np.nan)
-        for second, range_m in enumerate(np.repeat(self._range_m.T, 2, axis=1)):
-            phase_m = random.normal(range_m, PHASE_SIGMA_M)
+        by_epoch = np.repeat(np.array(self._paths), 2, axis=1).transpose(2, 0, 1)
+        for second, (range_m, ionosphere_m) in enumerate(by_epoch):
+            delay_m = dispersion * (ionosphere_m + LIGHT_MPS * delay_s)
+            phase_m = random.normal(range_m - dispersion * ionosphere_m, PHASE_SIGMA_M)
             yield Epoch(
                 time=_START.plus(second),
                 satellite=satellite,

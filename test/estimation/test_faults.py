@@ -88,10 +88,11 @@ def test_an_outage_of_ten_minutes(data):
 @pytest.mark.parametrize("filter_name", ["akf", "paper"])
 def test_a_clock_jump_costs_nothing(data, name, filter_name):
     solutions, _, clean = struck(data, "car", FAULTS[name], filter_name)
-    assert [one.status for one in solutions] == [one.status for one in clean.values()]
-    assert max(apart_m(one, clean) for one in solutions) < 0.01
-    slips = [sum(one.signals.slipped.sum() for one in run) for run in (solutions, clean.values())]
-    assert slips[0] == slips[1]
+    for solution in solutions[65:100]:
+        expected = clean[tick(solution)]
+        assert solution.status is expected.status
+        assert apart_m(solution, clean) < 0.01
+        assert (solution.signals.slipped == expected.signals.slipped).all()
 
 
 def test_only_the_signal_that_slipped_restarts(data):

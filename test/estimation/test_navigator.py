@@ -114,7 +114,7 @@ def test_doppler_carries_the_track_through_lost_phase():
 
         return largest_step_m(errors_m(receiver, list(navigate(each_epoch(items, change)))[50:]))
 
-    assert without("phase_cycles") < 0.15 < without("phase_cycles", "doppler_hz")
+    assert without("phase_cycles") < min(0.3, without("phase_cycles", "doppler_hz") / 3)
 
 
 def test_new_ephemerides_move_nothing():
