@@ -117,6 +117,8 @@ def main():
             print(f"Setting up {name}. This takes a few minutes, once.", file=sys.stderr)
             shutil.rmtree(venv, ignore_errors=True)
             fill(venv)
+            # Where Python may not write bytecode itself, every start would compile the package.
+            run(venv / "bin" / "python", "-m", "compileall", "-q", "akf_nav")
             stamp.write_text(recipe.hexdigest())
     print(venv)
 

@@ -12,6 +12,10 @@ FREE_M2 = 100.0**2  # Stands for unknown, yet leaves millimetres well within dou
 _FEW_ROWS = 24
 _RETIRE_AFTER_S = 100.0  # What is known of a satellite outlasts a passing obstruction.
 
+# Once glibc has freed a block this large, it keeps a step's temporaries for the next step, rather
+# than hand them to the system and fault them in again.
+np.empty(1 << 20)
+
 
 def whitener(covariance: Floats) -> Floats:
     """The inverse of the lower Cholesky factor. Raises LinAlgError unless positive definite."""
@@ -74,12 +78,14 @@ class State:
         self.covariance[:, moving] = self.covariance[:, moving] @ transition.T
 
     def correct(self, spread: Floats, whiten: Floats, innovation: Floats) -> Floats:
-        """(19c), (19d), (19f) and (19g) from `spread` = H P; returns the step ΔX.
+        """(19c), (19d), (19f) and (19g) from `spread` = H P, which it uses up. Returns ΔX.
 
         With S = L Lᵀ and W = L⁻¹ H P, the step is Wᵀ L⁻¹ v and P loses Wᵀ W, which is symmetric
         by construction.
         """
-        gain_root: Floats = blas.dtrmm(1.0, whiten, spread.T, side=1, lower=True, trans_a=True)
+        gain_root: Floats = blas.dtrmm(
+            1.0, whiten, spread.T, side=1, lower=True, trans_a=True, overwrite_b=True
+        )
         step = gain_root @ (whiten @ innovation)
         self.mean += step
         if len(innovation) > _FEW_ROWS:

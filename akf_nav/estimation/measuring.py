@@ -6,7 +6,7 @@ import numpy as np
 
 from akf_nav.estimation.code_noise import CodeNoise
 from akf_nav.estimation.model import Measurements
-from akf_nav.estimation.observations import combinations_m
+from akf_nav.estimation.observations import Observations, combinations_m
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.slips import SlipDetector, wide_lane_jumps
 from akf_nav.estimation.view import View
@@ -31,8 +31,8 @@ class Measurer:
         self._wind_up_cycles = np.zeros(SATELLITE_SLOTS)
         self._tide_m, self._tide_s = np.zeros(3), -np.inf
 
-    def measure(self, gps_s: float, step_s: float, view: View) -> Measurements:
-        origin_m, seen, states, sight, _ = view
+    def measure(self, gps_s: float, step_s: float, seen: Observations, view: View) -> Measurements:
+        origin_m, states, sight, _ = view
         new_arc = self._slips.new_arcs(seen, gps_s)
         seen = self._slips.rejoin_phases(seen, new_arc)
         if gps_s - self._tide_s >= _TIDE_EVERY_S:
@@ -41,7 +41,7 @@ class Measurer:
         phase_m = seen.phase_m - range_m
         precise = self._orbits.precise[seen.satellite]
         if precise.any():  # Far below the error of a broadcast orbit.
-            phase_m -= self._wind_up_m(gps_s, view) * precise[:, None]
+            phase_m -= self._wind_up_m(gps_s, seen, view) * precise[:, None]
 
         prior = prior_variances(seen, sight.sin_elevation)
         restarted = new_arc[:, 0] | new_arc[:, 1]
@@ -84,8 +84,8 @@ class Measurer:
             measured.seen.satellite[(slipped & ~measured.new_arc).nonzero()[0]]
         )
 
-    def _wind_up_m(self, gps_s: float, view: View) -> Floats:
-        _, seen, states, sight, _ = view
+    def _wind_up_m(self, gps_s: float, seen: Observations, view: View) -> Floats:
+        _, states, sight, _ = view
         axes = body_axes(states.position_m, sun_ecef_m(gps_s))
         cycles = wind_up_cycles(axes, sight.direction, sight.enu_axes)
         cycles += np.round(self._wind_up_cycles[seen.satellite] - cycles)

@@ -9,9 +9,9 @@ hold back a hard start.
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from akf_nav.estimation.kalman import State, add_to_diagonal, whitener
 from akf_nav.estimation.layout import MOTION, POSITION, VELOCITY
@@ -26,7 +26,6 @@ _MEMORY_S = 3.0
 _MANOEUVRE = 20.0  # Chi-square with six degrees of freedom: p = 0.003.
 _START_M2, _START_M2PS2, _AT_REST_M2PS2 = 100.0**2, 100.0**2, 1e-10
 
-_EVERY_AXIS = np.eye(3)
 _IS_UP = np.array([0, 0, 1, 0, 0, 1])
 _POOL = (_IS_UP[:, None] == _IS_UP) / np.where(_IS_UP, 2, 4)  # Horizontal and vertical means.
 
@@ -42,22 +41,18 @@ class Motion:
     def predict(self, step_s: float, origin_m: Floats) -> None:
         """`origin_m` is the predicted position, unless the code has shown that to be far off."""
         state, span_s = self._state, 0.0 if self._settings.static else step_s
-        moves = np.array([[1, span_s, 0, 0], [0, 1, 0, 0], [1, 0, 0, 0], [0, 1, 0, 0]])
-        state.transform(_per_axis(moves, _EVERY_AXIS))
+        transition, unit_noise = _kinematics(span_s)
+        state.transform(transition)
         if span_s:
             miss_m = origin_m - state.mean[POSITION]
             loose = min(_LOOSE_M2PS3, 3 * _LOOSEST_M**2 / span_s**3)
             self._loose_m2ps3 = max(loose, 3 * float(miss_m @ miss_m) / span_s**3)
-            integrated = [[span_s**3 / 3, span_s**2 / 2], [span_s**2 / 2, span_s]]  # (19a)
-            state.covariance[:6, :6] += self._loose_m2ps3 * _per_axis(integrated, _EVERY_AXIS)
+            state.covariance[:6, :6] += self._loose_m2ps3 * unit_noise
 
     def constrain(self, step_s: float, enu_axes: Floats) -> None:
         if self._settings.static or not step_s:
             return
-        # A step's noise has two independent parts: the change of velocity, and the position's
-        # departure from the trapezoid rule. So scaled, the variance of each is the density.
-        a, b = step_s**-0.5, math.sqrt(12 / step_s**3)
-        design = _per_axis([[0, a, 0, -a], [b, -b * step_s / 2, -b, -b * step_s / 2]], enu_axes)
+        design = (_noise_parts(step_s) * enu_axes[:, None]).reshape(6, -1)
         state, density = self._state, self.density_m2ps3
         noise = design @ state.mean[MOTION]
         doubt = add_to_diagonal(design @ state.covariance[MOTION, MOTION] @ design.T, density)
@@ -72,7 +67,21 @@ class Motion:
             self.density_m2ps3 = np.maximum(keep * density + (1 - keep) * squared, _FLOOR_M2PS3)
 
 
-def _per_axis(matrix: ArrayLike, axes: Floats) -> Floats:
-    """The Kronecker product, which np.kron is slow to make."""
-    blocks: Floats = np.array(matrix)[:, None, :, None] * axes[:, None]
-    return blocks.reshape(3 * len(blocks), -1)
+@lru_cache(maxsize=16)
+def _kinematics(step_s: float) -> tuple[Floats, Floats]:
+    """The transition, which also keeps the last position and velocity, and (19a) for Q = 1."""
+    moves = np.array([[1, step_s, 0, 0], [0, 1, 0, 0], [1, 0, 0, 0], [0, 1, 0, 0]], float)
+    noise = np.array([[step_s**3 / 3, step_s**2 / 2], [step_s**2 / 2, step_s]])
+    transition: Floats = np.kron(moves, np.eye(3))
+    unit_noise: Floats = np.kron(noise, np.eye(3))
+    return transition, unit_noise
+
+
+@lru_cache(maxsize=16)
+def _noise_parts(step_s: float) -> Floats:
+    """A step's noise has two independent parts, each scaled here to have the density's variance.
+
+    They are the change of velocity, and the position's departure from the trapezoid rule.
+    """
+    a, b = step_s**-0.5, math.sqrt(12 / step_s**3)
+    return np.array([[0, a, 0, -a], [b, -b * step_s / 2, -b, -b * step_s / 2]])[:, None, :, None]

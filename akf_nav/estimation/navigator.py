@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from akf_nav.estimation.least_squares import FEWEST_SATELLITES
-from akf_nav.estimation.observations import SignalChooser, tabulate
+from akf_nav.estimation.observations import Observations, SignalChooser, tabulate
 from akf_nav.estimation.roster import Roster
 from akf_nav.estimation.run import Run
 from akf_nav.estimation.settings import Settings
@@ -63,12 +63,13 @@ class Navigator:
         leap_s = tabulated_leap_s(time.gps_s) if self._leap_s is None else self._leap_s
         try:
             with np.errstate(all="ignore"):  # NaN is how an absent value travels.
-                view = self._view(epoch)
-                if isinstance(view, Reason):
-                    return Solution(time, leap_s, Status.NONE, view)
+                observed = self._observe(epoch)
+                if isinstance(observed, Reason):
+                    return Solution(time, leap_s, Status.NONE, observed)
+                seen, view = observed
                 self._run = self._run or Run(self._settings, self._orbits, time, view.origin_m)
                 restarted, self._restarted = self._restarted, False
-                return self._run.step(time, view, leap_s, restarted)
+                return self._run.step(time, seen, view, leap_s, restarted)
         except np.linalg.LinAlgError:
             self.reset()
             return Solution(time, leap_s, Status.NONE, Reason.INCONSISTENT)
@@ -86,25 +87,30 @@ class Navigator:
                 self.reset()
         return True
 
-    def _view(self, epoch: Epoch) -> View | Reason:
+    def _observe(self, epoch: Epoch) -> tuple[Observations, View] | Reason:
         """The satellites to use, or why there are too few."""
-        time, run = epoch.time, self._run
-        satellites, places = self._chooser.choose(epoch)
-        if len(satellites) < FEWEST_SATELLITES:
+        time, run, orbits = epoch.time, self._run, self._orbits
+        tracked = self._chooser.choose(epoch)
+        if len(tracked.satellite) < FEWEST_SATELLITES:
             return Reason.FEW_SIGNALS
-        known = self._orbits.prepare(time, satellites)
-        if np.count_nonzero(known) < FEWEST_SATELLITES:
+        known = tracked.only(orbits.prepare(time, tracked.satellite))
+        satellites, code_m = known.satellite, known.any_code_m(epoch)
+        if len(satellites) < FEWEST_SATELLITES:
             return Reason.FEW_EPHEMERIDES
-        seen = tabulate(epoch, satellites[known], places[known], self._orbits)
-        states = self._orbits.at_transmission(time, seen.satellite, seen.any_code_m)
-        view = rough_view(seen, states, run.expected_position_m(time) if run else None)
-        if view is None or 2 * np.count_nonzero(view.plausible) <= len(view.plausible):
+
+        states = orbits.at_transmission(time, satellites, code_m)
+        view = rough_view(states, code_m, run.expected_position_m(time) if run else None)
+        if view is None or 2 * np.count_nonzero(view.plausible) <= len(satellites):
             if run:
                 run.gate.doubt(time.gps_s)
             return Reason.INCONSISTENT
-        lowest = math.sin(math.radians(self._settings.elevation_mask_deg))
-        eligible = view.plausible & (view.sight.sin_elevation >= lowest)
-        kept = self._roster.pick(view, eligible, self._orbits.precise[seen.satellite])
-        return (
-            view.only(kept) if np.count_nonzero(kept) >= FEWEST_SATELLITES else Reason.FEW_SIGNALS
+
+        sine = view.sight.sin_elevation
+        eligible = view.plausible & (
+            sine >= math.sin(math.radians(self._settings.elevation_mask_deg))
         )
+        precise = orbits.precise[satellites]
+        rows = self._roster.pick(satellites, known.phases(epoch), sine, precise, eligible)
+        if len(rows) < FEWEST_SATELLITES:
+            return Reason.FEW_SIGNALS
+        return tabulate(epoch, known.only(rows), orbits), view.only(rows)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from akf_nav.estimation.settings import Settings
-from akf_nav.gnss.arrays import Floats, Ints
+from akf_nav.gnss.arrays import Bools, Floats, Ints
 from akf_nav.gnss.constants import LIGHT_MPS
 from akf_nav.gnss.epoch import HALF_CYCLE_OPEN, Epoch
 from akf_nav.gnss.orbits import Orbits
@@ -46,9 +46,26 @@ class Observations(NamedTuple):
     def system(self) -> Ints:
         return self.satellite // SYSTEM_STRIDE
 
-    @property
-    def any_code_m(self) -> Floats:
-        return np.fmin(self.code_m[:, 0], self.code_m[:, 1])
+
+class Candidates(NamedTuple):
+    """The satellites of an epoch that have a usable signal."""
+
+    satellite: Ints
+    places: Ints  # [satellite, 2]: where in the epoch its signals are, or NO_SIGNAL.
+
+    def only(self, rows: Ints | Bools) -> Candidates:
+        return Candidates(self.satellite[rows], self.places[rows])
+
+    def any_code_m(self, epoch: Epoch) -> Floats:
+        upper, lower = self.places.T
+        code_m: Floats = epoch.code_m[np.where(upper >= 0, upper, lower)]
+        return code_m
+
+    def phases(self, epoch: Epoch) -> Ints:
+        """How many each has."""
+        locked = (self.places >= 0) & ~np.isnan(epoch.phase_cycles[self.places])
+        count: Ints = np.add(locked[:, 0], locked[:, 1], dtype=int)
+        return count
 
 
 class SignalChooser:
@@ -60,8 +77,7 @@ class SignalChooser:
         self._wanted = np.repeat(wanted, SYSTEM_STRIDE)
         self._chosen = np.full((SATELLITE_SLOTS, 2), NO_SIGNAL)
 
-    def choose(self, epoch: Epoch) -> tuple[Ints, Ints]:
-        """The satellites, and the place in `epoch` of each one's signals or NO_SIGNAL."""
+    def choose(self, epoch: Epoch) -> Candidates:
         usable = (epoch.code_m > _CODE_LIMITS_M[0]) & (epoch.code_m < _CODE_LIMITS_M[1])
         usable &= self._wanted[epoch.satellite] & ~(epoch.cn0_dbhz < self._cn0_mask_dbhz)
         column = _COLUMN[epoch.signal]
@@ -69,17 +85,18 @@ class SignalChooser:
             (epoch.signal != self._chosen[epoch.satellite, column])
             + 2 * np.isnan(epoch.phase_cycles)
         )
-        best_last = np.argsort(-rank, kind="stable")
+        best_last = (-rank).argsort(kind="stable")
         best_last = best_last[usable[best_last]]
         places = np.full((SATELLITE_SLOTS, 2), NO_SIGNAL)
         places[epoch.satellite[best_last], column[best_last]] = best_last
-        satellites = np.flatnonzero(np.maximum(places[:, 0], places[:, 1]) >= 0)
+        satellites = (np.maximum(places[:, 0], places[:, 1]) >= 0).nonzero()[0]
         places = places[satellites]
         self._chosen[satellites] = np.where(places >= 0, epoch.signal[places], NO_SIGNAL)
-        return satellites, places
+        return Candidates(satellites, places)
 
 
-def tabulate(epoch: Epoch, satellites: Ints, places: Ints, orbits: Orbits) -> Observations:
+def tabulate(epoch: Epoch, candidates: Candidates, orbits: Orbits) -> Observations:
+    satellites, places = candidates
     present = places >= 0
     values = np.array(
         [
@@ -88,7 +105,7 @@ def tabulate(epoch: Epoch, satellites: Ints, places: Ints, orbits: Orbits) -> Ob
         ]
     )  # fmt: skip
     code_m, phase, doppler, cn0, code_sigma_m, phase_sigma, doppler_sigma, lock_time_s = np.where(
-        present, values[:, places], np.nan
+        present, values.take(places, 1), np.nan
     )
     signal, flags, rows = epoch.signal[places], epoch.flags[places], satellites[:, None]
     band = _BAND[signal]

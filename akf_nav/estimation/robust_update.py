@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from akf_nav.estimation.kalman import FREE_M2, State, add_to_diagonal, whitener
@@ -11,6 +13,12 @@ from akf_nav.gnss.arrays import Bools, Floats
 
 # In sigmas. A flagged code or rate only loses weight, whereas a phase loses its arc.
 _CODE_LIMIT, _PHASE_LIMIT, _RATE_LIMIT = 3.0, 4.5, 3.5
+
+
+class Findings(NamedTuple):
+    faulty: Bools  # By row.
+    residual: Floats  # By row.
+    pull: Floats  # By satellite: its phases' joint innovation in sigmas, given all else.
 
 
 class RobustUpdate:
@@ -25,11 +33,8 @@ class RobustUpdate:
         self._spread = rows.times(state.covariance)
         self._covariance = add_to_diagonal(rows.times(self._spread.T), self._variance)
 
-    def apply(self, new_arc: Bools, suspect: Bools) -> tuple[Bools, Floats]:
-        """`new_arc` is by phase row and `suspect` by satellite.
-
-        Returns the rows found faulty, and each satellite's joint phase innovation in sigmas.
-        """
+    def apply(self, new_arc: Bools, suspect: Bools) -> Findings:
+        """`new_arc` is by phase row and `suspect` by satellite."""
         rows = self._rows
         self._release(new_arc)
         whiten = whitener(self._covariance)
@@ -48,11 +53,15 @@ class RobustUpdate:
             self._release(faulty[rows.phase])
             excess[rows.phase] = 0.0
             extra = excess**2 * self._variance / (self._variance - self._padding)
+            self._variance += extra
             whiten = whitener(add_to_diagonal(self._covariance, extra))
         self._state.correct(self._spread, whiten, self._innovation)
-        shift = whiten[:, rows.phase] @ np.eye(len(suspect))[rows.satellite[rows.phase]]
-        size = np.sqrt(np.einsum("ij,ij->j", shift, shift))
-        return faulty, whiten @ self._innovation @ shift / np.maximum(size, 1e-9)
+        whitened = whiten @ self._innovation
+        shift = whiten[:, rows.phase] @ (
+            rows.satellite[rows.phase, None] == np.arange(len(suspect))
+        )
+        pull = whitened @ shift / np.sqrt(np.einsum("ij,ij->j", shift, shift) + 1e-18)
+        return Findings(faulty, self._variance * (whitened @ whiten), pull)
 
     def _release(self, phases: Bools) -> None:
         """Give these phases new ambiguities, which this update then determines."""

@@ -9,6 +9,7 @@ from akf_nav.estimation.gate import Gate
 from akf_nav.estimation.kalman import whitener
 from akf_nav.estimation.measuring import Measurer
 from akf_nav.estimation.model import Measurements, Outcome
+from akf_nav.estimation.observations import Observations
 from akf_nav.estimation.presets import make_filter
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Estimate, SignalReport, Solution, Status
@@ -33,10 +34,12 @@ class Run:
     def expected_position_m(self, time: GpsTime) -> Floats:
         return self._filter.expected_position_m(time.since(self.time))
 
-    def step(self, time: GpsTime, view: View, leap_s: int, restarted: bool) -> Solution:
+    def step(
+        self, time: GpsTime, seen: Observations, view: View, leap_s: int, restarted: bool
+    ) -> Solution:
         """Raises LinAlgError rather than return a state that is not sound."""
         step_s, self.time = time.since(self.time), time
-        measured = self._measurer.measure(time.gps_s, step_s, view)
+        measured = self._measurer.measure(time.gps_s, step_s, seen, view)
         outcome = self._filter.step(measured)
         verdicts = outcome.verdicts
         self._measurer.note_slips(measured, verdicts.slipped)

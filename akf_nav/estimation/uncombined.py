@@ -59,12 +59,11 @@ class UncombinedFilter:
         variance, padding = _variances(measured, rows, code_m2, np.where(fresh, 0.0, lasting))
         last_m = state.mean[layout.LAST_POSITION].copy()
         update = RobustUpdate(state, rows, innovation, variance, padding)
-        faulty, pull = update.apply(new_arc, measured.suspect)
+        faulty, residual, pull = update.apply(new_arc, measured.suspect)
         self._errors.runaway.note(measured.seen.satellite, pull, step_s)
         self._settle_timing()
         self._motion.constrain(step_s, measured.sight.enu_axes)
 
-        residual = self._unexplained(measured, rows)
         factor = self._misfit.variance_factor(residual[rows.code], variance[rows.code], step_s)
         return Outcome(
             position_m=state.mean[layout.POSITION].copy(),
@@ -77,14 +76,12 @@ class UncombinedFilter:
             verdicts=_verdicts(rows, residual, faulty, new_arc, fresh, code_m2),
         )
 
-    def _unexplained(self, measured: Measurements, rows: Rows) -> Floats:
-        departure = self._state.mean.copy()
-        departure[layout.POSITION] -= measured.origin_m
-        return rows.observed - rows.times(departure[:, None])[:, 0]
-
     def _innovation(self, measured: Measurements, rows: Rows) -> Floats:
         """Centres the clock on this epoch first, so that its jumps cost nothing."""
-        state, innovation = self._state, self._unexplained(measured, rows)
+        state = self._state
+        departure = state.mean.copy()
+        departure[layout.POSITION] -= measured.origin_m
+        innovation = rows.observed - rows.times(departure[:, None])[:, 0]
         clock_step_m, drift_step_mps = median(innovation[rows.code]), median(innovation[rows.rate])
         state.mean[layout.CLOCK] += clock_step_m
         state.mean[layout.DRIFT] += drift_step_mps

@@ -40,7 +40,7 @@ def _checked(values: Mapping[str, Any]) -> Settings:
         if name not in _DEFAULTS:
             nearest = get_close_matches(name.lower(), [*_DEFAULTS, *_ROS_OWN], cutoff=0)[0]
             raise InputError(f"there is no parameter {name!r}; did you mean {nearest}?")
-    typed = {name: _typed(name, value, _DEFAULTS[name]) for name, value in own.items()}
+    typed = {name: as_type_of(name, value, _DEFAULTS[name]) for name, value in own.items()}
     of_filter = {f.name: typed.pop(f.name) for f in fields(Settings) if f.name in typed}
     NodeSettings(**typed)  # Making it checks the rest.
     return Settings(**of_filter)
@@ -94,13 +94,13 @@ def _sections(
             yield from _sections(branch, str(key).rpartition("/")[2], depth + 1)
 
 
-def _typed(name: str, value: Any, default: Any) -> Any:
+def as_type_of(name: str, value: Any, default: Any) -> Any:
     """`value` as the type of `default`, where a person clearly meant that."""
     if isinstance(default, tuple):
         items = [value] if isinstance(value, str | int | float) else value
         if not isinstance(items, list | tuple):
             raise InputError(f"{name} takes a list; write it in square brackets")
-        return tuple(_typed(name, item, default[0] if default else 0.0) for item in items)
+        return tuple(as_type_of(name, item, default[0] if default else 0.0) for item in items)
     if isinstance(default, bool | str):
         if type(value) is type(default):
             return value

@@ -135,10 +135,12 @@ def piped(produce: Callable[[BinaryIO], None]) -> Iterator[BufferedReader]:
 
     read_end, write_end = os.pipe()
     worker = Thread(target=work, args=(write_end,), daemon=True)
-    with open(read_end, "rb") as stream:
-        worker.start()
-        yield stream
-    worker.join()
+    worker.start()
+    try:
+        with open(read_end, "rb") as stream:
+            yield stream
+    finally:
+        worker.join(1.0)  # With the reading end closed, its next write fails.
 
 
 def _open(path: Path) -> BufferedReader:

@@ -23,7 +23,7 @@ class Geodetic(NamedTuple):
         x, y, z = ecef_m.tolist()
         across = math.hypot(x, y)
         latitude = math.atan2(z, across * (1 - _E2))
-        for _ in range(4):  # Each pass shrinks the error 150-fold or more.
+        for _ in range(3):  # Each pass shrinks the error 150-fold or more.
             sine = math.sin(latitude)
             normal = EARTH_RADIUS_M / math.sqrt(1 - _E2 * sine * sine)
             latitude = math.atan2(z + _E2 * normal * sine, across)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from enum import IntEnum
+from functools import lru_cache
 from typing import NamedTuple
 
 _SYSTEM_LETTERS = "GECRJ"
@@ -46,6 +47,7 @@ def satellite_name(satellite: int) -> str:
     return f"{_SYSTEM_LETTERS[system]}{prn:02d}"
 
 
+@lru_cache(maxsize=1024)
 def parse_satellite(name: str) -> int | None:
     """The satellite called `G07` or `G 7`; None if it is none that we use."""
     system, digits = SYSTEM_BY_LETTER.get(name[:1]), name[1:].strip()

@@ -16,6 +16,9 @@ _SILENCE_S = 5.0  # Plus the time between two epochs.
 _SFRBX_SILENCE_S = 10.0  # Of GPS time. Any tracked satellite sends one within 6 s.
 _LAG_S = 0.5
 _FAULT_MEMORY_S = 10.0
+_COUNTS = (
+    "epochs", "missed_epochs", "sfrbx", "skipped", "slips", "rejections", "restarts", "faults",
+)  # fmt: skip
 
 _CURES = {
     Reason.NO_TIME: "this takes up to a minute under open sky; check the antenna",
@@ -63,9 +66,7 @@ class Health:
 
     def __init__(self, now_s: float) -> None:
         self._solution: Solution | None = None
-        self._counts = dict.fromkeys(
-            ("epochs", "missed_epochs", "sfrbx", "slips", "rejections", "restarts", "faults"), 0
-        )
+        self._counts = dict.fromkeys(_COUNTS, 0)
         self._rawx_at_s = now_s
         self._fault_at_s = -math.inf
         self._without_sfrbx_s = 0.0
@@ -76,6 +77,9 @@ class Health:
     def note_sfrbx(self) -> None:
         self._counts["sfrbx"] += 1
         self._without_sfrbx_s = 0.0
+
+    def note_skipped(self, total: int) -> None:
+        self._counts["skipped"] = total
 
     def note_fault(self, now_s: float) -> None:
         self._counts["faults"] += 1

@@ -21,7 +21,7 @@ from std_msgs.msg import Header
 from akf_nav.formats.node_parameters import NodeSettings
 from akf_nav.ros.driver_messages import PROGRESS_QOS, PROGRESS_TOPIC, message_class
 from akf_nav.ros.topics import TOPICS
-from akf_nav.ublox.drivers import TYPE_NAMES, from_driver
+from akf_nav.ublox.drivers import TYPE_NAMES, from_driver, rawx_from_cdr
 from akf_nav.ublox.messages import Rawx, Sfrbx, UbxMessage
 
 
@@ -31,6 +31,8 @@ class Letter(NamedTuple):
     serialized: bytes
 
     def open(self) -> UbxMessage:
+        if self.message_class.__name__ == "RxmRAWX" and (rawx := rawx_from_cdr(self.serialized)):
+            return rawx
         return from_driver(deserialize_message(self.serialized, self.message_class))
 
 

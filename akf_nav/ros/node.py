@@ -83,6 +83,7 @@ class NavigationNode(Program):
             self._publish(solution, self._stamper.stamp_ns(gps_s, now_ns, arrival_s))
             done_s = time.monotonic()
             self._health.note_epoch(solution, self._stamper.lag_s, done_s - steady_s, done_s)
+            self._health.note_skipped(self._pipeline.skipped)
             self._record(solution)
 
     def _publish(self, solution: Solution, ros_ns: int) -> None:

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor
 
-from akf_nav.formats.parameters import _typed
+from akf_nav.formats.parameters import as_type_of
 from akf_nav.ros.program import Program
 
 _Settings = TypeVar("_Settings")
@@ -18,7 +18,9 @@ def declare(node: Program, kind: type[_Settings]) -> _Settings:
     """Checks the values first: ROS would refuse 5 for 5.0, and explain little."""
     given = _given(node)
     members = fields(kind)  # type: ignore[arg-type]
-    typed = {f.name: _typed(f.name, given[f.name], f.default) for f in members if f.name in given}
+    typed = {
+        f.name: as_type_of(f.name, given[f.name], f.default) for f in members if f.name in given
+    }
     settings = kind(**typed)
     for member in members:
         value = getattr(settings, member.name)

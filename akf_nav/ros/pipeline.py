@@ -34,6 +34,11 @@ class Pipeline:
             self._note_time(time.gps_s)
         return self._solve(message)
 
+    @property
+    def skipped(self) -> int:
+        """Messages and signals that were damaged, or of a kind that we do not use."""
+        return self._decoder.skipped.total()
+
     def reset(self) -> None:
         self._navigator.reset()
 

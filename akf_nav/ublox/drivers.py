@@ -64,6 +64,19 @@ def from_driver(msg: Any) -> UbxMessage:
     return _read_dgnss_pvt(msg) if hasattr(msg, "gps_fix") else _read_pvt(msg)
 
 
+def rawx_from_cdr(serialized: bytes) -> Rawx | None:
+    """A serialized RxmRAWX, without the cost of building its objects.
+
+    Little-endian CDR is the UBX payload, with a count and its padding before the measurements.
+    None for any other encoding.
+    """
+    head, count, measurements = serialized[4:20], serialized[20:24], serialized[28:]
+    size = int.from_bytes(count, "little") * MEASUREMENT.itemsize
+    if serialized[:2] != b"\x00\x01" or not 0 < size <= len(measurements):
+        return None
+    return Rawx.from_payload(head + measurements[:size])
+
+
 def to_driver(message: UbxMessage, package: str, make: Make) -> Any:
     """`make(type_name, **fields)` builds one object. A header is left empty for the caller."""
     if isinstance(message, Rawx):

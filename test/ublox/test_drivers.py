@@ -3,7 +3,14 @@ from dataclasses import replace
 import pytest
 from ubx_samples import BOULDER, logged, wire
 
-from akf_nav.ublox.drivers import TYPE_NAMES, UBLOX_UBX_MSGS, from_driver, to_driver
+from akf_nav.ublox.drivers import (
+    TYPE_NAMES,
+    UBLOX_MSGS,
+    UBLOX_UBX_MSGS,
+    from_driver,
+    rawx_from_cdr,
+    to_driver,
+)
 from akf_nav.ublox.messages import NavPvt, Rawx
 
 pytest.importorskip("rosbags")
@@ -40,6 +47,16 @@ def without_reserved(message):
 def test_real_messages_cross_each_driver_unchanged(messages, package):
     back = [from_driver(sent(message, package)) for message in messages]
     assert wire(map(without_reserved, back)) == wire(map(without_reserved, messages))
+
+
+def test_serialized_rawx_is_read_in_place(rawx):
+    name, msg = TYPE_NAMES[UBLOX_MSGS][Rawx], to_driver(rawx, UBLOX_MSGS, make)
+    little, big = (
+        bytes(own_types().serialize_cdr(msg, name, little_endian=x)) for x in (True, False)
+    )
+    assert rawx_from_cdr(little).payload() == rawx.payload()
+    assert rawx_from_cdr(big) is None
+    assert rawx_from_cdr(little[:-1]) is None
 
 
 def test_the_bits_get_their_dgnss_names(rawx):

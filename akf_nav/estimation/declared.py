@@ -1,0 +1,24 @@
+"""Dataclass fields that carry their own description and valid values."""
+
+from __future__ import annotations
+
+from dataclasses import field, fields
+from typing import Any
+
+from akf_nav.errors import InputError
+
+
+def setting(default: Any, description: str, **rule: Any) -> Any:
+    """`rule` is `choices=(...)` or `limits=(lowest, highest)`."""
+    return field(default=default, metadata={"description": description, **rule})
+
+
+def check_settings(settings: Any) -> None:
+    for member in fields(settings):
+        name, value = member.name, getattr(settings, member.name)
+        if choices := member.metadata.get("choices"):
+            chosen = [value] if isinstance(member.default, str) else list(value)
+            if not chosen or any(item not in choices for item in chosen):
+                raise InputError(f"{name} cannot be {value!r}; choose from {', '.join(choices)}")
+        if (limits := member.metadata.get("limits")) and not limits[0] <= value <= limits[1]:
+            raise InputError(f"{name} cannot be {value}; give {limits[0]:g} to {limits[1]:g}")
