@@ -9,6 +9,7 @@ import numpy as np
 from akf_nav.estimation import layout
 from akf_nav.estimation.error_states import ErrorStates
 from akf_nav.estimation.kalman import State
+from akf_nav.estimation.least_squares import FEWEST_SATELLITES
 from akf_nav.estimation.misfit import Misfit
 from akf_nav.estimation.model import (
     MILLISECOND_M,
@@ -112,7 +113,9 @@ def _variances(
         ]
     )
     padding = np.zeros(len(variance))
-    if measured.step_s:  # With correlation p, each further sample is worth (1 - p) / (1 + p).
+    # With correlation p, each further sample is worth (1 - p) / (1 + p). But where no phase or
+    # Doppler carries the track, the code's changes are all that shows the motion.
+    if measured.step_s and len(variance) - rows.code.stop >= FEWEST_SATELLITES:
         share = 2 / math.expm1(measured.step_s / _CODE_CORRELATION_S)
         padding[rows.code] = share * variance[rows.code] * lasting[rows.code_cells]
     return variance, padding

@@ -117,6 +117,16 @@ def test_doppler_carries_the_track_through_lost_phase():
     assert without("phase_cycles") < min(0.3, without("phase_cycles", "doppler_hz") / 3)
 
 
+def test_code_alone_follows_a_hard_start():
+    receiver, items = simulate(60, trajectory=hard_start(40))
+
+    def change(epoch):
+        return replace(epoch, phase_cycles=epoch.code_m * np.nan, doppler_hz=epoch.code_m * np.nan)
+
+    solutions = list(navigate(each_epoch(items, change)))[10:]
+    assert np.linalg.norm(errors_m(receiver, solutions), axis=1).max() < 6
+
+
 def test_new_ephemerides_move_nothing():
     # GPS, Galileo and BeiDou all change theirs on an even hour.
     receiver, items = simulate(130, trajectory=standing_still, start=GpsTime(2369, 7140.0))
