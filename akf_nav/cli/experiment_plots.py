@@ -33,6 +33,7 @@ def plot_flight(ecef_m: Floats, path: Path) -> None:
     panel = figure.add_subplot(projection="3d")
     panel.plot(*((ecef_m - ecef_m[0]) / 1000).T, _COLOURS["paper"])
     panel.set(xlabel="X (km)", ylabel="Y (km)", zlabel="Z (km)")
+    panel.locator_params(nbins=4)
     panel.set_title("Figure 2: the simulated flight, in ECEF from its start")
     figure.savefig(path, dpi=_DPI)
 

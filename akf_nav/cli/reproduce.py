@@ -87,10 +87,11 @@ def _kinematic(seeds: int, folder: Path) -> None:
     _write(
         folder / "kinematic.csv", ["filter", "code_sigma_m", "rms_3d_m", "recovery_epochs"], rows
     )
-    costs_s = {
-        n: np.median([one.step_s for one in flown if one.trial.filter == n]) for n in FILTERS
-    }
-    print("ms per epoch:", ", ".join(f"{name} {1e3 * cost:.2f}" for name, cost in costs_s.items()))
+    for name in FILTERS:
+        own = [one for one in flown if one.trial.filter == name]
+        median_m = np.nanmedian([one.error_m for one in own])
+        step_ms = 1e3 * np.median([one.step_s for one in own])
+        print(f"  {name:8} median error {median_m:.2f} m, {step_ms:.2f} ms an epoch")
 
     plot_flight(PaperFlight(0).ecef_m, folder / "figure2.png")
     for number, sigma_m in enumerate(CODE_SIGMAS_M, start=3):

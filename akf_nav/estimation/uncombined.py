@@ -29,7 +29,6 @@ from akf_nav.gnss.arrays import Bools, Floats
 _CODE_CORRELATION_S = 20.0  # Of the quick multipath, and of the receiver's own smoothing.
 _LEAST_PRIOR_SHARE = 0.5  # B1 and B2 are blind to a reflection that holds steady.
 _SITE_M2 = 0.04**2 * np.eye(3)  # The antenna's phase centre and ocean loading are not modelled.
-_UNLOCKED_FACTOR = 2.0**2  # A signal whose phase cannot be tracked is often a reflection alone.
 
 
 class UncombinedFilter:
@@ -46,7 +45,6 @@ class UncombinedFilter:
     def step(self, measured: Measurements) -> Outcome:
         state, step_s = self._state, measured.step_s
         code_m2 = np.maximum(measured.code_m2, _LEAST_PRIOR_SHARE * measured.prior.code_m2)
-        code_m2[np.isnan(measured.phase_m)] *= _UNLOCKED_FACTOR
         b2_m2 = code_m2[:, 0] + code_m2[:, 1]
         lasting = self._persistence.lasting_share(measured.seen.satellite, measured.b2_m, b2_m2)
         if not step_s:

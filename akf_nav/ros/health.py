@@ -25,7 +25,7 @@ _CURES = {
     Reason.FEW_SIGNALS: "check the antenna, its cable and its view of the sky",
     Reason.FEW_EPHEMERIDES: "they come in SFRBX, in about 30 s of clear sky",
     Reason.INCONSISTENT: "move away from walls and sources of interference",
-    Reason.INTERRUPTED: "the fix returns after a few seconds of open sky",
+    Reason.INTERRUPTED: "the fix returns at the next epoch; if this recurs, check the link",
     Reason.UNCERTAIN: "wait under open sky, or raise fix_sigma_m",
 }
 _NO_RAWX = (

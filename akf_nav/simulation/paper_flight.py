@@ -17,7 +17,7 @@ from akf_nav.gnss.time import GpsTime
 from akf_nav.simulation.propagation import BROADCAST_IONOSPHERE, Antenna, sin_elevations, trace
 from akf_nav.simulation.sky import Sky
 
-EPOCHS = 700
+EPOCHS = 600
 CHANGES = (401, 501)  # The first epoch of the line, and of the second spiral, counting from 1.
 PHASE_SIGMA_M = 0.05
 STATED_CODE_SIGMA_M = 3.0  # What every filter is told, whatever the noise really is.

@@ -15,11 +15,11 @@ def test_the_flight_is_the_papers():
     turning_mps2 = np.linalg.norm(np.diff(velocity_mps, axis=0), axis=1)
     # Element i is the way into epoch i + 2, counting epochs from 1.
     assert speed_mps[[398, 399, 498, 499]] == pytest.approx([51, 200, 200, 40], abs=0.02)
-    assert turning_mps2[[100, 450, 600]] == pytest.approx([3.2, 0, 2.9], abs=0.01)
+    assert turning_mps2[[100, 450, 550]] == pytest.approx([3.2, 0, 2.9], abs=0.01)
 
 
 def test_recovery_counts_the_epochs_until_the_error_stays_down():
-    error_m = np.ones(700)
+    error_m = np.ones(600)
     error_m[[400, 401, 403, 500]] = 3
     assert recovery_epochs(error_m) == (4 + 1) / 2
 
