@@ -25,7 +25,7 @@ class Gate:
         self._last_step_s = math.inf
         self._was_slipping = False
         self._doubted_since_s = math.inf
-        self.is_converged = False
+        self.is_followed = False  # There has been a fix, and the sigma has stayed small since.
 
     def objection(
         self, measured: Measurements, verdicts: Verdicts, estimate: Estimate
@@ -33,16 +33,20 @@ class Gate:
         """Why this epoch is no fix, if it is not."""
         self._age_s += measured.step_s
         interrupted = self._is_interrupted(measured, verdicts)
-        self.is_converged = self._is_precise(estimate)
+        precise = self._is_precise(estimate)
+        self.is_followed &= precise
         if _is_contradicted(measured, verdicts):
             self.doubt(measured.gps_s)
             return Reason.INCONSISTENT
         self._doubted_since_s = math.inf
-        if not self.is_converged:
+        if not precise:
             return Reason.UNCERTAIN
         if verdicts.satellites < _FEWEST_SATELLITES:
             return Reason.FEW_SIGNALS
-        return Reason.INTERRUPTED if interrupted else None
+        if interrupted:
+            return Reason.INTERRUPTED
+        self.is_followed = True
+        return None
 
     def doubt(self, gps_s: float) -> None:
         self._doubted_since_s = min(self._doubted_since_s, gps_s)
@@ -52,9 +56,7 @@ class Gate:
 
     def _is_precise(self, estimate: Estimate) -> bool:
         sigma_m = math.sqrt(estimate.covariance_enu_m2[0, 0] + estimate.covariance_enu_m2[1, 1])
-        scale = (
-            _HYSTERESIS if self.is_converged else _YOUNG_SHARE if self._age_s < _YOUNG_S else 1.0
-        )
+        scale = _HYSTERESIS if self.is_followed else _YOUNG_SHARE if self._age_s < _YOUNG_S else 1.0
         return self._age_s >= _SETTLING_S and sigma_m <= scale * self._limit_m
 
     def _is_interrupted(self, measured: Measurements, verdicts: Verdicts) -> bool:

@@ -65,7 +65,7 @@ class Run:
         ).all():
             raise np.linalg.LinAlgError("the state is not finite")
         withheld_m = np.zeros(3)
-        if self.gate.is_converged:  # Until then nobody follows the track, so it may step.
+        if self.gate.is_followed:  # Otherwise the track may step.
             withheld_m = self._withheld_enu_m + enu_axes @ outcome.revision_m
             withheld_m = ease(withheld_m, covariances[0], step_s)
         self._withheld_enu_m = withheld_m
