@@ -29,6 +29,7 @@ _GUESSED_SHELL = 3.0**2  # With no broadcast model, even the solar cycle's phase
 _HARDWARE_BIAS_S = 10_000.0  # Correlation times.
 _MULTIPATH_S = 400.0
 _MULTIPATH_SHARE = 0.6**2  # Of the code's lasting variance, how much again is this slow.
+_DECAY_EVERY_S = 0.9  # It is slow, and costs two passes over the covariance.
 _WRONG_EPHEMERIS_M = 15.0  # No two sound ephemerides differ by more.
 
 
@@ -38,6 +39,7 @@ class ErrorStates:
         self._signal = np.full((SATELLITE_SLOTS, 2), NO_SIGNAL)
         self._density = np.zeros((SATELLITE_SLOTS, WIDTH))
         self._decay_per_s = np.zeros((SATELLITE_SLOTS, WIDTH))
+        self._undecayed_s = 0.0
         self.runaway = RunawayWatch()
         head = np.zeros((2, layout.HEAD))
         head[:, layout.WIND_UP] = _WIND_UP_CYCLES
@@ -113,11 +115,15 @@ class ErrorStates:
 
     def _wander(self, step_s: float) -> None:
         state = self._state
-        decay = np.ones(len(state.mean))
-        decay[layout.HEAD :] = np.exp(-step_s * self._decay_per_s[state.satellites]).ravel()
-        state.mean *= decay
-        state.covariance *= decay
-        state.covariance *= decay[:, None]
+        self._undecayed_s += step_s
+        if self._undecayed_s >= _DECAY_EVERY_S:
+            decay = np.ones(len(state.mean))
+            rates = self._decay_per_s[state.satellites].ravel()
+            decay[layout.HEAD :] = np.exp(-self._undecayed_s * rates)
+            state.mean *= decay
+            state.covariance *= decay
+            state.covariance *= decay[:, None]
+            self._undecayed_s = 0.0
         noise = step_s * np.concatenate(
             [self._head_density, self._density[state.satellites].ravel()]
         )

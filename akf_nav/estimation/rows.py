@@ -9,6 +9,7 @@ from akf_nav.estimation.model import Measurements
 from akf_nav.gnss.arrays import Floats, Ints
 from akf_nav.gnss.constants import LIGHT_MPS
 
+_MOST_RATES = 16  # They determine only four unknowns.
 _SIGNS = np.array([1, 1, -1, -1])  # The ionosphere delays code and advances phase.
 _BLOCK = np.eye(
     4, layout.WIDTH, layout.CODE_BIAS
@@ -42,7 +43,9 @@ class Rows:
 
         # Both bands see the same motion and their errors are alike, so the better one serves.
         rate_m2ps2 = np.where(np.isnan(measured.rate_mps), np.inf, measured.prior.rate_m2ps2)
-        moving = (np.minimum(rate_m2ps2[:, 0], rate_m2ps2[:, 1]) < np.inf).nonzero()[0]
+        best_m2ps2 = np.minimum(rate_m2ps2[:, 0], rate_m2ps2[:, 1])
+        moving = best_m2ps2.argsort(kind="stable")[:_MOST_RATES]
+        moving = moving[best_m2ps2[moving] < np.inf]
         self.rate_cells = moving, rate_m2ps2[moving].argmin(axis=1)
         self.observed = np.concatenate(
             [ranges_m[kind, satellite], measured.rate_mps[self.rate_cells]]
