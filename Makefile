@@ -22,7 +22,8 @@ test-humble:
 	venv=$$($(VENV) humble) && env -u PYTHONPATH PATH="$$venv/bin:$$PATH" pytest
 
 # The ROS wheels slow every start of Python, so only the last runs among them.
-benchmark: benchmark-accuracy benchmark-speed benchmark-soak benchmark-latency
+benchmark:
+	$(MAKE) --keep-going benchmark-accuracy benchmark-speed benchmark-soak benchmark-latency
 
 benchmark-latency:
 	$(ROS) python benchmarks/latency.py
