@@ -3,7 +3,7 @@
 from akf_nav.gnss.signals import BANDS
 
 POSITION, VELOCITY = slice(0, 3), slice(3, 6)  # ECEF
-LAST_POSITION, LAST_VELOCITY = slice(6, 9), slice(9, 12)  # Those of the epoch before.
+LAST_POSITION = slice(6, 9)  # That of the epoch before. Its velocity follows.
 MOTION = slice(0, 12)
 CLOCK, DRIFT = 12, 13
 TIMING = 14  # Milliseconds by which a clock jump left the time tag and the ranges at odds.

@@ -80,9 +80,8 @@ class Measurer:
         )
 
     def note_slips(self, measured: Measurements, slipped: Bools) -> None:
-        self._code_noise.restart(
-            measured.seen.satellite[(slipped & ~measured.new_arc).nonzero()[0]]
-        )
+        rows, _ = (slipped & ~measured.new_arc).nonzero()
+        self._code_noise.restart(measured.seen.satellite[rows])
 
     def _wind_up_m(self, gps_s: float, seen: Observations, view: View) -> Floats:
         _, states, sight, _ = view

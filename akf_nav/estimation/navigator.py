@@ -80,7 +80,7 @@ class Navigator:
             return False
         self._time = time
         if 0 < step_s <= _LONGEST_OUTAGE_S:
-            self._late_s = max(_LATE_S, _LATE_STEPS * min(step_s, self._late_s * _LATE_STEPS))
+            self._late_s = max(_LATE_S, _LATE_STEPS * step_s)
         if run := self._run:
             cut_off = step_s < 0 or time.since(run.time) > _LONGEST_OUTAGE_S
             if cut_off or run.gate.has_given_up(time.gps_s):
@@ -106,9 +106,8 @@ class Navigator:
             return Reason.INCONSISTENT
 
         sine = view.sight.sin_elevation
-        eligible = view.plausible & (
-            sine >= math.sin(math.radians(self._settings.elevation_mask_deg))
-        )
+        lowest = math.sin(math.radians(self._settings.elevation_mask_deg))
+        eligible = view.plausible & (sine >= lowest)
         precise = orbits.precise[satellites]
         rows = self._roster.pick(satellites, known.phases(epoch), sine, precise, eligible)
         if len(rows) < FEWEST_SATELLITES:

@@ -12,7 +12,7 @@ WINDOW = 10
 _REACH = 100.0  # An estimate of R stays within this factor of the nominal, either way.
 
 
-class Rows(NamedTuple):
+class KeyedRows(NamedTuple):
     """An epoch's measurement rows. A key names the same row from epoch to epoch."""
 
     keys: Ints
@@ -57,7 +57,7 @@ class Classic:
         """The factor on Φ P Φᵀ, whose share of the innovation variance is `carried`."""
         return 1.0
 
-    def variance(self, rows: Rows) -> Floats:
+    def variance(self, rows: KeyedRows) -> Floats:
         """The diagonal of R."""
         return rows.nominal
 
@@ -78,7 +78,7 @@ class Paper(Classic):
         squared = self._squared_step[keys]
         return np.where(np.isnan(squared), nominal, squared)
 
-    def variance(self, rows: Rows) -> Floats:
+    def variance(self, rows: KeyedRows) -> Floats:
         return rows.adapted
 
     def learn_step(self, keys: Ints, step: Floats) -> None:
@@ -91,7 +91,7 @@ class Iae(Classic):
     def __init__(self, keys: int) -> None:
         self._excess = _Window(keys)
 
-    def variance(self, rows: Rows) -> Floats:
+    def variance(self, rows: KeyedRows) -> Floats:
         # While a row's prediction is far vaguer than its noise, it says nothing about R.
         telling = rows.predicted < WINDOW * rows.nominal
         self._excess.add(rows.keys[telling], (rows.innovation**2 - rows.predicted)[telling])
@@ -107,7 +107,7 @@ class Rae(Classic):
     def density(self, keys: Ints, nominal: Floats, step_s: float) -> Floats:
         return self._steps.mean(keys, nominal * step_s) / step_s
 
-    def variance(self, rows: Rows) -> Floats:
+    def variance(self, rows: KeyedRows) -> Floats:
         return rows.bounded(self._residuals.mean(rows.keys, rows.nominal))
 
     def learn_rows(self, keys: Ints, residual: Floats, design: Floats, covariance: Floats) -> None:

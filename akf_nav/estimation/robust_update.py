@@ -39,11 +39,9 @@ class RobustUpdate:
         self._release(new_arc)
         whiten = whitener(self._covariance)
         limit = np.empty(len(self._innovation))
-        limit[rows.code], limit[rows.phase], limit[rows.rate] = (
-            _CODE_LIMIT,
-            _PHASE_LIMIT,
-            _RATE_LIMIT,
-        )
+        limit[rows.code] = _CODE_LIMIT
+        limit[rows.phase] = _PHASE_LIMIT
+        limit[rows.rate] = _RATE_LIMIT
         faulty, excess = screen(whiten, self._innovation, self._padding, limit)
         if suspect.any():  # Where screening blames none of its rows, both of its arcs end.
             unexplained = suspect.copy()
@@ -57,9 +55,8 @@ class RobustUpdate:
             whiten = whitener(add_to_diagonal(self._covariance, extra))
         self._state.correct(self._spread, whiten, self._innovation)
         whitened = whiten @ self._innovation
-        shift = whiten[:, rows.phase] @ (
-            rows.satellite[rows.phase, None] == np.arange(len(suspect))
-        )
+        owners = rows.satellite[rows.phase, None] == np.arange(len(suspect))
+        shift = whiten[:, rows.phase] @ owners
         pull = whitened @ shift / np.sqrt(np.einsum("ij,ij->j", shift, shift) + 1e-18)
         return Findings(faulty, self._variance * (whitened @ whiten), pull)
 

@@ -11,9 +11,8 @@ from akf_nav.gnss.constants import LIGHT_MPS
 
 _MOST_RATES = 16  # They determine only four unknowns.
 _SIGNS = np.array([1, 1, -1, -1])  # The ionosphere delays code and advances phase.
-_BLOCK = np.eye(
-    4, layout.WIDTH, layout.CODE_BIAS
-)  # Two codes and two phases, by a block's elements.
+# The rows of two codes and two phases, over a satellite's block.
+_BLOCK = np.eye(4, layout.WIDTH, layout.CODE_BIAS)
 _BLOCK[:, layout.RANGE_ERROR] = 1
 
 

@@ -60,9 +60,8 @@ class Run:
     def _estimate(self, outcome: Outcome, enu_axes: Floats, step_s: float) -> Estimate:
         rotated = enu_axes @ np.array([outcome.position_m2, outcome.velocity_m2ps2]) @ enu_axes.T
         covariances = (rotated + rotated.transpose(0, 2, 1)) / 2 + _COVARIANCE_FLOOR
-        if not np.isfinite(
-            whitener(covariances[0]) @ whitener(covariances[1]) @ outcome.position_m
-        ).all():
+        whitened = whitener(covariances[0]) @ whitener(covariances[1]) @ outcome.position_m
+        if not np.isfinite(whitened).all():
             raise np.linalg.LinAlgError("the state is not finite")
         withheld_m = np.zeros(3)
         if self.gate.is_followed:  # Otherwise the track may step.

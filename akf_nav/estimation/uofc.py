@@ -8,7 +8,7 @@ import numpy as np
 
 from akf_nav.estimation.kalman import FREE_M2, State, add_to_diagonal, whitener
 from akf_nav.estimation.model import Measurements, Outcome, Verdicts, median, whole_milliseconds_m
-from akf_nav.estimation.noise_rules import Classic, Rows
+from akf_nav.estimation.noise_rules import Classic, KeyedRows
 from akf_nav.estimation.paper_motion import (
     ACCELERATION,
     CLOCK,
@@ -26,6 +26,7 @@ from akf_nav.gnss.signals import SATELLITE_SLOTS, System
 
 _PHASE_SHARE = 1 / 100  # The phase variance, of the code's: the text below equation 11.
 _LIMIT_SIGMAS = 5.0
+# The fixed Q.
 _ACCELERATION_M2PS5, _CLOCK_M2PS, _DRIFT_M2PS3, _AMBIGUITY_M2PS = 1.0, 1.0, 0.1, 1e-5
 _BANDS = np.arange(2)
 
@@ -34,9 +35,8 @@ def row_coefficients(frequency_hz: Floats) -> Floats:
     """Equation 2 as [satellite, row, band]: each row's share of the two phases, in metres."""
     squares = frequency_hz**2
     coefficients = np.zeros((len(squares), 3, 2))
-    coefficients[:, 0] = (
-        squares * [1, -1] / np.maximum(squares[:, :1] - squares[:, 1:], 1.0)
-    )  # (3a)
+    apart = np.maximum(squares[:, :1] - squares[:, 1:], 1.0)
+    coefficients[:, 0] = squares * [1, -1] / apart  # (3a)
     coefficients[:, 1:] = np.eye(2) / 2
     return coefficients
 
@@ -95,34 +95,39 @@ class UofcFilter:
 
         keys = 3 * seen.satellite[:, None] + np.arange(3)
         nominal = row_variances(coefficients, measured.prior.code_m2)
-        rows = Rows(keys[used], innovation[used], np.empty(0), nominal[used], adapted[used])
+        rows = KeyedRows(keys[used], innovation[used], np.empty(0), nominal[used], adapted[used])
         step = self._update(design[used], rows, noise)
         residual = innovation - design @ step
-        # The first steps find the start, the clock rate or an ambiguity: they are not noise.
-        step[ambiguities[new_arc | slipped]] = np.nan
+        self._learn(step, ambiguities[new_arc | slipped])
+        verdicts = Verdicts(
+            code_residual_m=2 * residual[:, 1:],
+            phase_residual_m=np.repeat(residual[:, :1], 2, axis=1),
+            code_m2=measured.code_m2,
+            used=used[:, 1:] | used[:, :1],
+            slipped=slipped | (measured.new_arc & ~new[:, None]),
+            rejected=faulty[:, 1:] & ~slipped,
+        )
+        return self._outcome(density, verdicts)
+
+    def _learn(self, step: Floats, restarted: Ints) -> None:
+        """The first steps find the start, the clock rate or an ambiguity: they are not noise."""
+        step[restarted] = np.nan
         self._epochs += 1
         if self._settings.adaptive_q and self._epochs > 2:
             self._rule.learn_step(self._keys(), step)
 
-        velocity_mps, velocity_m2ps2 = self._velocity()
+    def _outcome(self, density: Floats, verdicts: Verdicts) -> Outcome:
+        state, (velocity_mps, velocity_m2ps2) = self._state, self._velocity()
+        driven = POSITION if self._settings.static else ACCELERATION
         return Outcome(
             position_m=state.mean[POSITION].copy(),
             velocity_mps=velocity_mps,
             position_m2=state.covariance[POSITION, POSITION],
             velocity_m2ps2=velocity_m2ps2,
             clock_m=state.mean[CLOCK],
-            motion_noise=math.sqrt(
-                density[POSITION if self._settings.static else ACCELERATION].mean()
-            ),
+            motion_noise=math.sqrt(density[driven].mean()),
             revision_m=np.zeros(3),
-            verdicts=Verdicts(
-                code_residual_m=2 * residual[:, 1:],
-                phase_residual_m=np.repeat(residual[:, :1], 2, axis=1),
-                code_m2=measured.code_m2,
-                used=used[:, 1:] | used[:, :1],
-                slipped=slipped | (measured.new_arc & ~new[:, None]),
-                rejected=faulty[:, 1:] & ~slipped,
-            ),
+            verdicts=verdicts,
         )
 
     def _velocity(self) -> tuple[Floats, Floats]:
@@ -180,7 +185,7 @@ class UofcFilter:
             faulty[present] = screen(whiten, innovation[present], 0 * limit, limit).flagged
         return faulty
 
-    def _update(self, design: Floats, rows: Rows, noise: Floats) -> Floats:
+    def _update(self, design: Floats, rows: KeyedRows, noise: Floats) -> Floats:
         state = self._state
         carried, fresh = (
             np.einsum("ij,ij->i", design @ p, design) for p in (state.covariance, noise)

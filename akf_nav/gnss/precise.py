@@ -116,9 +116,6 @@ class PreciseProducts:
                 offset_m[missing] = start_m + rate_mps[missing] * (gps_s - start_s)
         return offset_m, rate_mps
 
-    def has_dense_clocks(self, gps_s: float) -> bool:
-        return self._clocks.rows_around(gps_s, 2) is not None
-
     def _antenna_m(self, satellite: int, gps_s: float) -> Floats:
         system = system_of(satellite)
         for antenna in self._antennas[satellite]:
