@@ -21,7 +21,7 @@ from akf_nav.gnss.arrays import Floats
 _LOOSE_M2PS3 = 100.0  # 1 g for a second.
 _LOOSEST_M = 300.0  # More would cost the covariance its precision.
 _NOMINAL_M2PS3 = 1.0  # A walker's or a car's.
-_FLOOR_M2PS3 = 1e-6
+_FLOOR_M2PS3 = 1e-4  # Any lower, and a gentle change of speed is followed late.
 _MEMORY_S = 3.0
 _MANOEUVRE = 20.0  # Chi-square with six degrees of freedom: p = 0.003.
 _START_M2, _START_M2PS2, _AT_REST_M2PS2 = 100.0**2, 100.0**2, 1e-10
