@@ -47,10 +47,10 @@ def given_files(args: Namespace) -> list[Path]:
 
 
 def is_simulated(path: Path, kind: Kind) -> bool:
-    from akf_nav.simulation.receiver import SIMULATED_NOTICE
-
     if kind is not Kind.UBX:
         return False
+    from akf_nav.simulation.receiver import SIMULATED_NOTICE
+
     with open_binary(path) as source:
         return source.read().startswith(SIMULATED_NOTICE)
 

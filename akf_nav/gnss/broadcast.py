@@ -13,7 +13,6 @@ from akf_nav.gnss.kepler import kepler_states
 from akf_nav.gnss.signals import L1_HZ, Band, System
 from akf_nav.gnss.time import WEEK_S, GpsTime
 
-_E5A_HZ, _E5B_HZ = 1176.45e6, 1207.14e6
 _PROPAGATORS: dict[type, Callable[..., Floats]] = {
     KeplerEphemeris: kepler_states,
     GlonassEphemeris: glonass_states,
@@ -39,6 +38,7 @@ def group_delay_s(orbit: Ephemeris, band: Band) -> float:
     if isinstance(orbit, GlonassEphemeris):
         return orbit.group_delay_s if band.digit == "2" else 0.0
     first_s, second_s = orbit.group_delays_s
+    dispersion = (L1_HZ / band.centre_hz) ** 2
     if band.system is System.BEIDOU:
         # D1 has no delay for B1C or B2a; those of the neighbouring carriers are within a metre.
         return {"2": first_s, "1": first_s, "7": second_s, "5": second_s}.get(band.digit, 0.0)
@@ -47,6 +47,6 @@ def group_delay_s(orbit: Ephemeris, band: Band) -> float:
         if band.digit == "1":
             return on_e1_s
         if band.digit == "5":
-            return on_e1_s + ((L1_HZ / _E5A_HZ) ** 2 - 1) * first_s
-        return on_e1_s + ((L1_HZ / _E5B_HZ) ** 2 - 1) * (second_s or first_s)
-    return (L1_HZ / band.centre_hz) ** 2 * first_s  # IS-GPS-200, 20.3.3.3.3.2
+            return on_e1_s + (dispersion - 1) * first_s
+        return on_e1_s + (dispersion - 1) * (second_s or first_s)
+    return dispersion * first_s  # IS-GPS-200, 20.3.3.3.3.2

@@ -71,9 +71,6 @@ class Band(NamedTuple):
     centre_hz: float
     channel_step_hz: float = 0.0
 
-    def frequency_hz(self, channel: int = 0) -> float:
-        return self.centre_hz + channel * self.channel_step_hz
-
 
 L1_HZ = 1575.42e6
 # Within a system, in order of preference: a satellite is used on its first two.
