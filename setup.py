@@ -26,9 +26,9 @@ setup(
     entry_points={
         "console_scripts": [
             "akf-nav = akf_nav.cli.main:main",
-            "akf_nav_node = akf_nav.ros.node:main",
-            "player = akf_nav.ros.player:main",
-            "ubx_receiver = akf_nav.ros.receiver:main",
+            "akf_nav_node = akf_nav.ros.node.__main__:main",
+            "player = akf_nav.ros.player.__main__:main",
+            "ubx_receiver = akf_nav.ros.receiver.__main__:main",
         ]
     },
 )

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from akf_nav.errors import InputError
-from akf_nav.estimation.navigator import Navigator
+from akf_nav.estimation.navigator import Navigator, feed
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Reason, Solution
 from akf_nav.formats.inventory import Inventory, date_text
@@ -58,12 +58,7 @@ def solve_recording(recording: Recording, settings: Settings | None) -> Iterator
 def navigate(
     items: Iterable[Epoch | NavigationData], settings: Settings | None = None
 ) -> Iterator[Solution]:
-    navigator = Navigator(settings)
-    for item in items:
-        if not isinstance(item, Epoch):
-            navigator.add(item)
-        elif solution := navigator.step(item):
-            yield solution
+    return feed(Navigator(settings), items)
 
 
 def explain_no_position(inventory: Inventory, reasons: Counter[Reason | None]) -> str:

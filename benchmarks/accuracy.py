@@ -20,10 +20,10 @@ from pathlib import Path
 from cases import Case, load_cases
 from rtklib import MODES, run_rtklib, unpacked, write_rinex
 
-from akf_nav.cli.evaluation import figures
 from akf_nav.cli.terminal import warn
 from akf_nav.errors import InputError
-from akf_nav.formats.positions import Track, read_track
+from akf_nav.evaluation.comparison import figures
+from akf_nav.formats.solutions.track_reader import Track, read_track
 from akf_nav.gnss.epoch import Epoch
 
 _DATA = Path(os.environ.get("AKF_NAV_DATA") or Path(__file__).resolve().parents[2] / "shared/data")

@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 
 from akf_nav.api import navigate
-from akf_nav.cli.evaluation import Differences, differences, due_at, figures, matching_rows
 from akf_nav.cli.terminal import warn
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Solution
+from akf_nav.evaluation.comparison import Differences, differences, due_at, figures, matching_rows
 from akf_nav.formats.kinds import Kind, identify
-from akf_nav.formats.positions import Rtk, Track, read_track
 from akf_nav.formats.recording import read_recording
+from akf_nav.formats.solutions.track_reader import Rtk, Track, read_track
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.products import NavigationData
 from akf_nav.gnss.signals import SIGNALS

@@ -17,8 +17,8 @@ from rclpy.serialization import serialize_message
 from sensor_msgs.msg import NavSatFix
 
 from akf_nav.ros.driver_messages import create_publishers, to_ros
-from akf_nav.ros.program import Program, run_program
-from akf_nav.ros.topics import DEPTH
+from akf_nav.ros.executable import Executable, run_executable
+from akf_nav.ros.qos import DEPTH
 from akf_nav.simulation.receiver import SimulatedReceiver
 from akf_nav.ublox.messages import Rawx, Sfrbx
 
@@ -44,7 +44,7 @@ def resident_mb(pid):
     return int(re.search(r"VmRSS:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1]) * 1.024e-3
 
 
-class Probe(Program):
+class Probe(Executable):
     def __init__(self, duration_s):
         super().__init__("latency_probe")
         self.epochs = list(epochs(duration_s))
@@ -112,7 +112,7 @@ def main():
     parser.add_argument("--seconds", type=float, default=300)
     duration_s = parser.parse_args().seconds
     with private_domain():
-        return run_program(lambda: Probe(duration_s))
+        return run_executable(lambda: Probe(duration_s))
 
 
 if __name__ == "__main__":

@@ -6,12 +6,13 @@ import resource
 import sys
 from itertools import islice
 
-from simulated import drive, epochs
+from simulated import decoded, drive
 
 # isort: split
 import numpy as np
 
-from akf_nav import Navigator, Status
+from akf_nav import Status
+from akf_nav.api import navigate
 
 RUNS = ((1, 24), (20, 1))  # Hertz and hours.
 PARTS = 6
@@ -22,8 +23,8 @@ SAMPLE_EVERY = 20
 
 def soak(rate_hz: int, duration_s: float) -> list[str]:
     """Prints a row for each sixth of the run, and returns what went wrong."""
-    navigator, receiver = Navigator(), drive(rate_hz)
-    solutions = map(navigator.step, epochs(receiver, duration_s, navigator))
+    receiver = drive(rate_hz)
+    solutions = navigate(decoded(receiver, duration_s))
     for _ in islice(solutions, 10 * rate_hz):  # The first fix.
         pass
     print(f"Simulated F9P, {duration_s / 3600:g} h at {rate_hz} Hz")

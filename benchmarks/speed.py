@@ -5,12 +5,14 @@ import subprocess
 import sys
 import tempfile
 import time
+from itertools import pairwise
 from pathlib import Path
 from statistics import median
 
-from simulated import drive, epochs
+from simulated import decoded, drive
 
-from akf_nav import Navigator, Settings
+from akf_nav import Settings
+from akf_nav.api import navigate
 
 STEP_LIMIT_MS = 2.0
 SHORT_S = 600
@@ -18,12 +20,11 @@ TIME_LIMIT, MEMORY_LIMIT = 11.0, 1.1  # For ten times the length.
 
 
 def step_ms(settings: Settings) -> tuple[float, int]:
-    navigator, times_ms = Navigator(settings), []
-    for epoch in list(epochs(drive(20), 100, navigator)):
-        began_s = time.perf_counter()
-        solution = navigator.step(epoch)
-        times_ms.append(1e3 * (time.perf_counter() - began_s))
-    return median(times_ms), solution.satellites if solution else 0
+    solutions = navigate(list(decoded(drive(20), 100)), settings)
+    ends_s, satellites = zip(
+        *((time.perf_counter(), one.satellites) for one in solutions), strict=True
+    )
+    return 1e3 * median(end_s - start_s for start_s, end_s in pairwise(ends_s)), satellites[-1]
 
 
 def cost_of_solving(duration_s: float) -> tuple[float, float]:

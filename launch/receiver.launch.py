@@ -21,8 +21,8 @@ from akf_nav.ros.launching import (
     parameter_files,
     vital_node,
 )
-from akf_nav.ros.topics import DEPTH, TOPICS
-from akf_nav.ublox.drivers import UBLOX_MSGS, UBLOX_UBX_MSGS
+from akf_nav.ros.qos import DEPTH
+from akf_nav.ublox.drivers import TOPICS, UBLOX_MSGS, UBLOX_UBX_MSGS
 
 
 def builtin(args):

@@ -10,7 +10,6 @@ from launch_ros.actions import Node
 
 from akf_nav.errors import InputError
 from akf_nav.formats.output import protect_inputs
-from akf_nav.ros.bag_play import BagPlay
 from akf_nav.ros.launching import (
     argument,
     describe,
@@ -20,12 +19,13 @@ from akf_nav.ros.launching import (
     number,
     parameter_files,
 )
+from akf_nav.ros.player.rosbag2_play import Rosbag2Play
 from akf_nav.ublox.drivers import UBLOX_MSGS
 
 
 def uses_rosbag2(args, bag, rate):
     if args["player"] == "auto":
-        return bool(find_spec("ros2bag") and BagPlay.suits(bag) and rate > 0)
+        return bool(find_spec("ros2bag") and Rosbag2Play.suits(bag) and rate > 0)
     return args["player"] == "rosbag2"
 
 
@@ -46,7 +46,7 @@ def with_builtin_player(args, bag, rate, parameters):
 
 def with_rosbag2(args, bag, rate, parameters):
     try:
-        play = BagPlay(bag, args["namespace"] or None)
+        play = Rosbag2Play(bag, args["namespace"] or None)
     except InputError as error:
         raise InputError(str(error).replace("--namespace ", "namespace:=")) from None
     scratch = tempfile.TemporaryDirectory(prefix="akf_nav-")

@@ -6,26 +6,48 @@ from pathlib import Path
 import pytest
 
 PACKAGE = Path(__file__).resolve().parents[1] / "akf_nav"
+CORE = {"gnss", "estimation", "ublox", "simulation", "formats", "api"}
 MAY_IMPORT = {
     "gnss": set(),
     "estimation": {"gnss"},
     "ublox": {"gnss"},
     "simulation": {"gnss", "ublox"},
     "formats": {"gnss", "estimation", "ublox"},
-    "cli": {"gnss", "estimation", "ublox", "simulation", "formats", "api"},
-    "ros": {"gnss", "estimation", "ublox", "simulation", "formats", "api", "rclpy"},
+    "evaluation": {"gnss", "formats"},
+    "report": {"gnss", "estimation", "ublox"},
+    "experiments": {"gnss", "estimation", "simulation", "api"},
+    "cli": CORE | {"evaluation", "report", "experiments"},
+    "ros": CORE | {"rclpy"},
+}
+MAY_NOT_IMPORT = {
+    "estimation.measurements": ("estimation.akf", "estimation.paper", "estimation.track"),
+    "estimation.akf": ("estimation.paper", "estimation.track"),
+    "estimation.paper": ("estimation.akf", "estimation.track"),
+    "estimation.track": ("estimation.paper",),
+    "ros.node": ("ros.receiver", "ros.player"),
+    "ros.receiver": ("ros.node", "ros.player"),
 }
 
 
 def imported(path):
-    """The subpackages of ours that a file imports, and rclpy."""
+    """The dotted names that a file imports from within akf_nav, and rclpy."""
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import | ast.ImportFrom):
             assert not getattr(node, "level", 0), f"{path} has a relative import"
             prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
             for alias in node.names:
-                top, *rest = (prefix + alias.name).split(".")
-                yield from rest[:1] if top == "akf_nav" else {top} & {"rclpy"}
+                top, _, rest = (prefix + alias.name).partition(".")
+                yield from [rest] if top == "akf_nav" else {top} & {"rclpy"}
+
+
+def subpackages(path):
+    return {name.partition(".")[0] for name in imported(path)}
+
+
+def files_of(package):
+    files = list(PACKAGE.joinpath(*package.split(".")).rglob("*.py"))
+    assert files
+    return files
 
 
 def test_every_subpackage_has_a_rule():
@@ -34,10 +56,16 @@ def test_every_subpackage_has_a_rule():
 
 @pytest.mark.parametrize("name", MAY_IMPORT)
 def test_a_subpackage_imports_only_those_below_it(name):
-    for path in (PACKAGE / name).rglob("*.py"):
-        assert set(imported(path)) <= MAY_IMPORT[name] | {name, "errors"}, path
+    for path in files_of(name):
+        assert subpackages(path) <= MAY_IMPORT[name] | {name, "errors"}, path
+
+
+@pytest.mark.parametrize("name", MAY_NOT_IMPORT)
+def test_siblings_stay_apart(name):
+    for path in files_of(name):
+        assert not [it for it in imported(path) if it.startswith(MAY_NOT_IMPORT[name])], path
 
 
 def test_the_top_level_imports_neither_front_end():
     for path in PACKAGE.glob("*.py"):
-        assert not set(imported(path)) & {"cli", "ros", "rclpy"}, path
+        assert not subpackages(path) & {"cli", "ros", "rclpy"}, path

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from akf_nav.cli.evaluation import differences, due_at, figures, gaps_in
 from akf_nav.cli.inputs import add_namespace_argument, point_ecef_m
 from akf_nav.cli.terminal import warn
 from akf_nav.errors import InputError
-from akf_nav.formats.columns import number
+from akf_nav.evaluation.comparison import differences, due_at, figures, gaps_in
+from akf_nav.formats.fixed_width import number
 from akf_nav.formats.output import atomic_write
-from akf_nav.formats.positions import Rtk, Track, read_track
+from akf_nav.formats.solutions.track_reader import Rtk, Track, read_track
 
 
 class _Tolerance(NamedTuple):

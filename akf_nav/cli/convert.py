@@ -30,7 +30,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     require("rosbags", "writing a bag")
-    from akf_nav.formats.bag_writer import write_bag
+    from akf_nav.formats.bags.writer import write_bag
 
     messages = read_messages(args.input, warn, args.namespace)
     if (first := next(messages, None)) is None:

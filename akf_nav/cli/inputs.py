@@ -12,7 +12,7 @@ from akf_nav.cli.terminal import warn, with_progress
 from akf_nav.errors import InputError
 from akf_nav.estimation.settings import FILTERS, Settings
 from akf_nav.estimation.solution import Solution
-from akf_nav.formats.columns import number
+from akf_nav.formats.fixed_width import number
 from akf_nav.formats.kinds import Kind
 from akf_nav.formats.recording import Recording
 from akf_nav.formats.source import open_binary
@@ -56,7 +56,7 @@ def is_simulated(path: Path, kind: Kind) -> bool:
 
 
 def point_ecef_m(text: str) -> tuple[float, float, float]:
-    from akf_nav.formats.positions import place_ecef_m
+    from akf_nav.formats.solutions.track_reader import place_ecef_m
 
     numbers = [number(word) for word in text.replace(",", " ").split()]
     if len(numbers) == 3 and (ecef_m := place_ecef_m(*numbers)):
@@ -71,7 +71,7 @@ def chosen_settings(args: Namespace) -> Settings:
     """The parameter file's settings, with the flags over them."""
     settings = Settings()
     if args.config:
-        from akf_nav.formats.parameters import read_parameters
+        from akf_nav.formats.parameters.parameter_file import read_parameters
 
         settings = read_parameters(args.config)
     return replace(

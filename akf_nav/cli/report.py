@@ -8,12 +8,12 @@ from pathlib import Path
 
 from akf_nav.api import solve_recording
 from akf_nav.cli import inputs
-from akf_nav.cli.report_data import Run
 from akf_nav.cli.terminal import warn, with_progress
 from akf_nav.formats.extras import require
 from akf_nav.formats.kinds import RECEIVER_KINDS, Kind
 from akf_nav.formats.output import atomic_write
 from akf_nav.formats.recording import Recording, read_messages
+from akf_nav.report.summary import RunSummary
 from akf_nav.ublox.messages import NavPvt
 
 
@@ -32,7 +32,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     require("matplotlib", "drawing a report")
-    from akf_nav.cli.report_page import page
+    from akf_nav.report.page import page
 
     notes: list[str] = []
 
@@ -44,7 +44,9 @@ def run(args: Namespace) -> int:
     recording = Recording(args.inputs, note, args.namespace)
     inventory = recording.inventory
     with atomic_write(args.output, inputs.given_files(args)) as stream:
-        solved = Run(with_progress(solve_recording(recording, settings), recording.share_read))
+        solved = RunSummary(
+            with_progress(solve_recording(recording, settings), recording.share_read)
+        )
         recorded = {path: inventory.files[path] for path in sorted(inventory.recorded)}
         if inventory.messages[NavPvt.__name__]:
             solved.add_receiver_fixes(_receiver_fixes(recorded, args.namespace))

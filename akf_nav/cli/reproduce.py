@@ -11,11 +11,18 @@ from pathlib import Path
 
 import numpy as np
 
-from akf_nav.cli.experiments import CODE_SIGMAS_M, Flown, Trial, fly, recovery_epochs, stand_still
 from akf_nav.cli.inputs import point_ecef_m
 from akf_nav.cli.terminal import warn, with_progress
 from akf_nav.errors import InputError
 from akf_nav.estimation.settings import FILTERS
+from akf_nav.experiments.trials import (
+    CODE_SIGMAS_M,
+    Flown,
+    Trial,
+    fly,
+    recovery_epochs,
+    stand_still,
+)
 from akf_nav.formats.extras import require
 from akf_nav.formats.kinds import Kind
 from akf_nav.formats.output import atomic_write
@@ -54,7 +61,7 @@ def run(args: Namespace) -> int:
 
 
 def _static(paths: list[Path], true_m: Floats, folder: Path) -> None:
-    from akf_nav.cli.experiment_plots import plot_static
+    from akf_nav.experiments.plots import plot_static
 
     recording = Recording(paths, warn)
     if Kind.ORBITS not in recording.inventory.files.values():
@@ -71,7 +78,7 @@ def _static(paths: list[Path], true_m: Floats, folder: Path) -> None:
 
 
 def _kinematic(seeds: int, folder: Path) -> None:
-    from akf_nav.cli.experiment_plots import plot_errors, plot_flight
+    from akf_nav.experiments.plots import plot_errors, plot_flight
 
     trials = [Trial(*each) for each in product(FILTERS, CODE_SIGMAS_M, range(seeds))]
     flown: list[Flown] = []

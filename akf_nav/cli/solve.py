@@ -13,8 +13,8 @@ from akf_nav.cli import inputs
 from akf_nav.errors import InputError
 from akf_nav.estimation.solution import Solution, Status
 from akf_nav.formats.output import atomic_write
-from akf_nav.formats.solution_csv import CsvWriter
-from akf_nav.formats.tracks import write_geojson, write_gpx, write_pos
+from akf_nav.formats.solutions.exports import write_geojson, write_gpx, write_pos
+from akf_nav.formats.solutions.solution_csv import CsvWriter
 
 
 def add_arguments(parser: ArgumentParser) -> None:

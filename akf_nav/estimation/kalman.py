@@ -1,4 +1,4 @@
-"""The one Kalman core: a state that grows and shrinks with the sky, and its update."""
+"""The Kalman state and its update, for both filters. Satellites enter and leave the state."""
 
 from __future__ import annotations
 
@@ -8,9 +8,9 @@ from akf_nav.estimation.lapack import blas, lapack
 from akf_nav.gnss.arrays import Bools, Floats, Ints
 from akf_nav.gnss.signals import SATELLITE_SLOTS
 
-FREE_M2 = 100.0**2  # Stands for unknown, yet leaves millimetres well within double precision.
+UNKNOWN_M2 = 100.0**2  # A diffuse prior that still leaves millimetres within double precision.
 _FEW_ROWS = 24
-_RETIRE_AFTER_S = 100.0  # What is known of a satellite outlasts a passing obstruction.
+_RETIRE_AFTER_S = 100.0  # A satellite keeps its states through a short obstruction.
 
 # Once glibc has freed a block this large, it keeps a step's temporaries for the next step, rather
 # than hand them to the system and fault them in again.
@@ -40,17 +40,17 @@ class State:
         self.satellites: Ints = np.empty(0, int)
         self._head, self._width = head, width
         self._first = np.full(SATELLITE_SLOTS, -1)
-        self._seen_s = np.zeros(SATELLITE_SLOTS)
+        self._last_tracked_s = np.zeros(SATELLITE_SLOTS)
 
     def blocks(self, satellites: Ints) -> Ints:
         """The index of each one's first element."""
         return self._first[satellites]
 
     def admit(self, satellites: Ints, gps_s: float) -> Bools:
-        """Retire satellites long unseen, make room for these, and say which of them are new."""
-        kept = gps_s - self._seen_s[self.satellites] <= _RETIRE_AFTER_S
+        """Drop the satellites not tracked for long, add these, and return which are new."""
+        kept = gps_s - self._last_tracked_s[self.satellites] <= _RETIRE_AFTER_S
         self._first[self.satellites[~kept]] = -1
-        self._seen_s[satellites] = gps_s
+        self._last_tracked_s[satellites] = gps_s
         new = self._first[satellites] < 0
         if new.any() or not kept.all():
             staying = np.concatenate([np.ones(self._head, bool), np.repeat(kept, self._width)])
@@ -64,7 +64,7 @@ class State:
         return new
 
     def restart(self, elements: Ints, mean: Floats | float, variance: Floats | float) -> None:
-        """Forget all that is known of these elements."""
+        """Give these elements a new prior, uncorrelated with the rest."""
         self.mean[elements] = mean
         self.covariance[elements] = 0.0
         self.covariance[:, elements] = 0.0
@@ -77,20 +77,20 @@ class State:
         self.covariance[moving] = transition @ self.covariance[moving]
         self.covariance[:, moving] = self.covariance[:, moving] @ transition.T
 
-    def correct(self, spread: Floats, whiten: Floats, innovation: Floats) -> Floats:
-        """(19c), (19d), (19f) and (19g) from `spread` = H P, which it uses up. Returns ΔX.
+    def correct(self, hp: Floats, whiten: Floats, innovation: Floats) -> Floats:
+        """(19c), (19d), (19f) and (19g) from `hp` = H P, which is overwritten. Returns ΔX.
 
         With S = L Lᵀ and W = L⁻¹ H P, the step is Wᵀ L⁻¹ v and P loses Wᵀ W, which is symmetric
         by construction.
         """
         gain_root: Floats = blas.dtrmm(
-            1.0, whiten, spread.T, side=1, lower=True, trans_a=True, overwrite_b=True
+            1.0, whiten, hp.T, side=1, lower=True, trans_a=True, overwrite_b=True
         )
         step = gain_root @ (whiten @ innovation)
         self.mean += step
         if len(innovation) > _FEW_ROWS:
             self.covariance -= gain_root @ gain_root.T
-        else:  # Twice the arithmetic, but in place: here the passes over P are what costs.
+        else:  # Twice the arithmetic, but in place: with few rows, memory traffic dominates.
             blas.dgemm(
                 -1.0, gain_root, gain_root, 1.0, self.covariance.T, trans_b=True, overwrite_c=True
             )
@@ -99,6 +99,6 @@ class State:
     def update(self, design: Floats, innovation: Floats, variance: Floats) -> Floats:
         """`design` may leave out trailing columns of zeros."""
         used = design.shape[1]
-        spread = design @ self.covariance[:used]
-        whiten = whitener(add_to_diagonal(spread[:, :used] @ design.T, variance))
-        return self.correct(spread, whiten, innovation)
+        hp = design @ self.covariance[:used]
+        whiten = whitener(add_to_diagonal(hp[:, :used] @ design.T, variance))
+        return self.correct(hp, whiten, innovation)

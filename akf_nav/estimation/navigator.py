@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from akf_nav.estimation.least_squares import FEWEST_SATELLITES
-from akf_nav.estimation.observations import Observations, SignalChooser, tabulate
-from akf_nav.estimation.roster import Roster
-from akf_nav.estimation.run import Run
+from akf_nav.estimation.epoch_processor import EpochProcessor
+from akf_nav.estimation.measurements.linearisation import Linearisation, linearise
+from akf_nav.estimation.measurements.observations import Observations, tabulate
+from akf_nav.estimation.measurements.satellite_selection import SatelliteSelector
+from akf_nav.estimation.measurements.signal_in_space import range_error_model
+from akf_nav.estimation.measurements.signal_selection import SignalSelector
+from akf_nav.estimation.measurements.single_point import FEWEST_SATELLITES
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Reason, Solution, Status
-from akf_nav.estimation.view import View, rough_view
 from akf_nav.gnss.ephemeris import BroadcastData
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.orbits import Orbits
@@ -30,9 +33,9 @@ class Navigator:
     def __init__(self, settings: Settings | None = None) -> None:
         self._settings = settings or Settings()
         self._orbits = Orbits()
-        self._chooser = SignalChooser(self._settings)
-        self._roster = Roster(self._settings.max_satellites)
-        self._run: Run | None = None
+        self._signal_selector = SignalSelector(self._settings)
+        self._satellite_selector = SatelliteSelector(self._settings.max_satellites)
+        self._processor: EpochProcessor | None = None
         self._time: GpsTime | None = None
         self._late_s = _LATE_S
         self._leap_s: int | None = None
@@ -48,8 +51,8 @@ class Navigator:
 
     def reset(self) -> None:
         """Restart the filter. Navigation data stays."""
-        self._restarted = self._restarted or self._run is not None
-        self._run = None
+        self._restarted = self._restarted or self._processor is not None
+        self._processor = None
 
     def step(self, epoch: Epoch) -> Solution | None:
         """None for an epoch that is repeated or a little late, which changes nothing."""
@@ -58,39 +61,40 @@ class Navigator:
             return Solution(time, 0, Status.NONE, Reason.NO_TIME)
         if not self._advance_to(time):
             return None
-        if epoch.leap_s is not None:
-            self._leap_s = epoch.leap_s
-        leap_s = tabulated_leap_s(time.gps_s) if self._leap_s is None else self._leap_s
+        leap_s = self._leap_seconds(epoch)
         try:
-            with np.errstate(all="ignore"):  # NaN is how an absent value travels.
-                observed = self._observe(epoch)
-                if isinstance(observed, Reason):
-                    return Solution(time, leap_s, Status.NONE, observed)
-                seen, view = observed
-                self._run = self._run or Run(self._settings, self._orbits, time, view.origin_m)
-                restarted, self._restarted = self._restarted, False
-                return self._run.step(time, seen, view, leap_s, restarted)
+            with np.errstate(all="ignore"):  # NaN marks absent values, and propagates.
+                selected = self._select(epoch)
+                if isinstance(selected, Reason):
+                    return Solution(time, leap_s, Status.NONE, selected)
+                return self._estimate(time, *selected, leap_s)
         except np.linalg.LinAlgError:
             self.reset()
             return Solution(time, leap_s, Status.NONE, Reason.INCONSISTENT)
 
     def _advance_to(self, time: GpsTime) -> bool:
+        """False for an epoch to skip. Restarts the filter after a seek, a long gap or a fault."""
         step_s = time.since(self._time) if self._time else math.inf
         if -self._late_s <= step_s < _SAME_EPOCH_S:
             return False
         self._time = time
         if 0 < step_s <= _LONGEST_OUTAGE_S:
             self._late_s = max(_LATE_S, _LATE_STEPS * step_s)
-        if run := self._run:
-            cut_off = step_s < 0 or time.since(run.time) > _LONGEST_OUTAGE_S
-            if cut_off or run.gate.has_given_up(time.gps_s):
+        if processor := self._processor:
+            cut_off = step_s < 0 or time.since(processor.time) > _LONGEST_OUTAGE_S
+            if cut_off or processor.gate.needs_restart(time.gps_s):
                 self.reset()
         return True
 
-    def _observe(self, epoch: Epoch) -> tuple[Observations, View] | Reason:
-        """The satellites to use, or why there are too few."""
-        time, run, orbits = epoch.time, self._run, self._orbits
-        tracked = self._chooser.choose(epoch)
+    def _leap_seconds(self, epoch: Epoch) -> int:
+        if epoch.leap_s is not None:
+            self._leap_s = epoch.leap_s
+        return tabulated_leap_s(epoch.time.gps_s) if self._leap_s is None else self._leap_s
+
+    def _select(self, epoch: Epoch) -> tuple[Observations, Linearisation] | Reason:
+        """The signals and satellites to use, with their geometry; or why there are too few."""
+        time, processor, orbits = epoch.time, self._processor, self._orbits
+        tracked = self._signal_selector.choose(epoch)
         if len(tracked.satellite) < FEWEST_SATELLITES:
             return Reason.FEW_SIGNALS
         known = tracked.only(orbits.prepare(time, tracked.satellite))
@@ -99,17 +103,42 @@ class Navigator:
             return Reason.FEW_EPHEMERIDES
 
         states = orbits.at_transmission(time, satellites, code_m)
-        view = rough_view(states, code_m, run.expected_position_m(time) if run else None)
-        if view is None or 2 * np.count_nonzero(view.plausible) <= len(satellites):
-            if run:
-                run.gate.doubt(time.gps_s)
+        linearisation = linearise(
+            states, code_m, processor.expected_position_m(time) if processor else None
+        )
+        if linearisation is None or 2 * np.count_nonzero(linearisation.plausible) <= len(
+            satellites
+        ):
+            if processor:
+                processor.gate.note_inconsistency(time.gps_s)
             return Reason.INCONSISTENT
 
-        sine = view.sight.sin_elevation
+        sine = linearisation.los.sin_elevation
         lowest = math.sin(math.radians(self._settings.elevation_mask_deg))
-        eligible = view.plausible & (sine >= lowest)
-        precise = orbits.precise[satellites]
-        rows = self._roster.pick(satellites, known.phases(epoch), sine, precise, eligible)
+        eligible = linearisation.plausible & (sine >= lowest)
+        range_error_m2 = range_error_model(orbits, satellites)[:, 0]
+        rows = self._satellite_selector.pick(
+            satellites, known.phases(epoch), sine, range_error_m2, eligible
+        )
         if len(rows) < FEWEST_SATELLITES:
             return Reason.FEW_SIGNALS
-        return tabulate(epoch, known.only(rows), orbits), view.only(rows)
+        return tabulate(epoch, known.only(rows), orbits), linearisation.only(rows)
+
+    def _estimate(
+        self, time: GpsTime, observations: Observations, linearisation: Linearisation, leap_s: int
+    ) -> Solution:
+        if self._processor is None:
+            self._processor = EpochProcessor(
+                self._settings, self._orbits, time, linearisation.origin_m
+            )
+        restarted, self._restarted = self._restarted, False
+        return self._processor.step(time, observations, linearisation, leap_s, restarted)
+
+
+def feed(navigator: Navigator, items: Iterable[Epoch | NavigationData]) -> Iterator[Solution]:
+    """Give the navigator each item in turn, and yield the solutions."""
+    for item in items:
+        if not isinstance(item, Epoch):
+            navigator.add(item)
+        elif solution := navigator.step(item):
+            yield solution

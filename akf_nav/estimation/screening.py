@@ -1,4 +1,4 @@
-"""Finds the measurements that the state and all the others contradict."""
+"""Outlier detection on the innovations, for both filters."""
 
 from __future__ import annotations
 
@@ -10,16 +10,16 @@ from akf_nav.estimation.lapack import blas
 from akf_nav.gnss.arrays import Bools, Floats
 
 
-class Verdict(NamedTuple):
+class Outliers(NamedTuple):
     flagged: Bools
     excess: Floats  # For a flagged row, its distance from what the rest predicts.
 
 
-def screen(whiten: Floats, innovation: Floats, padding: Floats, limit: Floats) -> Verdict:
+def screen(whiten: Floats, innovation: Floats, correlation_m2: Floats, limit: Floats) -> Outliers:
     """Baarda's w-test: take out the worst row while it lies over `limit` sigmas off.
 
-    `whiten` belongs to the innovation covariance S. `padding` is the part of S's diagonal that
-    only stands for correlation in time, and so does not widen the test.
+    `whiten` belongs to the innovation covariance S. `correlation_m2` is the part of S's
+    diagonal that only accounts for correlation in time, and so must not widen the test.
     """
     flagged = np.zeros(len(innovation), bool)
     excess = np.zeros(len(innovation))
@@ -27,11 +27,11 @@ def screen(whiten: Floats, innovation: Floats, padding: Floats, limit: Floats) -
     precision = np.einsum("ij,ij->j", whiten, whiten)  # The diagonal of S⁻¹.
     inverse = None
     while True:
-        room = np.maximum(precision - padding * precision**2, 1e-12)
+        room = np.maximum(precision - correlation_m2 * precision**2, 1e-12)
         score = np.where(flagged, 0.0, weighted**2 / (room * limit**2))
         worst = int(score.argmax())
         if not score[worst] > 1:
-            return Verdict(flagged, excess)
+            return Outliers(flagged, excess)
         flagged[worst], excess[worst] = True, weighted[worst] / precision[worst]
         if inverse is None:
             inverse = np.asfortranarray(whiten.T @ whiten)

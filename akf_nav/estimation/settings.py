@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from akf_nav.estimation.declared import check_settings, setting
+from akf_nav.estimation.setting_fields import check_settings, setting
 from akf_nav.gnss.signals import System
 
 FILTERS = ("akf", "paper", "rae", "iae", "fading", "classic")

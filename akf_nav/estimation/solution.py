@@ -41,7 +41,7 @@ class Estimate:
 
 @dataclass(frozen=True, eq=False)
 class SignalReport:
-    """What the filter made of each signal it was offered. NaN where there is no value."""
+    """How the filter used each signal it was offered. NaN where there is no value."""
 
     satellite: Ints
     signal: Ints

@@ -7,8 +7,8 @@ from enum import Enum
 from pathlib import Path
 
 from akf_nav.errors import InputError
+from akf_nav.formats.line_reader import HATANAKA_LABEL
 from akf_nav.formats.source import Source, narrow_text, open_binary
-from akf_nav.formats.text import HATANAKA_LABEL
 
 _HEAD_BYTES = 4096
 _UBX_SEARCH_BYTES = 16 << 20  # A log may hold NMEA alone until the receiver is configured.
@@ -90,6 +90,6 @@ def _has_ubx_frame(head: bytes, source: Source) -> bool:
 
 
 def _is_bag(path: Path) -> bool:
-    from akf_nav.formats.bag_reader import is_bag
+    from akf_nav.formats.bags.reader import is_bag
 
     return is_bag(path)

@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from akf_nav.errors import InputError
-from akf_nav.formats.antex import read_antex
 from akf_nav.formats.inventory import Inventory, is_dated
 from akf_nav.formats.kinds import Kind, identify
-from akf_nav.formats.rinex_navigation import read_navigation
-from akf_nav.formats.rinex_observations import read_observations
+from akf_nav.formats.precise.antex import read_antex
+from akf_nav.formats.precise.clk import read_clocks
+from akf_nav.formats.precise.sp3 import read_sp3
+from akf_nav.formats.rinex.navigation import read_navigation
+from akf_nav.formats.rinex.observations import read_observations
 from akf_nav.formats.source import Warn, bytes_read
-from akf_nav.formats.tables import read_clocks, read_sp3
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.products import NavigationData
 
@@ -45,7 +46,7 @@ def read_messages(path: Path, warn: Warn, namespace: str | None = None) -> Itera
     """The receiver's messages in a UBX log or a bag."""
     kind = identify(path)
     if kind is Kind.BAG:
-        from akf_nav.formats.bag_reader import read_bag
+        from akf_nav.formats.bags.reader import read_bag
 
         return read_bag(path, warn, namespace)
     if kind is Kind.UBX:

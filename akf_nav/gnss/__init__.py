@@ -1,1 +1,5 @@
-"""Time, signals, geodesy, orbits and range corrections. Imports no other subpackage."""
+"""GNSS concepts and models, independent of any receiver or file. Start with epoch.py.
+
+signals.py and time.py define the numbering and the time scale. orbits.py gives satellite states
+from broadcast or precise data, and line_of_sight.py the range that they predict.
+"""

@@ -16,6 +16,7 @@ HALF_CYCLE_OPEN = 2  # The half-cycle ambiguity is unresolved.
 HALF_CYCLE_SUBTRACTED = 4  # Already applied to the phase; a change of this bit is a slip.
 
 LOCK_TIME_LIMIT_S = 64.5  # u-blox's counter stops here.
+_PHASE_LIMITS_CYCLES = 0.5, 1e10  # Receivers write 0 or -0.5 for a phase that they do not have.
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,12 @@ class Epoch:
     lock_time_s: Floats
     flags: Ints
     leap_s: int | None = None  # GPS minus UTC, where the source vouches for it.
+
+    def __post_init__(self) -> None:
+        size = abs(self.phase_cycles)
+        absent = (size <= _PHASE_LIMITS_CYCLES[0]) | (size >= _PHASE_LIMITS_CYCLES[1])
+        if absent.any():
+            object.__setattr__(self, "phase_cycles", np.where(absent, np.nan, self.phase_cycles))
 
     def only(self, kept: Bools) -> Epoch:
         """The same epoch with just these signals."""

@@ -1,4 +1,11 @@
-"""The ROS 2 nodes. Nothing else in the package imports rclpy."""
+"""The ROS 2 executables. Nothing else in the package imports rclpy.
+
+node/       akf_nav_node, which runs the filter
+receiver/   ubx_receiver, the driver
+player/     player, which replays a recording
+
+Start with executable.py, their shared main loop. launching.py serves the launch files.
+"""
 
 import os
 

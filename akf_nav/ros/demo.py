@@ -17,9 +17,9 @@ from akf_nav.estimation.solution import Status
 from akf_nav.formats.extras import require
 from akf_nav.formats.output import atomic_write, protect_inputs
 from akf_nav.gnss.geodesy import Geodetic
+from akf_nav.ros.executable import Executable, run_executable
 from akf_nav.ros.loopback import private_domain, running
-from akf_nav.ros.program import Program, run_program
-from akf_nav.ros.topics import DEPTH
+from akf_nav.ros.qos import DEPTH
 from akf_nav.simulation.receiver import SimulatedReceiver
 from akf_nav.simulation.trajectories import DEMO_DURATION_S
 
@@ -44,7 +44,7 @@ class Row(NamedTuple):
         return cls(stamp_s, status.value, fix.latitude, fix.longitude, fix.altitude, sigma_m)
 
 
-class Demo(Program):
+class Demo(Executable):
     def __init__(self, log: Path | None, folder: Path) -> None:
         super().__init__("demo")
         self._log, self._folder = log, folder
@@ -122,7 +122,7 @@ def main() -> int:
     parser.add_argument("-o", "--output", type=Path, default=Path("out"), help="a folder")
     args = parser.parse_args()
     with private_domain():
-        return run_program(partial(Demo, args.input and args.input.expanduser(), args.output))
+        return run_executable(partial(Demo, args.input and args.input.expanduser(), args.output))
 
 
 if __name__ == "__main__":

@@ -10,8 +10,8 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from akf_nav.errors import InputError
-from akf_nav.ros.topics import DEPTH, TOPICS
-from akf_nav.ublox.drivers import TYPE_NAMES, UBLOX_MSGS, to_driver
+from akf_nav.ros.qos import DEPTH
+from akf_nav.ublox.drivers import TOPICS, TYPE_NAMES, UBLOX_MSGS, to_driver
 from akf_nav.ublox.messages import UbxMessage
 
 # Under the RAWX topic, each node tells a player the send time of the last message it has handled.

@@ -8,13 +8,13 @@ from typing import Any, TypeVar
 
 from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor
 
-from akf_nav.formats.parameters import as_type_of
-from akf_nav.ros.program import Program
+from akf_nav.formats.parameters.parameter_file import as_type_of
+from akf_nav.ros.executable import Executable
 
 _Settings = TypeVar("_Settings")
 
 
-def declare(node: Program, kind: type[_Settings]) -> _Settings:
+def declare(node: Executable, kind: type[_Settings]) -> _Settings:
     """Checks the values first: ROS would refuse 5 for 5.0, and explain little."""
     given = _given(node)
     members = fields(kind)  # type: ignore[arg-type]
@@ -32,7 +32,7 @@ def declare(node: Program, kind: type[_Settings]) -> _Settings:
     return settings
 
 
-def report_misspellings(node: Program) -> None:
+def report_misspellings(node: Executable) -> None:
     """Only a warning: a file's `/**` section may hold the parameters of other nodes."""
     declared = list(node.get_parameters_by_prefix(""))
     for name in _given(node):
@@ -41,7 +41,7 @@ def report_misspellings(node: Program) -> None:
             node.warn(f"There is no parameter {name!r}; did you mean {nearest}?")
 
 
-def _given(node: Program) -> dict[str, Any]:
+def _given(node: Executable) -> dict[str, Any]:
     # rclpy's public way to list the overrides is to declare them all, right or wrong.
     overrides = node._parameter_overrides
     return {name: it.value for name, it in overrides.items() if it.value is not None}

@@ -1,1 +1,4 @@
-"""Trajectories, a sky and a simulated F9P. Nothing in here is real data."""
+"""A simulated F9P, for the demo and the tests. Start with receiver.py. None of it is real data.
+
+trajectories.py moves the antenna, sky.py the satellites, and encoders.py writes their messages.
+"""

@@ -29,6 +29,10 @@ TYPE_NAMES: dict[str, dict[type[UbxMessage], str]] = {
         NavPvt: "ublox_ubx_msgs/msg/UBXNavPVT",
     },
 }
+TOPICS: dict[str, dict[type[UbxMessage], str]] = {
+    UBLOX_MSGS: {Rawx: "rxmraw", Sfrbx: "rxmsfrb", NavPvt: "navpvt"},
+    UBLOX_UBX_MSGS: {Rawx: "ubx_rxm_rawx", Sfrbx: "ubx_rxm_sfrbx", NavPvt: "ubx_nav_pvt"},
+}
 
 Make = Callable[..., Any]
 

@@ -21,7 +21,6 @@ from akf_nav.ublox.signals import CODE_BY_SIG_ID, SYSTEM_BY_GNSS_ID
 _INDEX_MASK = 0x0F
 _POWERS = 2.0 ** np.arange(16)
 _INVALID_PHASE_STDEV = 15
-_UNTRACKED_PHASE_CYCLES = -0.5  # No phase, less the half cycle.
 
 
 def _id_tables() -> tuple[Ints, Ints]:
@@ -52,7 +51,6 @@ def to_epoch(rawx: Rawx, time: GpsTime) -> Epoch:
         code, phase, doppler = rows["code_m"], rows["phase_cycles"], rows["doppler_hz"]
         has_code = (tracking & Tracking.CODE_VALID > 0) & (code > 0)
         has_phase = (tracking & Tracking.PHASE_VALID > 0) & (phase_stdev != _INVALID_PHASE_STDEV)
-        has_phase &= (phase != 0) & (phase != _UNTRACKED_PHASE_CYCLES)
         doppler_hz = _where_valid(doppler.astype(np.float64), True)
     return Epoch(
         time=time,

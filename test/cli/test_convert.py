@@ -6,7 +6,7 @@ import yaml
 from ubx_samples import COLD_START, OXFORD, logged, wire
 
 from akf_nav.cli.main import main
-from akf_nav.formats.bag_reader import read_bag
+from akf_nav.formats.bags.reader import read_bag
 from akf_nav.simulation.receiver import SimulatedReceiver
 from akf_nav.ublox.messages import Rawx, encode
 

@@ -15,7 +15,7 @@ import pytest
 from cli.commands import EPOCHS, RECEIVER, akf_nav, drive, write_log
 from formats.samples import NAVIGATION, OBSERVATIONS_3, SP3
 
-from akf_nav.formats.positions import read_track
+from akf_nav.formats.solutions.track_reader import read_track
 from akf_nav.gnss.time import GpsTime
 from akf_nav.ublox.messages import Rawx
 

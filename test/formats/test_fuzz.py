@@ -12,9 +12,9 @@ from formats.samples import ALL, OBSERVATIONS_3, read
 
 from akf_nav.api import navigate
 from akf_nav.errors import InputError
-from akf_nav.formats.columns import characters, fixed_point
-from akf_nav.formats.parameters import read_parameters
-from akf_nav.formats.positions import read_track
+from akf_nav.formats.fixed_width import characters, fixed_point
+from akf_nav.formats.parameters.parameter_file import read_parameters
+from akf_nav.formats.solutions.track_reader import read_track
 from akf_nav.gnss.ephemeris import Ephemeris
 from akf_nav.gnss.epoch import Epoch
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from akf_nav.formats.antex import read_antex
-from akf_nav.formats.rinex_navigation import read_navigation
-from akf_nav.formats.tables import read_sp3
+from akf_nav.formats.precise.antex import read_antex
+from akf_nav.formats.precise.sp3 import read_sp3
+from akf_nav.formats.rinex.navigation import read_navigation
 from akf_nav.gnss.broadcast import broadcast_states
 from akf_nav.gnss.ephemeris_store import EphemerisStore, is_healthy
 from akf_nav.gnss.orbits import Orbits

@@ -15,8 +15,7 @@ from sensor_msgs.msg import NavSatFix, TimeReference
 
 from akf_nav.ros.driver_messages import message_class, to_ros
 from akf_nav.ros.loopback import running
-from akf_nav.ros.topics import TOPICS
-from akf_nav.ublox.drivers import TYPE_NAMES, UBLOX_MSGS
+from akf_nav.ublox.drivers import TOPICS, TYPE_NAMES, UBLOX_MSGS
 
 PATIENCE_S = 90  # Only a failing test waits so long.
 DEPTH = 5000

@@ -8,9 +8,9 @@ import pytest
 import yaml
 
 from akf_nav.estimation.settings import Settings
-from akf_nav.formats.node_parameters import NodeSettings
-from akf_nav.formats.parameters import read_parameters
-from akf_nav.ros.receiver_settings import ReceiverSettings
+from akf_nav.formats.parameters.node_settings import NodeSettings
+from akf_nav.formats.parameters.parameter_file import read_parameters
+from akf_nav.ros.receiver.settings import ReceiverSettings
 
 ROOT = Path(__file__).parents[2]
 PARAMETERS = ROOT / "config" / "akf_nav.yaml"

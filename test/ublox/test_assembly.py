@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from ubx_samples import assert_same_ephemeris, decoded, rtklib
 
-from akf_nav.formats.rinex_navigation import read_navigation
+from akf_nav.formats.rinex.navigation import read_navigation
 from akf_nav.gnss.broadcast import broadcast_states
 from akf_nav.gnss.ephemeris import Ephemeris, NavMessage
 from akf_nav.gnss.signals import System, satellite_id

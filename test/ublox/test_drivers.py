@@ -15,8 +15,8 @@ from akf_nav.ublox.messages import NavPvt, Rawx
 
 pytest.importorskip("rosbags")
 
-from akf_nav.formats.bag_storage import own_types
-from akf_nav.formats.bag_writer import make
+from akf_nav.formats.bags.storage import own_types
+from akf_nav.formats.bags.writer import make
 
 
 def sent(message, package):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from ubx_samples import COLD_START, decoded, logged
 
-from akf_nav.formats.rinex_observations import read_observations
+from akf_nav.formats.rinex.observations import read_observations
 from akf_nav.gnss.epoch import HALF_CYCLE_OPEN, HALF_CYCLE_SUBTRACTED, Epoch
 from akf_nav.gnss.signals import SIGNALS, satellite_name
 from akf_nav.ublox.decoder import Decoder

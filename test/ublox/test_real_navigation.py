@@ -14,7 +14,7 @@ from ubx_samples import (
     logged,
 )
 
-from akf_nav.formats.rinex_navigation import read_navigation
+from akf_nav.formats.rinex.navigation import read_navigation
 from akf_nav.gnss.ephemeris import Ephemeris, GlonassEphemeris, Klobuchar, NavMessage
 from akf_nav.gnss.signals import System, satellite_name, system_of
 from akf_nav.ublox.decoder import Decoder

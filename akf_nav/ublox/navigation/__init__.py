@@ -1,1 +1,4 @@
-"""Broadcast navigation messages: a module per system, and what they share."""
+"""Ephemerides from the navigation messages in SFRBX. Start with collector.py.
+
+Each system has a decoder of its own. bits.py, checks.py and parts.py hold what they share.
+"""

@@ -1,0 +1,129 @@
+"""Priors and process noise of every state but the motion: atmosphere, clock and biases."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from akf_nav.estimation.akf import state_layout as layout
+from akf_nav.estimation.akf.observation_model import shell_design
+from akf_nav.estimation.akf.ramp_detector import RampDetector
+from akf_nav.estimation.akf.state_layout import AMBIGUITY, CODE_BIAS, IONOSPHERE, RANGE_ERROR, WIDTH
+from akf_nav.estimation.kalman import UNKNOWN_M2, State, add_to_diagonal
+from akf_nav.estimation.measurements.preprocessing import Measurements
+from akf_nav.estimation.measurements.signal_selection import NO_SIGNAL
+from akf_nav.estimation.settings import Settings
+from akf_nav.gnss.arrays import Bools, Floats, Ints
+from akf_nav.gnss.atmosphere import TYPICAL_IONOSPHERE, klobuchar_delay_m
+from akf_nav.gnss.signals import SATELLITE_SLOTS
+
+# Each pair is a sigma at the start, and a random walk per root second.
+_WIND_UP_CYCLES = 0.0, 0.03
+_DIVERGENCE_M = 0.0, 1.0
+_WET_DELAY_M = 0.1, 1.5e-4
+_SHELL_M = (2.0, 0.5, 0.5), (0.004, 0.001, 0.001)
+_BAND_BIAS_M = 20.0, 3e-4
+_IONOSPHERE_M = 0.3, 0.002  # Overhead, while the shell is no thicker than _QUIET_M.
+_QUIET_M = 5.0
+_GUESSED_SHELL = 3.0**2  # A wider prior without a broadcast model: solar activity is unknown.
+
+_HARDWARE_BIAS_S = 10_000.0  # Correlation times.
+_MULTIPATH_S = 400.0
+_MULTIPATH_SHARE = 0.6**2  # The slow multipath's variance, over the correlated code variance.
+_DECAY_EVERY_S = 0.9  # The decay is slow, and costs two passes over the covariance.
+_WRONG_EPHEMERIS_M = 15.0  # No two sound ephemerides differ by more.
+
+
+class ErrorStates:
+    def __init__(self, settings: Settings, state: State) -> None:
+        self._settings, self._state = settings, state
+        self._signal = np.full((SATELLITE_SLOTS, 2), NO_SIGNAL)
+        self._density = np.zeros((SATELLITE_SLOTS, WIDTH))
+        self._decay_per_s = np.zeros((SATELLITE_SLOTS, WIDTH))
+        self._undecayed_s = 0.0
+        self.ramp_detector = RampDetector()
+        head = np.zeros((2, layout.HEAD))
+        head[:, layout.WIND_UP] = _WIND_UP_CYCLES
+        head[:, layout.DIVERGENCE] = _DIVERGENCE_M
+        head[:, layout.WET_DELAY] = _WET_DELAY_M
+        head[:, layout.SHELL] = _SHELL_M
+        head[:, layout.BAND_BIAS + 1 :].T[:] = _BAND_BIAS_M  # GPS L1 defines the clock.
+        add_to_diagonal(state.covariance, head[0] ** 2)
+        self._head_density = head[1] ** 2
+
+    def start(self, measured: Measurements) -> None:
+        """Start the ionospheric shell from Klobuchar's model, which is good to about 50%."""
+        los = measured.los
+        delay_m = klobuchar_delay_m(
+            measured.ionosphere, measured.gps_s, los.place, los.azimuth_rad, los.elevation_rad
+        )
+        shell_m = np.linalg.lstsq(shell_design(measured), delay_m, rcond=0.01)[0]
+        self._state.mean[layout.SHELL] = shell_m
+        covariance = self._state.covariance[layout.SHELL, layout.SHELL]
+        covariance *= self._activity()
+        if measured.ionosphere is TYPICAL_IONOSPHERE:
+            covariance[0, 0] *= _GUESSED_SHELL
+
+    def predict(self, measured: Measurements, correlated_m2: Floats) -> tuple[Ints, Bools]:
+        """Returns the satellites' blocks, and which of their signals are new."""
+        state, observations = self._state, measured.observations
+        new = state.admit(observations.satellite, measured.gps_s)
+        blocks = state.blocks(observations.satellite)
+        variance = self._set_processes(measured, correlated_m2)
+        self._propagate(measured.step_s)
+        if (step_m := measured.source_step_m) is not None:
+            # A new ephemeris moves the modelled range only, so the range error takes up the step.
+            new |= ~(abs(step_m) < _WRONG_EPHEMERIS_M)
+            state.mean[blocks + RANGE_ERROR] -= np.where(new, 0.0, step_m)
+
+        known = np.where(new[:, None], NO_SIGNAL, self._signal[observations.satellite])
+        new_signal = (observations.signal != NO_SIGNAL) & (observations.signal != known)
+        if new_signal.any():
+            self._signal[observations.satellite] = np.where(new_signal, observations.signal, known)
+            which = np.column_stack([new, new, new_signal, new_signal])
+            state.restart((blocks[:, None] + np.arange(WIDTH))[which], 0.0, variance[which])
+        return blocks, new_signal
+
+    def _activity(self) -> float:
+        return max(1.0, float(self._state.mean[layout.SHELL.start]) / _QUIET_M) ** 2
+
+    def _set_processes(self, measured: Measurements, correlated_m2: Floats) -> Floats:
+        """Each error but the ambiguities is Gauss-Markov. Returns their steady variances."""
+        satellites = measured.observations.satellite
+        both = np.zeros((2, len(satellites), WIDTH))
+        variance, density = both
+        both[:, :, RANGE_ERROR] = measured.observations.range_error.T
+        ionosphere = self._activity() * measured.ionosphere_slant**2
+        variance[:, IONOSPHERE] = _IONOSPHERE_M[0] ** 2 * ionosphere
+        density[:, IONOSPHERE] = _IONOSPHERE_M[1] ** 2 * ionosphere
+        hardware_m2 = measured.observations.code_bias_m2
+        multipath_m2 = _MULTIPATH_SHARE * correlated_m2
+        variance[:, CODE_BIAS:AMBIGUITY] = hardware_m2 + multipath_m2
+        density[:, CODE_BIAS:AMBIGUITY] = (
+            2 / _HARDWARE_BIAS_S * hardware_m2 + 2 / _MULTIPATH_S * multipath_m2
+        )
+        variance[:, AMBIGUITY:] = UNKNOWN_M2
+        self._decay_per_s[satellites] = density / (2 * variance)
+        if self._settings.adaptive_q:
+            density[:, RANGE_ERROR] *= self.ramp_detector.density_factor[satellites]
+        if not self._settings.range_error:
+            both[:, :, RANGE_ERROR] = 0.0
+        self._density[satellites] = density
+        steady: Floats = variance
+        return steady
+
+    def _propagate(self, step_s: float) -> None:
+        state = self._state
+        self._undecayed_s += step_s
+        if self._undecayed_s >= _DECAY_EVERY_S:
+            decay = np.ones(len(state.mean))
+            rates = self._decay_per_s[state.satellites].ravel()
+            decay[layout.HEAD :] = np.exp(-self._undecayed_s * rates)
+            state.mean *= decay
+            state.covariance *= decay
+            state.covariance *= decay[:, None]
+            self._undecayed_s = 0.0
+        noise = step_s * np.concatenate(
+            [self._head_density, self._density[state.satellites].ravel()]
+        )
+        noise[layout.CLOCK] = noise[layout.DRIFT] = UNKNOWN_M2  # Re-estimated at every epoch.
+        add_to_diagonal(state.covariance, noise)

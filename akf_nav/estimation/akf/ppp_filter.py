@@ -1,0 +1,172 @@
+"""The akf filter: uncombined precise point positioning (PPP) with float ambiguities.
+
+Each code, phase and Doppler is a row of its own, and each source of error has a state.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from akf_nav.estimation.akf import state_layout as layout
+from akf_nav.estimation.akf.adaptive_q import AdaptiveQ
+from akf_nav.estimation.akf.code_correlation import CodeCorrelation
+from akf_nav.estimation.akf.error_states import ErrorStates
+from akf_nav.estimation.akf.motion_model import MotionModel
+from akf_nav.estimation.akf.observation_model import ObservationModel
+from akf_nav.estimation.akf.robust_update import RobustUpdate
+from akf_nav.estimation.akf.variance_factor import VarianceFactor
+from akf_nav.estimation.filter_interface import FilterOutput, SignalResults
+from akf_nav.estimation.kalman import State
+from akf_nav.estimation.measurements.clock_jumps import MILLISECOND_M, whole_milliseconds_m
+from akf_nav.estimation.measurements.preprocessing import Measurements
+from akf_nav.estimation.measurements.single_point import FEWEST_SATELLITES
+from akf_nav.estimation.settings import Settings
+from akf_nav.gnss.arrays import Bools, Floats, Ints, median
+
+_CODE_CORRELATION_S = 20.0  # Of the quick multipath, and of the receiver's own smoothing.
+_LEAST_PRIOR_SHARE = 0.5  # B1 and B2 do not show multipath that is constant.
+_SITE_M2 = 0.04**2 * np.eye(3)  # The antenna's phase centre and ocean loading are not modelled.
+
+
+class PppFilter:
+    def __init__(self, settings: Settings, start_m: Floats) -> None:
+        self._state = State(layout.HEAD, layout.WIDTH)
+        self._motion = MotionModel(settings, self._state, start_m)
+        self._adaptive_q = AdaptiveQ(settings, self._state)
+        self._errors = ErrorStates(settings, self._state)
+        self._variance_factor = VarianceFactor()
+        self._code_correlation = CodeCorrelation()
+
+    def expected_position_m(self, step_s: float) -> Floats:
+        return self._state.mean[layout.POSITION] + step_s * self._state.mean[layout.VELOCITY]
+
+    def step(self, measured: Measurements) -> FilterOutput:
+        code_m2, correlated_share = self._code_noise(measured)
+        blocks, new_signal = self._predict(measured, correlated_share * code_m2)
+        predicted_last_m = self._state.mean[layout.LAST_POSITION].copy()
+
+        # Form the rows.
+        rows = ObservationModel(measured, blocks, len(self._state.mean))
+        innovation = self._innovation(measured, rows)
+        variance, correlation_m2 = _variances(
+            measured, rows, code_m2, np.where(new_signal, 0.0, correlated_share)
+        )
+
+        # Screen them for cycle slips and outliers.
+        update = RobustUpdate(self._state, rows, innovation, variance, correlation_m2)
+        new_arc = (measured.new_arc | new_signal)[rows.phase_cells]
+        faulty = update.screen(new_arc, measured.suspect)
+
+        # Update, and then constrain.
+        residual, phase_w_test = update.apply(len(blocks))
+        self._errors.ramp_detector.note(
+            measured.observations.satellite, phase_w_test, measured.step_s
+        )
+        self._constrain(measured)
+
+        # Report.
+        factor = self._variance_factor.update(
+            residual[rows.code], variance[rows.code], measured.step_s
+        )
+        results = _signal_results(rows, residual, faulty, new_arc, new_signal, code_m2)
+        return self._report(factor, predicted_last_m, results)
+
+    def _code_noise(self, measured: Measurements) -> tuple[Floats, float]:
+        """The code variances, and the share of them that is correlated in time."""
+        code_m2 = np.maximum(measured.code_m2, _LEAST_PRIOR_SHARE * measured.prior.code_m2)
+        satellites, b2_m2 = measured.observations.satellite, code_m2[:, 0] + code_m2[:, 1]
+        return code_m2, self._code_correlation.correlated_share(satellites, measured.b2_m, b2_m2)
+
+    def _predict(self, measured: Measurements, correlated_m2: Floats) -> tuple[Ints, Bools]:
+        """Returns the satellites' blocks in the state, and which of their signals are new."""
+        if not measured.step_s:
+            self._errors.start(measured)
+        self._motion.predict(measured.step_s, measured.origin_m)
+        return self._errors.predict(measured, correlated_m2)
+
+    def _constrain(self, measured: Measurements) -> None:
+        self._fix_time_tag_offset()
+        self._adaptive_q.constrain(measured.step_s, measured.los.enu_axes, self._motion.loose_m2ps3)
+
+    def _report(
+        self, factor: float, predicted_last_m: Floats, results: SignalResults
+    ) -> FilterOutput:
+        mean, covariance = self._state.mean, self._state.covariance
+        return FilterOutput(
+            position_m=mean[layout.POSITION].copy(),
+            velocity_mps=mean[layout.VELOCITY].copy(),
+            position_m2=factor * covariance[layout.POSITION, layout.POSITION] + _SITE_M2,
+            velocity_m2ps2=factor * covariance[layout.VELOCITY, layout.VELOCITY],
+            clock_m=mean[layout.CLOCK] + mean[layout.DIVERGENCE],
+            motion_noise=math.sqrt(self._adaptive_q.density_m2ps3[0]),
+            revision_m=mean[layout.LAST_POSITION] - predicted_last_m,
+            signal_results=results,
+        )
+
+    def _innovation(self, measured: Measurements, rows: ObservationModel) -> Floats:
+        """Moves the receiver clock to the median of this epoch first, to absorb its jumps."""
+        state = self._state
+        departure = state.mean.copy()
+        departure[layout.POSITION] -= measured.origin_m
+        innovation = rows.observed - rows.times(departure[:, None])[:, 0]
+        clock_step_m, drift_step_mps = median(innovation[rows.code]), median(innovation[rows.rate])
+        state.mean[layout.CLOCK] += clock_step_m
+        state.mean[layout.DRIFT] += drift_step_mps
+        innovation[: rows.phase.stop] -= clock_step_m
+        innovation[rows.rate] -= drift_step_mps
+        if measured.step_s and (jump_m := whole_milliseconds_m(clock_step_m)):
+            state.covariance[layout.TIME_TAG_OFFSET, layout.TIME_TAG_OFFSET] += (
+                jump_m / MILLISECOND_M
+            ) ** 2
+        return innovation
+
+    def _fix_time_tag_offset(self) -> None:
+        """Round the offset to a whole millisecond, once the phase has determined it well enough."""
+        state, at = self._state, layout.TIME_TAG_OFFSET
+        if 1e-9 < state.covariance[at, at] < 0.1**2:
+            miss = round(state.mean[at]) - state.mean[at : at + 1]
+            state.update(np.eye(at + 1)[at:], miss, np.array([1e-12]))
+
+
+def _variances(
+    measured: Measurements, rows: ObservationModel, code_m2: Floats, correlated_share: Floats
+) -> tuple[Floats, Floats]:
+    """Each row's variance, and what its correlation with the last epoch adds."""
+    prior = measured.prior
+    variance = np.concatenate(
+        [
+            code_m2[rows.code_cells],
+            prior.phase_m2[rows.phase_cells],
+            prior.rate_m2ps2[rows.rate_cells],
+        ]
+    )
+    correlation_m2 = np.zeros(len(variance))
+    # With correlation p, each further sample is worth (1 - p) / (1 + p). But where no phase or
+    # Doppler carries the track, the code's changes are all that shows the motion.
+    if measured.step_s and len(variance) - rows.code.stop >= FEWEST_SATELLITES:
+        share = 2 / math.expm1(measured.step_s / _CODE_CORRELATION_S)
+        correlation_m2[rows.code] = share * variance[rows.code] * correlated_share[rows.code_cells]
+    return variance, correlation_m2
+
+
+def _signal_results(
+    rows: ObservationModel,
+    residual: Floats,
+    faulty: Bools,
+    new_arc: Bools,
+    new_signal: Bools,
+    code_m2: Floats,
+) -> SignalResults:
+    code_residual_m, phase_residual_m = np.full((2, *new_signal.shape), np.nan)
+    code_residual_m[rows.code_cells] = residual[rows.code]
+    phase_residual_m[rows.phase_cells] = residual[rows.phase]
+    used, restarted, rejected = np.zeros((3, *new_signal.shape), bool)
+    rejected[rows.code_cells] = faulty[rows.code]
+    restarted[rows.phase_cells] = faulty[rows.phase] | new_arc
+    used[rows.code_cells] = ~faulty[rows.code]
+    used[rows.phase_cells] |= ~restarted[rows.phase_cells]
+    return SignalResults(
+        code_residual_m, phase_residual_m, code_m2, used, restarted & ~new_signal, rejected
+    )

@@ -1,0 +1,22 @@
+"""Where each element lies in the state vector of the akf filter."""
+
+from akf_nav.gnss.signals import BANDS
+
+POSITION, VELOCITY = slice(0, 3), slice(3, 6)  # ECEF
+LAST_POSITION = slice(6, 9)  # That of the epoch before. Its velocity follows.
+MOTION = slice(0, 12)
+CLOCK, DRIFT = 12, 13
+TIME_TAG_OFFSET = 14  # Milliseconds by which a clock jump moved the time tag against the ranges.
+WIND_UP = 15  # Cycles that the antenna has turned.
+WET_DELAY = 16  # At the zenith, beyond the model's.
+SHELL = slice(17, 20)  # The ionosphere's vertical delay on L1, and its slopes east and north.
+DIVERGENCE = 20  # Of all code from all phase, as after a repeater or in a replayed signal.
+BAND_BIAS = 21  # The first of the receiver's code biases, which hold the systems' offsets too.
+HEAD = BAND_BIAS + len(BANDS)
+
+# Within a satellite's block. Each of the last two is a pair: the upper band, then the lower.
+RANGE_ERROR = 0  # Of its orbit and clock.
+IONOSPHERE = 1  # Slant delay on L1, beyond the shell's.
+CODE_BIAS = 2
+AMBIGUITY = 4  # Float, in metres.
+WIDTH = 6

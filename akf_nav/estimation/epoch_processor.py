@@ -1,0 +1,105 @@
+"""Takes an epoch through preprocessing, the filter, easing and the status gate.
+
+It holds everything that a restart discards: the Navigator restarts by making a new one.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from akf_nav.estimation.filter_interface import FilterOutput
+from akf_nav.estimation.kalman import whitener
+from akf_nav.estimation.measurements.linearisation import Linearisation
+from akf_nav.estimation.measurements.observations import Observations
+from akf_nav.estimation.measurements.preprocessing import Measurements, Preprocessor
+from akf_nav.estimation.presets import make_filter
+from akf_nav.estimation.settings import Settings
+from akf_nav.estimation.solution import Estimate, SignalReport, Solution, Status
+from akf_nav.estimation.track.easing import ease
+from akf_nav.estimation.track.status_gate import StatusGate
+from akf_nav.gnss.arrays import Floats
+from akf_nav.gnss.constants import LIGHT_MPS
+from akf_nav.gnss.geodesy import Geodetic
+from akf_nav.gnss.orbits import Orbits
+from akf_nav.gnss.time import GpsTime
+
+_COVARIANCE_FLOOR = 1e-6 * np.eye(3)  # (1 mm)² and (1 mm/s)²
+
+
+class EpochProcessor:
+    def __init__(self, settings: Settings, orbits: Orbits, time: GpsTime, start_m: Floats) -> None:
+        self.time = time
+        self.gate = StatusGate(settings)
+        self._filter = make_filter(settings, start_m)
+        self._preprocessor = Preprocessor(settings, orbits)
+        self._withheld_enu_m = np.zeros(3)
+
+    def expected_position_m(self, time: GpsTime) -> Floats:
+        return self._filter.expected_position_m(time.since(self.time))
+
+    def step(
+        self,
+        time: GpsTime,
+        observations: Observations,
+        linearisation: Linearisation,
+        leap_s: int,
+        restarted: bool,
+    ) -> Solution:
+        """Raises LinAlgError rather than return a state that is not sound."""
+        step_s, self.time = time.since(self.time), time
+        measured = self._preprocessor.measure(time.gps_s, step_s, observations, linearisation)
+        output = self._filter.step(measured)
+        signal_results = output.signal_results
+        self._preprocessor.note_slips(measured, signal_results.slipped)
+        estimate = self._estimate(output, linearisation.los.enu_axes, step_s)
+        reason = self.gate.reason_for_no_fix(measured, signal_results, estimate)
+        return Solution(
+            time=time,
+            leap_s=leap_s,
+            status=Status.COARSE if reason else Status.FIX,
+            reason=reason,
+            estimate=estimate,
+            satellites=signal_results.satellites,
+            signals=_report(measured, output),
+            motion_noise=output.motion_noise,
+            restarted=restarted,
+        )
+
+    def _estimate(self, output: FilterOutput, enu_axes: Floats, step_s: float) -> Estimate:
+        rotated = enu_axes @ np.array([output.position_m2, output.velocity_m2ps2]) @ enu_axes.T
+        covariances = (rotated + rotated.transpose(0, 2, 1)) / 2 + _COVARIANCE_FLOOR
+        whitened = whitener(covariances[0]) @ whitener(covariances[1]) @ output.position_m
+        if not np.isfinite(whitened).all():
+            raise np.linalg.LinAlgError("the state is not finite")
+        withheld_m = np.zeros(3)
+        if self.gate.is_tracking:  # Otherwise the track may step.
+            withheld_m = self._withheld_enu_m + enu_axes @ output.revision_m
+            withheld_m = ease(withheld_m, covariances[0], step_s)
+        self._withheld_enu_m = withheld_m
+        ecef_m = output.position_m - withheld_m @ enu_axes
+        return Estimate(
+            ecef_m=ecef_m,
+            geodetic=Geodetic.from_ecef(ecef_m),
+            velocity_enu_mps=enu_axes @ output.velocity_mps,
+            covariance_enu_m2=covariances[0] + withheld_m[:, None] * withheld_m,
+            velocity_covariance_enu_m2ps2=covariances[1],
+            clock_offset_s=float(output.clock_m) / LIGHT_MPS,
+        )
+
+
+def _report(measured: Measurements, output: FilterOutput) -> SignalReport:
+    signal_results, present = output.signal_results, measured.observations.signal >= 0
+    row = present.nonzero()[0]
+    return SignalReport(
+        satellite=measured.observations.satellite[row],
+        signal=measured.observations.signal[present],
+        azimuth_rad=measured.los.azimuth_rad[row],
+        elevation_rad=measured.los.elevation_rad[row],
+        code_residual_m=signal_results.code_residual_m[present],
+        phase_residual_m=signal_results.phase_residual_m[present],
+        code_sigma_m=np.sqrt(signal_results.code_m2[present]),
+        used=signal_results.used[present],
+        slipped=signal_results.slipped[present],
+        rejected=signal_results.rejected[present],
+        precise=measured.precise[row],
+    )

@@ -1,0 +1,48 @@
+"""The approximate position at which an epoch is linearised, and the geometry there."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from akf_nav.estimation.measurements.single_point import single_point_position
+from akf_nav.gnss.arrays import Bools, Floats, Ints, median
+from akf_nav.gnss.line_of_sight import LineOfSight, line_of_sight
+from akf_nav.gnss.orbits import SatelliteStates
+
+_PREDICTION_SCATTER_M = 15.0  # Beyond this scatter of the code, the prediction is not trusted.
+_GROSS_ERROR_M = 1000.0  # Too long for multipath: a wrong ephemeris or a wrong millisecond.
+
+
+class Linearisation(NamedTuple):
+    origin_m: Floats
+    states: SatelliteStates
+    los: LineOfSight
+    residual_size_m: Floats  # Of each satellite's code, with the receiver clock removed.
+
+    @classmethod
+    def at(cls, origin_m: Floats, states: SatelliteStates, code_m: Floats) -> Linearisation:
+        los = line_of_sight(states, origin_m)
+        residual_m = code_m - los.range_m
+        return cls(origin_m, states, los, abs(residual_m - median(residual_m)))
+
+    @property
+    def plausible(self) -> Bools:
+        return self.residual_size_m < _GROSS_ERROR_M
+
+    def only(self, rows: Ints) -> Linearisation:
+        if len(rows) == len(self.residual_size_m):
+            return self
+        states = SatelliteStates._make([a if a is None else a.take(rows, 0) for a in self.states])
+        los = LineOfSight._make([*self.los[:2], *[a.take(rows, 0) for a in self.los[2:]]])
+        return Linearisation(self.origin_m, states, los, self.residual_size_m[rows])
+
+
+def linearise(
+    states: SatelliteStates, code_m: Floats, expected_m: Floats | None
+) -> Linearisation | None:
+    """At the predicted position; or at a single-point one, if the code disagrees with that."""
+    expected = None if expected_m is None else Linearisation.at(expected_m, states, code_m)
+    if expected and median(expected.residual_size_m) < _PREDICTION_SCATTER_M:
+        return expected
+    single_point_m = single_point_position(states, code_m)
+    return expected if single_point_m is None else Linearisation.at(single_point_m, states, code_m)

@@ -1,0 +1,124 @@
+"""Turns observations into the input of every filter: residuals, variances and cycle slips."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from akf_nav.estimation.measurements.adaptive_r import AdaptiveCodeVariance
+from akf_nav.estimation.measurements.cycle_slips import SlipDetector, wide_lane_jumps
+from akf_nav.estimation.measurements.linearisation import Linearisation
+from akf_nav.estimation.measurements.observations import Observations, combinations_m
+from akf_nav.estimation.measurements.weights import Variances, prior_variances
+from akf_nav.estimation.settings import Settings
+from akf_nav.gnss.arrays import Bools, Floats
+from akf_nav.gnss.astronomy import solid_tide_m, sun_ecef_m
+from akf_nav.gnss.atmosphere import ionosphere_mapping
+from akf_nav.gnss.attitude import body_axes, wind_up_cycles
+from akf_nav.gnss.constants import LIGHT_MPS
+from akf_nav.gnss.ephemeris import Klobuchar
+from akf_nav.gnss.line_of_sight import LineOfSight
+from akf_nav.gnss.orbits import Orbits
+from akf_nav.gnss.signals import SATELLITE_SLOTS
+
+_TIDE_EVERY_S = 100.0  # The ground moves 4 mm at most in this time.
+_PHASE_SHARE = 0.01**2  # Of the code variance: what disturbs the code disturbs the phase too.
+
+
+class Measurements(NamedTuple):
+    """Observed minus computed at `origin_m`, as [satellite, 2]; NaN where absent."""
+
+    gps_s: float
+    step_s: float  # Since the last epoch; 0 at the first.
+    origin_m: Floats
+    observations: Observations
+    los: LineOfSight
+    code_m: Floats
+    phase_m: Floats
+    rate_mps: Floats
+    prior: Variances
+    code_m2: Floats  # Equations 7 to 11.
+    b2_m: Floats  # Per satellite: equation 7b, or NaN where an arc has just begun.
+    new_arc: Bools
+    suspect: Bools  # Per satellite: geometry-free or Melbourne-Wübbena shows a cycle slip.
+    source_step_m: Floats | None  # Per satellite: how far a new ephemeris moved the range.
+    precise: Bools  # Per satellite.
+    ionosphere: Klobuchar
+    ionosphere_slant: Floats  # Per satellite.
+
+
+class Preprocessor:
+    def __init__(self, settings: Settings, orbits: Orbits) -> None:
+        self._orbits = orbits
+        self._slips = SlipDetector()
+        self._adaptive_r = AdaptiveCodeVariance(settings)
+        self._wind_up_cycles = np.zeros(SATELLITE_SLOTS)
+        self._tide_m, self._tide_s = np.zeros(3), -np.inf
+
+    def measure(
+        self, gps_s: float, step_s: float, observations: Observations, linearisation: Linearisation
+    ) -> Measurements:
+        origin_m, states, los, _ = linearisation
+        new_arc = self._slips.new_arcs(observations, gps_s)
+        observations = self._slips.undo_millisecond_jumps(observations, new_arc)
+        if gps_s - self._tide_s >= _TIDE_EVERY_S:
+            self._tide_m, self._tide_s = solid_tide_m(gps_s, origin_m), gps_s
+        range_m = (los.range_m - los.direction @ self._tide_m)[:, None]
+        phase_m = observations.phase_m - range_m
+        precise = self._orbits.precise[observations.satellite]
+        if precise.any():  # Wind-up is negligible beside the error of a broadcast orbit.
+            phase_m -= self._wind_up_m(gps_s, observations, linearisation) * precise[:, None]
+
+        prior = prior_variances(observations, los.sin_elevation)
+        restarted = new_arc[:, 0] | new_arc[:, 1]
+        self._adaptive_r.restart(observations.satellite[restarted])
+        combined_m = combinations_m(observations)
+        departure_m = self._adaptive_r.wide_lane_departure_m(observations.satellite, combined_m)
+        code_m2 = self._adaptive_r.update(observations, combined_m, prior.code_m2, step_s)
+        prior = prior._replace(phase_m2=np.maximum(prior.phase_m2, code_m2 * _PHASE_SHARE))
+        slant = ionosphere_mapping(los.sin_elevation)
+        suspect = self._slips.geometry_free_jumps(
+            observations,
+            combined_m[:, 2],
+            prior.phase_m2[:, 0] + prior.phase_m2[:, 1],
+            step_s * slant,
+        )
+        suspect |= wide_lane_jumps(departure_m, np.maximum(code_m2, prior.code_m2)[:, 0])
+
+        source_step_m = None
+        if (jump_m := states.jump_m) is not None:
+            source_step_m = np.einsum("ij,ij->i", los.direction, jump_m[:, :3]) - jump_m[:, 3]
+        return Measurements(
+            gps_s=gps_s,
+            step_s=step_s,
+            origin_m=origin_m,
+            observations=observations,
+            los=los,
+            code_m=observations.code_m - range_m,
+            phase_m=phase_m,
+            rate_mps=observations.rate_mps - los.rate_mps[:, None],
+            prior=prior,
+            code_m2=code_m2,
+            b2_m=np.where(restarted, np.nan, combined_m[:, 1]),
+            new_arc=new_arc,
+            suspect=suspect & ~restarted,
+            source_step_m=source_step_m,
+            precise=precise,
+            ionosphere=self._orbits.broadcast.ionosphere(gps_s),
+            ionosphere_slant=slant,
+        )
+
+    def note_slips(self, measured: Measurements, slipped: Bools) -> None:
+        rows, _ = (slipped & ~measured.new_arc).nonzero()
+        self._adaptive_r.restart(measured.observations.satellite[rows])
+
+    def _wind_up_m(
+        self, gps_s: float, observations: Observations, linearisation: Linearisation
+    ) -> Floats:
+        _, states, los, _ = linearisation
+        axes = body_axes(states.position_m, sun_ecef_m(gps_s))
+        cycles = wind_up_cycles(axes, los.direction, los.enu_axes)
+        cycles += np.round(self._wind_up_cycles[observations.satellite] - cycles)
+        self._wind_up_cycles[observations.satellite] = cycles
+        return cycles[:, None] * LIGHT_MPS / observations.frequency_hz

@@ -1,0 +1,65 @@
+"""Chooses two signals for each satellite: one in the upper band and one in the lower."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from akf_nav.estimation.settings import Settings
+from akf_nav.gnss.arrays import Bools, Floats, Ints
+from akf_nav.gnss.epoch import Epoch
+from akf_nav.gnss.signals import SATELLITE_SLOTS, SIGNALS, SYSTEM_STRIDE, System
+
+NO_SIGNAL = -1
+
+_COLUMN = np.array([int(signal.band.centre_hz < 1.5e9) for signal in SIGNALS])
+_CODE_LIMITS_M = 1e6, 1e8  # Any orbit, with a receiver clock 50 ms off.
+
+
+class Candidates(NamedTuple):
+    """The satellites of an epoch that have a usable signal."""
+
+    satellite: Ints
+    places: Ints  # [satellite, 2]: where in the epoch its signals are, or NO_SIGNAL.
+
+    def only(self, rows: Ints | Bools) -> Candidates:
+        return Candidates(self.satellite[rows], self.places[rows])
+
+    def any_code_m(self, epoch: Epoch) -> Floats:
+        upper, lower = self.places.T
+        code_m: Floats = epoch.code_m[np.where(upper >= 0, upper, lower)]
+        return code_m
+
+    def phases(self, epoch: Epoch) -> Ints:
+        """How many carrier phases each satellite has."""
+        locked = (self.places >= 0) & ~np.isnan(epoch.phase_cycles[self.places])
+        count: Ints = np.add(locked[:, 0], locked[:, 1], dtype=int)
+        return count
+
+
+class SignalSelector:
+    """Prefers a signal with a phase, then the one already in use, then the order of SIGNALS."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._cn0_mask_dbhz = settings.cn0_mask_dbhz
+        wanted = [system.name.lower() in settings.systems for system in System]
+        self._wanted = np.repeat(wanted, SYSTEM_STRIDE)
+        self._chosen = np.full((SATELLITE_SLOTS, 2), NO_SIGNAL)
+
+    def choose(self, epoch: Epoch) -> Candidates:
+        usable = (epoch.code_m > _CODE_LIMITS_M[0]) & (epoch.code_m < _CODE_LIMITS_M[1])
+        usable &= self._wanted[epoch.satellite] & ~(epoch.cn0_dbhz < self._cn0_mask_dbhz)
+        column = _COLUMN[epoch.signal]
+        rank = epoch.signal + len(SIGNALS) * (
+            (epoch.signal != self._chosen[epoch.satellite, column])
+            + 2 * np.isnan(epoch.phase_cycles)
+        )
+        best_last = (-rank).argsort(kind="stable")
+        best_last = best_last[usable[best_last]]
+        places = np.full((SATELLITE_SLOTS, 2), NO_SIGNAL)
+        places[epoch.satellite[best_last], column[best_last]] = best_last
+        satellites = (np.maximum(places[:, 0], places[:, 1]) >= 0).nonzero()[0]
+        places = places[satellites]
+        self._chosen[satellites] = np.where(places >= 0, epoch.signal[places], NO_SIGNAL)
+        return Candidates(satellites, places)

@@ -1,0 +1,39 @@
+"""Single-point positioning: least squares on one epoch's code (equations 4 and 5)."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from akf_nav.gnss.arrays import Floats
+from akf_nav.gnss.line_of_sight import vacuum_ranges
+from akf_nav.gnss.orbits import SatelliteStates
+
+FEWEST_SATELLITES = 4
+_BLUNDER_M = 60.0  # More than atmospheric delay, inter-system bias and most multipath.
+_SETTLED_M = 0.1
+_RADIUS_LIMITS_M = 6.3e6, 6.5e6
+
+
+def single_point_position(states: SatelliteStates, code_m: Floats) -> Floats | None:
+    """ECEF, to some tens of metres; None if no four satellites agree on a place on Earth."""
+    kept = np.ones(len(code_m), bool)
+    while kept.sum() >= max(FEWEST_SATELLITES, len(code_m) / 2):
+        solution = np.zeros(4)
+        for _ in range(10):
+            range_m, direction = vacuum_ranges(states, solution[:3])
+            design = np.column_stack([-direction, np.ones(len(code_m))])[kept]
+            residual_m = (code_m - range_m - solution[3])[kept]
+            inverse = np.linalg.pinv(design)
+            step = inverse @ residual_m
+            solution += step
+            if abs(step).max() < _SETTLED_M:
+                break
+        redundancy = np.maximum(1 - np.einsum("ij,ji->i", design, inverse), 1e-3)
+        residual_size_m = abs(residual_m - design @ step) / np.sqrt(redundancy)
+        if residual_size_m.max() < _BLUNDER_M:
+            on_earth = _RADIUS_LIMITS_M[0] < np.linalg.norm(solution[:3]) < _RADIUS_LIMITS_M[1]
+            return solution[:3] if on_earth else None
+        if kept.sum() <= FEWEST_SATELLITES + 1:  # Enough to detect a fault, not to identify it.
+            return None
+        kept[np.flatnonzero(kept)[residual_size_m.argmax()]] = False
+    return None

@@ -1,0 +1,202 @@
+"""The paper's filter: the UofC rows of equation 2, with one of the noise rules."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from akf_nav.estimation.filter_interface import FilterOutput, SignalResults
+from akf_nav.estimation.kalman import UNKNOWN_M2, State, add_to_diagonal, whitener
+from akf_nav.estimation.measurements.clock_jumps import whole_milliseconds_m
+from akf_nav.estimation.measurements.preprocessing import Measurements
+from akf_nav.estimation.paper.adaptive_r_and_q import Classic, KeyedRows
+from akf_nav.estimation.paper.motion_model import (
+    ACCELERATION,
+    CLOCK,
+    DRIFT,
+    POSITION,
+    VELOCITY,
+    dynamics,
+    process_noise,
+    transition,
+)
+from akf_nav.estimation.screening import screen
+from akf_nav.estimation.settings import Settings
+from akf_nav.gnss.arrays import Bools, Floats, Ints, median
+from akf_nav.gnss.signals import SATELLITE_SLOTS, System
+
+_PHASE_SHARE = 1 / 100  # The phase variance, of the code's: the text below equation 11.
+_LIMIT_SIGMAS = 5.0
+# The fixed Q.
+_ACCELERATION_M2PS5, _CLOCK_M2PS, _DRIFT_M2PS3, _AMBIGUITY_M2PS = 1.0, 1.0, 0.1, 1e-5
+_BANDS = np.arange(2)
+
+
+def row_coefficients(frequency_hz: Floats) -> Floats:
+    """Equation 2 as [satellite, row, band]: each row's share of the two phases, in metres."""
+    squares = frequency_hz**2
+    coefficients = np.zeros((len(squares), 3, 2))
+    apart = np.maximum(squares[:, :1] - squares[:, 1:], 1.0)
+    coefficients[:, 0] = squares * [1, -1] / apart  # (3a)
+    coefficients[:, 1:] = np.eye(2) / 2
+    return coefficients
+
+
+def row_variances(coefficients: Floats, code_m2: Floats) -> Floats:
+    """Equation 12 as [satellite, row]: the diagonal of (13) and (14)."""
+    phase_m2 = (coefficients[:, 0] ** 2 * code_m2 * _PHASE_SHARE).sum(axis=1)
+    return np.column_stack([phase_m2, code_m2 / 4])
+
+
+class UofcFilter:
+    """The state is (15) or (16), with an offset per further system before the ambiguities."""
+
+    def __init__(self, settings: Settings, start_m: Floats, rule: type[Classic]) -> None:
+        self._settings = settings
+        self._dynamics = dynamics(settings.static)
+        self._offsets = len(self._dynamics) - 1  # Plus the system; GPS has none.
+        self._head = self._offsets + len(System)
+        self._rule = rule(self._head + 3 * SATELLITE_SLOTS)
+        self._state = State(self._head, 2)
+        self._state.restart(np.arange(self._head), 0.0, UNKNOWN_M2)
+        self._state.covariance[DRIFT, DRIFT] = 1000.0**2  # A crystal is up to 3 ppm off.
+        self._state.mean[POSITION] = start_m
+        self._nominal = np.zeros(self._head)
+        self._nominal[[CLOCK, DRIFT]] = _CLOCK_M2PS, _DRIFT_M2PS3
+        if not settings.static:
+            self._nominal[ACCELERATION] = _ACCELERATION_M2PS5
+        self._epochs = 0
+
+    def expected_position_m(self, step_s: float) -> Floats:
+        return self._state.mean[POSITION] + step_s * self._velocity()[0]
+
+    def step(self, measured: Measurements) -> FilterOutput:
+        state, observations = self._state, measured.observations
+        new = state.admit(observations.satellite, measured.gps_s)
+        state.transform(transition(self._dynamics, measured.step_s))
+        density = self._density(measured.step_s)
+        noise = process_noise(self._dynamics, density, measured.step_s)
+
+        ambiguities = state.blocks(observations.satellite)[:, None] + _BANDS
+        has_phase = ~np.isnan(measured.phase_m)
+        new_arc = has_phase & (measured.new_arc | (state.covariance[ambiguities, ambiguities] == 0))
+        coefficients = row_coefficients(observations.frequency_hz)
+        design = self._design(measured, coefficients, ambiguities)
+        self._follow_clock(measured)
+        self._restart_arcs(measured, ambiguities, new_arc)
+        innovation = self._innovation(measured, coefficients, design)
+        adapted = row_variances(coefficients, measured.code_m2)
+        faulty = self._screen(design, innovation, adapted, noise)
+        # A slip shows in the first row, which cannot say on which band.
+        slipped = (faulty[:, :1] | (measured.suspect & ~faulty.any(axis=1))[:, None]) & has_phase
+        if slipped.any():
+            self._restart_arcs(measured, ambiguities, slipped)
+            innovation = self._innovation(measured, coefficients, design)
+        used = ~np.isnan(innovation) & ~faulty
+
+        keys = 3 * observations.satellite[:, None] + np.arange(3)
+        nominal = row_variances(coefficients, measured.prior.code_m2)
+        rows = KeyedRows(keys[used], innovation[used], np.empty(0), nominal[used], adapted[used])
+        step = self._update(design[used], rows, noise)
+        residual = innovation - design @ step
+        self._adapt_q(step, ambiguities[new_arc | slipped])
+        signal_results = SignalResults(
+            code_residual_m=2 * residual[:, 1:],
+            phase_residual_m=np.repeat(residual[:, :1], 2, axis=1),
+            code_m2=measured.code_m2,
+            used=used[:, 1:] | used[:, :1],
+            slipped=slipped | (measured.new_arc & ~new[:, None]),
+            rejected=faulty[:, 1:] & ~slipped,
+        )
+        return self._output(density, signal_results)
+
+    def _adapt_q(self, step: Floats, restarted: Ints) -> None:
+        """Equation 19e, except for the first steps and new ambiguities, which are convergence."""
+        step[restarted] = np.nan
+        self._epochs += 1
+        if self._settings.adaptive_q and self._epochs > 2:
+            self._rule.adapt_q(self._keys(), step)
+
+    def _output(self, density: Floats, signal_results: SignalResults) -> FilterOutput:
+        state, (velocity_mps, velocity_m2ps2) = self._state, self._velocity()
+        driven = POSITION if self._settings.static else ACCELERATION
+        return FilterOutput(
+            position_m=state.mean[POSITION].copy(),
+            velocity_mps=velocity_mps,
+            position_m2=state.covariance[POSITION, POSITION],
+            velocity_m2ps2=velocity_m2ps2,
+            clock_m=state.mean[CLOCK],
+            motion_noise=math.sqrt(density[driven].mean()),
+            revision_m=np.zeros(3),
+            signal_results=signal_results,
+        )
+
+    def _velocity(self) -> tuple[Floats, Floats]:
+        if self._settings.static:
+            return np.zeros(3), 1e-10 * np.eye(3)
+        return self._state.mean[VELOCITY].copy(), self._state.covariance[VELOCITY, VELOCITY]
+
+    def _keys(self) -> Ints:
+        blocks = self._head + 2 * self._state.satellites[:, None] + _BANDS
+        return np.concatenate([np.arange(self._head), blocks.ravel()])
+
+    def _density(self, step_s: float) -> Floats:
+        keys = self._keys()
+        nominal = np.full(len(keys), _AMBIGUITY_M2PS)
+        nominal[: self._head] = self._nominal
+        density = self._rule.density(keys, nominal, step_s) if step_s else nominal
+        return density * (self._state.covariance.diagonal() > 0)  # No arc, no noise.
+
+    def _design(self, measured: Measurements, coefficients: Floats, ambiguities: Ints) -> Floats:
+        """H as [satellite, row, element], from (2) and (5a)."""
+        count, system = len(coefficients), measured.observations.system
+        design = np.zeros((count, 3, len(self._state.mean)))
+        design[:, :, POSITION] = measured.los.gradient[:, None]
+        design[:, :, CLOCK] = 1
+        others = np.flatnonzero(system)
+        design[others, :, self._offsets + system[others]] = 1
+        design[np.arange(count)[:, None], :, ambiguities] = coefficients.transpose(0, 2, 1)
+        return design
+
+    def _innovation(self, measured: Measurements, coefficients: Floats, design: Floats) -> Floats:
+        ionosphere_free_m = (coefficients[:, 0] * measured.phase_m).sum(axis=1)
+        observed_m = np.column_stack([ionosphere_free_m, (measured.code_m + measured.phase_m) / 2])
+        departure = self._state.mean.copy()
+        departure[POSITION] -= measured.origin_m
+        return observed_m - design @ departure
+
+    def _follow_clock(self, measured: Measurements) -> None:
+        """Take up the clock's first value, and its jumps of whole milliseconds."""
+        offset_m = median(measured.code_m) - self._state.mean[CLOCK]
+        self._state.mean[CLOCK] += whole_milliseconds_m(offset_m) if self._epochs else offset_m
+
+    def _restart_arcs(self, measured: Measurements, ambiguities: Ints, which: Bools) -> None:
+        start_m = (measured.phase_m - measured.code_m)[which]
+        self._state.restart(ambiguities[which], start_m, UNKNOWN_M2)
+
+    def _screen(self, design: Floats, innovation: Floats, variance: Floats, noise: Floats) -> Bools:
+        """With position and clock set free, so that a manoeuvre is never taken for a fault."""
+        present = ~np.isnan(innovation)
+        faulty = np.zeros_like(present)
+        if present.any():
+            rows, free = design[present], self._state.covariance + noise
+            add_to_diagonal(free[: CLOCK + 1, : CLOCK + 1], 1000.0**2)
+            whiten = whitener(add_to_diagonal(rows @ free @ rows.T, variance[present]))
+            limit = np.full(len(rows), _LIMIT_SIGMAS)
+            faulty[present] = screen(whiten, innovation[present], 0 * limit, limit).flagged
+        return faulty
+
+    def _update(self, design: Floats, rows: KeyedRows, noise: Floats) -> Floats:
+        state = self._state
+        carried, fresh = (
+            np.einsum("ij,ij->i", design @ p, design) for p in (state.covariance, noise)
+        )
+        inflation = self._rule.inflation(rows.innovation, carried, fresh + rows.adapted)
+        state.covariance = inflation * state.covariance + noise  # (19b)
+        if not len(design):
+            return np.zeros(len(state.mean))
+        variance = self._rule.variance(rows._replace(predicted=inflation * carried + fresh))
+        step = state.update(design, rows.innovation, variance)
+        self._rule.adapt_r(rows.keys, rows.innovation - design @ step, design, state.covariance)
+        return step

@@ -1,0 +1,4 @@
+"""From a filter's state to the published track. Start with status_gate.py.
+
+The gate decides between `fix` and `coarse`, and easing.py keeps the fix free of steps.
+"""

@@ -1,0 +1,29 @@
+"""Keeps the fix smooth, by applying the filter's revisions of the past gradually."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from akf_nav.gnss.arrays import Floats
+
+_CREEP_MPS = 0.004  # Too slow for a robot to feel.
+_TOLERATED_SIGMAS = 0.6  # Anything withheld beyond this is applied faster.
+_PARTS = (slice(0, 2), 60.0), (slice(2, 3), 20.0)  # Horizontal and vertical; seconds to catch up.
+
+
+def ease(withheld_enu_m: Floats, covariance_enu_m2: Floats, step_s: float) -> Floats:
+    """What is still withheld after a step.
+
+    A revision of the previous position is not movement, so it is withheld and applied slowly.
+    """
+    left_m = np.zeros(3)
+    variances_m2 = covariance_enu_m2.diagonal().tolist()
+    for axes, catch_up_s in _PARTS:
+        size_m = math.hypot(*withheld_enu_m[axes])
+        excess_m = max(size_m - _TOLERATED_SIGMAS * math.sqrt(sum(variances_m2[axes])), 0.0)
+        eased_m = step_s * (_CREEP_MPS + excess_m / catch_up_s)
+        if size_m > eased_m:
+            left_m[axes] = withheld_enu_m[axes] * (1 - eased_m / size_m)
+    return left_m

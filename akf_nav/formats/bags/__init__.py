@@ -1,0 +1,5 @@
+"""ROS bags, without ROS. Start with reader.py or writer.py.
+
+files.py finds a bag's storage files, storage.py opens one, salvage.py reads a damaged one, and
+topics.py picks one receiver's topics.
+"""

@@ -1,0 +1,49 @@
+"""A receiver's messages from a ROS 2 or ROS 1 bag."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from akf_nav.errors import InputError
+from akf_nav.formats.bags.files import METADATA, stage, storage_files, storage_of
+from akf_nav.formats.bags.topics import choose_topics
+from akf_nav.formats.extras import require
+from akf_nav.formats.source import Warn
+from akf_nav.ublox.messages import UbxMessage
+
+
+def is_bag(path: str | Path) -> bool:
+    """True for a bag's folder, its metadata file, or any one of its storage files."""
+    path = Path(path)
+    return path.name == METADATA or (path / METADATA).is_file() or bool(storage_files(path)[0])
+
+
+def read_bag(path: str | Path, warn: Warn, namespace: str | None = None) -> Iterator[UbxMessage]:
+    """Every whole message of one receiver. At the end, one warning says what was not whole."""
+    require("rosbags", f"reading {path}")
+    from akf_nav.formats.bags.storage import StorageFile
+
+    paths, faults = storage_files(Path(path))
+    with ExitStack() as stack:
+        scratch = Path(stack.enter_context(TemporaryDirectory(prefix="akf_nav_")))
+        files = {
+            part.name: StorageFile(stage(part, storage, scratch / str(number)), storage, stack)
+            for number, part in enumerate(paths)
+            if (storage := storage_of(part))
+        }
+        topics = {topic for file in files.values() for topic in file.topics}
+        if not topics and (faults or not files or any(file.fault for file in files.values())):
+            raise InputError(f"{path} holds no whole message of a bag; copy or record it again")
+        chosen, count = choose_topics(Path(path), topics, namespace), 0
+        for file in files.values():
+            for message in file.messages(chosen):
+                count += 1
+                yield message
+    faults += [f"{name} {file.fault}" for name, file in files.items() if file.fault]
+    unreadable = sum(file.unreadable for file in files.values())
+    if faults or unreadable:
+        faults.append(f"read {count} messages and skipped {unreadable} unreadable ones")
+        warn(f"{path}: {'; '.join(faults)}")

@@ -1,0 +1,92 @@
+"""One storage file of a bag, opened with rosbags, or salvaged where that fails."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator
+from contextlib import ExitStack, suppress
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+from rosbags import rosbag1, rosbag2
+from rosbags.typesys import Stores, TypesysError, get_types_from_msg, get_typestore
+from rosbags.typesys.store import Typestore
+
+from akf_nav.formats.bags.files import ZSTD_MAGIC, Storage, zstd
+from akf_nav.formats.bags.salvage import Records, Salvage
+from akf_nav.formats.bags.topics import Topic
+from akf_nav.ublox.definitions import DEFINITIONS
+from akf_nav.ublox.drivers import from_driver
+from akf_nav.ublox.messages import UbxMessage
+
+
+@cache
+def own_types() -> Typestore:
+    """The drivers' types by our field lists."""
+    types = get_typestore(Stores.ROS2_HUMBLE)
+    for name, text in DEFINITIONS.items():
+        types.register(get_types_from_msg(text, name))
+    return types
+
+
+class StorageFile:
+    """rosbags meets damage with errors of every kind, hence the broad handlers."""
+
+    def __init__(self, staged: Path, storage: Storage, stack: ExitStack) -> None:
+        self.fault: str | None = None
+        self.unreadable = 0  # Messages
+        self._is_ros1 = storage is Storage.ROS1
+        self._records: Callable[[Collection[Topic]], Records] = self._indexed_records
+        try:
+            self._reader: Any = (rosbag1.Reader if self._is_ros1 else rosbag2.Reader)(staged)
+            stack.enter_context(self._reader)
+            used = [link for link in self._reader.connections if link.msgcount]
+            self._definitions = {Topic(link.topic, link.msgtype): link.msgdef.data for link in used}
+        except Exception:
+            salvage = Salvage(staged, storage)
+            self._definitions = {topic: "" for topic, _ in salvage.records()}
+            self._records = lambda topics: (one for one in salvage.records() if one[0] in topics)
+            self.fault = f"is cut short or damaged, and {salvage.skipped_bytes} bytes were skipped"
+
+    @property
+    def topics(self) -> Collection[Topic]:
+        """Those that have messages."""
+        return self._definitions.keys()
+
+    def messages(self, topics: Collection[Topic]) -> Iterator[UbxMessage]:
+        parsers = {
+            topic: _parser(topic.type, definition, self._is_ros1)
+            for topic, definition in self._definitions.items()
+            if topic in topics
+        }
+        for topic, data in self._records(parsers) if parsers else ():
+            try:
+                if not self._is_ros1 and data.startswith(ZSTD_MAGIC):  # No CDR starts so.
+                    data = zstd().decompress(data)
+                message = from_driver(parsers[topic](data))
+            except Exception:
+                self.unreadable += 1
+            else:
+                yield message
+
+    def _indexed_records(self, topics: Collection[Topic]) -> Records:
+        links = [link for link in self._reader.connections if (link.topic, link.msgtype) in topics]
+        left = sum(link.msgcount for link in links)
+        try:
+            for link, _, data in self._reader.messages(links):
+                left -= 1
+                yield Topic(link.topic, link.msgtype), data
+        except Exception:
+            self.fault = f"is damaged, and its last {left} messages were skipped"
+
+
+@cache
+def _parser(type_name: str, definition: str, is_ros1: bool) -> Callable[[bytes], object]:
+    """By the definition in the bag. Humble stores none, and then ours serves."""
+    types = own_types()
+    with suppress(TypesysError, KeyError):
+        stored = get_typestore(Stores.EMPTY)
+        stored.register(get_types_from_msg(definition, type_name) if definition else {})
+        stored.get_msgdef(type_name)  # Fails unless the definition is complete.
+        types = stored
+    return partial(types.deserialize_ros1 if is_ros1 else types.deserialize_cdr, typename=type_name)

@@ -1,0 +1,119 @@
+"""The node's parameter file, read and checked without ROS."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import fields
+from difflib import get_close_matches
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from akf_nav.errors import InputError
+from akf_nav.estimation.settings import Settings
+from akf_nav.formats.parameters.node_settings import NodeSettings
+from akf_nav.formats.source import read_text
+
+_NODE = "akf_nav"
+_SECTION = "ros__parameters"
+_ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides")
+_DEFAULTS = {field.name: field.default for field in (*fields(Settings), *fields(NodeSettings))}
+_DEEPEST_NAMESPACE = 8
+
+
+def read_parameters(path: str | Path) -> Settings:
+    """The filter's settings. The node's other parameters are checked, and other nodes' ignored."""
+    text = read_text(path)
+    try:
+        return _checked(_own_parameters(_document(text)))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _checked(values: Mapping[str, Any]) -> Settings:
+    """Refuses an unknown name, with the nearest known one, and a value of the wrong type."""
+    own = {name: value for name, value in values.items() if name.split(".")[0] not in _ROS_OWN}
+    for name in own:
+        if name not in _DEFAULTS:
+            nearest = get_close_matches(name.lower(), [*_DEFAULTS, *_ROS_OWN], cutoff=0)[0]
+            raise InputError(f"there is no parameter {name!r}; did you mean {nearest}?")
+    typed = {name: as_type_of(name, value, _DEFAULTS[name]) for name, value in own.items()}
+    of_filter = {f.name: typed.pop(f.name) for f in fields(Settings) if f.name in typed}
+    NodeSettings(**typed)  # Making it checks the rest.
+    return Settings(**of_filter)
+
+
+def _document(text: str) -> dict[Any, Any]:
+    try:
+        document = yaml.safe_load(text)
+    except yaml.MarkedYAMLError as error:
+        where = f"line {error.problem_mark.line + 1}" if error.problem_mark else "it"
+        if "'\\t'" in str(error.problem):
+            raise InputError(f"{where} has a tab, which YAML forbids; use spaces") from None
+        raise InputError(f"{where} is not valid YAML ({error.problem}); correct it") from None
+    except (yaml.YAMLError, ValueError, RecursionError):
+        document = None
+    if not isinstance(document, dict):
+        raise InputError("it holds no `name: value` lines; start from config/akf_nav.yaml")
+    return document
+
+
+def _own_parameters(document: dict[Any, Any]) -> dict[str, Any]:
+    sections = list(_sections(document, ""))
+    if not sections:
+        if any(isinstance(value, dict) for value in document.values()):
+            raise InputError(f"it has no {_SECTION} (two underscores); put that under {_NODE}:")
+        return {str(name): value for name, value in document.items()}
+    ours = [(node, values) for node, values in sections if fnmatchcase(_NODE, node)]
+    if not ours:
+        raise InputError(f"it is for the node {sections[0][0]!r}; name the node {_NODE} or /**")
+    return {
+        name: value
+        for node, values in sorted(ours, key=lambda section: section[0] == _NODE)
+        for name, value in values.items()
+        # Under a wildcard, a name that is like none of ours belongs to another node.
+        if node == _NODE or get_close_matches(name.lower(), _DEFAULTS, cutoff=0.8)
+    }
+
+
+def _sections(
+    tree: dict[Any, Any], node: str, depth: int = 0
+) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Each node's name, without its namespace, and its parameters."""
+    for key, branch in tree.items():
+        if key == _SECTION:
+            if stray := [name for name in tree if name in _DEFAULTS]:
+                raise InputError(f"{stray[0]} is outside {_SECTION}; indent it further")
+            if not isinstance(branch, dict | None):
+                raise InputError(f"{_SECTION} holds no `name: value` lines; keep the space after :")
+            yield node, {str(name): value for name, value in (branch or {}).items()}
+        elif isinstance(branch, dict) and depth < _DEEPEST_NAMESPACE:
+            yield from _sections(branch, str(key).rpartition("/")[2], depth + 1)
+
+
+def as_type_of(name: str, value: Any, default: Any) -> Any:
+    """`value` as the type of `default`, where a person clearly meant that."""
+    if isinstance(default, tuple):
+        items = [value] if isinstance(value, str | int | float) else value
+        if not isinstance(items, list | tuple):
+            raise InputError(f"{name} takes a list; write it in square brackets")
+        return tuple(as_type_of(name, item, default[0] if default else 0.0) for item in items)
+    if isinstance(default, bool | str):
+        if type(value) is type(default):
+            return value
+        cure = "write true or false" if isinstance(default, bool) else "write a word in quotes"
+    else:
+        if type(value) in (int, float, str):  # YAML takes 1e-3 for a string.
+            with suppress(ValueError, OverflowError):
+                if (number := type(default)(float(value))) == float(value):
+                    return number
+        cure = "write a whole number" if isinstance(default, int) else "write a number"
+        if isinstance(value, str) and "," in value:
+            cure += ", with a point and not a comma"
+    shown = (
+        "a list" if isinstance(value, list | dict) else "empty" if value is None else repr(value)
+    )
+    raise InputError(f"{name} cannot be {shown}; {cure}")

@@ -1,0 +1,52 @@
+"""Precise orbits, from an SP3 file of version a, b, c or d."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from akf_nav.formats.fixed_width import characters, fixed_point
+from akf_nav.formats.line_reader import LineReader, open_lines
+from akf_nav.formats.precise.records import record_time_s, tabulate
+from akf_nav.formats.source import Warn
+from akf_nav.formats.time_tags import checked_scale
+from akf_nav.gnss.products import OrbitTable
+from akf_nav.gnss.signals import parse_satellite
+
+_NO_CLOCK_US = 999_999.0
+
+
+def read_sp3(path: Path, warn: Warn) -> list[OrbitTable]:
+    with open_lines(path, warn) as text:
+        rows = list(_position_rows(text))
+        fields = characters((line[4:] for _, _, line in rows), 56).reshape(-1, 4, 14)
+        values = fixed_point(fields, decimals=6)
+        whole = np.isfinite(values[:, :3]).all(axis=1) & ~np.isinf(values[:, 3])
+        text.skipped += int((~whole).sum())
+        values[(values[:, :3] == 0).all(axis=1), :3] = np.nan
+        values[values[:, 3] >= _NO_CLOCK_US, 3] = np.nan
+        times_s, satellites = (np.array([row[at] for row in rows])[whole] for at in (0, 1))
+        epochs_s, listed, table = tabulate(text, times_s, satellites, values[whole])
+    return [OrbitTable(epochs_s, listed, 1e3 * table[:, :, :3], 1e-6 * table[:, :, 3])]
+
+
+def _position_rows(text: LineReader) -> Iterator[tuple[float, int, str]]:
+    """Each position's time, satellite and line."""
+    *header, first = text.header(lambda line: line.startswith("*"))
+    named = next((line[9:12].strip() for line in header if line.startswith("%c")), "")
+    scale = checked_scale(text, "GPS" if named in ("", "ccc") else named)
+    time_s = record_time_s(text, first[1:], scale)
+    seen: set[int] = set()
+    for line in text.lines:
+        if line.startswith("*"):
+            time_s, seen = record_time_s(text, line[1:], scale), set()
+        elif line.startswith("P") and not math.isnan(time_s):
+            satellite = parse_satellite((line[1:2].strip() or "G") + line[2:4])
+            if satellite in seen:  # The next epoch's own line was lost.
+                time_s, text.skipped = math.nan, text.skipped + 1
+            elif satellite is not None:
+                seen.add(satellite)
+                yield time_s, satellite, line

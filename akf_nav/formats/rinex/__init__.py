@@ -1,0 +1,4 @@
+"""RINEX 2, 3 and 4. Start with observations.py or navigation.py.
+
+header.py also serves clock files. observation_types.py maps a file's types to our signals.
+"""

@@ -1,0 +1,231 @@
+"""RINEX 2, 3 and 4 navigation files."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from akf_nav.formats.fixed_width import characters, floating_point
+from akf_nav.formats.line_reader import LineReader, open_lines
+from akf_nav.formats.rinex.header import Header, labelled
+from akf_nav.formats.source import Warn
+from akf_nav.formats.time_tags import parse_time_tag, to_gps
+from akf_nav.gnss.arrays import Floats
+from akf_nav.gnss.ephemeris import (
+    BroadcastData,
+    Ephemeris,
+    GlonassEphemeris,
+    KeplerEphemeris,
+    Klobuchar,
+    NavMessage,
+)
+from akf_nav.gnss.signals import SYSTEM_STRIDE, System, is_beidou_geostationary, parse_satellite
+from akf_nav.gnss.time import BEIDOU_LAG_S, DAY_S, WEEK_S, GpsTime, nearest_instant_s
+
+_VERSION_2_LETTERS = {"N": "G", "G": "R", "H": "S", "E": "E", "L": "E", "J": "J", "C": "C"}
+_UNUSED_LETTERS = "SI"  # SBAS and NavIC
+_MESSAGES = {"LNAV", "INAV", "FNAV", "D1", "D2", "FDMA"}
+_KEPLER_LINES, _GLONASS_LINES, _IONOSPHERE_LINES = 8, 4, 3
+_FIELD_WIDTH = 19
+_LARGEST = 1e10  # No field comes near this; RINEX's mark of an unknown is 1e9.
+_FNAV_SOURCE, _INAV_CLOCK = 0x102, 0x200  # Bits of Galileo's data sources.
+
+_ANGLES = (
+    "m0_rad", "delta_n_radps", "perigee_rad", "i0_rad", "i_dot_radps", "omega0_rad",
+    "omega_dot_radps",
+)  # fmt: skip
+
+_stamp = lru_cache(maxsize=1024)(parse_time_tag)
+
+
+class _Record(NamedTuple):
+    satellite: int
+    time: GpsTime  # On its system's own scale.
+    lines: list[str]
+
+
+def read_navigation(path: Path, warn: Warn) -> list[BroadcastData]:
+    """The ephemerides and GPS's ionosphere. Other systems and messages are passed over."""
+    with open_lines(path, warn) as text:
+        header = Header.read(text)
+        records = list(_records(text, header))
+        found: list[BroadcastData] = []
+        for record, fields in zip(records, _fields(records).tolist(), strict=True):
+            data: BroadcastData | None
+            if len(record.lines) == _IONOSPHERE_LINES:
+                data = _ionosphere(fields[1:9], record.time.gps_s)
+            elif len(record.lines) == _KEPLER_LINES:
+                data = _kepler(record, fields)
+            else:
+                data = _glonass(record, fields, header.leap_s)
+            if data:
+                found.append(data)
+        text.skipped += len(records) - len(found)
+    if any(map(_is_in_semicircles, found)):
+        warn(f"{path} gives BeiDou's angles in semicircles, against RINEX; they were converted")
+        found = [_in_radians(data) for data in found]
+    start_s = min((data.toe_s for data in found if isinstance(data, Ephemeris)), default=None)
+    ionosphere = _ionosphere(_header_ionosphere(header), start_s)
+    return [ionosphere, *found] if ionosphere else found
+
+
+def _records(text: LineReader, header: Header) -> Iterator[_Record]:
+    for lines, is_ionosphere in _wanted(text, header):
+        name = lines[0][:3]
+        satellite, time = parse_satellite(name), _stamp(lines[0][3:23])
+        sizes = (_GLONASS_LINES, _GLONASS_LINES + 1) if name[0] == "R" else (_KEPLER_LINES,)
+        if is_ionosphere:
+            satellite, sizes = 0, (_IONOSPHERE_LINES,)
+        if satellite is not None and time and len(lines) in sizes:
+            yield _Record(satellite, time, lines)
+        elif not (time and len(lines) in sizes and name[0].isalpha() and name[1:].isdecimal()):
+            text.skipped += 1  # Otherwise it is whole, but of a satellite that is under test.
+
+
+def _wanted(text: LineReader, header: Header) -> Iterator[tuple[list[str], bool]]:
+    """Each record's lines as version 3 lays them out, and whether it is an ionosphere."""
+    has_titles = header.version >= 4
+    for record in text.records(lambda line: line[:1] == ">" if has_titles else line[:3].strip()):
+        if header.version < 3:
+            letter = _VERSION_2_LETTERS.get(header.file_type, "G")
+            record = [letter + record[0], *(" " + line for line in record[1:])]
+        if record[0][0] in _UNUSED_LETTERS:
+            continue
+        lines = [line for line in record if line and not line.isspace()]
+        if not has_titles:
+            yield lines, False
+        elif len(title := lines[0].split()) < 4 or len(lines) == 1:
+            text.skipped += 1
+        elif title[1] == "EPH" and title[3] in _MESSAGES and title[2][0] not in _UNUSED_LETTERS:
+            yield lines[1:], False
+        elif title[1] == "ION" and title[2][0] == "G" and title[3] == "LNAV":
+            yield lines[1:], True
+
+
+def _fields(records: list[_Record]) -> Floats:
+    """Four numbers a line as [record, field]; the first stands where the date is, and is NaN."""
+    lines = [line for record in records for line in (record.lines + [""] * 5)[:_KEPLER_LINES]]
+    fields = characters(lines, 80)[:, 4:].reshape(-1, 4 * _KEPLER_LINES, _FIELD_WIDTH)
+    values = np.full(fields.shape[:2], np.nan)
+    values[:, 1:] = floating_point(fields[:, 1:])
+    values[abs(values) > _LARGEST] = np.inf
+    return values
+
+
+def _kepler(record: _Record, fields: list[float]) -> KeplerEphemeris | None:
+    (
+        _, af0, af1, af2,
+        issue, crs, delta_n, m0,
+        cuc, eccentricity, cus, sqrt_a,
+        toe_of_week_s, cic, omega0, cis,
+        i0, crc, perigee, omega_dot,
+        i_dot, sources, _, _,
+        accuracy_m, health, delay_s, second_delay_s,
+        sent_of_week_s, _, _, _,
+    ) = fields  # fmt: skip
+    message = _message(record.satellite, sources)
+    if message in (NavMessage.LNAV, NavMessage.FNAV):
+        second_delay_s = 0.0
+    optional = [0.0 if math.isnan(x) else x for x in (accuracy_m, health, delay_s, second_delay_s)]
+    accuracy_m, health, delay_s, second_delay_s = optional
+    is_orbit = 4000 < sqrt_a < 7500 and 0 <= eccentricity < 0.5
+    if not is_orbit or not math.isfinite(sum(fields[1:21]) + sum(optional)):
+        return None
+    lag_s = BEIDOU_LAG_S if message in (NavMessage.D1, NavMessage.D2) else 0
+    toc_s = record.time.gps_s + lag_s
+    # Writers disagree on the week field, whereas the date is beyond doubt.
+    toe_s = nearest_instant_s(toe_of_week_s + lag_s, WEEK_S, toc_s)
+    return KeplerEphemeris(
+        satellite=record.satellite, message=message, issue=int(issue), toe_s=toe_s, toc_s=toc_s,
+        transmitted_s=_transmitted_s(sent_of_week_s, lag_s, WEEK_S, toe_s, within_s=4 * 3600),
+        health=int(health), accuracy_m=accuracy_m, af0_s=af0, af1_sps=af1, af2_sps2=af2,
+        group_delays_s=(delay_s, second_delay_s), sqrt_a_sqrtm=sqrt_a, eccentricity=eccentricity,
+        m0_rad=m0, delta_n_radps=delta_n, perigee_rad=perigee, i0_rad=i0, i_dot_radps=i_dot,
+        omega0_rad=omega0, omega_dot_radps=omega_dot,
+        cuc_rad=cuc, cus_rad=cus, crc_m=crc, crs_m=crs, cic_rad=cic, cis_rad=cis,
+    )  # fmt: skip
+
+
+def _is_in_semicircles(data: BroadcastData) -> bool:
+    """No D1 orbit is inclined less than 45 degrees."""
+    if isinstance(data, KeplerEphemeris) and data.message is NavMessage.D1:
+        return 0.25 < data.i0_rad < 0.4
+    return False
+
+
+def _in_radians(data: BroadcastData) -> BroadcastData:
+    if isinstance(data, KeplerEphemeris) and data.message in (NavMessage.D1, NavMessage.D2):
+        return replace(data, **{name: math.pi * getattr(data, name) for name in _ANGLES})
+    return data
+
+
+def _message(satellite: int, sources: float) -> NavMessage:
+    system = satellite // SYSTEM_STRIDE
+    if system == System.GALILEO:
+        bits = int(sources) if math.isfinite(sources) else 0
+        is_fnav = bits & _FNAV_SOURCE and not bits & _INAV_CLOCK
+        return NavMessage.FNAV if is_fnav else NavMessage.INAV
+    if system == System.BEIDOU:
+        return NavMessage.D2 if is_beidou_geostationary(satellite) else NavMessage.D1
+    return NavMessage.LNAV
+
+
+def _glonass(record: _Record, fields: list[float], leap_s: int) -> GlonassEphemeris | None:
+    (
+        _, clock_bias_s, clock_rate_sps, sent_s,
+        x, vx, ax, health,
+        y, vy, ay, channel,
+        z, vz, az, _,
+        _, delay_s,
+    ) = fields[:18]  # fmt: skip
+    if channel > 127:  # Some writers take the byte for unsigned.
+        channel -= 256
+    is_orbit = 2e4 < math.hypot(x, y, z) < 3e4 and math.hypot(vx, vy, vz, ax, ay, az) < 10
+    if not (is_orbit and -7 <= channel <= 13 and math.isfinite(sum(fields[1:3]) + health)):
+        return None
+    toe = to_gps(record.time, "UTC", leap_s)
+    lag_s = toe.since(record.time)
+    return GlonassEphemeris(
+        satellite=record.satellite,
+        channel=int(channel),
+        toe_s=toe.gps_s,
+        transmitted_s=_transmitted_s(sent_s, lag_s, DAY_S, toe.gps_s, within_s=1800),
+        health=int(health),
+        clock_bias_s=clock_bias_s,
+        clock_rate_sps=clock_rate_sps,
+        position_m=(1e3 * x, 1e3 * y, 1e3 * z),
+        velocity_mps=(1e3 * vx, 1e3 * vy, 1e3 * vz),
+        acceleration_mps2=(1e3 * ax, 1e3 * ay, 1e3 * az),
+        group_delay_s=delay_s if abs(delay_s) < 1e-6 else 0.0,
+    )
+
+
+def _transmitted_s(
+    stated_s: float, lag_s: float, period_s: float, toe_s: float, within_s: float
+) -> float | None:
+    """None for the zero, blank or 1e9 that writers put where they do not know."""
+    if not 0 < abs(stated_s) < 2 * WEEK_S:
+        return None
+    sent_s = nearest_instant_s(stated_s + lag_s, period_s, toe_s)
+    return sent_s if abs(sent_s - toe_s) <= within_s else None
+
+
+def _header_ionosphere(header: Header) -> list[float]:
+    named = {line[:4]: line[5:] for line in labelled(header.lines, "IONOSPHERIC CORR")}
+    alpha = named.get("GPSA") or header.first("ION ALPHA")[2:]
+    beta = named.get("GPSB") or header.first("ION BETA")[2:]
+    terms: list[float] = floating_point(characters([alpha, beta], 48).reshape(8, 12)).tolist()
+    return terms
+
+
+def _ionosphere(terms: list[float], valid_from_s: float | None) -> Klobuchar | None:
+    a0, a1, a2, a3, b0, b1, b2, b3 = terms
+    if 0 < math.hypot(a0, a1, a2, a3) < 2e-5 and math.hypot(b0, b1, b2, b3) < 2e7:
+        return Klobuchar((a0, a1, a2, a3), (b0, b1, b2, b3), valid_from_s)
+    return None

@@ -1,0 +1,130 @@
+"""Which fields of a RINEX observation line make up each signal."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from akf_nav.formats.fixed_width import number
+from akf_nav.formats.rinex.header import labelled
+from akf_nav.gnss.arrays import Floats, Ints
+from akf_nav.gnss.signals import SYSTEM_BY_LETTER, System, signal_id
+
+ABSENT = -1
+
+# RINEX 2 has one phase a band, and names no tracking code. Each entry pairs that phase with a
+# code, and names the signal; the second entry serves a satellite that lacks the first one's code.
+_RINEX_2_BANDS = {
+    System.GPS: [{"C1": "1C", "P1": "1W"}, {"P2": "2W", "C2": "2X"}, {"C5": "5X"}],
+    System.GALILEO: [{"C1": "1X"}, {"C7": "7X"}, {"C5": "5X"}],
+    System.BEIDOU: [{"C2": "2I"}, {"C7": "7I"}, {"C6": "6I"}],
+    System.GLONASS: [{"C1": "1C", "P1": "1P"}, {"P2": "2P", "C2": "2C"}],
+    System.QZSS: [{"C1": "1C"}, {"C2": "2X"}, {"C5": "5X"}],
+}
+
+
+class Slot(NamedTuple):
+    """A signal and the places of its fields in the line."""
+
+    signal: int = ABSENT
+    code: int = ABSENT
+    phase: int = ABSENT
+    doppler: int = ABSENT
+    cn0: int = ABSENT
+    spare_signal: int = ABSENT
+    spare_code: int = ABSENT
+
+
+class Layout(NamedTuple):
+    fields: int  # In the longest line.
+    slots: Ints  # [system, slot, member of Slot]
+    divisors: Floats  # [system, field]
+
+
+class ObservationTypes:
+    """The header's list of types and its scale factors, which an event record may change."""
+
+    def __init__(self, version: float) -> None:
+        self._version = version
+        self._types: dict[str, list[str]] = {}  # By system letter; RINEX 2 has one list, under "".
+        self._divisors: dict[tuple[str, str], float] = {}  # Under the type "" for all types.
+
+    def update(self, lines: list[str]) -> None:
+        """Raises ValueError where a list is not as long as it says."""
+        if self._version < 3:
+            for head, names in _lists(labelled(lines, "# / TYPES OF OBSERV"), 6):
+                self._types[""] = _counted(names, head)
+            for head, names in _lists(labelled(lines, "OBS SCALE FACTOR"), 12):
+                self._scale("", head[:6], names)
+        else:
+            for head, names in _lists(labelled(lines, "SYS / # / OBS TYPES"), 6):
+                self._types[head[0]] = _counted(names, head[1:])
+            for head, names in _lists(labelled(lines, "SYS / SCALE FACTOR"), 10):
+                self._scale(head[0], head[1:6], names)
+        if not self._types:
+            raise ValueError("the header lists no observation types")
+
+    def layout(self) -> Layout:
+        fields = max(map(len, self._types.values()))
+        divisors = np.ones((len(System), fields))
+        slots = []
+        for letter, system in SYSTEM_BY_LETTER.items():
+            key = letter if self._version >= 3 else ""
+            names = self._types.get(key, [])
+            common = self._divisors.get((key, ""), 1.0)
+            divisors[system, : len(names)] = [self._divisors.get((key, n), common) for n in names]
+            places = {name: at for at, name in enumerate(names)}
+            slots.append(self._slots(system, places) if key else _rinex_2_slots(system, places))
+        most = max(1, *map(len, slots))
+        table = np.array([row + [Slot()] * (most - len(row)) for row in slots])
+        return Layout(fields, table, divisors)
+
+    def _scale(self, letter: str, factor: str, names: list[str]) -> None:
+        if not 1 <= number(factor) <= 1000:
+            raise ValueError(f"the scale factor {factor.strip()!r} is not from 1 to 1000")
+        self._divisors |= {(letter, name): float(factor) for name in names or [""]}
+
+    def _slots(self, system: System, places: dict[str, int]) -> list[Slot]:
+        slots: dict[int, Slot] = {}
+        for code in dict.fromkeys(name[1:] for name in places):
+            signal = signal_id(system, self._current_name(system, code))
+            if signal is not None:
+                slots[signal] = Slot(signal, *(places.get(kind + code, ABSENT) for kind in "CLDS"))
+        return sorted(slots.values())
+
+    def _current_name(self, system: System, code: str) -> str:
+        """RINEX 3.02 put BeiDou's B1I in band 1, which 3.04 gave to B1C."""
+        old_names = ("1I", "1Q", "1X") if self._version < 3.04 else ("1I", "1Q")
+        return "2" + code[1] if system is System.BEIDOU and code in old_names else code
+
+
+def _rinex_2_slots(system: System, places: dict[str, int]) -> list[Slot]:
+    slots = []
+    for band in _RINEX_2_BANDS[system]:
+        name, spare_name = next(iter(band)), next(reversed(band))
+        signal, spare_signal = signal_id(system, band[name]), signal_id(system, band[spare_name])
+        assert signal is not None
+        assert spare_signal is not None
+        code, phase, doppler, cn0, spare_code = (
+            places.get(field, ABSENT)
+            for field in (name, f"L{name[1]}", f"D{name[1]}", f"S{name[1]}", spare_name)
+        )
+        slots.append(Slot(signal, code, phase, doppler, cn0, spare_signal, spare_code))
+    return slots
+
+
+def _lists(lines: list[str], head_width: int) -> list[tuple[str, list[str]]]:
+    """Each list's head and its words. A line whose head is blank continues the one before."""
+    lists: list[tuple[str, list[str]]] = []
+    for line in lines:
+        if line[:head_width].strip() or not lists:
+            lists.append((line[:head_width], []))
+        lists[-1][1].extend(line[head_width:].split())
+    return lists
+
+
+def _counted(names: list[str], count: str) -> list[str]:
+    if not names or number(count) != len(names):
+        raise ValueError(f"the header lists {len(names)} observation types, not {count.strip()!r}")
+    return names

@@ -1,0 +1,190 @@
+"""RINEX 2, 3 and 4 observation files, as a stream of epochs."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Generator, Iterator
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from akf_nav.formats.fixed_width import characters, fixed_point
+from akf_nav.formats.line_reader import LineReader, open_lines
+from akf_nav.formats.rinex.header import Header
+from akf_nav.formats.rinex.observation_types import ABSENT, Layout, ObservationTypes
+from akf_nav.formats.source import Warn
+from akf_nav.formats.time_tags import checked_scale, parse_time_tag, to_gps
+from akf_nav.gnss.arrays import Floats, Ints
+from akf_nav.gnss.epoch import HALF_CYCLE_OPEN, LOST_LOCK, Epoch
+from akf_nav.gnss.signals import SYSTEM_STRIDE, parse_satellite
+from akf_nav.gnss.time import GpsTime, tabulated_leap_s
+
+MOST_SATELLITES = 400  # In an epoch; the whole sky has about 150.
+_BATCH_FIELDS = 20_000  # Enough to pay for numpy's calls, and few enough to stay in the cache.
+_FIELD_WIDTH = 16  # F14.3, the loss-of-lock indicator and a signal strength.
+_POWER_FAILURE, _EVENTS, _SLIP_REPORT = "1", "2345", "6"
+_DEFAULT_SCALES = {"R": "GLO", "C": "BDT"}
+
+# The line that starts a record: its date, which an event may leave blank, flag and count.
+_START_2 = re.compile(r"( [ \d]{17}\.[ \d]{7}| {26})  ([0-6])([ \d]{2}\d)", re.ASCII)
+_START_3 = re.compile(r">(.{28})  ([0-6]) ?([ \d]?[ \d]?\d)(?!\d)", re.ASCII)
+
+
+class _Record(NamedTuple):
+    time: GpsTime
+    flags: int
+    satellites: list[int]
+    lines: list[str]  # Each satellite's fields, joined and without its name.
+
+
+def read_observations(path: Path, warn: Warn) -> Generator[Epoch, None, None]:
+    with open_lines(path, warn) as text:
+        yield from _Reader(text).epochs()
+
+
+class _Reader:
+    def __init__(self, text: LineReader) -> None:
+        header = Header.read(text)
+        scale = header.first("TIME OF FIRST OBS").strip(" .0123456789")  # What follows the date.
+        self._text = text
+        self._is_version_2 = header.version < 3
+        self._scale = checked_scale(text, scale or _DEFAULT_SCALES.get(header.system, "GPS"))
+        self._leap_s = header.leap_s
+        self._types = ObservationTypes(header.version)
+        self._layout = self._updated_layout(header.lines)
+
+    def epochs(self) -> Iterator[Epoch]:
+        start = _START_2 if self._is_version_2 else _START_3
+        batch: list[_Record] = []
+        fields = 0
+        for lines in self._text.records(start.match if self._is_version_2 else _is_marked):
+            head = start.match(lines[0])
+            if head and head[2] in _EVENTS:
+                yield from self._parse(batch)
+                batch, fields = [], 0
+                self._take_event(lines[1:], _count(head))
+            elif head and head[2] == _SLIP_REPORT:
+                continue  # These slips have been repaired already.
+            elif head and (record := self._record(head, lines)):
+                batch.append(record)
+                fields += (len(record.lines) + 1) * self._layout.fields
+            else:
+                self._text.skipped += 1
+            if fields >= _BATCH_FIELDS:
+                yield from self._parse(batch)
+                batch, fields = [], 0
+        yield from self._parse(batch)
+
+    def _take_event(self, lines: list[str], count: int) -> None:
+        self._layout = self._updated_layout(lines[:count])
+        self._text.skipped += any(map(str.strip, lines[count:]))
+
+    def _updated_layout(self, header_lines: list[str]) -> Layout:
+        try:
+            self._types.update(header_lines)
+        except ValueError as error:
+            raise self._text.refusal(str(error)) from None
+        return self._types.layout()
+
+    def _record(self, head: re.Match[str], lines: list[str]) -> _Record | None:
+        time, count = parse_time_tag(head[1]), _count(head)
+        if self._is_version_2:
+            rows = _version_2_rows(lines, count, self._layout.fields)
+        else:
+            rows = [line for line in lines[1:] if not line.isspace() and line]
+        if time is None or rows is None or len(rows) != count:
+            return None
+        if count > MOST_SATELLITES:
+            raise self._text.refusal(f"an epoch has over {MOST_SATELLITES} satellites")
+        known = [(satellite, row) for row in rows if (satellite := _satellite(row[:3])) is not None]
+        return _Record(
+            to_gps(time, self._scale, self._leap_s),
+            LOST_LOCK if head[2] == _POWER_FAILURE else 0,
+            [satellite for satellite, _ in known],
+            [row[3:] for _, row in known],
+        )
+
+    def _parse(self, batch: list[_Record]) -> Iterator[Epoch]:
+        satellites = np.array([each for record in batch for each in record.satellites], np.int64)
+        systems = satellites // SYSTEM_STRIDE
+        values, indicators = self._fields([line for record in batch for line in record.lines])
+        values[:, :-1] /= self._layout.divisors[systems]
+        rows, signal, flags, measured = _signals(self._layout.slots[systems], values, indicators)
+        satellite, unknown = satellites[rows], np.full(len(rows), np.nan)
+        ends = rows.searchsorted(np.cumsum([len(record.lines) for record in batch])).tolist()
+        for record, start, end in zip(batch, [0, *ends], ends, strict=False):
+            own = slice(start, end)
+            code_m, phase_cycles, doppler_hz, cn0_dbhz = measured[:, own]
+            is_later = self._leap_s >= tabulated_leap_s(record.time.gps_s)
+            yield Epoch(
+                time=record.time,
+                satellite=satellite[own],
+                signal=signal[own],
+                code_m=code_m,
+                phase_cycles=phase_cycles,
+                doppler_hz=doppler_hz,
+                cn0_dbhz=cn0_dbhz,
+                code_sigma_m=unknown[own],
+                phase_sigma_cycles=unknown[own],
+                doppler_sigma_hz=unknown[own],
+                lock_time_s=unknown[own],
+                flags=flags[own] | record.flags,
+                leap_s=self._leap_s if is_later else None,
+            )
+
+    def _fields(self, lines: list[str]) -> tuple[Floats, Ints]:
+        """Values and loss-of-lock digits as [line, field], with a last field that is ABSENT."""
+        count = self._layout.fields
+        fields = characters(lines, count * _FIELD_WIDTH).reshape(-1, count, _FIELD_WIDTH)
+        values = np.full((len(lines), count + 1), np.nan)
+        values[:, :-1] = fixed_point(fields[:, :, :14], decimals=3)
+        damaged = np.isinf(values)
+        self._text.skipped += int(damaged.any(axis=1).sum())
+        values[damaged | (values == 0)] = np.nan  # RINEX may write a missing value as zero.
+        indicators = np.zeros(values.shape, np.int64)
+        digits = fields[:, :, 14] - np.uint8(ord("0"))
+        indicators[:, :-1] = digits * (digits < 8)
+        return values, indicators
+
+
+def _signals(slots: Ints, values: Floats, indicators: Ints) -> tuple[Ints, Ints, Ints, Floats]:
+    """For each signal with a code or a phase: its line, its id, its flags and its four values."""
+    signal, code, phase, doppler, cn0, spare_signal, spare_code = slots.transpose(2, 0, 1)
+    lines = np.arange(len(values))[:, None]
+    is_given = ~np.isnan(values)
+    spare = ~is_given[lines, code] & is_given[lines, spare_code]
+    signal, code = np.where(spare, spare_signal, signal), np.where(spare, spare_code, code)
+    present = (signal != ABSENT) & (is_given[lines, code] | is_given[lines, phase])
+    rows = present.nonzero()[0]
+    measured = np.array([values[rows, field[present]] for field in (code, phase, doppler, cn0)])
+    indicator = indicators[rows, phase[present]]
+    flags = LOST_LOCK * (indicator & 1) + HALF_CYCLE_OPEN * (indicator >> 1 & 1)
+    return rows, signal[present], flags, measured
+
+
+def _version_2_rows(lines: list[str], count: int, fields: int) -> list[str] | None:
+    """The record's satellites as version 3 writes them: one line each, led by its name."""
+    list_lines, lines_each = max(1, -(-count // 12)), -(-fields // 5)
+    names = "".join(line[32:68].ljust(36) for line in lines[:list_lines])
+    body, size = lines[list_lines:], count * lines_each
+    if len(body) < size or "".join(body[size:]).strip():
+        return None
+    return [
+        (names[3 * at].strip() or "G")
+        + names[3 * at + 1 : 3 * at + 3]
+        + "".join(line[:80].ljust(80) for line in body[at * lines_each : (at + 1) * lines_each])
+        for at in range(count)
+    ]
+
+
+def _count(head: re.Match[str]) -> int:
+    return int(head[3].replace(" ", ""))
+
+
+def _is_marked(line: str) -> bool:
+    return line[:1] == ">"
+
+
+_satellite = lru_cache(maxsize=1024)(parse_satellite)

@@ -1,0 +1,4 @@
+"""Positions in files. Start with solution_csv.py, the format that `solve` and the node write.
+
+exports.py writes other programs' formats, and track_reader.py reads runs and references.
+"""

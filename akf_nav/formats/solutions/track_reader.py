@@ -1,0 +1,205 @@
+"""Positions over time: from solutions, a CSV, an RTKLIB .pos file or a receiver's own fixes."""
+
+from __future__ import annotations
+
+import math
+import re
+from array import array
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from enum import IntEnum
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from akf_nav.errors import InputError
+from akf_nav.estimation.solution import Solution, Status
+from akf_nav.formats.fixed_width import number
+from akf_nav.formats.kinds import RECEIVER_KINDS, UnknownKindError, identify
+from akf_nav.formats.line_reader import LineReader, open_lines
+from akf_nav.formats.recording import read_messages
+from akf_nav.formats.solutions.delimited import Row, read_rows
+from akf_nav.formats.solutions.exports import POS_PROGRAM, POS_QUALITY
+from akf_nav.formats.source import Warn
+from akf_nav.formats.time_tags import parse_time_tag, to_gps
+from akf_nav.gnss.arrays import Bools, Floats
+from akf_nav.gnss.geodesy import Geodetic
+from akf_nav.gnss.time import WEEK_S, GpsTime, nearest_instant_s
+from akf_nav.ublox.messages import NavPvt
+
+_Triple = tuple[float, float, float]
+UNKNOWN = (math.nan, math.nan, math.nan)
+
+_ECEF_COLUMNS = ("x_m", "y_m", "z_m")
+_GEODETIC_COLUMNS = ("latitude_deg", "longitude_deg", "height_m")
+_POS_ROW = re.compile(r"\s*(\d{4}/\d\d/\d\d\s|\d{3,4}\s+\d+\.\d+\s)")
+_JAPAN_AHEAD_S = 9 * 3600
+
+
+class Rtk(IntEnum):
+    """The least that an RTK solution must have achieved to serve as a reference."""
+
+    ANY = 0
+    FLOAT = 1
+    FIXED = 2
+
+
+class Point(NamedTuple):
+    gps_s: float
+    is_fix: bool
+    ecef_m: _Triple = UNKNOWN
+    covariance_m2: _Triple = UNKNOWN  # East-east, east-north and north-north.
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """The members of Point as arrays, in rising time."""
+
+    gps_s: Floats
+    is_fix: Bools
+    ecef_m: Floats
+    covariance_m2: Floats
+
+    @classmethod
+    def of(cls, points: Iterable[Point]) -> Track:
+        flat = array("d")
+        for gps_s, is_fix, ecef_m, covariance_m2 in points:
+            flat.extend((gps_s, is_fix, *ecef_m, *covariance_m2))
+        table = np.array(flat).reshape(-1, 8)
+        table = table[np.unique(table[:, 0], return_index=True)[1]]
+        return cls(table[:, 0], table[:, 1] > 0, table[:, 2:5], table[:, 5:])
+
+    @classmethod
+    def of_solutions(cls, solutions: Iterable[Solution]) -> Track:
+        return cls.of(_solution_point(solution) for solution in solutions if solution.time.week)
+
+
+def read_track(
+    path: Path,
+    warn: Warn,
+    *,
+    near_s: float | None = None,
+    rtk: Rtk = Rtk.ANY,
+    namespace: str | None = None,
+) -> Track:
+    """`near_s` gives the week to a table that has only the time of week."""
+    try:
+        kind = identify(path)
+    except UnknownKindError:
+        kind = None
+    if kind in RECEIVER_KINDS:
+        return _receiver_track(path, warn, rtk, namespace)
+    if kind:
+        raise InputError(f"{path} holds {kind.value}, not positions; solve it first")
+    with open_lines(path, lambda _: None) as text:
+        first = next(filter(str.strip, text.lines), "")
+    with open_lines(path, warn) as text:
+        if first.startswith("%") or _POS_ROW.match(first):
+            track = Track.of(_pos_points(text, rtk))
+        else:
+            track = Track.of(_csv_points(text, near_s))
+    if not len(track.gps_s):
+        raise InputError(f"{path} holds no epoch; check the run that wrote it")
+    return track
+
+
+def place_ecef_m(a: float, b: float, c: float) -> _Triple | None:
+    """From x, y and z, or from latitude, longitude and height; None if far from the ground."""
+    if abs(a) <= 90 and abs(b) <= 360 and abs(c) < 1e6:
+        a, b, c = Geodetic(a, b, c).ecef_m().tolist()
+    return (a, b, c) if 6e6 < math.hypot(a, b, c) < 8e6 else None
+
+
+def _solution_point(solution: Solution) -> Point:
+    if not solution.estimate:
+        return Point(solution.time.gps_s, False)
+    (ee, en, _), (_, nn, _), _ = solution.estimate.covariance_enu_m2.tolist()
+    x, y, z = solution.estimate.ecef_m.tolist()
+    return Point(solution.time.gps_s, solution.status is Status.FIX, (x, y, z), (ee, en, nn))
+
+
+def _receiver_track(path: Path, warn: Warn, rtk: Rtk, namespace: str | None) -> Track:
+    track = Track.of(
+        Point(time.gps_s, True, ecef_m)
+        for message in read_messages(path, warn, namespace)
+        if isinstance(message, NavPvt) and message.carrier_solution >= rtk
+        if (time := message.time) and (position := message.position)
+        if (ecef_m := place_ecef_m(*position))
+    )
+    if not len(track.gps_s):
+        wanted = f"an RTK {rtk.name.lower()} solution" if rtk else "a fix"
+        raise InputError(f"{path} has no NAV-PVT with {wanted}; give another reference")
+    return track
+
+
+def _csv_points(text: LineReader, near_s: float | None) -> Iterator[Point]:
+    for row in read_rows(text, "gps_tow_s"):
+        week, tow_s = row.number("gps_week"), row.number("gps_tow_s")
+        if week == 0:
+            continue
+        if "gps_week" not in row.cells and near_s is not None and 0 <= tow_s <= WEEK_S:
+            gps_s = nearest_instant_s(tow_s, WEEK_S, near_s)
+        elif 0 < week < 1e4 and 0 <= tow_s <= WEEK_S:
+            gps_s = week * WEEK_S + tow_s
+        else:
+            raise row.refusal("there is no valid time; fill in gps_week and gps_tow_s")
+        yield _csv_point(row, gps_s)
+
+
+def _csv_point(row: Row, gps_s: float) -> Point:
+    status = row.cells.get("status", Status.FIX.value)
+    if status in (Status.NONE, Status.COARSE):
+        return Point(gps_s, False)
+    if status != Status.FIX:
+        raise row.refusal(f"status is {status[:40]!r}; write none, coarse or fix")
+    columns = _ECEF_COLUMNS if "x_m" in row.cells else _GEODETIC_COLUMNS
+    if not (ecef_m := place_ecef_m(*map(row.number, columns))):
+        raise row.refusal(f"there is no place on Earth; fill in {', '.join(columns)}")
+    ee, en, nn = (row.number(f"cov_{axes}_m2") for axes in ("ee", "en", "nn"))
+    return Point(gps_s, True, ecef_m, (ee, en, nn))
+
+
+def _pos_points(text: LineReader, rtk: Rtk) -> Iterator[Point]:
+    scale, is_ours = "GPST", False
+    for line in filter(str.strip, text.lines):
+        if line.startswith("%"):
+            if re.search(r"baseline\(|latitude\(d'|/geodetic", line):
+                raise InputError(
+                    f"{text.path} is not in degrees with ellipsoidal heights, nor in ECEF; "
+                    "have RTKLIB write one of those"
+                )
+            named = re.match(r"%\s+(GPST|UTC|JST)\b", line)
+            scale, is_ours = named[1] if named else scale, is_ours or line.strip() == POS_PROGRAM
+        elif not (parsed := _pos_row(line.replace(",", " ").split(), scale)):
+            text.skipped += 1
+        else:
+            point, quality = parsed
+            achieved = {1: Rtk.FIXED, 2: Rtk.FLOAT}.get(quality, Rtk.ANY)
+            if is_ours:
+                yield point._replace(is_fix=quality == POS_QUALITY[Status.FIX])
+            elif achieved >= rtk:
+                yield point
+
+
+def _pos_row(words: list[str], scale: str) -> tuple[Point, int] | None:
+    """Two words of time, three of place, the quality, satellites, and the covariance's roots."""
+    if len(words) < 6 or not (time := _pos_time(words[0], words[1])):
+        return None
+    a, b, c, quality, *rest = map(number, words[2:])
+    if not (ecef_m := place_ecef_m(a, b, c)) or not 0 <= quality < 10:
+        return None
+    if scale != "GPST":
+        time = to_gps(time.plus(-_JAPAN_AHEAD_S * (scale == "JST")), "UTC")
+    covariance_m2 = UNKNOWN
+    if len(rest) > 5 and ecef_m != (a, b, c):
+        nn, ee, _, en = (root * abs(root) for root in rest[1:5])
+        covariance_m2 = (ee, en, nn)
+    return Point(time.gps_s, True, ecef_m, covariance_m2), int(quality)
+
+
+def _pos_time(first: str, second: str) -> GpsTime | None:
+    if "/" in first:
+        return parse_time_tag(f"{first.replace('/', ' ')} {second.replace(':', ' ')}")
+    week, tow_s = number(first), number(second)
+    return GpsTime(int(week), tow_s) if 0 < week < 1e4 and 0 <= tow_s <= WEEK_S else None

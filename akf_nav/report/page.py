@@ -1,0 +1,174 @@
+"""The report as one HTML page. It has no script, and refers to nothing outside itself."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+from html import escape
+from statistics import median
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from akf_nav.estimation.solution import Status
+from akf_nav.gnss.signals import SIGNALS, satellite_name
+from akf_nav.report.position_charts import PositionCharts
+from akf_nav.report.signal_charts import SignalCharts
+from akf_nav.report.style import TimeAxis, colour_of, to_svg
+from akf_nav.report.summary import RunSummary
+
+_HEAD = """<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy"
+  content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+<style>
+body { margin: 0; background: #f1f5f9; color: #1e293b; font: 15px/1.45 system-ui, sans-serif }
+header, main { box-sizing: border-box; padding: 24px max(16px, 50% - 590px) }
+header { background: #0f172a; color: #f8fafc }
+header p { margin: 0; color: #a5b4c8 }
+h1 { margin: 2px 0; font-size: 26px; font-weight: 600; overflow-wrap: anywhere }
+h2 { margin: 0; font-size: 16px; font-weight: 600 }
+mark { padding: 3px 10px; border-radius: 12px; background: #fbbf24; font-size: 13px;
+  vertical-align: middle }
+dl { display: flex; flex-wrap: wrap; gap: 12px 48px; margin: 20px 0 0 }
+dt { color: #a5b4c8; font-size: 13px }
+dd { margin: 0; font-size: 24px; font-weight: 600 }
+main { display: grid; grid-template-columns: 1fr 1fr; gap: 16px }
+section { min-width: 0; padding: 16px 18px; border: 1px solid #e2e8f0; border-radius: 10px;
+  background: white; overflow-x: auto; break-inside: avoid }
+section p { margin: 0 0 8px; color: #64748b; font-size: 13px; overflow-wrap: anywhere }
+.wide { grid-column: 1 / -1 }
+.notes { border-color: #fcd34d; background: #fffbeb }
+svg { display: block; width: 100% }
+svg text { font-family: inherit !important }
+table { width: 100%; border-collapse: collapse; font-size: 13px;
+  font-variant-numeric: tabular-nums }
+th, td { padding: 3px 8px; border-bottom: 1px solid #eef2f6; text-align: right }
+thead th { color: #64748b; font-weight: 500 }
+tr > :nth-child(-n + 2) { text-align: left }
+@media (max-width: 800px) { main { grid-template-columns: 1fr } }
+</style>
+"""
+_HALF_IN, _WIDE_IN = 5.3, 11.1  # The widths at which the text of all charts has one size.
+_COLUMNS = ("Satellite", "Bands", "Used", "Slips", "Rejections", "Code RMS", "Phase RMS")
+
+
+def page(
+    run: RunSummary, title: str, filter_name: str, notes: Sequence[str], simulated: bool
+) -> str:
+    """`title` and `notes` come from the user's files, and are escaped here."""
+    sections = [f"<p>{escape(note)}</p>" for note in notes]
+    if sections:
+        sections = ['<section class="wide notes"><h2>Notes</h2>', *sections, "</section>"]
+    if any(sample.solution.estimate for sample in run.samples):
+        sections += [*_charts(run), _table(run)]
+    figures = "".join(f"<div><dt>{name}</dt><dd>{text}</dd></div>" for name, text in _figures(run))
+    lines = [
+        f"{_HEAD}<title>{escape(title)}: akf_nav report</title>",
+        "<header><p>akf_nav report</p>",
+        f"<h1>{escape(title)}{' <mark>simulated data</mark>' * simulated}</h1>",
+        f"<p>{' · '.join([*_when(run), f'filter {filter_name}'])}</p><dl>{figures}</dl></header>",
+        "<main>",
+        *sections,
+        "</main></html>\n",
+    ]
+    return "\n".join(lines)
+
+
+def _when(run: RunSummary) -> Iterator[str]:
+    if run.samples and (start_s := run.samples[0].solution.utc_unix_s):
+        yield time.strftime("%Y-%m-%d %H:%M:%S UTC", time.gmtime(round(start_s)))
+        yield _span(run.duration_s)
+    if run.stride > 1:
+        yield f"charts show one epoch in {run.stride}; counts are of all"
+
+
+def _figures(run: RunSummary) -> Iterator[tuple[str, str]]:
+    epochs = run.statuses.total()
+    yield "Epochs", f"{epochs:,}"
+    yield "With a fix", _percent(run.statuses[Status.FIX], epochs)
+    yield "First fix after", "none" if run.first_fix_s is None else _span(run.first_fix_s)
+    fixes = [sample.solution for sample in run.samples if sample.solution.status is Status.FIX]
+    variances_m2 = [f.estimate.covariance_enu_m2[:2, :2].trace() for f in fixes if f.estimate]
+    if fixes:
+        yield "Median horizontal sigma", f"{math.sqrt(median(variances_m2)):.2f} m"
+        yield "Median satellites", f"{median(fix.satellites for fix in fixes):.0f}"
+    yield "Slips", f"{run.totals.slips.sum():,.0f}"
+    yield "Restarts", f"{run.restarts:,}"
+
+
+def _charts(run: RunSummary) -> Iterator[str]:
+    times = TimeAxis([sample.elapsed_s for sample in run.samples])
+    positions, signals = PositionCharts(run, times), SignalCharts(run, times)
+    latitude_deg, longitude_deg, _ = positions.origin
+    about = f"From the hollow mark, at {latitude_deg:.6f}°, {longitude_deg:.6f}°."
+    yield _chart("Track", about, positions.track, height_in=4.3)
+    about = "The satellites at the end, and their paths."
+    yield _chart("Sky", about, signals.sky, height_in=4.3)
+    yield _chart("Sigma", "The filter's own estimate of its error.", positions.sigma)
+    if run.receiver_places:
+        about = "This holds the errors of both. The receiver's fix is never an input."
+        yield _chart("Difference from the receiver's fix", about, positions.difference)
+    else:
+        about = "The recording has no fix of the receiver's own to compare with."
+        yield _chart("Satellites", about, positions.satellite_count)
+    about = "Thick: two bands used. Thin: one. Grey: none. A black tick is a slip."
+    height_in = 0.7 + 0.15 * len(signals.satellites)
+    yield _chart("Signals and slips", about, signals.tracking, _WIDE_IN, height_in)
+    about = "Measured minus modelled, after the update."
+    yield _chart("Code residuals", f"{about} Rejected code is left out.", signals.code_residuals)
+    yield _chart("Phase residuals", about, signals.phase_residuals)
+    about = "The code noise of each signal, and the median of each system."
+    yield _chart("Adaptive R", about, signals.code_noise)
+    about = "How freely the filter lets the motion change."
+    yield _chart("Adaptive Q", about, positions.motion_noise)
+
+
+def _chart(
+    title: str,
+    about: str,
+    draw: Callable[[Figure], None],
+    width_in: float = _HALF_IN,
+    height_in: float = 2.5,
+) -> str:
+    return _section(title, about, to_svg(draw, width_in, height_in), wide=width_in == _WIDE_IN)
+
+
+def _section(title: str, about: str, content: str, wide: bool) -> str:
+    opening = '<section class="wide">' if wide else "<section>"
+    return f"{opening}<h2>{title}</h2><p>{about}</p>{content}</section>"
+
+
+def _table(run: RunSummary) -> str:
+    totals, rows = run.totals, []
+    for satellite in np.flatnonzero(totals.offered.any(axis=1)).tolist():
+        bands = {SIGNALS[at].band.name: None for at in np.flatnonzero(totals.offered[satellite])}
+        code_m, phase_m = totals.residual_rms_m(satellite)
+        cells = (
+            " ".join(bands),
+            _percent(totals.used[satellite].sum(), totals.offered[satellite].sum()),
+            f"{totals.slips[satellite].sum():.0f}",
+            f"{totals.rejections[satellite].sum():.0f}",
+            "" if math.isnan(code_m) else f"{code_m:.2f} m",
+            "" if math.isnan(phase_m) else f"{1000 * phase_m:.1f} mm",
+        )
+        name = f'<th style="color: {colour_of(satellite)}">{satellite_name(satellite)}</th>'
+        rows.append(f"<tr>{name}{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>\n")
+    head = "".join(f"<th>{column}</th>" for column in _COLUMNS)
+    table = f"<table><thead><tr>{head}</tr></thead><tbody>\n{''.join(rows)}</tbody></table>"
+    return _section("Each satellite", "Over the epochs at which it had an orbit.", table, wide=True)
+
+
+def _percent(part: float, whole: float) -> str:
+    """Rounded down, so that 100% means all."""
+    return f"{math.floor(1000 * part / max(whole, 1)) / 10:g}%"
+
+
+def _span(span_s: float) -> str:
+    minutes, seconds = divmod(round(span_s), 60)
+    if minutes >= 60:
+        return f"{minutes // 60} h {minutes % 60} min"
+    return f"{minutes} min {seconds} s" if minutes else f"{seconds} s"

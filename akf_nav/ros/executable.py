@@ -1,0 +1,95 @@
+"""What the executables share: a main loop that ends cleanly, and one-line errors."""
+
+from __future__ import annotations
+
+import math
+import signal
+import sys
+import time
+from collections.abc import Callable
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from akf_nav.errors import InputError
+
+_LONGEST_WAIT_S = 0.1  # Python sees a signal only between two waits.
+_REPEAT_S = 30.0
+_signals: list[int] = []
+
+
+class Executable(Node):
+    """A node with a process to itself. Ctrl-C takes effect in `spin_once`, never in mid-step."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self._executor = SingleThreadedExecutor()
+        self._executor.add_node(self)
+        self._warned_at_s: dict[str, float] = {}
+
+    def run(self) -> None:
+        self.spin_until(lambda: False)
+
+    def close(self) -> None:
+        """Called however `run` ends, while the node can still publish."""
+
+    def warn(self, text: str) -> None:
+        """Logs the same text only now and then."""
+        now_s = time.monotonic()
+        recent = {old: at_s for old, at_s in self._warned_at_s.items() if now_s - at_s < _REPEAT_S}
+        if text not in recent:
+            self._warned_at_s = recent | {text: now_s}
+            self.get_logger().warning(text)
+
+    def spin_once(self, timeout_s: float = 0.0) -> None:
+        if _signals:
+            raise KeyboardInterrupt
+        self._executor.spin_once(timeout_sec=min(timeout_s, _LONGEST_WAIT_S))
+
+    def spin_until(self, done: Callable[[], object], timeout_s: float = math.inf) -> bool:
+        deadline_s = time.monotonic() + timeout_s
+        while not done():
+            if (left_s := deadline_s - time.monotonic()) <= 0:
+                return False
+            self.spin_once(left_s)
+        return True
+
+    def sleep(self, span_s: float) -> None:
+        self.spin_until(lambda: False, span_s)
+
+
+def run_executable(make: Callable[[], Executable]) -> int:
+    """Returns the exit status."""
+    # rclpy's own handlers would end the context at once, and with it the last messages.
+    for number in signal.SIGINT, signal.SIGTERM:
+        signal.signal(number, lambda number, _: _signals.append(number))
+    try:
+        _start_ros()
+        executable = make()
+        try:
+            executable.run()
+        finally:
+            executable.close()
+            executable.destroy_node()
+    except KeyboardInterrupt:
+        pass
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    finally:
+        rclpy.try_shutdown()
+        for number in signal.SIGINT, signal.SIGTERM:  # A terminal and launch each send one.
+            signal.signal(number, signal.SIG_IGN)
+    return 0
+
+
+def _start_ros() -> None:
+    try:
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    except RuntimeError as error:
+        cause = " ".join(str(error).split(", at ")[0].split())
+        if "same type" in cause:
+            cause += "; ROS wants a decimal point in every number of such a list"
+        raise InputError(cause) from None

@@ -1,0 +1,76 @@
+"""The node's health on /diagnostics and in the log, with what the ROS graph adds to it."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.clock import Clock, ClockType
+from rclpy.qos import ReliabilityPolicy
+from rclpy.subscription import Subscription
+
+from akf_nav.formats.parameters.node_settings import NodeSettings
+from akf_nav.ros.executable import Executable
+from akf_nav.ros.node.health import STARTING, Finding, Health, Level
+from akf_nav.ros.node.output_messages import time_message
+from akf_nav.ublox.drivers import TOPICS
+from akf_nav.ublox.messages import Rawx
+
+
+class Diagnostics:
+    def __init__(
+        self, node: Executable, settings: NodeSettings, health: Health, inputs: list[Subscription]
+    ) -> None:
+        self._node, self._settings, self._health, self._inputs = node, settings, health, inputs
+        self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        # A steady clock ticks even when simulated time does not.
+        node.create_timer(1.0, self._report, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    def _report(self) -> None:
+        findings = list(self._health.findings(time.monotonic()))
+        if findings and findings != [STARTING]:
+            findings = list(self._findings_in_graph()) or findings  # A cause before a symptom.
+            for finding in findings:
+                self._node.warn(finding.text)
+        status = DiagnosticStatus(
+            level=bytes([max((finding.level for finding in findings), default=Level.OK)]),
+            name=f"{self._node.get_fully_qualified_name().lstrip('/')}: navigation",
+            message=". ".join(finding.text for finding in findings) or "Fix",
+            hardware_id=self._settings.frame_id,
+            values=[KeyValue(key=key, value=text) for key, text in self._health.figures().items()],
+        )
+        array = DiagnosticArray(status=[status])
+        array.header.stamp = time_message(self._ros_time_ns() or time.time_ns())
+        self._publisher.publish(array)
+
+    def _findings_in_graph(self) -> Iterator[Finding]:
+        if not self._ros_time_ns():
+            yield Finding(
+                Level.ERROR,
+                "Simulated time has not started, and input waits for it: publish /clock "
+                "(ros2 bag play --clock) or set use_sim_time to false",
+            )
+        for topic in (source.topic_name for source in self._inputs):
+            if self._settings.input_reliability == "reliable" and self._is_best_effort(topic):
+                yield Finding(
+                    Level.ERROR,
+                    f"QoS mismatch: {topic} is published best effort; "
+                    "set input_reliability to best_effort",
+                )
+        if not self._node.count_publishers(self._inputs[0].topic_name):
+            for package, topics in TOPICS.items():
+                is_other = package != self._settings.input_messages
+                if is_other and self._node.count_publishers(topics[Rawx]):
+                    yield Finding(
+                        Level.ERROR, f"{topics[Rawx]} is published: set input_messages to {package}"
+                    )
+
+    def _is_best_effort(self, topic: str) -> bool:
+        return any(
+            publisher.qos_profile.reliability == ReliabilityPolicy.BEST_EFFORT
+            for publisher in self._node.get_publishers_info_by_topic(topic)
+        )
+
+    def _ros_time_ns(self) -> int:
+        return int(self._node.get_clock().now().nanoseconds)

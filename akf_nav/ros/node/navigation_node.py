@@ -1,0 +1,126 @@
+"""akf_nav_node: raw measurements in; NavSatFix, Odometry, velocity and time out."""
+
+from __future__ import annotations
+
+import gc
+import time
+import traceback
+from pathlib import Path
+from typing import TextIO, cast
+
+from geometry_msgs.msg import TwistWithCovarianceStamped
+from nav_msgs.msg import Odometry
+from sensor_msgs.msg import NavSatFix, TimeReference
+from std_msgs.msg import Header
+from std_srvs.srv import Trigger
+
+from akf_nav.estimation.settings import Settings
+from akf_nav.estimation.solution import Estimate, Solution, Status
+from akf_nav.formats.parameters.node_settings import NodeSettings
+from akf_nav.formats.solutions.solution_csv import CsvWriter
+from akf_nav.gnss.geodesy import Geodetic
+from akf_nav.ros.executable import Executable, run_executable
+from akf_nav.ros.live_file import LiveFile
+from akf_nav.ros.node import output_messages
+from akf_nav.ros.node.diagnostics import Diagnostics
+from akf_nav.ros.node.header_stamps import HeaderStamper
+from akf_nav.ros.node.health import Health
+from akf_nav.ros.node.input_queue import InputQueue, ReceivedMessage
+from akf_nav.ros.node.pipeline import Pipeline
+from akf_nav.ros.parameters import declare, report_misspellings
+from akf_nav.ros.qos import DEPTH
+from akf_nav.ublox.messages import Sfrbx
+
+_CACHE_PERIOD_S = 10.0
+
+
+class NavigationNode(Executable):
+    def __init__(self) -> None:
+        super().__init__("akf_nav")
+        filter_settings = declare(self, Settings)
+        self._settings = settings = declare(self, NodeSettings)
+        report_misspellings(self)
+        cache = Path(settings.ephemeris_cache).expanduser() if settings.ephemeris_cache else None
+        self._pipeline = Pipeline(filter_settings, cache, self.warn)
+        self._datum = Geodetic(*settings.datum) if settings.datum else None
+        self._stamper = HeaderStamper()
+        self._health = Health(time.monotonic())
+        self._status = Status.NONE
+        self._output = LiveFile(settings.output, self.warn) if settings.output else None
+        self._csv = CsvWriter(cast(TextIO, self._output)) if self._output else None
+
+        self._fix = self.create_publisher(NavSatFix, "~/fix", DEPTH)
+        self._odometry = self.create_publisher(Odometry, "~/odometry", DEPTH)
+        self._velocity = self.create_publisher(TwistWithCovarianceStamped, "~/velocity", DEPTH)
+        self._time_reference = self.create_publisher(TimeReference, "~/time_reference", DEPTH)
+        self.create_service(Trigger, "~/reset", self._reset)
+        self.create_timer(_CACHE_PERIOD_S, self._pipeline.save_cache)
+        self._inbox = InputQueue(self, settings, self._receive)
+        Diagnostics(self, settings, self._health, self._inbox.subscriptions)
+        gc.freeze()  # A full collection over all that is loaded by now would delay a fix.
+
+    def close(self) -> None:
+        self._inbox.drain()
+        self._pipeline.save_cache()
+        if self._output:
+            self._output.close()
+
+    def _receive(self, received: ReceivedMessage) -> None:
+        try:
+            self._handle(received)
+        except Exception:  # No message may end the node.
+            self._health.note_fault(time.monotonic())
+            self.get_logger().error(traceback.format_exc(), throttle_duration_sec=10.0)
+
+    def _handle(self, received: ReceivedMessage) -> None:
+        now_ns, steady_s = self.get_clock().now().nanoseconds, time.monotonic()
+        message = received.decode()
+        if isinstance(message, Sfrbx):
+            self._health.note_sfrbx()
+        if solution := self._pipeline.feed(message):
+            gps_s = None if solution.utc_unix_s is None else solution.time.gps_s
+            arrival_s = now_ns / 1e9 if self.get_clock().ros_time_is_active else steady_s
+            self._publish(solution, self._stamper.stamp_ns(gps_s, now_ns, arrival_s))
+            done_s = time.monotonic()
+            self._health.note_epoch(solution, self._stamper.lag_s, done_s - steady_s, done_s)
+            self._health.note_skipped(self._pipeline.skipped)
+            self._record(solution)
+
+    def _publish(self, solution: Solution, ros_ns: int) -> None:
+        utc_ns = None if solution.utc_unix_s is None else round(solution.utc_unix_s * 1e6) * 1000
+        in_utc = self._settings.stamp_source == "gnss"
+        stamp = output_messages.time_message(utc_ns if utc_ns and in_utc else ros_ns)
+        header = Header(stamp=stamp, frame_id=self._settings.frame_id)
+        self._fix.publish(output_messages.nav_sat_fix(header, solution))
+        if solution.status is Status.FIX and solution.estimate:
+            local = Header(stamp=stamp, frame_id=self._settings.odometry_frame_id)
+            self._publish_motion(local, solution.estimate)
+        if utc_ns:
+            self._time_reference.publish(output_messages.time_reference(header, utc_ns))
+
+    def _publish_motion(self, header: Header, estimate: Estimate) -> None:
+        if self._datum is None:
+            self._datum = estimate.geodetic
+            self.get_logger().info("The datum is [{:.9f}, {:.9f}, {:.3f}]".format(*self._datum))
+        antenna = self._settings.frame_id
+        self._odometry.publish(output_messages.odometry(header, antenna, estimate, self._datum))
+        self._velocity.publish(output_messages.velocity(header, estimate))
+
+    def _record(self, solution: Solution) -> None:
+        if solution.status is Status.FIX and self._status is not Status.FIX:
+            self.get_logger().info(
+                f"Fix, from {solution.satellites} satellites", throttle_duration_sec=10.0
+            )
+        self._status = solution.status
+        if self._csv:
+            self._csv.write(solution)
+
+    def _reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        self._pipeline.reset()
+        response.success = True
+        response.message = "The filter restarts. Ephemerides and datum stay."
+        return response
+
+
+def main() -> int:
+    return run_executable(NavigationNode)

@@ -1,0 +1,97 @@
+"""A Solution as ROS messages."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import TwistWithCovariance, TwistWithCovarianceStamped
+from nav_msgs.msg import Odometry
+from sensor_msgs.msg import NavSatFix, NavSatStatus, TimeReference
+from std_msgs.msg import Header
+
+from akf_nav.estimation.solution import Estimate, Solution, Status
+from akf_nav.gnss.arrays import Floats
+from akf_nav.gnss.geodesy import Geodetic
+from akf_nav.gnss.signals import System
+from akf_nav.ros.node.health import satellites_by_system
+
+_UNOBSERVED = 1e3  # The largest variance that robot_localization takes without complaint.
+_NOWHERE_M2 = 1e14  # The variance without a position: as large as the Earth.
+_MOVING_SIGMAS = 3.0  # Below this speed the course is noise.
+_SERVICES = {
+    System.GPS: NavSatStatus.SERVICE_GPS,
+    System.GALILEO: NavSatStatus.SERVICE_GALILEO,
+    System.BEIDOU: NavSatStatus.SERVICE_COMPASS,
+    System.GLONASS: NavSatStatus.SERVICE_GLONASS,
+    System.QZSS: 0,  # NavSatStatus has no bit for it.
+}
+
+
+def time_message(instant_ns: int) -> Time:
+    seconds, nanoseconds = divmod(instant_ns, 10**9)
+    return Time(sec=min(max(seconds, 0), 2**31 - 1), nanosec=nanoseconds)
+
+
+def nav_sat_fix(header: Header, solution: Solution) -> NavSatFix:
+    fix = NavSatFix(header=header)
+    usable = solution.status is Status.FIX
+    fix.status.status = NavSatStatus.STATUS_FIX if usable else NavSatStatus.STATUS_NO_FIX
+    fix.status.service = sum(_SERVICES[system] for system in satellites_by_system(solution))
+    if estimate := solution.estimate:
+        fix.latitude, fix.longitude, fix.altitude = estimate.geodetic
+        fix.position_covariance = estimate.covariance_enu_m2.ravel()
+        fix.position_covariance_type = NavSatFix.COVARIANCE_TYPE_KNOWN
+    else:
+        fix.position_covariance = _NOWHERE_M2 * np.eye(3).ravel()
+    return fix
+
+
+def odometry(header: Header, antenna_frame: str, estimate: Estimate, datum: Geodetic) -> Odometry:
+    """The antenna's frame is level, and its x axis points along the course over ground."""
+    message = Odometry(header=header, child_frame_id=antenna_frame)
+    pose = message.pose.pose
+    offset_m = datum.enu_axes() @ (estimate.ecef_m - datum.ecef_m())
+    pose.position.x, pose.position.y, pose.position.z = offset_m.tolist()
+
+    east_mps, north_mps, _ = estimate.velocity_enu_mps.tolist()
+    yaw = math.atan2(north_mps, east_mps)
+    pose.orientation.z, pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+    cos, sin = math.cos(yaw), math.sin(yaw)
+    to_antenna = np.array([[cos, sin, 0.0], [-sin, cos, 0.0], [0.0, 0.0, 1.0]])
+    velocity_mps = to_antenna @ estimate.velocity_enu_mps
+    covariance_m2ps2 = to_antenna @ estimate.velocity_covariance_enu_m2ps2 @ to_antenna.T
+
+    yaw_rad2 = _course_variance_rad2(velocity_mps[0], covariance_m2ps2)
+    message.pose.covariance = _six_by_six(estimate.covariance_enu_m2, yaw_rad2)
+    _fill_twist(message.twist, velocity_mps, covariance_m2ps2)
+    return message
+
+
+def velocity(header: Header, estimate: Estimate) -> TwistWithCovarianceStamped:
+    message = TwistWithCovarianceStamped(header=header)
+    _fill_twist(message.twist, estimate.velocity_enu_mps, estimate.velocity_covariance_enu_m2ps2)
+    return message
+
+
+def time_reference(header: Header, utc_ns: int) -> TimeReference:
+    return TimeReference(header=header, time_ref=time_message(utc_ns), source="gnss")
+
+
+def _course_variance_rad2(speed_mps: float, covariance_m2ps2: Floats) -> float:
+    along, across, _ = covariance_m2ps2.diagonal()
+    is_moving = speed_mps**2 > _MOVING_SIGMAS**2 * (along + across)
+    return float(across / speed_mps**2) if is_moving else _UNOBSERVED
+
+
+def _fill_twist(twist: TwistWithCovariance, linear_mps: Floats, covariance_m2ps2: Floats) -> None:
+    linear = twist.twist.linear
+    linear.x, linear.y, linear.z = linear_mps.tolist()
+    twist.covariance = _six_by_six(covariance_m2ps2)
+
+
+def _six_by_six(linear: Floats, yaw: float = _UNOBSERVED) -> Floats:
+    covariance = np.diag([0.0, 0.0, 0.0, _UNOBSERVED, _UNOBSERVED, yaw])
+    covariance[:3, :3] = (linear + linear.T) / 2
+    return covariance.ravel()

@@ -1,0 +1,76 @@
+"""UBX messages in, solutions out: the Decoder, the Navigator and the ephemeris cache."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable
+from pathlib import Path
+
+from akf_nav.errors import InputError
+from akf_nav.estimation.navigator import Navigator, feed
+from akf_nav.estimation.settings import Settings
+from akf_nav.estimation.solution import Solution
+from akf_nav.formats.ephemeris_cache import read_cache, write_cache
+from akf_nav.gnss.epoch import Epoch
+from akf_nav.ublox.decoder import Decoder
+from akf_nav.ublox.messages import Rawx, UbxMessage
+
+SEEK_S = 10.0  # An epoch further back than this is not merely late.
+
+
+class Pipeline:
+    def __init__(self, settings: Settings, cache: Path | None, warn: Callable[[str], None]) -> None:
+        self._settings, self._cache, self._warn = settings, cache, warn
+        self._decoder, self._navigator = Decoder(), Navigator(settings)
+        self._first_s: float | None = None
+        self._latest_s = 0.0
+        self._since_epoch: deque[UbxMessage] = deque(maxlen=4000)
+        self._has_news = False
+
+    def feed(self, message: UbxMessage) -> Solution | None:
+        if not isinstance(message, Rawx):
+            self._since_epoch.append(message)
+        elif time := message.time:
+            self._note_time(time.gps_s)
+        return self._solve(message)
+
+    @property
+    def skipped(self) -> int:
+        """Messages and signals that were damaged, or of a kind that we do not use."""
+        return self._decoder.skipped.total()
+
+    def reset(self) -> None:
+        self._navigator.reset()
+
+    def save_cache(self) -> None:
+        if self._cache and self._has_news:
+            self._has_news = False
+            try:
+                write_cache(self._cache, self._navigator.ephemerides(), self._latest_s)
+            except InputError as error:
+                self._warn(str(error))
+
+    def _note_time(self, gps_s: float) -> None:
+        if self._first_s is None:
+            self._first_s = gps_s
+            self._load_cache(gps_s)
+        elif gps_s == self._first_s and self._latest_s - gps_s > SEEK_S:
+            # A recording in a loop repeats its results. After a mere seek, ephemerides stay.
+            self._decoder, self._navigator = Decoder(), Navigator(self._settings)
+            for message in self._since_epoch:
+                self._solve(message)
+        self._latest_s = gps_s
+        self._since_epoch.clear()
+
+    def _solve(self, message: UbxMessage) -> Solution | None:
+        items = list(self._decoder.decode(message))
+        self._has_news |= any(not isinstance(item, Epoch) for item in items)
+        solutions = list(feed(self._navigator, items))
+        return solutions[-1] if solutions else None
+
+    def _load_cache(self, gps_s: float) -> None:
+        try:
+            for data in read_cache(self._cache, gps_s) if self._cache else []:
+                self._navigator.add(data)
+        except InputError as error:
+            self._warn(str(error))

@@ -1,0 +1,52 @@
+"""The akf_nav nodes that listen to a player, and how far they have got."""
+
+from __future__ import annotations
+
+import time
+from typing import Any
+
+from rclpy.node import Node
+from rclpy.publisher import Publisher
+from std_msgs.msg import Header
+
+from akf_nav.ros.driver_messages import PROGRESS_QOS, PROGRESS_TOPIC
+
+
+class FlowControl:
+    def __init__(self, player: Node, rawx: Publisher, sfrbx: Publisher) -> None:
+        self._player, self._outlets = player, (rawx, sfrbx)
+        self._topic = PROGRESS_TOPIC.format(rawx=rawx.topic_name)
+        self._handled_ns: dict[str, int] = {}  # By node: the send time of its last message.
+        self._sent_to: set[str] = set()
+        self._sent_ns = 0
+        player.create_subscription(Header, self._topic, self._note_progress, PROGRESS_QOS)
+
+    def connected(self) -> set[str]:
+        """DDS finds a node's topics one by one, and what is sent before that is lost to it."""
+        nodes = self._present()
+        for outlet in self._outlets:
+            subscribers = self._player.get_subscriptions_info_by_topic(outlet.topic_name)
+            nodes &= _names(subscribers) if outlet.get_subscription_count() else set()
+        return nodes
+
+    def begin_batch(self) -> None:
+        self._sent_to = self.connected()
+
+    def note_sending(self) -> None:
+        self._sent_ns = time.time_ns()
+
+    def have_caught_up(self) -> bool:
+        behind = {name for name in self._sent_to if self._handled_ns.get(name, 0) < self._sent_ns}
+        return not (behind and behind & self._present())
+
+    def _present(self) -> set[str]:
+        return _names(self._player.get_publishers_info_by_topic(self._topic))
+
+    def _note_progress(self, progress: Header) -> None:
+        self._handled_ns[progress.frame_id] = progress.stamp.sec * 10**9 + progress.stamp.nanosec
+
+
+def _names(endpoints: list[Any]) -> set[str]:
+    """Without those whose node is still unknown, which have no real namespace."""
+    names = (f"{it.node_namespace.rstrip('/')}/{it.node_name}" for it in endpoints)
+    return {name for name in names if name.startswith("/")}

@@ -1,0 +1,68 @@
+"""The serial port or socket to a receiver."""
+
+from __future__ import annotations
+
+import errno
+import select
+import termios
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import serial
+
+_DEVICE_CURES = {
+    errno.ENOENT: "does not exist: plug the receiver in, or set device (ls /dev/serial/by-id)",
+    errno.EACCES: "is not yours to open: run `sudo usermod -aG dialout $USER` and log in again",
+    errno.EBUSY: "is in use: stop the other program, which may be gpsd or ModemManager",
+    errno.EAGAIN: "is in use: stop the other program, which may be a second ubx_receiver",
+}
+
+
+class PortError(Exception):
+    """The receiver cannot be reached for now. The message gives the cause and the cure."""
+
+
+class SerialPort:
+    def __init__(self, device: str, baud: int) -> None:
+        self.device = device
+        try:
+            self._port = serial.serial_for_url(
+                device, baud, timeout=0, write_timeout=1, exclusive=True
+            )
+        except (OSError, ValueError, termios.error) as error:
+            raise PortError(explain(device, error)) from None
+
+    @property
+    def is_serial(self) -> bool:
+        return "://" not in self.device
+
+    def set_baud(self, baud: int) -> None:
+        with self._watched():
+            if baud != self._port.baudrate:
+                self._port.baudrate = baud
+
+    def read(self, timeout_s: float) -> bytes:
+        """Whatever has come, as soon as anything has."""
+        with self._watched():
+            select.select([self._port], [], [], timeout_s)
+            return bytes(self._port.read(65536))
+
+    def write(self, data: bytes) -> None:
+        with self._watched():
+            self._port.write(data)
+
+    def close(self) -> None:
+        self._port.close()
+
+    @contextmanager
+    def _watched(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, ValueError, termios.error) as error:
+            raise PortError(f"Lost {self.device}: check the cable ({error})") from None
+
+
+def explain(device: str, error: Exception) -> str:
+    if cure := _DEVICE_CURES.get(getattr(error, "errno", 0)):
+        return f"{device} {cure}"
+    return f"Cannot open {device}: set device to a serial port or socket://HOST:PORT ({error})"

@@ -1,0 +1,28 @@
+import errno
+import os
+
+import pytest
+from serial import SerialException
+
+from akf_nav.ros.receiver.serial_port import PortError, SerialPort, explain
+
+
+def test_missing_rights_get_the_dialout_cure():
+    refusal = SerialException(errno.EACCES, "could not open port")  # No file refuses root.
+    assert "usermod -aG dialout" in explain("/dev/ttyACM0", refusal)
+
+
+def test_a_port_takes_one_reader():
+    ends = os.openpty()
+    first = SerialPort(os.ttyname(ends[1]), 38_400)
+    with pytest.raises(PortError, match="is in use"):
+        SerialPort(os.ttyname(ends[1]), 38_400)
+    first.close()
+    for end in ends:
+        os.close(end)
+
+
+@pytest.mark.parametrize("device", [__file__, "tcp://127.0.0.1"])
+def test_what_is_no_port_is_refused(device):
+    with pytest.raises(PortError, match="socket://HOST:PORT"):
+        SerialPort(device, 38_400)
