@@ -48,10 +48,10 @@ def solve_recording(recording: Recording, settings: Settings | None) -> Iterator
         yield solution
     if not has_position:
         cause = explain_no_position(inventory, reasons)
-        if inventory.lack() or reasons[Reason.FEW_EPHEMERIDES]:
+        if inventory.missing_input() or reasons[Reason.FEW_EPHEMERIDES]:
             raise InputError(cause)
         recording.warn(cause)
-    elif expects_precise and inventory.clocks and not inventory.clocks.meets(inventory.observed):
+    elif expects_precise and inventory.clocks and not inventory.clocks.overlaps(inventory.observed):
         recording.warn(f"the clock file covers only {inventory.clocks}; the SP3's clocks were used")
 
 
@@ -62,8 +62,8 @@ def navigate(
 
 
 def explain_no_position(inventory: Inventory, reasons: Counter[Reason | None]) -> str:
-    if lack := inventory.lack():
-        return lack
+    if missing := inventory.missing_input():
+        return missing
     if reasons[Reason.FEW_EPHEMERIDES]:
         return (
             f"{inventory.recorded_names}: too few satellites have an ephemeris; record for longer, "

@@ -38,7 +38,7 @@ def write_cache(path: Path, data: list[BroadcastData], gps_s: float) -> None:
 
 
 def read_cache(path: Path, gps_s: float) -> list[BroadcastData]:
-    """Its age is judged by the receiver's time, as a robot may boot without knowing the date."""
+    """Uses the receiver's time for the age, since a robot may boot without knowing the date."""
     try:
         with path.open(encoding="ascii") as stream:
             heading, _, body = stream.read(_LARGEST_BYTES).strip().partition("\n")

@@ -29,42 +29,42 @@ def fixed_point(fields: Characters, decimals: int) -> Floats:
     flat = np.ascontiguousarray(fields).reshape(-1, width)
     digits = flat - np.uint8(_ZERO)
     is_digit = digits < 10
-    places = np.insert(10.0 ** np.arange(width - 1)[::-1], point, 0.0)
-    values = (digits * is_digit) @ places / 10.0**decimals
+    place_values = np.insert(10.0 ** np.arange(width - 1)[::-1], point, 0.0)
+    values = (digits * is_digit) @ place_values / 10.0**decimals
 
-    whole = [" " * blanks + "0" * (point - blanks) for blanks in range(point + 1)]
-    positive = [f"{part}.{'0' * decimals}" for part in whole]
+    integers = [" " * blanks + "0" * (point - blanks) for blanks in range(point + 1)]
+    positive = [f"{part}.{'0' * decimals}" for part in integers]
     negative = ["-".join(number.rsplit(" ", 1)) for number in positive[1:]]
-    shapes = _shapes(flat)
-    is_negative = np.isin(shapes, _shapes(characters(negative, width)))
-    is_number = is_negative | np.isin(shapes, _shapes(characters(positive, width)))
+    patterns = _patterns(flat)
+    is_negative = np.isin(patterns, _patterns(characters(negative, width)))
+    is_number = is_negative | np.isin(patterns, _patterns(characters(positive, width)))
     values[is_negative] *= -1
     values[~is_number | (flat[:, point] != _POINT)] = np.inf
-    values[shapes == 0] = np.nan
+    values[patterns == 0] = np.nan
     result: Floats = values.reshape(fields.shape[:-1])
     return result
 
 
-def _shapes(fields: Characters) -> Floats:
+def _patterns(fields: Characters) -> Floats:
     """A number in base 4 that says where a field has blanks, digits, minus signs and the rest."""
     is_digit = fields - np.uint8(_ZERO) < 10
     kinds = np.uint8(3) * (fields != _SPACE) - np.uint8(2) * is_digit - (fields == _MINUS)
-    shapes: Floats = kinds @ 4.0 ** np.arange(fields.shape[-1])
-    return shapes
+    patterns: Floats = kinds @ 4.0 ** np.arange(fields.shape[-1])
+    return patterns
 
 
 def floating_point(fields: Characters) -> Floats:
     """Fortran's E or D format along the last axis."""
     values = np.where((fields == _SPACE).all(axis=-1), np.nan, np.inf)
-    whole = fields[..., -1] != _SPACE  # They are right-aligned, so this tells one that was cut.
-    spelled = fields[whole].tobytes().translate(bytes.maketrans(b"Dd", b"ee"))
-    words = np.frombuffer(spelled, f"S{fields.shape[-1]}")
+    complete = fields[..., -1] != _SPACE  # Right-aligned, so a cut one ends in a blank.
+    with_e = fields[complete].tobytes().translate(bytes.maketrans(b"Dd", b"ee"))
+    words = np.frombuffer(with_e, f"S{fields.shape[-1]}")
     try:
         with np.errstate(over="ignore"):
             numbers = words.astype(float)
     except ValueError:
         numbers = np.array([number(word) for word in words.tolist()])
-    values[whole] = np.where(np.isfinite(numbers), numbers, np.inf)
+    values[complete] = np.where(np.isfinite(numbers), numbers, np.inf)
     return values
 
 

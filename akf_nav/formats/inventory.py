@@ -13,7 +13,7 @@ from akf_nav.gnss.ephemeris import Ephemeris
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.products import ClockTable, NavigationData, OrbitTable
 
-_EPHEMERIS_REACH_S = 4 * 3600  # No system's is used further from its reference time.
+_EPHEMERIS_VALID_S = 4 * 3600  # No ephemeris is used further from its toe.
 
 
 @dataclass
@@ -29,8 +29,8 @@ class Span:
         if gps_s > self.end_s:
             self.end_s = gps_s
 
-    def meets(self, other: Span, reach_s: float = 0.0) -> bool:
-        return self.start_s - reach_s <= other.end_s and other.start_s <= self.end_s + reach_s
+    def overlaps(self, other: Span, margin_s: float = 0.0) -> bool:
+        return self.start_s - margin_s <= other.end_s and other.start_s <= self.end_s + margin_s
 
     def __bool__(self) -> bool:
         return self.start_s <= self.end_s
@@ -68,12 +68,12 @@ class Inventory:
 
     def is_past_all_orbits(self) -> bool:
         """Whether the orbits ended before the first epoch, with no receiver to bring more."""
-        last_s = max(self.broadcast.end_s + _EPHEMERIS_REACH_S, self.precise.end_s)
+        last_s = max(self.broadcast.end_s + _EPHEMERIS_VALID_S, self.precise.end_s)
         return last_s < self.observed.start_s < math.inf and not self._is_from_receiver
 
-    def lack(self) -> str | None:
+    def missing_input(self) -> str | None:
         """The cause and the cure, if what was read cannot give a position."""
-        return self._lack_of_epochs() or self._lack_of_orbits()
+        return self._missing_epochs() or self._missing_orbits()
 
     def _names(self, *kinds: Kind) -> str:
         """The files of these kinds, or of any kind, in a few words."""
@@ -90,7 +90,7 @@ class Inventory:
     def recorded_names(self) -> str:
         return self._names(*RECEIVER_KINDS, Kind.OBSERVATIONS)
 
-    def _lack_of_epochs(self) -> str | None:
+    def _missing_epochs(self) -> str | None:
         if not self.recorded:
             return f"{self._names()}: no measurements; add a UBX log, a bag or RINEX observations"
         if not self.epochs and self._is_from_receiver:
@@ -107,9 +107,9 @@ class Inventory:
             )
         return None
 
-    def _lack_of_orbits(self) -> str | None:
+    def _missing_orbits(self) -> str | None:
         observed = self.observed
-        if self.broadcast.meets(observed, _EPHEMERIS_REACH_S) or self.precise.meets(observed):
+        if self.broadcast.overlaps(observed, _EPHEMERIS_VALID_S) or self.precise.overlaps(observed):
             return None
         cure = f"add a RINEX navigation file for {date_text(observed.start_s)[:10]}"
         if orbits := self.broadcast or self.precise:

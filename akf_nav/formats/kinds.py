@@ -8,7 +8,7 @@ from pathlib import Path
 
 from akf_nav.errors import InputError
 from akf_nav.formats.line_reader import HATANAKA_LABEL
-from akf_nav.formats.source import Source, narrow_text, open_binary
+from akf_nav.formats.source import Source, open_binary, strip_encoding
 
 _HEAD_BYTES = 4096
 _UBX_SEARCH_BYTES = 16 << 20  # A log may hold NMEA alone until the receiver is configured.
@@ -41,7 +41,7 @@ def identify(path: Path) -> Kind:
         head = b""
         while len(head) < _HEAD_BYTES and (chunk := source.read()):
             head += chunk
-        text = narrow_text(head[:_HEAD_BYTES]).decode("latin-1")
+        text = strip_encoding(head[:_HEAD_BYTES]).decode("latin-1")
         if kind := _text_kind(path, text):
             return kind
         if head.startswith(_BAG_MAGICS) and _is_bag(path):

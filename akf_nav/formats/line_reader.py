@@ -30,15 +30,15 @@ class LineReader:
         for line in self.lines:
             size += len(line) + 1
             if size > _LONGEST_HEADER:
-                raise self.refusal(f"the header is over {_LONGEST_HEADER >> 20} MB long")
+                raise self.error(f"the header is over {_LONGEST_HEADER >> 20} MB long")
             if line.strip():
                 lines.append(line)
                 if is_last(line):
                     return lines
-        raise self.refusal("the file ends within its header")
+        raise self.error("the file ends within its header")
 
     def records(self, is_first: Callable[[str], object]) -> Iterator[list[str]]:
-        """Runs of lines, each from one that `is_first`: damage reaches no further than the next."""
+        """Groups the lines into records that begin where `is_first`, so damage costs one record."""
         record: list[str] = []
         for line in self.lines:
             if is_first(line):
@@ -52,7 +52,7 @@ class LineReader:
         if record:
             yield record
 
-    def refusal(self, cause: str) -> InputError:
+    def error(self, cause: str) -> InputError:
         return InputError(f"{self.path}: {cause}; download or convert it again")
 
 
@@ -66,9 +66,9 @@ def open_lines(path: Path, warn: Warn) -> Iterator[LineReader]:
         content: Iterator[str] = chain([first], blocks)
         if HATANAKA_LABEL in first[:200]:
             content = stack.enter_context(_expanded(source, content))
-        text = LineReader(path, chain.from_iterable(_lines(path, block) for block in content))
-        yield text
-    skipped = f"damaged or incomplete records skipped: {text.skipped}" if text.skipped else None
+        reader = LineReader(path, chain.from_iterable(_lines(path, block) for block in content))
+        yield reader
+    skipped = f"damaged or incomplete records skipped: {reader.skipped}" if reader.skipped else None
     if losses := "; ".join(filter(None, [source.damage, skipped])):
         warn(f"{path}: {losses}; all that is whole was read")
 

@@ -1,4 +1,4 @@
-"""Output files: whole or not at all, and never in the place of an input."""
+"""Writes output files atomically, and never over an input."""
 
 from __future__ import annotations
 

@@ -57,7 +57,7 @@ def read_messages(path: Path, warn: Warn, namespace: str | None = None) -> Itera
 
 
 class Recording:
-    """What `read_recording` iterates, with an account of what has been read so far."""
+    """What `read_recording` iterates, with an inventory of what has been read so far."""
 
     def __init__(self, paths: Paths, warn: Warn, namespace: str | None = None) -> None:
         given = map(Path, [paths] if isinstance(paths, str | Path) else paths)
@@ -92,7 +92,7 @@ class Recording:
             for path, kind in self.inventory.files.items()
             if kind in _PRODUCT_READERS
         ]
-        # Where files disagree the later wins, so their order must come from their content.
+        # A later file overrides an earlier one. Sorting by content makes the result repeatable.
         if len(files) > 1:
             files.sort(key=lambda items: (repr(items[:1]), len(items), repr(items[-1:])))
         for items in files:
@@ -108,7 +108,7 @@ class Recording:
                     if item.time.gps_s <= covered_s:
                         repeated += is_dated(item)
                         continue
-                    covered_s = -math.inf  # From here on, disorder is the Navigator's business.
+                    covered_s = -math.inf  # The Navigator handles later epochs out of order.
                     latest_s = item.time.gps_s if is_dated(item) else latest_s
                 yield item
             self._finished.append(path)

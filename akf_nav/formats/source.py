@@ -22,7 +22,7 @@ Warn = Callable[[str], None]
 LONGEST_LINE = 16_384  # Characters. RINEX allows 16 for each observation type.
 _CHUNK_BYTES = 1 << 16
 _LONGEST_DOCUMENT = 1 << 20
-_LAYERS = 2  # A browser may gzip what was compressed already.
+_COMPRESSION_LAYERS = 2  # A browser may gzip what was compressed already.
 _ARCHIVES = {b"PK\x03\x04": "zip", b"BZh9": "bzip2", b"\xfd7zX": "xz", b"7z\xbc\xaf": "7z"}
 _ODD_LINE_END = re.compile(r"\r+\n|\r")
 
@@ -30,7 +30,7 @@ _open_files: dict[Path, BufferedReader] = {}
 
 
 class Source:
-    """A file's content. Where damage ends it early, `read` just ends, and `damage` says why."""
+    """A file's content. If it is damaged, `read` ends early and `damage` says why."""
 
     def __init__(self, path: Path, stream: BufferedIOBase) -> None:
         self.path = path
@@ -55,7 +55,7 @@ def open_binary(path: str | Path) -> Iterator[Source]:
         stream = _open_files[path] = stack.enter_context(_open(path))
         stack.callback(_open_files.pop, path, None)
         source = Source(path, stream)
-        for _ in range(_LAYERS):
+        for _ in range(_COMPRESSION_LAYERS):
             try:
                 magic = stream.peek(4)[:4]
             except (EOFError, OSError, zlib.error):
@@ -99,10 +99,10 @@ def as_unicode(text: str) -> str:
 def text_blocks(source: Source) -> Iterator[str]:
     """Runs of whole lines, each ending in a line feed, and then whatever follows the last.
 
-    One character stands for one byte, so that columns hold whatever the comments are written in.
+    Each byte becomes one character, so that multi-byte comments do not shift the columns.
     """
     rest = ""
-    for chunk in _narrowed(source):
+    for chunk in _utf8_chunks(source):
         # A power cut leaves zeros, and DOS left Ctrl-Z.
         text = rest + chunk.replace(b"\0", b"").replace(b"\x1a", b"").decode("latin-1")
         end = text.rfind("\n") + 1 or text.rstrip("\r").rfind("\r") + 1
@@ -119,7 +119,7 @@ def check_line_length(path: Path, length: int) -> None:
         )
 
 
-def narrow_text(head: bytes) -> bytes:
+def strip_encoding(head: bytes) -> bytes:
     """The start of a file without the marks of its encoding: enough to tell its kind."""
     return head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
 
@@ -168,7 +168,7 @@ def _uncompressed(source: Source, stream: BufferedIOBase) -> Iterator[BufferedRe
         yield content
 
 
-def _narrowed(source: Source) -> Iterator[bytes]:
+def _utf8_chunks(source: Source) -> Iterator[bytes]:
     """The content without its byte-order mark, and as UTF-8 if it was UTF-16."""
     first = source.read()
     rest = iter(source.read, b"")

@@ -13,10 +13,10 @@ _LAG_S = {
 }  # fmt: skip
 
 
-def parse_time_tag(stamp: str) -> GpsTime | None:
+def parse_time_tag(tag: str) -> GpsTime | None:
     """Year, month, day, hour, minute and second, on the file's own scale; None if damaged."""
     try:
-        *whole, last = stamp.split()
+        *whole, last = tag.split()
         year, month, day, hour, minute = map(int, whole)
         second = float(last)
         if 0 <= year < 100:
@@ -28,10 +28,10 @@ def parse_time_tag(stamp: str) -> GpsTime | None:
     return None
 
 
-def checked_scale(text: LineReader, scale: str) -> str:
+def checked_scale(reader: LineReader, scale: str) -> str:
     if scale not in _LAG_S:
         raise InputError(
-            f"{text.path}: the time system {scale!r} is unknown; convert the file to GPS time"
+            f"{reader.path}: the time system {scale!r} is unknown; convert the file to GPS time"
         )
     return scale
 

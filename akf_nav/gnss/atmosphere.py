@@ -12,7 +12,7 @@ from akf_nav.gnss.ephemeris import Klobuchar
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.time import DAY_S
 
-# Stands in until the broadcast one arrives, up to 12.5 minutes in: a moderate solar activity.
+# Moderate solar activity. Used until the broadcast model arrives, which can take 12.5 minutes.
 TYPICAL_IONOSPHERE = Klobuchar((1.4e-8, 0.0, -6.0e-8, 0.0), (1.0e5, 0.0, 0.0, 0.0))
 
 _SHELL_RATIO = 6371 / (6371 + 400)  # The ionosphere as a thin shell, 400 km up.

@@ -1,4 +1,4 @@
-"""How a satellite points, and what that does to the carrier phase."""
+"""Satellite attitude and carrier-phase wind-up."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What a broadcast ephemeris says, whichever system sent it."""
+"""Satellite states and group delays from the broadcast ephemeris of any system."""
 
 from __future__ import annotations
 

@@ -21,7 +21,7 @@ class KeplerEphemeris:
     issue: int  # IODE, IODnav or AODE
     toe_s: float
     toc_s: float
-    transmitted_s: float | None  # When it was first heard, if known.
+    transmitted_s: float | None  # When it was first received, if known.
     health: int  # The bits as RINEX lays them out.
     accuracy_m: float  # URA or SISA; negative where the satellite makes no prediction.
     af0_s: float

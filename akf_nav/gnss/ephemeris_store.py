@@ -15,7 +15,7 @@ from akf_nav.gnss.ephemeris import (
 )
 from akf_nav.gnss.signals import System, system_of
 
-# Seconds from toe within which each system's orbit is good, with ten minutes of grace.
+# Seconds from toe within which each system's orbit is good, plus a margin of ten minutes.
 _VALID_S = {
     System.GPS: (-7800, 7800),
     System.GALILEO: (-1800, 11_400),
@@ -48,27 +48,27 @@ class EphemerisStore:
             self._orbits[data.satellite].append(data)
 
     def current(self, satellite: int, gps_s: float) -> Ephemeris | None:
-        """The last one sent, healthy or not; failing that, the next to be sent."""
+        """The latest valid ephemeris, healthy or not. If none was sent yet, the next one."""
         orbits = self._orbits[satellite]
         first_s, last_s = _VALID_S[system_of(satellite)]
         valid = [orbit for orbit in orbits if first_s <= gps_s - orbit.toe_s <= last_s]
         if not valid:
             return None
         # A tie goes to the later arrival, which may differ in health alone.
-        sent = [orbit for orbit in reversed(valid) if _sent_s(orbit) <= gps_s]
-        chosen = max(sent, key=_freshness) if sent else min(valid, key=_sent_s)
+        sent = [orbit for orbit in reversed(valid) if _transmitted_s(orbit) <= gps_s]
+        chosen = max(sent, key=_priority) if sent else min(valid, key=_transmitted_s)
         orbits[:] = [orbit for orbit in orbits if orbit.toe_s > chosen.toe_s - _KEEP_S]
         return chosen
 
     def ionosphere(self, gps_s: float) -> Klobuchar:
         if not self._ionospheres:
             return TYPICAL_IONOSPHERE
-        begun = [start_s for start_s in self._ionospheres if start_s <= gps_s]
-        return self._ionospheres[max(begun) if begun else min(self._ionospheres)]
+        started = [start_s for start_s in self._ionospheres if start_s <= gps_s]
+        return self._ionospheres[max(started) if started else min(self._ionospheres)]
 
     def newest(self) -> list[BroadcastData]:
         newest: list[BroadcastData] = [
-            max(reversed(orbits), key=_freshness) for orbits in self._orbits.values() if orbits
+            max(reversed(orbits), key=_priority) for orbits in self._orbits.values() if orbits
         ]
         return [*newest, self.ionosphere(math.inf)] if self._ionospheres else newest
 
@@ -80,13 +80,14 @@ def is_healthy(orbit: Ephemeris) -> bool:
     return orbit.health & ~ignored == 0 and 0 <= orbit.accuracy_m <= _WORST_ACCURACY_M
 
 
-def _sent_s(orbit: Ephemeris) -> float:
+def _transmitted_s(orbit: Ephemeris) -> float:
     if orbit.transmitted_s is not None:
         return orbit.transmitted_s
     return orbit.toe_s - _USUAL_LEAD_S[system_of(orbit.satellite)]
 
 
-def _freshness(orbit: Ephemeris) -> tuple[float, bool, float]:
+def _priority(orbit: Ephemeris) -> tuple[float, bool, float]:
     if isinstance(orbit, GlonassEphemeris) or orbit.message is NavMessage.LNAV:
-        return _sent_s(orbit), True, orbit.toe_s  # A new GPS upload has a slightly earlier toe.
-    return orbit.toe_s, orbit.message is not NavMessage.FNAV, _sent_s(orbit)
+        # By transmission first, since a new GPS upload has a slightly earlier toe.
+        return _transmitted_s(orbit), True, orbit.toe_s
+    return orbit.toe_s, orbit.message is not NavMessage.FNAV, _transmitted_s(orbit)

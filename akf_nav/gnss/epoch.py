@@ -35,7 +35,7 @@ class Epoch:
     doppler_sigma_hz: Floats
     lock_time_s: Floats
     flags: Ints
-    leap_s: int | None = None  # GPS minus UTC, where the source vouches for it.
+    leap_s: int | None = None  # GPS minus UTC, if the source states it as valid.
 
     def __post_init__(self) -> None:
         size = abs(self.phase_cycles)

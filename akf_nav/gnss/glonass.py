@@ -13,7 +13,7 @@ from akf_nav.gnss.ephemeris import GlonassEphemeris
 _RADIUS_M = 6_378_136.0
 _J2 = 1.0826257e-3
 _EARTH_RATE_RADPS = 7.292115e-5
-_STEPS = 8  # They cost centimetres after half an hour, in an orbit that is metres off.
+_STEPS = 8  # The integration error is centimetres after half an hour; the orbit error is metres.
 
 # The rates that are linear in the state: its velocity, and the centrifugal and Coriolis terms.
 _LINEAR = np.eye(6, k=3)

@@ -13,7 +13,7 @@ from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.orbits import SatelliteStates
 
 _SCALE_HEIGHT_M = 7500.0  # Of the whole tropospheric delay.
-_SHAPIRO_M = 0.006  # The Earth's gravity delays a signal so much more at the horizon.
+_SHAPIRO_M = 0.006  # The relativistic delay is this much longer at the horizon than overhead.
 _LOWEST_SINE = 0.02  # The mapping functions end about a degree above the horizon.
 
 

@@ -69,20 +69,20 @@ class Orbits:
     def prepare(self, time: GpsTime, satellites: Ints) -> Bools:
         """Choose each satellite's source for this epoch, and say which have a healthy one."""
         centre_s = (time.gps_s // _ARC_S + 0.5) * _ARC_S
-        due = self._stale[satellites] | (self._centre_s[satellites] != centre_s)
+        outdated = self._stale[satellites] | (self._centre_s[satellites] != centre_s)
         if self._has_products:
             covered = np.isfinite(self.products.clocks(satellites, time.gps_s)[0])
             covered &= self.products.covers(time.gps_s)
-            due |= covered != self._covered[satellites]
+            outdated |= covered != self._covered[satellites]
             self._covered[satellites] = covered
         self._jump_m = None
-        if due.any():
-            renewed = satellites[due]
-            was_usable, old_m = self._usable[renewed], self._evaluate(time, renewed, 0.0)
-            self._fit(time.gps_s, centre_s, renewed)
-            jump_m = self._evaluate(time, renewed, 0.0) - old_m
+        if outdated.any():
+            refitted = satellites[outdated]
+            was_usable, old_m = self._usable[refitted], self._evaluate(time, refitted, 0.0)
+            self._fit(time.gps_s, centre_s, refitted)
+            jump_m = self._evaluate(time, refitted, 0.0) - old_m
             self._jump_m = np.zeros((SATELLITE_SLOTS, 4))
-            self._jump_m[renewed] = np.where(was_usable[:, None], jump_m[:, :4], np.nan)
+            self._jump_m[refitted] = np.where(was_usable[:, None], jump_m[:, :4], np.nan)
         return self._usable[satellites]
 
     def at_transmission(self, time: GpsTime, satellites: Ints, code_m: Floats) -> SatelliteStates:
@@ -120,7 +120,7 @@ class Orbits:
 
         for row, (satellite, orbit) in enumerate(zip(satellites.tolist(), orbits, strict=True)):
             if row in healthy:
-                nodes_m[row, :, 3] -= self._adopt(healthy[row])
+                nodes_m[row, :, 3] -= self._store_delays(healthy[row])
             elif orbit or system_of(satellite) is System.GLONASS:  # Unhealthy, or no channel.
                 nodes_m[row] = np.nan
         radius_m = np.linalg.norm(nodes_m[:, :, :3], axis=2)
@@ -131,8 +131,8 @@ class Orbits:
         self._centre_s[satellites] = centre_s
         self._stale[satellites] = False
 
-    def _adopt(self, orbit: Ephemeris) -> float:
-        """Take its channel and group delays; return the delay that moves into the clock.
+    def _store_delays(self, orbit: Ephemeris) -> float:
+        """Store the channel and group delays, and return the delay to subtract from the clock.
 
         Referring the clock to the first band makes it the same from every kind of message.
         """

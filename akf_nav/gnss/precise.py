@@ -44,9 +44,11 @@ class _Series:
         self._parts.append((times_s, satellites, values))
         self._parts.sort(key=lambda part: part[0][:1].tolist())
         self.times_s = np.unique(np.concatenate([part[0] for part in self._parts]))
-        listed = np.unique(np.concatenate([part[1] for part in self._parts]))
-        self.column[listed] = np.arange(len(listed))
-        self.values = np.full((len(self.times_s), len(listed) + 1, *values.shape[2:]), np.nan)
+        all_satellites = np.unique(np.concatenate([part[1] for part in self._parts]))
+        self.column[all_satellites] = np.arange(len(all_satellites))
+        self.values = np.full(
+            (len(self.times_s), len(all_satellites) + 1, *values.shape[2:]), np.nan
+        )
         for times_s, satellites, values in self._parts:
             cells = np.ix_(np.searchsorted(self.times_s, times_s), self.column[satellites])
             self.values[cells] = np.where(np.isnan(values), self.values[cells], values)
@@ -105,7 +107,7 @@ class PreciseProducts:
         return np.concatenate([centres_m, relativity_m], axis=2)
 
     def clocks(self, satellites: Ints, gps_s: float) -> tuple[Floats, Floats]:
-        """Offset in metres and its rate, or NaN. A clock file goes before the SP3's own clocks."""
+        """Offset in metres and its rate, or NaN. A clock file takes precedence over the SP3."""
         offset_m, rate_mps = np.full((2, len(satellites)), np.nan)
         for series in self._clocks, self._orbit_clocks:
             missing = np.isnan(offset_m)

@@ -45,7 +45,7 @@ def flight_enu_m() -> Floats:
 def _spiral_m(
     elapsed_s: Floats, radius_m: float, speed_mps: float, turning_mps2: float, start_rad: float
 ) -> Floats:
-    """What the turn leaves of the speed is climb."""
+    """The part of the speed that the turn does not use is the rate of climb."""
     heading_rad = start_rad + math.sqrt(turning_mps2 / radius_m) * elapsed_s
     east_m = radius_m * (np.sin(heading_rad) - math.sin(start_rad))
     north_m = radius_m * (math.cos(start_rad) - np.cos(heading_rad))
@@ -56,7 +56,8 @@ def _spiral_m(
 class PaperFlight:
     """Six GPS satellites with exact orbits. Each seed has its own sky.
 
-    The paper leaves out the ionosphere, which its rows cancel exactly. It is here for akf's sake.
+    The paper leaves out the ionosphere, which its rows cancel exactly. It is included because
+    the akf filter estimates it.
     """
 
     def __init__(self, seed: int) -> None:

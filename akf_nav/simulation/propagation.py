@@ -1,4 +1,4 @@
-"""The true way of a signal: light time, the Earth's turn and tide, and the atmosphere."""
+"""The true signal path: light time, Earth rotation, solid tide and atmosphere."""
 
 from __future__ import annotations
 
@@ -59,7 +59,7 @@ def trace(orbits: Sequence[KeplerEphemeris], start: GpsTime, antenna: Antenna) -
         line_m, clock_m = _lines_of_sight(orbits, start, antenna, distance_m / LIGHT_MPS)
         distance_m = np.linalg.norm(line_m, axis=-1)
     east, north, up = np.einsum("tij,stj->ist", antenna.enu_axes, line_m) / distance_m
-    up = np.maximum(up, 0.02)  # What lies lower is not tracked.
+    up = np.maximum(up, 0.02)  # Lower satellites are not tracked.
     tow_s = start.tow_s + antenna.elapsed_s
     return Paths(
         distance_m - clock_m + _troposphere_m(antenna.places, tow_s, up),

@@ -28,9 +28,9 @@ from akf_nav.ublox.messages import LEAP_KNOWN, Rawx, UbxMessage, encode
 # A UBX-INF-NOTICE that opens each log, so that it cannot pass for a real one.
 SIMULATED_NOTICE = Frame(b"\x04\x02", b"Simulated by akf_nav: not a real recording").encode()
 
-_BLOCK_EPOCHS = 100  # So many are computed at once.
+_BLOCK_EPOCHS = 100  # This many are computed at once.
 _LOWEST_SINE = math.sin(math.radians(5))
-_NUDGE_S = 0.005  # Rates are central differences over twice this.
+_DIFFERENCE_S = 0.005  # Rates are central differences over twice this.
 
 
 class Truth(NamedTuple):
@@ -39,7 +39,7 @@ class Truth(NamedTuple):
     velocity_enu_mps: Floats  # In the axes of the place where the antenna is now.
 
 
-class _Tick(NamedTuple):
+class _SimulatedEpoch(NamedTuple):
     elapsed_s: float
     locked_since_s: dict[int, float]  # By row in the sky, for the satellites being tracked.
     rawx: Rawx
@@ -47,7 +47,7 @@ class _Tick(NamedTuple):
 
 @dataclass(frozen=True)
 class SimulatedReceiver:
-    """The same fields give the same messages, and a longer run begins with a shorter one."""
+    """Deterministic: the messages depend on the fields alone, not on the duration."""
 
     trajectory: Trajectory = demo_drive
     rate_hz: float = 1.0
@@ -63,12 +63,12 @@ class SimulatedReceiver:
         sky = Sky(self.systems, self.start.week, self.seed)
         epochs = round(duration_s * self.rate_hz) if math.isfinite(duration_s) else None
         second_s = math.ceil(self.start.gps_s - self.head_start_s)
-        for tick in islice(self._ticks(sky), epochs):
-            while (elapsed_s := second_s - self.start.gps_s) < tick.elapsed_s:
-                for row, since_s in tick.locked_since_s.items():
+        for epoch in islice(self._epochs(sky), epochs):
+            while (elapsed_s := second_s - self.start.gps_s) < epoch.elapsed_s:
+                for row, since_s in epoch.locked_since_s.items():
                     yield from subframes_ending(sky, sky.orbits[row], second_s, elapsed_s - since_s)
                 second_s += 1
-            yield tick.rawx
+            yield epoch.rawx
 
     def write_log(self, path: str | Path, duration_s: float) -> None:
         with open(path, "wb") as log:
@@ -80,11 +80,13 @@ class SimulatedReceiver:
         tagged_s = np.array([time.since(self.start)])
         elapsed_s = tagged_s - _clock_offset_s(tagged_s)
         antenna = self._antenna(elapsed_s)
-        before_m, after_m = (self._ecef_m(elapsed_s + step_s) for step_s in (-_NUDGE_S, _NUDGE_S))
-        velocity_mps = antenna.enu_axes[0] @ (after_m - before_m)[0] / (2 * _NUDGE_S)
+        before_m, after_m = (
+            self._ecef_m(elapsed_s + step_s) for step_s in (-_DIFFERENCE_S, _DIFFERENCE_S)
+        )
+        velocity_mps = antenna.enu_axes[0] @ (after_m - before_m)[0] / (2 * _DIFFERENCE_S)
         return Truth(antenna.ecef_m[0], self.trajectory(elapsed_s)[0], velocity_mps)
 
-    def _ticks(self, sky: Sky) -> Iterator[_Tick]:
+    def _epochs(self, sky: Sky) -> Iterator[_SimulatedEpoch]:
         channels = Channels(sky.orbits, np.random.default_rng(self.seed))
         since_s = np.full((len(sky.orbits), 1), -self.head_start_s)
         for first in count(0, _BLOCK_EPOCHS):
@@ -98,10 +100,11 @@ class SimulatedReceiver:
             rows = np.flatnonzero(tracked.any(axis=1))
             paths, rates = self._paths([sky.orbits[row] for row in rows], antenna)
             measured = channels.measure(rows, grid_s, paths, rates, sines[rows], since_s[rows])
-            for at, seen in enumerate(tracked[rows].T):
-                locks = zip(rows[seen].tolist(), since_s[rows[seen], at].tolist(), strict=True)
-                rawx = self._rawx(float(tagged_s[at]), measured[seen, at].ravel())
-                yield _Tick(float(grid_s[at]), dict(locks), rawx)
+            for at, in_view in enumerate(tracked[rows].T):
+                visible = rows[in_view]
+                locks = zip(visible.tolist(), since_s[visible, at].tolist(), strict=True)
+                rawx = self._rawx(float(tagged_s[at]), measured[in_view, at].ravel())
+                yield _SimulatedEpoch(float(grid_s[at]), dict(locks), rawx)
 
     def _tracked(self, sines: Floats) -> Bools:
         rank = np.argsort(np.argsort(-sines, axis=0), axis=0)
@@ -110,13 +113,14 @@ class SimulatedReceiver:
     def _paths(self, orbits: list[KeplerEphemeris], antenna: Antenna) -> tuple[Paths, Paths]:
         """The paths with the receiver's clock, and their rates."""
 
-        def nudged(step_s: float) -> Floats:
+        def shifted(step_s: float) -> Floats:
             elapsed_s = antenna.elapsed_s + step_s
             moved = antenna._replace(elapsed_s=elapsed_s, ecef_m=self._ecef_m(elapsed_s))
             range_m, ionosphere_m = trace(orbits, self.start, moved)
             return np.array([range_m + LIGHT_MPS * _clock_offset_s(elapsed_s), ionosphere_m])
 
-        return Paths(*nudged(0.0)), Paths(*(nudged(_NUDGE_S) - nudged(-_NUDGE_S)) / (2 * _NUDGE_S))
+        rates = (shifted(_DIFFERENCE_S) - shifted(-_DIFFERENCE_S)) / (2 * _DIFFERENCE_S)
+        return Paths(*shifted(0.0)), Paths(*rates)
 
     def _rawx(self, tagged_s: float, measurements: np.ndarray[Any, Any]) -> Rawx:
         time = self.start.plus(tagged_s)

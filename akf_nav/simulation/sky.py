@@ -1,4 +1,4 @@
-"""Made-up constellations: a true orbit for each satellite, and the ephemerides that it sends."""
+"""Synthetic constellations: a true orbit for each satellite, and the ephemerides that it sends."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ class Constellation(NamedTuple):
     planes: int
     axis_m: float
     inclination_deg: float
-    renewal_s: int  # How often the ephemeris changes.
+    update_s: int  # How often the ephemeris changes.
     toe_lead_s: int  # From when it is first sent to its toe.
     issues: int  # How many issue numbers there are.
     error_m: float  # The RMS range error of its ephemerides.
@@ -43,11 +43,11 @@ CONSTELLATIONS = {
         lag_s=BEIDOU_LAG_S, earth_rate_radps=7.292115e-5,
     ),
 }  # fmt: skip
-_LASTING_SHARE = 0.9  # Of an ephemeris's error, what the next one repeats.
+_ERROR_CORRELATION = 0.9  # Between an ephemeris's error and the satellite's persistent error.
 
 
 class Sky:
-    """Each true orbit is one set of elements that holds for ever, so it is smooth and endless."""
+    """Each true orbit is one fixed set of elements, so it is smooth at all times."""
 
     def __init__(self, systems: Collection[System], week: int, seed: int) -> None:
         self._seed = seed
@@ -56,33 +56,33 @@ class Sky:
             for system in systems
             for prn in CONSTELLATIONS[system].prns
         ]
-        self._sending: dict[int, KeplerEphemeris] = {}
+        self._current: dict[int, KeplerEphemeris] = {}
 
     def ephemeris(self, orbit: KeplerEphemeris, gps_s: float) -> KeplerEphemeris:
         """What the satellite on that true orbit is sending at that time."""
-        plan = CONSTELLATIONS[system_of(orbit.satellite)]
-        count = int((gps_s - plan.lag_s) // plan.renewal_s)
-        toe_s = count * plan.renewal_s + plan.lag_s + plan.toe_lead_s
-        sending = self._sending.get(orbit.satellite)
-        if sending is None or sending.toe_s != toe_s:
-            exact = replace(_moved(orbit, toe_s, plan), issue=count % plan.issues)
-            sending = self._sending[orbit.satellite] = self._slightly_wrong(exact, count, plan)
-        return sending
+        design = CONSTELLATIONS[system_of(orbit.satellite)]
+        count = int((gps_s - design.lag_s) // design.update_s)
+        toe_s = count * design.update_s + design.lag_s + design.toe_lead_s
+        current = self._current.get(orbit.satellite)
+        if current is None or current.toe_s != toe_s:
+            exact = replace(_at_toe(orbit, toe_s, design), issue=count % design.issues)
+            current = self._current[orbit.satellite] = self._with_errors(exact, count, design)
+        return current
 
     def _random(self, satellite: int, *keys: int) -> np.random.Generator:
         return np.random.default_rng([self._seed, satellite, *keys])
 
     def _true_orbit(self, system: System, prn: int, week: int) -> KeplerEphemeris:
-        plan, satellite = CONSTELLATIONS[system], satellite_id(system, prn)
+        design, satellite = CONSTELLATIONS[system], satellite_id(system, prn)
         random = self._random(satellite)
-        order = plan.prns.index(prn)
+        order = design.prns.index(prn)
         perigee_rad = random.uniform(-math.pi, math.pi)
         delay_s = random.normal(0, 4e-9)
         second_delay_s = 0.0 if system is System.GPS else delay_s + random.normal(0, 1e-9)
-        toe_s = week * WEEK_S + plan.lag_s
+        toe_s = week * WEEK_S + design.lag_s
         return KeplerEphemeris(
             satellite=satellite,
-            message=plan.message,
+            message=design.message,
             issue=0,
             toe_s=toe_s,
             toc_s=toe_s,
@@ -93,15 +93,15 @@ class Sky:
             af1_sps=random.normal(0, 5e-12),
             af2_sps2=0.0,
             group_delays_s=(delay_s, second_delay_s),
-            sqrt_a_sqrtm=math.sqrt(plan.axis_m + random.normal(0, 500)),
+            sqrt_a_sqrtm=math.sqrt(design.axis_m + random.normal(0, 500)),
             eccentricity=random.uniform(1e-4, 0.015 if system is System.GPS else 1e-3),
             # A Walker pattern: evenly spread in each plane, and staggered from plane to plane.
-            m0_rad=math.tau * order / len(plan.prns) - perigee_rad + random.normal(0, 0.05),
+            m0_rad=math.tau * order / len(design.prns) - perigee_rad + random.normal(0, 0.05),
             delta_n_radps=random.normal(4e-9, 4e-10),
             perigee_rad=perigee_rad,
-            i0_rad=math.radians(plan.inclination_deg + random.normal(0, 0.5)),
+            i0_rad=math.radians(design.inclination_deg + random.normal(0, 0.5)),
             i_dot_radps=random.normal(0, 2e-10),
-            omega0_rad=math.tau * order / plan.planes + system,
+            omega0_rad=math.tau * order / design.planes + system,
             omega_dot_radps=random.normal(-7e-9, 3e-10),
             cuc_rad=random.normal(0, 3e-6),
             cus_rad=random.normal(6e-6, 3e-6),
@@ -111,29 +111,29 @@ class Sky:
             cis_rad=random.normal(0, 1e-7),
         )
 
-    def _slightly_wrong(
-        self, exact: KeplerEphemeris, count: int, plan: Constellation
+    def _with_errors(
+        self, exact: KeplerEphemeris, count: int, design: Constellation
     ) -> KeplerEphemeris:
-        lasting = self._random(exact.satellite, 1).normal(size=5)
-        passing = self._random(exact.satellite, 2, count).normal(size=5)
-        mixed = _LASTING_SHARE * lasting + math.sqrt(1 - _LASTING_SHARE**2) * passing
-        radial_m, along_m, across_m, clock_m, drift_m = (plan.error_m * mixed).tolist()
+        persistent = self._random(exact.satellite, 1).normal(size=5)
+        per_issue = self._random(exact.satellite, 2, count).normal(size=5)
+        mixed = _ERROR_CORRELATION * persistent + math.sqrt(1 - _ERROR_CORRELATION**2) * per_issue
+        radial_m, along_m, across_m, clock_m, drift_m = (design.error_m * mixed).tolist()
         return replace(
             exact,
             sqrt_a_sqrtm=math.sqrt(exact.sqrt_a_sqrtm**2 + 0.3 * radial_m),
-            m0_rad=exact.m0_rad + 2 * along_m / plan.axis_m,
-            i0_rad=exact.i0_rad + across_m / plan.axis_m,
+            m0_rad=exact.m0_rad + 2 * along_m / design.axis_m,
+            i0_rad=exact.i0_rad + across_m / design.axis_m,
             af0_s=exact.af0_s + 0.8 * clock_m / LIGHT_MPS,
             af1_sps=exact.af1_sps + 0.4 * drift_m / LIGHT_MPS / 7200,
         )
 
 
-def _moved(orbit: KeplerEphemeris, toe_s: float, plan: Constellation) -> KeplerEphemeris:
+def _at_toe(orbit: KeplerEphemeris, toe_s: float, design: Constellation) -> KeplerEphemeris:
     """The same orbit and clock, stated at another reference time."""
     span_s = toe_s - orbit.toe_s
-    motion_radps = math.sqrt(plan.gm_m3ps2) / orbit.sqrt_a_sqrtm**3 + orbit.delta_n_radps
+    motion_radps = math.sqrt(design.gm_m3ps2) / orbit.sqrt_a_sqrtm**3 + orbit.delta_n_radps
     # Omega 0 is a longitude at the start of the week of toe.
-    turned_rad = plan.earth_rate_radps * WEEK_S * (span_s // WEEK_S)
+    turned_rad = design.earth_rate_radps * WEEK_S * (span_s // WEEK_S)
     return replace(
         orbit,
         toe_s=toe_s,

@@ -12,7 +12,7 @@ from akf_nav.ublox.messages import MAX_SIGNALS, Rawx, Sfrbx, UbxMessage
 from akf_nav.ublox.navigation.collector import Collector
 from akf_nav.ublox.navigation.parts import Skip, SkipError
 
-_MAX_WAITING = 4000  # Subframes: two minutes of a receiver that tracks everything.
+_MAX_PENDING = 4000  # Subframes: two minutes of a receiver that tracks everything.
 
 
 class Decoder:
@@ -21,20 +21,20 @@ class Decoder:
     def __init__(self) -> None:
         self.skipped: Counter[Skip] = Counter()
         self._collector = Collector()
-        self._waiting: deque[Sfrbx] = deque(maxlen=_MAX_WAITING)
+        self._pending: deque[Sfrbx] = deque(maxlen=_MAX_PENDING)
         self._now_s: float | None = None
         self._leap_s: int | None = None
 
     def decode(self, message: UbxMessage) -> list[Epoch | BroadcastData]:
         """An epoch for a RAWX, and navigation data as soon as it is complete and new.
 
-        Subframes wait while the date is unknown. What they hold then precedes the first epoch.
+        Subframes are queued while the date is unknown, and decoded before the first dated epoch.
         """
         epoch = self._epoch(message) if isinstance(message, Rawx) else None
         if isinstance(message, Sfrbx):
-            self._waiting.append(message)
-        news = self._navigation_data()
-        return [*news, epoch] if epoch else [*news]
+            self._pending.append(message)
+        completed = self._navigation_data()
+        return [*completed, epoch] if epoch else [*completed]
 
     def _epoch(self, rawx: Rawx) -> Epoch | None:
         if len(rawx.measurements) > MAX_SIGNALS:
@@ -52,12 +52,12 @@ class Decoder:
         return epoch
 
     def _navigation_data(self) -> list[BroadcastData]:
-        news = []
-        while self._waiting and self._now_s is not None:
+        completed = []
+        while self._pending and self._now_s is not None:
             leap_s = tabulated_leap_s(self._now_s) if self._leap_s is None else self._leap_s
             try:
-                if data := self._collector.add(self._waiting.popleft(), self._now_s, leap_s):
-                    news.append(data)
+                if data := self._collector.add(self._pending.popleft(), self._now_s, leap_s):
+                    completed.append(data)
             except SkipError as skip:
                 self.skipped[skip.reason] += 1
-        return news
+        return completed

@@ -59,7 +59,7 @@ _getters: dict[tuple[type, tuple[str, ...]], Callable[[Any], Any]] = {}
 
 
 def from_driver(msg: Any) -> UbxMessage:
-    """Takes RAWX, SFRBX or NAV-PVT of either driver. An array counts, not its stated length."""
+    """Takes RAWX, SFRBX or NAV-PVT of either driver. The stated array lengths are ignored."""
     if hasattr(msg, "dwrd"):
         source = _get(msg, ("gnss_id", "sv_id", "reserved0", "freq_id", "chn", "version"))
         return Sfrbx(*source, words=tuple(map(int, msg.dwrd)))  # type: ignore[misc]

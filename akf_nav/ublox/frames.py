@@ -24,8 +24,8 @@ class Frame(NamedTuple):
 class FrameReader:
     """Returns each good frame as soon as its last byte is fed.
 
-    The search goes on inside a frame that is still incomplete. A good frame in there shows that
-    the sync word was false, so a false length neither swallows frames nor delays them.
+    The search continues inside an incomplete frame. A good frame found there shows that the
+    earlier sync word was false, so a false length cannot hide or delay other frames.
     """
 
     def __init__(self) -> None:

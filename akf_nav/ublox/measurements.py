@@ -1,4 +1,4 @@
-"""RAWX to Epoch. Lock times and flags pass through: the Navigator judges slips."""
+"""RAWX to Epoch. Lock times and flags are passed on for the cycle-slip detector."""
 
 from __future__ import annotations
 

@@ -69,7 +69,7 @@ class Rawx:
 
     @classmethod
     def from_payload(cls, payload: bytes) -> Rawx:
-        """The measurements that are there count, whatever number the head states."""
+        """Takes the number of measurements from the length, not from numMeas."""
         tow_s, week, leap_s, _, status, version = _RAWX_HEAD.unpack_from(payload)
         measurements = np.frombuffer(payload[_RAWX_HEAD.size :], MEASUREMENT)
         return cls(tow_s, week, leap_s, status, version, measurements)

@@ -49,7 +49,7 @@ def storage_of(path: Path) -> Storage | None:
 
 
 def storage_files(bag: Path) -> tuple[list[Path], list[str]]:
-    """The files in recording order, and what is amiss with the bag's folder.
+    """The files in recording order, and what is wrong with the bag's folder.
 
     `bag` is a folder, its metadata file, or one storage file.
     """
@@ -100,7 +100,7 @@ def _torn_bytes(path: Path) -> int:
 
 
 def _is_part(path: Path) -> bool:
-    """A compressed file beside its original is the unfinished one of the two."""
+    """Skips a compressed file whose original still exists: its compression was interrupted."""
     unfinished = path.suffix == ".zstd" and path.with_suffix("").exists()
     hidden = path.name.startswith(".")
     return not unfinished and not hidden and _could_be_storage(path) and bool(storage_of(path))
@@ -125,7 +125,7 @@ def _content(path: Path) -> Iterator[bytes]:
 
 
 def unzstd(chunks: Iterable[bytes]) -> Iterator[bytes]:
-    """As much as can be had of a stream that may be cut short."""
+    """Decompresses a zstd stream, up to where it is cut short or damaged."""
     unpacker = zstd().ZstdDecompressor()
     with suppress(zstd().ZstdError):
         for chunk in chunks:

@@ -1,4 +1,4 @@
-"""Reads a storage file from its start, for as long as it is whole.
+"""Reads a storage file from its start, up to the first damage.
 
 rosbags goes by a file's index, which is written last. So it refuses a file that is cut short.
 """
@@ -68,17 +68,17 @@ class Salvage:
             kind, size = struct.unpack("<BQ", head)
             body = BytesIO(data := self._read(file, size))
             if kind == _CHUNK:  # Even one that is cut short holds whole records.
-                yield from self._mcap(_unchunked(body), types, topics)
+                yield from self._mcap(_chunk_records(body), types, topics)
             elif kind == _DATA_END or len(data) < size:
                 return
             elif kind == _SCHEMA:
-                key = _number(body, 2)
-                types[key] = _text(body)
+                key = _read_uint(body, 2)
+                types[key] = _read_string(body)
             elif kind == _CHANNEL:
-                key, schema = _number(body, 2), _number(body, 2)
-                topics[key] = Topic(_text(body), types.get(schema, ""))
+                key, schema = _read_uint(body, 2), _read_uint(body, 2)
+                topics[key] = Topic(_read_string(body), types.get(schema, ""))
             elif kind == _MESSAGE:
-                yield topics[_number(body, 2)], data[_MESSAGE_HEAD_BYTES:]
+                yield topics[_read_uint(body, 2)], data[_MESSAGE_HEAD_BYTES:]
 
     def _ros1(self, file: BinaryIO, topics: dict[int, Topic]) -> Records:
         while True:
@@ -86,7 +86,7 @@ class Salvage:
                 header = Header.read(file)
             except ReaderError:
                 return
-            kind, size = header.get_uint8("op"), _number(file, 4)
+            kind, size = header.get_uint8("op"), _read_uint(file, 4)
             if kind == RecordType.CHUNK and header["compression"] == b"none":
                 continue  # Its records follow, even if its size was never filled in.
             if len(data := self._read(file, size)) < size:
@@ -102,7 +102,7 @@ class Salvage:
                 yield topics[header.get_uint32("conn")], data
 
     def _read(self, file: BinaryIO, size: int) -> bytes:
-        """A damaged size is not trusted with memory."""
+        """Limits the size to what is left, since a damaged size could exhaust the memory."""
         start = file.tell()
         left = file.seek(0, 2) - start
         file.seek(start)
@@ -111,9 +111,10 @@ class Salvage:
         return file.read(min(size, left))
 
 
-def _unchunked(chunk: BytesIO) -> BytesIO:
+def _chunk_records(chunk: BytesIO) -> BytesIO:
     chunk.seek(_CHUNK_HEAD_BYTES)
-    compression, data = _text(chunk), chunk.read()[8:]  # The data comes last, after its size.
+    compression = _read_string(chunk)
+    data = chunk.read()[8:]  # The data comes last, after its size.
     if compression == "zstd":
         data = b"".join(unzstd([data]))
     elif compression == "lz4":
@@ -121,9 +122,9 @@ def _unchunked(chunk: BytesIO) -> BytesIO:
     return BytesIO(data)
 
 
-def _number(file: BinaryIO, size: int) -> int:
+def _read_uint(file: BinaryIO, size: int) -> int:
     return int.from_bytes(file.read(size), "little")
 
 
-def _text(file: BinaryIO) -> str:
-    return file.read(_number(file, 4)).decode()
+def _read_string(file: BinaryIO) -> str:
+    return file.read(_read_uint(file, 4)).decode()

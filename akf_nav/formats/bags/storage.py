@@ -30,7 +30,7 @@ def own_types() -> Typestore:
 
 
 class StorageFile:
-    """rosbags meets damage with errors of every kind, hence the broad handlers."""
+    """rosbags raises many kinds of exception on a damaged file, so the handlers are broad."""
 
     def __init__(self, staged: Path, storage: Storage, stack: ExitStack) -> None:
         self.fault: str | None = None
@@ -40,8 +40,11 @@ class StorageFile:
         try:
             self._reader: Any = (rosbag1.Reader if self._is_ros1 else rosbag2.Reader)(staged)
             stack.enter_context(self._reader)
-            used = [link for link in self._reader.connections if link.msgcount]
-            self._definitions = {Topic(link.topic, link.msgtype): link.msgdef.data for link in used}
+            used = [connection for connection in self._reader.connections if connection.msgcount]
+            self._definitions = {
+                Topic(connection.topic, connection.msgtype): connection.msgdef.data
+                for connection in used
+            }
         except Exception:
             salvage = Salvage(staged, storage)
             self._definitions = {topic: "" for topic, _ in salvage.records()}
@@ -70,19 +73,23 @@ class StorageFile:
                 yield message
 
     def _indexed_records(self, topics: Collection[Topic]) -> Records:
-        links = [link for link in self._reader.connections if (link.topic, link.msgtype) in topics]
-        left = sum(link.msgcount for link in links)
+        connections = [
+            connection
+            for connection in self._reader.connections
+            if (connection.topic, connection.msgtype) in topics
+        ]
+        left = sum(connection.msgcount for connection in connections)
         try:
-            for link, _, data in self._reader.messages(links):
+            for connection, _, data in self._reader.messages(connections):
                 left -= 1
-                yield Topic(link.topic, link.msgtype), data
+                yield Topic(connection.topic, connection.msgtype), data
         except Exception:
             self.fault = f"is damaged, and its last {left} messages were skipped"
 
 
 @cache
 def _parser(type_name: str, definition: str, is_ros1: bool) -> Callable[[bytes], object]:
-    """By the definition in the bag. Humble stores none, and then ours serves."""
+    """Uses the definition in the bag, or ours if it has none, as in Humble."""
     types = own_types()
     with suppress(TypesysError, KeyError):
         stored = get_typestore(Stores.EMPTY)

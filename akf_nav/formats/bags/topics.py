@@ -39,15 +39,15 @@ def choose_topics(bag: Path, topics: Collection[Topic], namespace: str | None) -
             "record the receiver's RAWX and SFRBX topics, as receiver.launch.py record:=true does"
         )
     receivers, *others = filter(None, by_kind)
-    receiver = _named(bag, receivers, namespace)
+    receiver = _select_receiver(bag, receivers, namespace)
     chosen = {receiver}
     for candidates in others:
         if own := [topic for topic in candidates if _belongs(topic, receiver, receivers)]:
-            chosen.add(max(own, key=lambda topic: _kinship(topic, receiver)))
+            chosen.add(max(own, key=lambda topic: _similarity(topic, receiver)))
     return chosen
 
 
-def _named(bag: Path, receivers: list[Topic], namespace: str | None) -> Topic:
+def _select_receiver(bag: Path, receivers: list[Topic], namespace: str | None) -> Topic:
     """Where two receivers share a namespace, the name of the RAWX topic tells them apart."""
     wanted = None if namespace is None else "/" + namespace.strip("/")
     matches = [topic for topic in receivers if wanted in (None, topic.namespace, topic.path)]
@@ -67,11 +67,11 @@ def _belongs(topic: Topic, receiver: Topic, receivers: list[Topic]) -> bool:
     if _KINDS[topic.type] is Sfrbx:
         return True
     inner, outer = sorted((f"{t.namespace.rstrip('/')}/" for t in (topic, receiver)), reverse=True)
-    closest = max(_kinship(topic, other) for other in receivers)
-    return inner.startswith(outer) and _kinship(topic, receiver) == closest
+    closest = max(_similarity(topic, other) for other in receivers)
+    return inner.startswith(outer) and _similarity(topic, receiver) == closest
 
 
-def _kinship(topic: Topic, receiver: Topic) -> tuple[bool, bool, int]:
+def _similarity(topic: Topic, receiver: Topic) -> tuple[bool, bool, int]:
     return (
         topic.type.partition("/")[0] == receiver.type.partition("/")[0],
         topic.namespace == receiver.namespace,

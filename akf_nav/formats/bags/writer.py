@@ -39,7 +39,7 @@ def write_bag(path: Path, messages: Iterable[UbxMessage], storage: str) -> Count
     with TemporaryDirectory(prefix=".", suffix=".part", dir=path.parent) as scratch:
         draft = Path(scratch, path.name)
         counts = _record(draft, messages, StoragePlugin[storage.upper()])
-        _restate_for_humble(draft / METADATA)
+        _downgrade_metadata(draft / METADATA)
         draft.rename(path)
     return counts
 
@@ -47,14 +47,14 @@ def write_bag(path: Path, messages: Iterable[UbxMessage], storage: str) -> Count
 def _record(path: Path, messages: Iterable[UbxMessage], plugin: StoragePlugin) -> Counter[str]:
     types, names = own_types(), TYPE_NAMES[UBLOX_MSGS]
     counts: Counter[str] = Counter()
-    links = {}
+    connections = {}
     with Writer(path, version=8, storage_plugin=plugin) as writer:
         for stamp_ns, message in _stamped(iter(messages)):
             topic, name = f"/{TOPICS[UBLOX_MSGS][type(message)]}", names[type(message)]
-            if topic not in links:
-                links[topic] = writer.add_connection(topic, name, typestore=types)
+            if topic not in connections:
+                connections[topic] = writer.add_connection(topic, name, typestore=types)
             data = types.serialize_cdr(to_driver(message, UBLOX_MSGS, make), name)
-            writer.write(links[topic], stamp_ns, data)
+            writer.write(connections[topic], stamp_ns, data)
             counts[topic] += 1
     return counts
 
@@ -68,16 +68,16 @@ def make(type_name: str, **fields: Any) -> Any:
 def _stamped(messages: Iterator[UbxMessage]) -> Iterator[tuple[int, UbxMessage]]:
     """Each RAWX at its UTC, so that the bag plays in real time. Stamps rise strictly, whatever
     the receiver's time does, because a bag is read in their order."""
-    opening = []
+    leading = []
     for message in islice(messages, _MAX_UNDATED):
-        opening.append(message)
+        leading.append(message)
         if first_ns := _utc_ns(message):
-            stamp_ns = first_ns - len(opening) * _SPACING_NS
+            stamp_ns = first_ns - len(leading) * _SPACING_NS
             break
     else:
         stamp_ns = GPS_EPOCH_UNIX_S * 10**9
     shift_ns = 0
-    for message in chain(opening, messages):
+    for message in chain(leading, messages):
         stamp_ns += _SPACING_NS
         if utc_ns := _utc_ns(message):
             ahead_ns = utc_ns + shift_ns - stamp_ns
@@ -95,7 +95,7 @@ def _utc_ns(message: UbxMessage) -> int | None:
     return round(unix_s * 1e6) * 1000 if unix_s < _LAST_UNIX_S else None
 
 
-def _restate_for_humble(path: Path) -> None:
+def _downgrade_metadata(path: Path) -> None:
     """rosbags writes no version below 8, which only adds keys to Humble's."""
     metadata = yaml.safe_load(path.read_bytes())[METADATA_KEY]
     metadata["version"] = _HUMBLE_VERSION

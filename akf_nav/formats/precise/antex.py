@@ -22,11 +22,11 @@ _LARGEST_OFFSET_M = 10.0
 
 def read_antex(path: Path, warn: Warn) -> list[SatelliteAntenna]:
     antennas = []
-    with open_lines(path, warn) as text:
-        version = number(text.header(lambda line: "END OF HEADER" in line)[0][:8])
+    with open_lines(path, warn) as reader:
+        version = number(reader.header(lambda line: "END OF HEADER" in line)[0][:8])
         if not 1 <= version < 2:
             raise InputError(f"{path} is not ANTEX version 1; give a file such as igs20.atx")
-        for lines in text.records(lambda line: line.startswith("START OF ANTENNA", 60)):
+        for lines in reader.records(lambda line: line.startswith("START OF ANTENNA", 60)):
             # A receiver antenna has a serial number here, and no satellite's code after it.
             names = [line[20:50].split() for line in labelled(lines[:3], "TYPE / SERIAL NO")]
             is_satellite = len(names) == 1 and len(names[0]) == 2 and len(names[0][0]) == 3
@@ -34,7 +34,7 @@ def read_antex(path: Path, warn: Warn) -> list[SatelliteAntenna]:
                 try:
                     antennas.append(_antenna(satellite, lines))
                 except ValueError:
-                    text.skipped += 1
+                    reader.skipped += 1
     if not antennas:
         raise InputError(f"{path} holds no satellite antenna; give a file such as igs20.atx")
     return antennas
@@ -50,19 +50,19 @@ def _antenna(satellite: int, lines: list[str]) -> SatelliteAntenna:
         elif line.startswith("NORTH / EAST / UP", 60) and band:  # For a satellite: x, y, z.
             offsets_m[band] = np.array([number(line[at : at + 10]) for at in (0, 10, 20)]) / 1e3
             band = None  # A block of the same form may follow, with the RMS errors.
-    is_whole = offsets_m and len(labelled(lines, "END OF ANTENNA")) == 1
-    if not is_whole or abs(np.array([*offsets_m.values()])).max() > _LARGEST_OFFSET_M:
+    is_complete = offsets_m and len(labelled(lines, "END OF ANTENNA")) == 1
+    if not is_complete or abs(np.array([*offsets_m.values()])).max() > _LARGEST_OFFSET_M:
         raise ValueError
     valid_from_s = _instant_s(labelled(lines, "VALID FROM"), 0.0)
     valid_until_s = _instant_s(labelled(lines, "VALID UNTIL"), math.inf)
     return SatelliteAntenna(satellite, valid_from_s, valid_until_s, offsets_m)
 
 
-def _instant_s(stamps: list[str], default_s: float) -> float:
-    if not stamps:
+def _instant_s(tags: list[str], default_s: float) -> float:
+    if not tags:
         return default_s
-    if number(stamps[0][:6]) < 1980:  # The first satellites are older than GPS time.
+    if number(tags[0][:6]) < 1980:  # The first satellites are older than GPS time.
         return 0.0
-    if time := parse_time_tag(stamps[0]):
+    if time := parse_time_tag(tags[0]):
         return time.gps_s
     raise ValueError

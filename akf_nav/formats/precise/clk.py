@@ -22,29 +22,29 @@ _LARGEST_CLOCK_S = 1.0
 
 def read_clocks(path: Path, warn: Warn) -> list[ClockTable]:
     """The satellites' clocks. Those of stations are passed over."""
-    with open_lines(path, warn) as text:
-        header = Header.read(text)
-        scale = checked_scale(text, header.first("TIME SYSTEM ID").strip() or "GPS")
+    with open_lines(path, warn) as reader:
+        header = Header.read(reader)
+        scale = checked_scale(reader, header.first("TIME SYSTEM ID").strip() or "GPS")
         times_s, satellites, clocks_s = array("d"), array("q"), array("d")
-        stamp, time_s = [""], math.nan
-        for line in text.lines:
+        tag, time_s = [""], math.nan
+        for line in reader.lines:
             if not line.startswith("AS "):
                 continue
             words = line.split()  # Version 3.04 moved the columns.
-            if len(words) < 10 or not abs(clock_s := _whole_number(words[9])) < _LARGEST_CLOCK_S:
-                text.skipped += 1
+            if len(words) < 10 or not abs(clock_s := _exponent_number(words[9])) < _LARGEST_CLOCK_S:
+                reader.skipped += 1
                 continue
-            if words[2:8] != stamp:
-                stamp = words[2:8]
-                time_s = record_time_s(text, " ".join(stamp), scale)
+            if words[2:8] != tag:
+                tag = words[2:8]
+                time_s = record_time_s(reader, " ".join(tag), scale)
             if (satellite := parse_satellite(words[1])) is not None and not math.isnan(time_s):
                 times_s.append(time_s)
                 satellites.append(satellite)
                 clocks_s.append(clock_s)
-        table = tabulate(text, np.array(times_s), np.array(satellites), np.array(clocks_s))
+        table = tabulate(reader, np.array(times_s), np.array(satellites), np.array(clocks_s))
     return [ClockTable(*table)]
 
 
-def _whole_number(word: str) -> float:
+def _exponent_number(word: str) -> float:
     """Infinity where it has lost its exponent, as the last word of a cut file may."""
     return number(f"{word[:-4]}e{word[-3:]}") if word[-4:-3] in ("E", "e", "D", "d") else math.inf

@@ -12,20 +12,20 @@ from akf_nav.formats.time_tags import parse_time_tag, to_gps
 from akf_nav.gnss.arrays import Floats, Ints
 
 
-def record_time_s(text: LineReader, stamp: str, scale: str) -> float:
-    if time := parse_time_tag(stamp):
+def record_time_s(reader: LineReader, tag: str, scale: str) -> float:
+    if time := parse_time_tag(tag):
         return to_gps(time, scale).gps_s
-    text.skipped += 1
+    reader.skipped += 1
     return math.nan
 
 
 def tabulate(
-    text: LineReader, times_s: Floats, satellites: Ints, values: Floats
+    reader: LineReader, times_s: Floats, satellites: Ints, values: Floats
 ) -> tuple[Floats, Ints, Floats]:
     if not len(values):
-        raise InputError(f"{text.path} holds no satellite that can be used; leave it out")
+        raise InputError(f"{reader.path} holds no satellite that can be used; leave it out")
     epochs_s, rows = np.unique(times_s, return_inverse=True)
-    listed, columns = np.unique(satellites, return_inverse=True)
-    table = np.full((len(epochs_s), len(listed), *values.shape[1:]), np.nan)
+    unique_satellites, columns = np.unique(satellites, return_inverse=True)
+    table = np.full((len(epochs_s), len(unique_satellites), *values.shape[1:]), np.nan)
     table[rows, columns] = values
-    return epochs_s, listed, table
+    return epochs_s, unique_satellites, table

@@ -20,33 +20,33 @@ _NO_CLOCK_US = 999_999.0
 
 
 def read_sp3(path: Path, warn: Warn) -> list[OrbitTable]:
-    with open_lines(path, warn) as text:
-        rows = list(_position_rows(text))
+    with open_lines(path, warn) as reader:
+        rows = list(_position_rows(reader))
         fields = characters((line[4:] for _, _, line in rows), 56).reshape(-1, 4, 14)
         values = fixed_point(fields, decimals=6)
-        whole = np.isfinite(values[:, :3]).all(axis=1) & ~np.isinf(values[:, 3])
-        text.skipped += int((~whole).sum())
+        valid = np.isfinite(values[:, :3]).all(axis=1) & ~np.isinf(values[:, 3])
+        reader.skipped += int((~valid).sum())
         values[(values[:, :3] == 0).all(axis=1), :3] = np.nan
         values[values[:, 3] >= _NO_CLOCK_US, 3] = np.nan
-        times_s, satellites = (np.array([row[at] for row in rows])[whole] for at in (0, 1))
-        epochs_s, listed, table = tabulate(text, times_s, satellites, values[whole])
-    return [OrbitTable(epochs_s, listed, 1e3 * table[:, :, :3], 1e-6 * table[:, :, 3])]
+        times_s, satellites = (np.array([row[at] for row in rows])[valid] for at in (0, 1))
+        epochs_s, unique_satellites, table = tabulate(reader, times_s, satellites, values[valid])
+    return [OrbitTable(epochs_s, unique_satellites, 1e3 * table[:, :, :3], 1e-6 * table[:, :, 3])]
 
 
-def _position_rows(text: LineReader) -> Iterator[tuple[float, int, str]]:
+def _position_rows(reader: LineReader) -> Iterator[tuple[float, int, str]]:
     """Each position's time, satellite and line."""
-    *header, first = text.header(lambda line: line.startswith("*"))
-    named = next((line[9:12].strip() for line in header if line.startswith("%c")), "")
-    scale = checked_scale(text, "GPS" if named in ("", "ccc") else named)
-    time_s = record_time_s(text, first[1:], scale)
-    seen: set[int] = set()
-    for line in text.lines:
+    *header, first = reader.header(lambda line: line.startswith("*"))
+    time_system = next((line[9:12].strip() for line in header if line.startswith("%c")), "")
+    scale = checked_scale(reader, "GPS" if time_system in ("", "ccc") else time_system)
+    time_s = record_time_s(reader, first[1:], scale)
+    in_epoch: set[int] = set()
+    for line in reader.lines:
         if line.startswith("*"):
-            time_s, seen = record_time_s(text, line[1:], scale), set()
+            time_s, in_epoch = record_time_s(reader, line[1:], scale), set()
         elif line.startswith("P") and not math.isnan(time_s):
             satellite = parse_satellite((line[1:2].strip() or "G") + line[2:4])
-            if satellite in seen:  # The next epoch's own line was lost.
-                time_s, text.skipped = math.nan, text.skipped + 1
+            if satellite in in_epoch:  # The next epoch's own line was lost.
+                time_s, reader.skipped = math.nan, reader.skipped + 1
             elif satellite is not None:
-                seen.add(satellite)
+                in_epoch.add(satellite)
                 yield time_s, satellite, line

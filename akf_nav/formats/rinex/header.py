@@ -25,13 +25,13 @@ class Header:
     lines: list[str]
 
     @classmethod
-    def read(cls, text: LineReader) -> Header:
-        lines = text.header(lambda line: line.rstrip().endswith("END OF HEADER"))
+    def read(cls, reader: LineReader) -> Header:
+        lines = reader.header(lambda line: line.rstrip().endswith("END OF HEADER"))
         first = lines[0].ljust(60)
         version = number(first[:9])
         if not 1 <= version < 5:
             raise InputError(
-                f"{text.path}: RINEX version {first[:9].strip()!r} is not supported; "
+                f"{reader.path}: RINEX version {first[:9].strip()!r} is not supported; "
                 "convert it to version 2, 3 or 4"
             )
         return cls(version, first[20].upper(), first[40].upper(), lines)

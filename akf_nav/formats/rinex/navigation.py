@@ -41,7 +41,7 @@ _ANGLES = (
     "omega_dot_radps",
 )  # fmt: skip
 
-_stamp = lru_cache(maxsize=1024)(parse_time_tag)
+_cached_time_tag = lru_cache(maxsize=1024)(parse_time_tag)
 
 
 class _Record(NamedTuple):
@@ -52,10 +52,10 @@ class _Record(NamedTuple):
 
 def read_navigation(path: Path, warn: Warn) -> list[BroadcastData]:
     """The ephemerides and GPS's ionosphere. Other systems and messages are passed over."""
-    with open_lines(path, warn) as text:
-        header = Header.read(text)
-        records = list(_records(text, header))
-        found: list[BroadcastData] = []
+    with open_lines(path, warn) as reader:
+        header = Header.read(reader)
+        records = list(_records(reader, header))
+        items: list[BroadcastData] = []
         for record, fields in zip(records, _fields(records).tolist(), strict=True):
             data: BroadcastData | None
             if len(record.lines) == _IONOSPHERE_LINES:
@@ -65,46 +65,52 @@ def read_navigation(path: Path, warn: Warn) -> list[BroadcastData]:
             else:
                 data = _glonass(record, fields, header.leap_s)
             if data:
-                found.append(data)
-        text.skipped += len(records) - len(found)
-    if any(map(_is_in_semicircles, found)):
+                items.append(data)
+        reader.skipped += len(records) - len(items)
+    if any(map(_is_in_semicircles, items)):
         warn(f"{path} gives BeiDou's angles in semicircles, against RINEX; they were converted")
-        found = [_in_radians(data) for data in found]
-    start_s = min((data.toe_s for data in found if isinstance(data, Ephemeris)), default=None)
+        items = [_in_radians(data) for data in items]
+    start_s = min((data.toe_s for data in items if isinstance(data, Ephemeris)), default=None)
     ionosphere = _ionosphere(_header_ionosphere(header), start_s)
-    return [ionosphere, *found] if ionosphere else found
+    return [ionosphere, *items] if ionosphere else items
 
 
-def _records(text: LineReader, header: Header) -> Iterator[_Record]:
-    for lines, is_ionosphere in _wanted(text, header):
+def _records(reader: LineReader, header: Header) -> Iterator[_Record]:
+    for lines, is_ionosphere in _supported_records(reader, header):
         name = lines[0][:3]
-        satellite, time = parse_satellite(name), _stamp(lines[0][3:23])
+        satellite, time = parse_satellite(name), _cached_time_tag(lines[0][3:23])
         sizes = (_GLONASS_LINES, _GLONASS_LINES + 1) if name[0] == "R" else (_KEPLER_LINES,)
         if is_ionosphere:
             satellite, sizes = 0, (_IONOSPHERE_LINES,)
         if satellite is not None and time and len(lines) in sizes:
             yield _Record(satellite, time, lines)
         elif not (time and len(lines) in sizes and name[0].isalpha() and name[1:].isdecimal()):
-            text.skipped += 1  # Otherwise it is whole, but of a satellite that is under test.
+            reader.skipped += 1  # An intact record of a satellite under test is not damage.
 
 
-def _wanted(text: LineReader, header: Header) -> Iterator[tuple[list[str], bool]]:
+def _supported_records(reader: LineReader, header: Header) -> Iterator[tuple[list[str], bool]]:
     """Each record's lines as version 3 lays them out, and whether it is an ionosphere."""
-    has_titles = header.version >= 4
-    for record in text.records(lambda line: line[:1] == ">" if has_titles else line[:3].strip()):
+    has_type_lines = header.version >= 4
+    for record in reader.records(
+        lambda line: line[:1] == ">" if has_type_lines else line[:3].strip()
+    ):
         if header.version < 3:
             letter = _VERSION_2_LETTERS.get(header.file_type, "G")
             record = [letter + record[0], *(" " + line for line in record[1:])]
         if record[0][0] in _UNUSED_LETTERS:
             continue
         lines = [line for line in record if line and not line.isspace()]
-        if not has_titles:
+        if not has_type_lines:
             yield lines, False
-        elif len(title := lines[0].split()) < 4 or len(lines) == 1:
-            text.skipped += 1
-        elif title[1] == "EPH" and title[3] in _MESSAGES and title[2][0] not in _UNUSED_LETTERS:
+        elif len(type_line := lines[0].split()) < 4 or len(lines) == 1:
+            reader.skipped += 1
+        elif (
+            type_line[1] == "EPH"
+            and type_line[3] in _MESSAGES
+            and type_line[2][0] not in _UNUSED_LETTERS
+        ):
             yield lines[1:], False
-        elif title[1] == "ION" and title[2][0] == "G" and title[3] == "LNAV":
+        elif type_line[1] == "ION" and type_line[2][0] == "G" and type_line[3] == "LNAV":
             yield lines[1:], True
 
 
@@ -139,7 +145,7 @@ def _kepler(record: _Record, fields: list[float]) -> KeplerEphemeris | None:
         return None
     lag_s = BEIDOU_LAG_S if message in (NavMessage.D1, NavMessage.D2) else 0
     toc_s = record.time.gps_s + lag_s
-    # Writers disagree on the week field, whereas the date is beyond doubt.
+    # Writers disagree on the week field, so the week is taken from the date.
     toe_s = nearest_instant_s(toe_of_week_s + lag_s, WEEK_S, toc_s)
     return KeplerEphemeris(
         satellite=record.satellite, message=message, issue=int(issue), toe_s=toe_s, toc_s=toc_s,

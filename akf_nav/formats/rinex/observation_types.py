@@ -25,15 +25,15 @@ _RINEX_2_BANDS = {
 
 
 class Slot(NamedTuple):
-    """A signal and the places of its fields in the line."""
+    """A signal and the columns of its fields in the line."""
 
     signal: int = ABSENT
     code: int = ABSENT
     phase: int = ABSENT
     doppler: int = ABSENT
     cn0: int = ABSENT
-    spare_signal: int = ABSENT
-    spare_code: int = ABSENT
+    fallback_signal: int = ABSENT
+    fallback_code: int = ABSENT
 
 
 class Layout(NamedTuple):
@@ -53,14 +53,14 @@ class ObservationTypes:
     def update(self, lines: list[str]) -> None:
         """Raises ValueError where a list is not as long as it says."""
         if self._version < 3:
-            for head, names in _lists(labelled(lines, "# / TYPES OF OBSERV"), 6):
-                self._types[""] = _counted(names, head)
-            for head, names in _lists(labelled(lines, "OBS SCALE FACTOR"), 12):
+            for head, names in _header_lists(labelled(lines, "# / TYPES OF OBSERV"), 6):
+                self._types[""] = _check_count(names, head)
+            for head, names in _header_lists(labelled(lines, "OBS SCALE FACTOR"), 12):
                 self._scale("", head[:6], names)
         else:
-            for head, names in _lists(labelled(lines, "SYS / # / OBS TYPES"), 6):
-                self._types[head[0]] = _counted(names, head[1:])
-            for head, names in _lists(labelled(lines, "SYS / SCALE FACTOR"), 10):
+            for head, names in _header_lists(labelled(lines, "SYS / # / OBS TYPES"), 6):
+                self._types[head[0]] = _check_count(names, head[1:])
+            for head, names in _header_lists(labelled(lines, "SYS / SCALE FACTOR"), 10):
                 self._scale(head[0], head[1:6], names)
         if not self._types:
             raise ValueError("the header lists no observation types")
@@ -74,8 +74,8 @@ class ObservationTypes:
             names = self._types.get(key, [])
             common = self._divisors.get((key, ""), 1.0)
             divisors[system, : len(names)] = [self._divisors.get((key, n), common) for n in names]
-            places = {name: at for at, name in enumerate(names)}
-            slots.append(self._slots(system, places) if key else _rinex_2_slots(system, places))
+            columns = {name: at for at, name in enumerate(names)}
+            slots.append(self._slots(system, columns) if key else _rinex_2_slots(system, columns))
         most = max(1, *map(len, slots))
         table = np.array([row + [Slot()] * (most - len(row)) for row in slots])
         return Layout(fields, table, divisors)
@@ -85,12 +85,12 @@ class ObservationTypes:
             raise ValueError(f"the scale factor {factor.strip()!r} is not from 1 to 1000")
         self._divisors |= {(letter, name): float(factor) for name in names or [""]}
 
-    def _slots(self, system: System, places: dict[str, int]) -> list[Slot]:
+    def _slots(self, system: System, columns: dict[str, int]) -> list[Slot]:
         slots: dict[int, Slot] = {}
-        for code in dict.fromkeys(name[1:] for name in places):
+        for code in dict.fromkeys(name[1:] for name in columns):
             signal = signal_id(system, self._current_name(system, code))
             if signal is not None:
-                slots[signal] = Slot(signal, *(places.get(kind + code, ABSENT) for kind in "CLDS"))
+                slots[signal] = Slot(signal, *(columns.get(kind + code, ABSENT) for kind in "CLDS"))
         return sorted(slots.values())
 
     def _current_name(self, system: System, code: str) -> str:
@@ -99,22 +99,23 @@ class ObservationTypes:
         return "2" + code[1] if system is System.BEIDOU and code in old_names else code
 
 
-def _rinex_2_slots(system: System, places: dict[str, int]) -> list[Slot]:
+def _rinex_2_slots(system: System, columns: dict[str, int]) -> list[Slot]:
     slots = []
     for band in _RINEX_2_BANDS[system]:
-        name, spare_name = next(iter(band)), next(reversed(band))
-        signal, spare_signal = signal_id(system, band[name]), signal_id(system, band[spare_name])
+        name, fallback_name = next(iter(band)), next(reversed(band))
+        signal = signal_id(system, band[name])
+        fallback_signal = signal_id(system, band[fallback_name])
         assert signal is not None
-        assert spare_signal is not None
-        code, phase, doppler, cn0, spare_code = (
-            places.get(field, ABSENT)
-            for field in (name, f"L{name[1]}", f"D{name[1]}", f"S{name[1]}", spare_name)
+        assert fallback_signal is not None
+        code, phase, doppler, cn0, fallback_code = (
+            columns.get(field, ABSENT)
+            for field in (name, f"L{name[1]}", f"D{name[1]}", f"S{name[1]}", fallback_name)
         )
-        slots.append(Slot(signal, code, phase, doppler, cn0, spare_signal, spare_code))
+        slots.append(Slot(signal, code, phase, doppler, cn0, fallback_signal, fallback_code))
     return slots
 
 
-def _lists(lines: list[str], head_width: int) -> list[tuple[str, list[str]]]:
+def _header_lists(lines: list[str], head_width: int) -> list[tuple[str, list[str]]]:
     """Each list's head and its words. A line whose head is blank continues the one before."""
     lists: list[tuple[str, list[str]]] = []
     for line in lines:
@@ -124,7 +125,7 @@ def _lists(lines: list[str], head_width: int) -> list[tuple[str, list[str]]]:
     return lists
 
 
-def _counted(names: list[str], count: str) -> list[str]:
+def _check_count(names: list[str], count: str) -> list[str]:
     if not names or number(count) != len(names):
         raise ValueError(f"the header lists {len(names)} observation types, not {count.strip()!r}")
     return names

@@ -40,17 +40,17 @@ class _Record(NamedTuple):
 
 
 def read_observations(path: Path, warn: Warn) -> Generator[Epoch, None, None]:
-    with open_lines(path, warn) as text:
-        yield from _Reader(text).epochs()
+    with open_lines(path, warn) as reader:
+        yield from _EpochParser(reader).epochs()
 
 
-class _Reader:
-    def __init__(self, text: LineReader) -> None:
-        header = Header.read(text)
+class _EpochParser:
+    def __init__(self, reader: LineReader) -> None:
+        header = Header.read(reader)
         scale = header.first("TIME OF FIRST OBS").strip(" .0123456789")  # What follows the date.
-        self._text = text
+        self._reader = reader
         self._is_version_2 = header.version < 3
-        self._scale = checked_scale(text, scale or _DEFAULT_SCALES.get(header.system, "GPS"))
+        self._scale = checked_scale(reader, scale or _DEFAULT_SCALES.get(header.system, "GPS"))
         self._leap_s = header.leap_s
         self._types = ObservationTypes(header.version)
         self._layout = self._updated_layout(header.lines)
@@ -59,33 +59,33 @@ class _Reader:
         start = _START_2 if self._is_version_2 else _START_3
         batch: list[_Record] = []
         fields = 0
-        for lines in self._text.records(start.match if self._is_version_2 else _is_marked):
+        for lines in self._reader.records(start.match if self._is_version_2 else _is_epoch_line):
             head = start.match(lines[0])
             if head and head[2] in _EVENTS:
                 yield from self._parse(batch)
                 batch, fields = [], 0
-                self._take_event(lines[1:], _count(head))
+                self._apply_event(lines[1:], _count(head))
             elif head and head[2] == _SLIP_REPORT:
                 continue  # These slips have been repaired already.
             elif head and (record := self._record(head, lines)):
                 batch.append(record)
                 fields += (len(record.lines) + 1) * self._layout.fields
             else:
-                self._text.skipped += 1
+                self._reader.skipped += 1
             if fields >= _BATCH_FIELDS:
                 yield from self._parse(batch)
                 batch, fields = [], 0
         yield from self._parse(batch)
 
-    def _take_event(self, lines: list[str], count: int) -> None:
+    def _apply_event(self, lines: list[str], count: int) -> None:
         self._layout = self._updated_layout(lines[:count])
-        self._text.skipped += any(map(str.strip, lines[count:]))
+        self._reader.skipped += any(map(str.strip, lines[count:]))
 
     def _updated_layout(self, header_lines: list[str]) -> Layout:
         try:
             self._types.update(header_lines)
         except ValueError as error:
-            raise self._text.refusal(str(error)) from None
+            raise self._reader.error(str(error)) from None
         return self._types.layout()
 
     def _record(self, head: re.Match[str], lines: list[str]) -> _Record | None:
@@ -97,13 +97,15 @@ class _Reader:
         if time is None or rows is None or len(rows) != count:
             return None
         if count > MOST_SATELLITES:
-            raise self._text.refusal(f"an epoch has over {MOST_SATELLITES} satellites")
-        known = [(satellite, row) for row in rows if (satellite := _satellite(row[:3])) is not None]
+            raise self._reader.error(f"an epoch has over {MOST_SATELLITES} satellites")
+        supported = [
+            (satellite, row) for row in rows if (satellite := _satellite(row[:3])) is not None
+        ]
         return _Record(
             to_gps(time, self._scale, self._leap_s),
             LOST_LOCK if head[2] == _POWER_FAILURE else 0,
-            [satellite for satellite, _ in known],
-            [row[3:] for _, row in known],
+            [satellite for satellite, _ in supported],
+            [row[3:] for _, row in supported],
         )
 
     def _parse(self, batch: list[_Record]) -> Iterator[Epoch]:
@@ -112,26 +114,26 @@ class _Reader:
         values, indicators = self._fields([line for record in batch for line in record.lines])
         values[:, :-1] /= self._layout.divisors[systems]
         rows, signal, flags, measured = _signals(self._layout.slots[systems], values, indicators)
-        satellite, unknown = satellites[rows], np.full(len(rows), np.nan)
+        satellite, absent = satellites[rows], np.full(len(rows), np.nan)
         ends = rows.searchsorted(np.cumsum([len(record.lines) for record in batch])).tolist()
         for record, start, end in zip(batch, [0, *ends], ends, strict=False):
-            own = slice(start, end)
-            code_m, phase_cycles, doppler_hz, cn0_dbhz = measured[:, own]
-            is_later = self._leap_s >= tabulated_leap_s(record.time.gps_s)
+            signals = slice(start, end)
+            code_m, phase_cycles, doppler_hz, cn0_dbhz = measured[:, signals]
+            leap_is_current = self._leap_s >= tabulated_leap_s(record.time.gps_s)
             yield Epoch(
                 time=record.time,
-                satellite=satellite[own],
-                signal=signal[own],
+                satellite=satellite[signals],
+                signal=signal[signals],
                 code_m=code_m,
                 phase_cycles=phase_cycles,
                 doppler_hz=doppler_hz,
                 cn0_dbhz=cn0_dbhz,
-                code_sigma_m=unknown[own],
-                phase_sigma_cycles=unknown[own],
-                doppler_sigma_hz=unknown[own],
-                lock_time_s=unknown[own],
-                flags=flags[own] | record.flags,
-                leap_s=self._leap_s if is_later else None,
+                code_sigma_m=absent[signals],
+                phase_sigma_cycles=absent[signals],
+                doppler_sigma_hz=absent[signals],
+                lock_time_s=absent[signals],
+                flags=flags[signals] | record.flags,
+                leap_s=self._leap_s if leap_is_current else None,
             )
 
     def _fields(self, lines: list[str]) -> tuple[Floats, Ints]:
@@ -141,7 +143,7 @@ class _Reader:
         values = np.full((len(lines), count + 1), np.nan)
         values[:, :-1] = fixed_point(fields[:, :, :14], decimals=3)
         damaged = np.isinf(values)
-        self._text.skipped += int(damaged.any(axis=1).sum())
+        self._reader.skipped += int(damaged.any(axis=1).sum())
         values[damaged | (values == 0)] = np.nan  # RINEX may write a missing value as zero.
         indicators = np.zeros(values.shape, np.int64)
         digits = fields[:, :, 14] - np.uint8(ord("0"))
@@ -151,11 +153,12 @@ class _Reader:
 
 def _signals(slots: Ints, values: Floats, indicators: Ints) -> tuple[Ints, Ints, Ints, Floats]:
     """For each signal with a code or a phase: its line, its id, its flags and its four values."""
-    signal, code, phase, doppler, cn0, spare_signal, spare_code = slots.transpose(2, 0, 1)
+    signal, code, phase, doppler, cn0, fallback_signal, fallback_code = slots.transpose(2, 0, 1)
     lines = np.arange(len(values))[:, None]
     is_given = ~np.isnan(values)
-    spare = ~is_given[lines, code] & is_given[lines, spare_code]
-    signal, code = np.where(spare, spare_signal, signal), np.where(spare, spare_code, code)
+    use_fallback = ~is_given[lines, code] & is_given[lines, fallback_code]
+    signal = np.where(use_fallback, fallback_signal, signal)
+    code = np.where(use_fallback, fallback_code, code)
     present = (signal != ABSENT) & (is_given[lines, code] | is_given[lines, phase])
     rows = present.nonzero()[0]
     measured = np.array([values[rows, field[present]] for field in (code, phase, doppler, cn0)])
@@ -183,7 +186,7 @@ def _count(head: re.Match[str]) -> int:
     return int(head[3].replace(" ", ""))
 
 
-def _is_marked(line: str) -> bool:
+def _is_epoch_line(line: str) -> bool:
     return line[:1] == ">"
 
 

@@ -71,16 +71,16 @@ _OMEGA_DOT = semicircles("omega_dot_radps", 19, -43, low_bits=5)
 _PERIGEE = semicircles("perigee_rad", 27, -31, low_bits=5)
 
 
-def _whole(high: Field) -> Field:
+def _full(high: Field) -> Field:
     return high._replace(bits=high.bits + high.low_bits, low_bits=0)
 
 
 D1_SUBFRAMES: dict[int, Layout] = {
-    1: (*HEAD, *_STATUS, spare(64), _AF2, _AF0, _whole(_AF1), _ISSUE),
-    2: (*HEAD, _DELTA_N, _whole(_CUC), _M0, _whole(_ECCENTRICITY), _CUS, *_CRC_CRS, _SQRT_A, _TOE),
+    1: (*HEAD, *_STATUS, spare(64), _AF2, _AF0, _full(_AF1), _ISSUE),
+    2: (*HEAD, _DELTA_N, _full(_CUC), _M0, _full(_ECCENTRICITY), _CUS, *_CRC_CRS, _SQRT_A, _TOE),
     3: (
-        *HEAD, rest_of(_TOE), _whole(_I0), _whole(_CIC), _whole(_OMEGA_DOT), _CIS, _I_DOT, _OMEGA0,
-        _whole(_PERIGEE),
+        *HEAD, rest_of(_TOE), _full(_I0), _full(_CIC), _full(_OMEGA_DOT), _CIS, _I_DOT, _OMEGA0,
+        _full(_PERIGEE),
     ),
 }  # fmt: skip
 D2_PAGES: dict[int, Layout] = {
@@ -89,7 +89,7 @@ D2_PAGES: dict[int, Layout] = {
     4: (*_D2_HEAD, rest_of(_AF1), _AF2, _ISSUE, _DELTA_N, _CUC),
     5: (*_D2_HEAD, rest_of(_CUC), _M0, _CUS, _ECCENTRICITY),
     6: (*_D2_HEAD, rest_of(_ECCENTRICITY), _SQRT_A, _CIC),
-    7: (*_D2_HEAD, rest_of(_CIC), _CIS, _whole(_TOE), _I0),
+    7: (*_D2_HEAD, rest_of(_CIC), _CIS, _full(_TOE), _I0),
     8: (*_D2_HEAD, rest_of(_I0), *_CRC_CRS, _OMEGA_DOT),
     9: (*_D2_HEAD, rest_of(_OMEGA_DOT), _OMEGA0, _PERIGEE),
     10: (*_D2_HEAD, rest_of(_PERIGEE), _I_DOT),
@@ -129,7 +129,7 @@ def _assemble(
     message: NavMessage, toe_part: int, parts: Parts, reception: Reception
 ) -> KeplerEphemeris | None:
     """BeiDou has no issue of data in every part. But toc and toe change with each new set and
-    are equal within it, so a part is vouched for by either one that was sent in its own cycle."""
+    are equal within it, so each part must come from the same 30 s cycle as one of the two."""
     cycles = {number: values["tow_s"] // _CYCLE_S for number, values in parts.items()}
     total: Values = defaultdict(float)
     for values in parts.values():

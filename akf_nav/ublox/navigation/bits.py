@@ -1,4 +1,4 @@
-"""Bit fields of navigation messages. One table per part serves to decode it and to encode it."""
+"""Bit fields of navigation messages. The same table decodes and encodes a part."""
 
 from __future__ import annotations
 

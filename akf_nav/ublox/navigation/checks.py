@@ -1,4 +1,4 @@
-"""The check bits of each navigation message. They serve to detect errors, never to correct."""
+"""The check bits of each navigation message. Errors are detected, not corrected."""
 
 
 def _mask(numbers: str, length: int) -> int:
@@ -18,7 +18,7 @@ _LNAV_PARITY = (
 
 
 def lnav_parity(bits: int) -> int:
-    """The six parity bits for D29*, D30* and 24 upright data bits."""
+    """The six parity bits for D29*, D30* and 24 data bits, not inverted."""
     parity = 0
     for mask in _LNAV_PARITY:
         parity = parity << 1 | (bits & mask).bit_count() & 1

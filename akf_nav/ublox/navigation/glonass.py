@@ -21,7 +21,7 @@ from akf_nav.ublox.navigation.parts import (
     merged_issue,
 )
 
-UNNAMED = satellite_id(System.GLONASS, 0)  # While the receiver does not know the slot.
+UNKNOWN_SLOT = satellite_id(System.GLONASS, 0)  # While the receiver does not know the slot.
 _DATA_BITS = 77
 _MOSCOW_AHEAD_S = 3 * 3600
 _FREQ_ID_OF_CHANNEL_0 = 7
@@ -71,7 +71,7 @@ def _read(words: Sequence[int]) -> tuple[int, Values] | None:
         return None
     fields = unpack(_STRINGS[number], data, _DATA_BITS)
     values = {name: -value if fields.get(f"-{name}") else value for name, value in fields.items()}
-    # GLONASS has no issue of data. The receiver's count of superframes and frames stands in.
+    # GLONASS has no issue of data. The receiver's superframe and frame count replaces it.
     return number, values | {"issue": words[3]}
 
 
@@ -82,12 +82,13 @@ def _assemble(parts: Parts, reception: Reception) -> GlonassEphemeris | None:
     slot, channel = int(values["slot"]), reception.freq_id - _FREQ_ID_OF_CHANNEL_0
     x, y, z = values["x_m"], values["y_m"], values["z_m"]
     lowest_m, highest_m = _RADIUS_LIMITS_M
-    named = reception.satellite != UNNAMED or 1 <= slot <= LAST_PRN[System.GLONASS]
-    if not (named and -7 <= channel <= 6 and lowest_m < math.hypot(x, y, z) < highest_m):
+    has_slot = reception.satellite != UNKNOWN_SLOT or 1 <= slot <= LAST_PRN[System.GLONASS]
+    if not (has_slot and -7 <= channel <= 6 and lowest_m < math.hypot(x, y, z) < highest_m):
         raise SkipError(Skip.IMPOSSIBLE)
     check_date(_instant_s(values["tk_s"], reception), reception)
+    satellite = UNKNOWN_SLOT + slot if reception.satellite == UNKNOWN_SLOT else reception.satellite
     return GlonassEphemeris(
-        satellite=UNNAMED + slot if reception.satellite == UNNAMED else reception.satellite,
+        satellite=satellite,
         channel=channel,
         toe_s=_instant_s(values["tb_s"], reception),
         transmitted_s=reception.now_s,

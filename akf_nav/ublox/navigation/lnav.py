@@ -85,7 +85,7 @@ SUBFRAMES = {
 def _read(words: Sequence[int]) -> tuple[int, Values] | None:
     if words[0] >> 22 & 0xFF != PREAMBLE:  # CNAV has it two bits higher.
         raise SkipError(Skip.UNUSED_MESSAGE if words[0] >> 24 == PREAMBLE else Skip.DAMAGED)
-    # The data is upright, and each word brings its own D29* and D30* in its top two bits.
+    # The receiver has undone the inversion, and puts D29* and D30* in the top bits of each word.
     if any(lnav_parity(word >> 6) != word & 0x3F for word in words):
         raise SkipError(Skip.DAMAGED)
     data = join((word >> 6 for word in words), 24)

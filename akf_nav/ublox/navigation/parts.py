@@ -10,7 +10,7 @@ from akf_nav.gnss.ephemeris import Ephemeris, KeplerEphemeris, NavMessage
 from akf_nav.gnss.time import WEEK_S, nearest_instant_s
 
 Values = dict[str, float]
-Parts = Mapping[int, Values]  # By number, in the order in which they were last heard.
+Parts = Mapping[int, Values]  # By number, in order of reception.
 
 _DATE_TOLERANCE_S = 3600
 _SQRT_A_LIMITS_SQRTM = (4800, 6700)  # From below the lowest orbit to above the geostationary.
@@ -55,9 +55,9 @@ class Format(NamedTuple):
     needed: frozenset[int]
     # The part's number and values, or None for a part of no use.
     read: Callable[[Sequence[int]], tuple[int, Values] | None]
-    # Called once all that are needed are there. None if they do not belong together.
+    # Called once every needed part has arrived. None if they are of different issues.
     assemble: Callable[[Parts, Reception], Ephemeris | None]
-    lifetime_s: float = 300.0  # Far shorter than any issue number takes to come round again.
+    lifetime_s: float = 300.0  # Far shorter than the time before an issue number is reused.
 
 
 class TimeScale(NamedTuple):
@@ -74,7 +74,7 @@ def check_date(sent_s: float, reception: Reception) -> None:
 
 
 def merged_issue(parts: Parts) -> Values | None:
-    """All values, the latest heard winning; None unless the parts agree on the issue of data."""
+    """All values, the latest taking precedence. None if the issues of data differ."""
     if len({values["issue"] for values in parts.values() if "issue" in values}) > 1:
         return None
     return {name: value for values in parts.values() for name, value in values.items()}
