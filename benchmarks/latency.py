@@ -48,7 +48,7 @@ class Probe(Executable):
     def __init__(self, duration_s):
         super().__init__("latency_probe")
         self.epochs = list(epochs(duration_s))
-        self.outlets = create_publishers(self)
+        self.publishers = create_publishers(self)
         self.create_subscription(NavSatFix, "akf_nav/fix", self.note, DEPTH)
         self.sent_s, self.received_s, self.memory_mb, self.fixes = [], [], [], 0
 
@@ -58,7 +58,7 @@ class Probe(Executable):
 
     def run(self):
         with running("node") as node:
-            if not self.spin_until(self.outlets[Sfrbx].get_subscription_count, 60):
+            if not self.spin_until(self.publishers[Sfrbx].get_subscription_count, 60):
                 sys.exit("The node did not start.")
             self.warm_up()
             start_s = time.monotonic()
@@ -66,11 +66,11 @@ class Probe(Executable):
                 # A receiver sends subframes as they come, between one epoch and the next.
                 self.sleep(start_s + (count + 0.5) / RATE_HZ - time.monotonic())
                 for subframe in subframes:
-                    self.outlets[Sfrbx].publish(subframe)
+                    self.publishers[Sfrbx].publish(subframe)
                 self.sleep(start_s + (count + 1) / RATE_HZ - time.monotonic())
                 self.memory_mb.append(resident_mb(node.pid))
                 self.sent_s.append(time.perf_counter())
-                self.outlets[Rawx].publish(rawx)
+                self.publishers[Rawx].publish(rawx)
             self.sleep(1)
         sys.exit(0 if self.report() else 1)
 
@@ -79,9 +79,9 @@ class Probe(Executable):
         subframes, rawx = self.epochs[0]
         self.sleep(1)
         for subframe in subframes:
-            self.outlets[Sfrbx].publish(subframe)
+            self.publishers[Sfrbx].publish(subframe)
             self.sleep(0.001)
-        self.outlets[Rawx].publish(rawx)
+        self.publishers[Rawx].publish(rawx)
         self.spin_until(lambda: self.received_s, 10)
         self.received_s.clear()
 

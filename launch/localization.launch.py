@@ -3,13 +3,13 @@
 from launch_ros.actions import Node
 
 from akf_nav.errors import InputError
-from akf_nav.ros.launching import argument, describe, vital_node
+from akf_nav.ros.launching import argument, describe, required_node
 
 
 def robot_localization(args, executable, name, remappings):
     sim_time = {"use_sim_time": args["use_sim_time"] == "true"}
     package, config = "robot_localization", "localization.yaml"
-    return vital_node(args, package, executable, name, sim_time, config, remappings=remappings)
+    return required_node(args, package, executable, name, sim_time, config, remappings=remappings)
 
 
 def antenna_transform(args):

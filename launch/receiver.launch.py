@@ -14,12 +14,12 @@ from akf_nav.ros.launching import (
     argument,
     config_file,
     describe,
-    end_launch,
-    given,
+    explicit_parameters,
     navigation_node,
     number,
     parameter_files,
-    vital_node,
+    required_node,
+    shut_down_launch,
 )
 from akf_nav.ros.qos import DEPTH
 from akf_nav.ublox.drivers import TOPICS, UBLOX_MSGS, UBLOX_UBX_MSGS
@@ -27,19 +27,23 @@ from akf_nav.ublox.drivers import TOPICS, UBLOX_MSGS, UBLOX_UBX_MSGS
 
 def builtin(args):
     log_file = args["record"] if args["record"].endswith(".ubx") else None
-    chosen = given(device=args["device"], rate=number(args, "rate"), log_file=log_file)
-    return vital_node(args, "akf_nav", "ubx_receiver", "ubx_receiver", chosen)
+    overrides = explicit_parameters(
+        device=args["device"], rate=number(args, "rate"), log_file=log_file
+    )
+    return required_node(args, "akf_nav", "ubx_receiver", "ubx_receiver", overrides)
 
 
 def ublox_gps(args):
-    chosen = given(device=args["device"], rate=number(args, "rate"), frame_id=args["frame_id"])
+    overrides = explicit_parameters(
+        device=args["device"], rate=number(args, "rate"), frame_id=args["frame_id"]
+    )
     name = "ublox_gps_node"
-    return vital_node(args, "ublox_gps", name, name, chosen, "ublox_gps.yaml")
+    return required_node(args, "ublox_gps", name, name, overrides, "ublox_gps.yaml")
 
 
 def ublox_dgnss(args):
     rate_hz = number(args, "rate")
-    chosen = given(
+    overrides = explicit_parameters(
         CFG_RATE_MEAS=round(1000 / rate_hz) if rate_hz else None,
         DEVICE_SERIAL_STRING=args["device"],
         FRAME_ID=args["frame_id"],
@@ -47,13 +51,13 @@ def ublox_dgnss(args):
     # It publishes in bursts, which its default history of one message would not hold.
     qos = {"history": "keep_last", "depth": DEPTH, "reliability": "reliable"}
     for topic in topics(args, UBLOX_UBX_MSGS):
-        chosen |= {f"qos_overrides.{topic}.publisher.{key}": value for key, value in qos.items()}
+        overrides |= {f"qos_overrides.{topic}.publisher.{key}": value for key, value in qos.items()}
     driver = ComposableNode(
         package="ublox_dgnss_node",
         plugin="ublox_dgnss::UbloxDGNSSNode",
         name="ublox_dgnss",
         namespace=args["namespace"],
-        parameters=[config_file("ublox_dgnss.yaml"), *parameter_files(args), chosen],
+        parameters=[config_file("ublox_dgnss.yaml"), *parameter_files(args), overrides],
     )
     return ComposableNodeContainer(
         package="rclcpp_components",
@@ -62,7 +66,7 @@ def ublox_dgnss(args):
         namespace=args["namespace"],
         composable_node_descriptions=[driver],
         output="screen",
-        on_exit=end_launch,
+        on_exit=shut_down_launch,
     )
 
 
@@ -92,7 +96,7 @@ def recording_path(args):
 def bag_recorder(args):
     names = "|".join(re.escape(topic) for package in TOPICS for topic in topics(args, package))
     command = ["ros2", "bag", "record", "--output", args["record"], "--regex", f"^({names})$"]
-    return ExecuteProcess(cmd=command, output="screen", on_exit=end_launch)
+    return ExecuteProcess(cmd=command, output="screen", on_exit=shut_down_launch)
 
 
 def ephemeris_cache(args):
@@ -105,8 +109,8 @@ def ephemeris_cache(args):
 def actions(args):
     args["record"] = recording_path(args)
     driver, package = DRIVERS[args["driver"]]
-    chosen = given(input_messages=package, frame_id=args["frame_id"])
-    started = [navigation_node(args, chosen | {"ephemeris_cache": ephemeris_cache(args)})]
+    overrides = explicit_parameters(input_messages=package, frame_id=args["frame_id"])
+    started = [navigation_node(args, overrides | {"ephemeris_cache": ephemeris_cache(args)})]
     if driver:
         started.append(driver(args))
     if args["record"] and not args["record"].endswith(".ubx"):

@@ -13,11 +13,11 @@ from akf_nav.formats.output import protect_inputs
 from akf_nav.ros.launching import (
     argument,
     describe,
-    end_launch,
-    given,
+    explicit_parameters,
     navigation_node,
     number,
     parameter_files,
+    shut_down_launch,
 )
 from akf_nav.ros.player.rosbag2_play import Rosbag2Play
 from akf_nav.ublox.drivers import UBLOX_MSGS
@@ -39,7 +39,7 @@ def with_builtin_player(args, bag, rate, parameters):
         namespace=args["namespace"],
         arguments=[str(bag), *options],
         output="screen",
-        on_exit=end_launch,
+        on_exit=shut_down_launch,
     )
     return [navigation_node(args, parameters | {"input_messages": UBLOX_MSGS}), player]
 
@@ -55,7 +55,7 @@ def with_rosbag2(args, bag, rate, parameters):
     return [
         RegisterEventHandler(OnShutdown(on_shutdown=lambda *_: scratch.cleanup())),
         navigation_node(args, parameters, remappings=play.remappings),
-        ExecuteProcess(cmd=command, output="screen", on_exit=end_launch),
+        ExecuteProcess(cmd=command, output="screen", on_exit=shut_down_launch),
     ]
 
 
@@ -66,7 +66,10 @@ def actions(args):
     if args["output"]:
         protect_inputs(Path(args["output"]).expanduser(), [bag, *map(Path, parameter_files(args))])
     # Without the cache, a replay gives the same result every time.
-    parameters = given(output=args["output"]) | {"use_sim_time": True, "ephemeris_cache": ""}
+    parameters = explicit_parameters(output=args["output"]) | {
+        "use_sim_time": True,
+        "ephemeris_cache": "",
+    }
     start = with_rosbag2 if uses_rosbag2(args, bag, rate) else with_builtin_player
     return start(args, bag, rate, parameters)
 

@@ -9,5 +9,5 @@ Start with executable.py, their shared main loop. launching.py serves the launch
 
 import os
 
-# Before numpy loads. On matrices this small, BLAS threads only take cores from the robot.
+# Set before numpy loads. The matrices are so small that BLAS threads only waste CPU time.
 os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1")

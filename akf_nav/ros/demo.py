@@ -23,7 +23,7 @@ from akf_nav.ros.qos import DEPTH
 from akf_nav.simulation.receiver import SimulatedReceiver
 from akf_nav.simulation.trajectories import DEMO_DURATION_S
 
-_SIMULATED_RATE = 25  # Slow enough to watch. A log, of whatever length, plays at full speed.
+_SIMULATED_RATE = 25  # Times real time: slow enough to watch. A log plays at full speed.
 
 
 class Row(NamedTuple):
@@ -50,7 +50,7 @@ class Demo(Executable):
         self._log, self._folder = log, folder
         self._label = log.name if log else "simulated drive"
         self._rows: list[Row] = []
-        self.create_subscription(NavSatFix, "akf_nav/fix", self._note, DEPTH)
+        self.create_subscription(NavSatFix, "akf_nav/fix", self._on_fix, DEPTH)
 
     def run(self) -> None:
         table, plot = self._folder / "demo.csv", self._folder / "demo.png"
@@ -76,18 +76,18 @@ class Demo(Executable):
             self.spin_until(lambda: self.count_publishers("akf_nav/fix") or node.poll() is not None)
             with running("player", "--rate", rate, "--wait-for-node", "--", log) as player:
                 self.spin_until(lambda: player.poll() is not None or node.poll() is not None)
-            self._take_the_rest()
+            self._drain_fixes()
         if player.returncode or node.returncode:
             raise InputError("the demo stopped early; the lines above say why")
 
-    def _take_the_rest(self) -> None:
+    def _drain_fixes(self) -> None:
         while self.spin_until(partial(self._has_more_than, len(self._rows)), 0.5):
             pass
 
     def _has_more_than(self, count: int) -> bool:
         return len(self._rows) > count
 
-    def _note(self, fix: NavSatFix) -> None:
+    def _on_fix(self, fix: NavSatFix) -> None:
         row = Row.of(fix)
         self._rows.append(row)
         place = "  {:13.8f} {:13.8f} {:8.2f} m  sigma {:.2f} m" if row.horizontal_sigma_m else ""

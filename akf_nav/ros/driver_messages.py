@@ -1,4 +1,4 @@
-"""The drivers' messages in rclpy."""
+"""The rclpy classes and publishers of the u-blox drivers' messages."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from akf_nav.ros.qos import DEPTH
 from akf_nav.ublox.drivers import TOPICS, TYPE_NAMES, UBLOX_MSGS, to_driver
 from akf_nav.ublox.messages import UbxMessage
 
-# Under the RAWX topic, each node tells a player the send time of the last message it has handled.
+# For the player's flow control: each node publishes the send time of the last message it handled.
 PROGRESS_TOPIC = "{rawx}/_handled"
 PROGRESS_QOS = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 

@@ -15,13 +15,13 @@ from rclpy.signals import SignalHandlerOptions
 
 from akf_nav.errors import InputError
 
-_LONGEST_WAIT_S = 0.1  # Python sees a signal only between two waits.
-_REPEAT_S = 30.0
+_LONGEST_WAIT_S = 0.1  # Python runs signal handlers only between the executor's waits.
+_WARNING_PERIOD_S = 30.0
 _signals: list[int] = []
 
 
 class Executable(Node):
-    """A node with a process to itself. Ctrl-C takes effect in `spin_once`, never in mid-step."""
+    """A node that has its own process. Ctrl-C takes effect in `spin_once`, between callbacks."""
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
@@ -33,12 +33,13 @@ class Executable(Node):
         self.spin_until(lambda: False)
 
     def close(self) -> None:
-        """Called however `run` ends, while the node can still publish."""
+        """Called when `run` returns or raises, while the node can still publish."""
 
     def warn(self, text: str) -> None:
-        """Logs the same text only now and then."""
+        """Logs a warning, throttled separately for each text."""
         now_s = time.monotonic()
-        recent = {old: at_s for old, at_s in self._warned_at_s.items() if now_s - at_s < _REPEAT_S}
+        oldest_s = now_s - _WARNING_PERIOD_S
+        recent = {old: at_s for old, at_s in self._warned_at_s.items() if at_s > oldest_s}
         if text not in recent:
             self._warned_at_s = recent | {text: now_s}
             self.get_logger().warning(text)
@@ -62,7 +63,7 @@ class Executable(Node):
 
 def run_executable(make: Callable[[], Executable]) -> int:
     """Returns the exit status."""
-    # rclpy's own handlers would end the context at once, and with it the last messages.
+    # rclpy's own handlers would shut the context down at once, losing the last messages.
     for number in signal.SIGINT, signal.SIGTERM:
         signal.signal(number, lambda number, _: _signals.append(number))
     try:
@@ -80,7 +81,7 @@ def run_executable(make: Callable[[], Executable]) -> int:
         return 2
     finally:
         rclpy.try_shutdown()
-        for number in signal.SIGINT, signal.SIGTERM:  # A terminal and launch each send one.
+        for number in signal.SIGINT, signal.SIGTERM:  # Under launch, Ctrl-C arrives twice.
             signal.signal(number, signal.SIG_IGN)
     return 0
 

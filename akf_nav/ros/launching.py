@@ -1,4 +1,4 @@
-"""What the launch files share."""
+"""Helpers for the launch files."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ def config_file(name: str) -> str:
 
 
 def parameter_files(args: Arguments) -> list[str]:
-    """launch would go on without a missing file, and leave the nodes to fail obscurely."""
+    """Checks that the file exists, since launch only warns and then uses the defaults."""
     if not args["params_file"]:
         return []
     path = Path(args["params_file"]).expanduser()
@@ -55,8 +55,8 @@ def number(args: Arguments, name: str) -> float | None:
         raise InputError(f"{name} cannot be {args[name]!r}; write a number") from None
 
 
-def given(**values: Any) -> dict[str, Any]:
-    """Parameters, without those left unset. Text stays text, even if it reads as a number."""
+def explicit_parameters(**values: Any) -> dict[str, Any]:
+    """The parameters that are set. A string stays a string, even if it looks like a number."""
     return {
         name: ParameterValue(value, value_type=type(value))
         for name, value in values.items()
@@ -64,7 +64,7 @@ def given(**values: Any) -> dict[str, Any]:
     }
 
 
-def end_launch(event: Any, context: LaunchContext) -> list[Shutdown]:
+def shut_down_launch(event: Any, context: LaunchContext) -> list[Shutdown]:
     """For `on_exit`. A failure also makes `ros2 launch` fail, for the scripts that run it."""
     if context.is_shutdown:
         return []
@@ -73,28 +73,28 @@ def end_launch(event: Any, context: LaunchContext) -> list[Shutdown]:
     return [Shutdown(reason=f"{event.process_name} has ended")]
 
 
-def vital_node(
+def required_node(
     args: Arguments,
     package: str,
     executable: str,
     name: str,
-    chosen: dict[str, Any],
+    overrides: dict[str, Any],
     config: str | None = None,
     **options: Any,
 ) -> Node:
-    """One whose end ends the launch. `chosen` wins over params_file, and that over `config`."""
+    """A node whose exit ends the launch. Precedence: `overrides`, params_file, `config`."""
     defaults = [config_file(config)] if config else []
     return Node(
         package=package,
         executable=executable,
         name=name,
         namespace=args["namespace"],
-        parameters=[*defaults, *parameter_files(args), chosen],
+        parameters=[*defaults, *parameter_files(args), overrides],
         output="screen",
-        on_exit=end_launch,
+        on_exit=shut_down_launch,
         **options,
     )
 
 
-def navigation_node(args: Arguments, chosen: dict[str, Any], **options: Any) -> Node:
-    return vital_node(args, "akf_nav", "akf_nav_node", "akf_nav", chosen, **options)
+def navigation_node(args: Arguments, overrides: dict[str, Any], **options: Any) -> Node:
+    return required_node(args, "akf_nav", "akf_nav_node", "akf_nav", overrides, **options)

@@ -9,7 +9,7 @@ from akf_nav.errors import InputError
 
 
 class LiveFile:
-    """Unbuffered, so that a crash loses nothing. A full disk is a warning: the robot drives on."""
+    """Unbuffered, so a crash loses nothing. A write error only warns, so the node keeps running."""
 
     def __init__(self, name: str, warn: Callable[[str], None], append: bool = False) -> None:
         self._name, self._warn = name, warn

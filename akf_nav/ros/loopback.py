@@ -16,7 +16,7 @@ _DOMAINS = range(60, 101)  # Far from the default, and below the ephemeral ports
 
 @contextmanager
 def private_domain() -> Iterator[None]:
-    """For this process and its children. No other user of this function gets the same domain."""
+    """Gives this process and its children a domain that no concurrent caller gets."""
     before = dict(os.environ)
     with socket.socket(socket.AF_UNIX) as claim:
         os.environ["ROS_DOMAIN_ID"] = str(_claim_domain(claim))

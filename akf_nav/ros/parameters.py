@@ -15,11 +15,13 @@ _Settings = TypeVar("_Settings")
 
 
 def declare(node: Executable, kind: type[_Settings]) -> _Settings:
-    """Checks the values first: ROS would refuse 5 for 5.0, and explain little."""
-    given = _given(node)
+    """Converts and checks the values first, since ROS refuses 5 for 5.0 with an unclear error."""
+    overrides = _overrides(node)
     members = fields(kind)  # type: ignore[arg-type]
     typed = {
-        f.name: as_type_of(f.name, given[f.name], f.default) for f in members if f.name in given
+        f.name: as_type_of(f.name, overrides[f.name], f.default)
+        for f in members
+        if f.name in overrides
     }
     settings = kind(**typed)
     for member in members:
@@ -35,14 +37,14 @@ def declare(node: Executable, kind: type[_Settings]) -> _Settings:
 def report_misspellings(node: Executable) -> None:
     """Only a warning: a file's `/**` section may hold the parameters of other nodes."""
     declared = list(node.get_parameters_by_prefix(""))
-    for name in _given(node):
+    for name in _overrides(node):
         if name not in declared:
             nearest = get_close_matches(name.lower(), declared, cutoff=0)[0]
             node.warn(f"There is no parameter {name!r}; did you mean {nearest}?")
 
 
-def _given(node: Executable) -> dict[str, Any]:
-    # rclpy's public way to list the overrides is to declare them all, right or wrong.
+def _overrides(node: Executable) -> dict[str, Any]:
+    # A private attribute: the public API lists overrides only by declaring them, typos included.
     overrides = node._parameter_overrides
     return {name: it.value for name, it in overrides.items() if it.value is not None}
 

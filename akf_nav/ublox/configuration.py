@@ -64,7 +64,7 @@ def needed_baud(rate_hz: float) -> float:
     return _BITS_PER_BYTE * (_EPOCH_BYTES * rate_hz + _SFRBX_BYTES_PER_S)
 
 
-def verdict(command: Frame, answer: Frame) -> bool | None:
+def acknowledgement(command: Frame, answer: Frame) -> bool | None:
     """True for an ACK of the command, False for a NAK, and None for any other frame."""
     if answer.message in (_ACK, _NAK) and answer.payload == command.message:
         return answer.message == _ACK

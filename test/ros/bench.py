@@ -115,20 +115,20 @@ class Driver:
 
     def __init__(self, bench, package=UBLOX_MSGS, qos=DEPTH):
         self.bench, self.package = bench, package
-        self.outlets = {
+        self.publishers = {
             kind: bench.node.create_publisher(message_class(name), TOPICS[package][kind], qos)
             for kind, name in TYPE_NAMES[package].items()
         }
 
     def connect(self):
-        rawx, sfrbx, _ = self.outlets.values()
+        rawx, sfrbx, _ = self.publishers.values()
         self.bench.wait(lambda: rawx.get_subscription_count() and sfrbx.get_subscription_count())
         return self
 
     def send(self, messages):
         for message in messages:
-            self.outlets[type(message)].publish(to_ros(message, self.package))
+            self.publishers[type(message)].publish(to_ros(message, self.package))
 
     def flush(self):
-        for outlet in self.outlets.values():
-            assert outlet.wait_for_all_acked(Duration(seconds=PATIENCE_S))
+        for publisher in self.publishers.values():
+            assert publisher.wait_for_all_acked(Duration(seconds=PATIENCE_S))

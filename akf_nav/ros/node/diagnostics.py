@@ -1,4 +1,4 @@
-"""The node's health on /diagnostics and in the log, with what the ROS graph adds to it."""
+"""Reports the node's health, and mistakes in the ROS graph, on /diagnostics and in the log."""
 
 from __future__ import annotations
 
@@ -30,7 +30,8 @@ class Diagnostics:
     def _report(self) -> None:
         findings = list(self._health.findings(time.monotonic()))
         if findings and findings != [STARTING]:
-            findings = list(self._findings_in_graph()) or findings  # A cause before a symptom.
+            # A mistake in the graph is the cause of the other findings, so it replaces them.
+            findings = list(self._findings_in_graph()) or findings
             for finding in findings:
                 self._node.warn(finding.text)
         status = DiagnosticStatus(

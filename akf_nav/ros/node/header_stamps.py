@@ -1,11 +1,11 @@
-"""When, on the ROS clock, an epoch was measured. The input has no header to say so."""
+"""Estimates the ROS time at which an epoch was measured, since the input has no header."""
 
 from __future__ import annotations
 
 import math
 
 _DRIFT = 2e-4  # How much faster the computer's clock may run than GPS time.
-_LONGEST_LAG_S = 10.0  # More is a pause or a seek, not a delay.
+_LONGEST_LAG_S = 10.0  # A longer lag is taken for a pause or a seek.
 
 
 class HeaderStamper:
@@ -20,7 +20,7 @@ class HeaderStamper:
     def stamp_ns(self, gps_s: float | None, now_ns: int, arrival_s: float) -> int:
         """Never later than `now_ns`, and never before the last stamp unless `now_ns` is.
 
-        `arrival_s` is the same instant as `now_ns`, on a clock that nobody sets.
+        `arrival_s` is the same instant as `now_ns`, on a monotonic clock.
         """
         self.lag_s = 0.0 if gps_s is None else self._lag_s(gps_s, arrival_s)
         earliest_ns = self._stamp_ns + 1 if now_ns >= self._stamp_ns else 1

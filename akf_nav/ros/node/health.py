@@ -1,4 +1,4 @@
-"""How the node is doing: why there is no fix and what to do, and the figures of normal running."""
+"""The content of the diagnostics: why there is no fix, what to do, and running statistics."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ _COUNTS = (
     "epochs", "missed_epochs", "sfrbx", "skipped", "slips", "rejections", "restarts", "faults",
 )  # fmt: skip
 
-_CURES = {
+_ADVICE = {
     Reason.NO_TIME: "this takes up to a minute under open sky; check the antenna",
     Reason.FEW_SIGNALS: "check the antenna, its cable and its view of the sky",
     Reason.FEW_EPHEMERIDES: "they come in SFRBX, in about 30 s of clear sky",
@@ -49,14 +49,14 @@ class Level(IntEnum):
 
 class Finding(NamedTuple):
     level: Level
-    text: str  # Free of figures, so that a log can tell a new finding from an old one.
+    text: str  # Holds no changing numbers, since the log throttles warnings by their text.
 
 
 STARTING = Finding(Level.WARN, "Waiting for the first RAWX")
 
 
 def satellites_by_system(solution: Solution) -> Counter[System]:
-    """Of those that were used."""
+    """Counts the satellites that were used."""
     signals = solution.signals
     return Counter(map(system_of, set(signals.satellite[signals.used].tolist()) if signals else ()))
 
@@ -106,7 +106,7 @@ class Health:
         return statistics.median_low(self._steps_s or [0.0])
 
     def findings(self, now_s: float) -> Iterator[Finding]:
-        """The gravest first; none when all is well."""
+        """The most severe first; none when all is well."""
         if now_s - self._fault_at_s < _FAULT_MEMORY_S:
             yield Finding(Level.ERROR, "A message could not be handled; the log says why")
         is_silent = now_s - self._rawx_at_s > _SILENCE_S + self._interval_s()
@@ -123,7 +123,7 @@ class Health:
         if is_overdue and reason not in (Reason.NO_TIME, Reason.FEW_SIGNALS):
             yield Finding(Level.ERROR, _NO_SFRBX)
         if reason:
-            yield Finding(Level.WARN, f"No fix, {reason.value}: {_CURES[reason]}")
+            yield Finding(Level.WARN, f"No fix, {reason.value}: {_ADVICE[reason]}")
         if self._lag_s > _LAG_S:
             yield Finding(
                 Level.WARN,

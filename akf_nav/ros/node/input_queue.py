@@ -1,6 +1,6 @@
 """RAWX and SFRBX, put back in the order in which they were sent.
 
-That order decides at which epoch an ephemeris is first used, and so shows in every later fix.
+That order decides at which epoch an ephemeris is first used, which affects every later fix.
 An executor would serve the two topics in turns, and Humble's hides the send times from callbacks.
 """
 
@@ -35,8 +35,8 @@ class ReceivedMessage(NamedTuple):
         return from_driver(deserialize_message(self.serialized, self.message_class))
 
 
-class _Gate(ReentrantCallbackGroup):
-    """Keeps the executor off the subscriptions, and off the Inbox while there is no time."""
+class _InputCallbackGroup(ReentrantCallbackGroup):
+    """Lets the executor run the InputQueue once ROS time is non-zero, and no subscription."""
 
     def __init__(self, node: Node) -> None:
         super().__init__()
@@ -54,7 +54,7 @@ class InputQueue(Waitable):
     def __init__(
         self, node: Node, settings: NodeSettings, handle: Callable[[ReceivedMessage], None]
     ):
-        super().__init__(_Gate(node))
+        super().__init__(_InputCallbackGroup(node))
         self._node, self._handle = node, handle
         package = settings.input_messages
         qos = QoSProfile(
@@ -70,7 +70,7 @@ class InputQueue(Waitable):
         ]
         progress_topic = PROGRESS_TOPIC.format(rawx=self.subscriptions[0].topic_name)
         self._progress = node.create_publisher(Header, progress_topic, PROGRESS_QOS)
-        self._places: list[int] = []
+        self._wait_set_indices: list[int] = []
         node.add_waitable(self)
 
     def drain(self) -> None:
@@ -86,34 +86,36 @@ class InputQueue(Waitable):
             self._progress.publish(Header(stamp=stamp, frame_id=name))
 
     def take_data(self) -> list[ReceivedMessage]:
-        """Takes until both queues are empty at once: nothing older can then be left behind."""
+        """Takes until both queues are empty at once, so that no older message is left behind."""
         batch: list[ReceivedMessage] = []
         while taken := [received for source in self.subscriptions if (received := _take(source))]:
             batch += taken
         return sorted(batch, key=lambda received: received.sent_ns)
 
     async def execute(self, batch: list[ReceivedMessage]) -> None:
-        # As a task of its own, it runs after a /clock message that came with the letters.
+        # As a task of its own, it runs after a /clock message that arrived with the batch.
         self._node.executor.create_task(self._deliver, batch)
 
     def get_num_entities(self) -> NumberOfEntities:
         return NumberOfEntities(num_subs=len(self.subscriptions))
 
     def add_to_wait_set(self, wait_set: Any) -> None:
-        self._places = [wait_set.add_subscription(source.handle) for source in self.subscriptions]
+        self._wait_set_indices = [
+            wait_set.add_subscription(source.handle) for source in self.subscriptions
+        ]
 
     def is_ready(self, wait_set: Any) -> bool:
-        return any(wait_set.is_ready("subscription", place) for place in self._places)
+        return any(wait_set.is_ready("subscription", place) for place in self._wait_set_indices)
 
     def __enter__(self) -> None:
-        """Nothing to guard: the subscriptions outlive all spinning."""
+        """Nothing needs locking, since the subscriptions outlive the executor."""
 
     def __exit__(self, *_: object) -> None:
         pass
 
 
 def _take(source: Subscription) -> ReceivedMessage | None:
-    """Still serialized, which is quicker than any publisher and cannot fail on the content."""
+    """Takes a message still serialized: this outpaces any publisher, and accepts any content."""
     with source.handle:
         taken = source.handle.take_message(source.msg_type, True)
     return (

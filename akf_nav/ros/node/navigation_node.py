@@ -55,12 +55,12 @@ class NavigationNode(Executable):
         self._time_reference = self.create_publisher(TimeReference, "~/time_reference", DEPTH)
         self.create_service(Trigger, "~/reset", self._reset)
         self.create_timer(_CACHE_PERIOD_S, self._pipeline.save_cache)
-        self._inbox = InputQueue(self, settings, self._receive)
-        Diagnostics(self, settings, self._health, self._inbox.subscriptions)
+        self._input_queue = InputQueue(self, settings, self._receive)
+        Diagnostics(self, settings, self._health, self._input_queue.subscriptions)
         gc.freeze()  # A full collection over all that is loaded by now would delay a fix.
 
     def close(self) -> None:
-        self._inbox.drain()
+        self._input_queue.drain()
         self._pipeline.save_cache()
         if self._output:
             self._output.close()
@@ -68,7 +68,7 @@ class NavigationNode(Executable):
     def _receive(self, received: ReceivedMessage) -> None:
         try:
             self._handle(received)
-        except Exception:  # No message may end the node.
+        except Exception:  # A bad message must not end the node.
             self._health.note_fault(time.monotonic())
             self.get_logger().error(traceback.format_exc(), throttle_duration_sec=10.0)
 

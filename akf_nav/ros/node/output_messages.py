@@ -18,7 +18,7 @@ from akf_nav.gnss.signals import System
 from akf_nav.ros.node.health import satellites_by_system
 
 _UNOBSERVED = 1e3  # The largest variance that robot_localization takes without complaint.
-_NOWHERE_M2 = 1e14  # The variance without a position: as large as the Earth.
+_NO_POSITION_M2 = 1e14  # The variance when there is no position: an Earth-sized sigma.
 _MOVING_SIGMAS = 3.0  # Below this speed the course is noise.
 _SERVICES = {
     System.GPS: NavSatStatus.SERVICE_GPS,
@@ -44,7 +44,7 @@ def nav_sat_fix(header: Header, solution: Solution) -> NavSatFix:
         fix.position_covariance = estimate.covariance_enu_m2.ravel()
         fix.position_covariance_type = NavSatFix.COVARIANCE_TYPE_KNOWN
     else:
-        fix.position_covariance = _NOWHERE_M2 * np.eye(3).ravel()
+        fix.position_covariance = _NO_POSITION_M2 * np.eye(3).ravel()
     return fix
 
 

@@ -15,7 +15,7 @@ from akf_nav.gnss.epoch import Epoch
 from akf_nav.ublox.decoder import Decoder
 from akf_nav.ublox.messages import Rawx, UbxMessage
 
-SEEK_S = 10.0  # An epoch further back than this is not merely late.
+SEEK_S = 10.0  # An epoch further back than this is a seek or a loop, not a late message.
 
 
 class Pipeline:
@@ -25,7 +25,7 @@ class Pipeline:
         self._first_s: float | None = None
         self._latest_s = 0.0
         self._since_epoch: deque[UbxMessage] = deque(maxlen=4000)
-        self._has_news = False
+        self._cache_is_stale = False
 
     def feed(self, message: UbxMessage) -> Solution | None:
         if not isinstance(message, Rawx):
@@ -43,8 +43,8 @@ class Pipeline:
         self._navigator.reset()
 
     def save_cache(self) -> None:
-        if self._cache and self._has_news:
-            self._has_news = False
+        if self._cache and self._cache_is_stale:
+            self._cache_is_stale = False
             try:
                 write_cache(self._cache, self._navigator.ephemerides(), self._latest_s)
             except InputError as error:
@@ -55,7 +55,7 @@ class Pipeline:
             self._first_s = gps_s
             self._load_cache(gps_s)
         elif gps_s == self._first_s and self._latest_s - gps_s > SEEK_S:
-            # A recording in a loop repeats its results. After a mere seek, ephemerides stay.
+            # A looped recording starts afresh, to repeat its results. A seek keeps ephemerides.
             self._decoder, self._navigator = Decoder(), Navigator(self._settings)
             for message in self._since_epoch:
                 self._solve(message)
@@ -64,7 +64,7 @@ class Pipeline:
 
     def _solve(self, message: UbxMessage) -> Solution | None:
         items = list(self._decoder.decode(message))
-        self._has_news |= any(not isinstance(item, Epoch) for item in items)
+        self._cache_is_stale |= any(not isinstance(item, Epoch) for item in items)
         solutions = list(feed(self._navigator, items))
         return solutions[-1] if solutions else None
 

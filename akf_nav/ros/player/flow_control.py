@@ -1,4 +1,4 @@
-"""The akf_nav nodes that listen to a player, and how far they have got."""
+"""Tracks which akf_nav nodes listen to the player, and which messages they have handled."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from akf_nav.ros.driver_messages import PROGRESS_QOS, PROGRESS_TOPIC
 
 class FlowControl:
     def __init__(self, player: Node, rawx: Publisher, sfrbx: Publisher) -> None:
-        self._player, self._outlets = player, (rawx, sfrbx)
+        self._player, self._ubx_publishers = player, (rawx, sfrbx)
         self._topic = PROGRESS_TOPIC.format(rawx=rawx.topic_name)
         self._handled_ns: dict[str, int] = {}  # By node: the send time of its last message.
         self._sent_to: set[str] = set()
@@ -22,11 +22,11 @@ class FlowControl:
         player.create_subscription(Header, self._topic, self._note_progress, PROGRESS_QOS)
 
     def connected(self) -> set[str]:
-        """DDS finds a node's topics one by one, and what is sent before that is lost to it."""
+        """The nodes with both topics matched. DDS drops what is sent before a topic is matched."""
         nodes = self._present()
-        for outlet in self._outlets:
-            subscribers = self._player.get_subscriptions_info_by_topic(outlet.topic_name)
-            nodes &= _names(subscribers) if outlet.get_subscription_count() else set()
+        for publisher in self._ubx_publishers:
+            subscribers = self._player.get_subscriptions_info_by_topic(publisher.topic_name)
+            nodes &= _names(subscribers) if publisher.get_subscription_count() else set()
         return nodes
 
     def begin_batch(self) -> None:
@@ -47,6 +47,6 @@ class FlowControl:
 
 
 def _names(endpoints: list[Any]) -> set[str]:
-    """Without those whose node is still unknown, which have no real namespace."""
+    """Leaves out endpoints whose node is not yet discovered, which have no real namespace."""
     names = (f"{it.node_namespace.rstrip('/')}/{it.node_name}" for it in endpoints)
     return {name for name in names if name.startswith("/")}

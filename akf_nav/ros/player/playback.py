@@ -24,7 +24,7 @@ from akf_nav.ublox.messages import NavPvt, Rawx, Sfrbx, UbxMessage
 
 _TICK_S = 0.01  # Between two /clock messages.
 _DISCOVERY_S = 4.0  # How long after one of a node's topics its others may appear.
-_PATIENCE_S = 30.0
+_NODE_TIMEOUT_S = 30.0
 _BATCH = 50  # Messages that may be on their way to a node, unconfirmed.
 
 
@@ -38,9 +38,9 @@ class Player(Executable):
     def __init__(self, args: argparse.Namespace) -> None:
         super().__init__("player")
         self._args = args
-        self._outlets = create_publishers(self)
-        self._clock_outlet = self.create_publisher(Clock, "/clock", 1)
-        self._nodes = FlowControl(self, self._outlets[Rawx], self._outlets[Sfrbx])
+        self._ubx_publishers = create_publishers(self)
+        self._clock_publisher = self.create_publisher(Clock, "/clock", 1)
+        self._nodes = FlowControl(self, self._ubx_publishers[Rawx], self._ubx_publishers[Sfrbx])
         self._batch: list[type[UbxMessage]] = []  # Sent, and not yet confirmed.
         self._now_ns = 0
 
@@ -50,10 +50,11 @@ class Player(Executable):
         self._play(first_rawx)
         while self._args.loop:
             self._play(first_rawx)
-        for kind, outlet in self._outlets.items():  # Other subscribers confirm through DDS alone.
+        # Other subscribers confirm through DDS alone.
+        for kind, publisher in self._ubx_publishers.items():
             nodes = 0 if kind is NavPvt else len(self._nodes.connected())
-            if outlet.get_subscription_count() > nodes:
-                outlet.wait_for_all_acked(Duration(seconds=5))
+            if publisher.get_subscription_count() > nodes:
+                publisher.wait_for_all_acked(Duration(seconds=5))
 
     def _read(self) -> Iterator[UbxMessage]:
         return read_messages(self._args.input, self.warn, self._args.namespace)
@@ -65,11 +66,11 @@ class Player(Executable):
         raise InputError(f"{self._args.input} holds no RAWX; `akf-nav info` says what it holds")
 
     def _await_subscriber(self) -> None:
-        rawx = self._outlets[Rawx]
+        rawx = self._ubx_publishers[Rawx]
         self.get_logger().info(f"Waiting for a subscriber to {rawx.topic_name}")
         self.spin_until(rawx.get_subscription_count)
-        patience_s = math.inf if self._args.wait_for_node else _DISCOVERY_S
-        self.spin_until(self._nodes.connected, patience_s)
+        timeout_s = math.inf if self._args.wait_for_node else _DISCOVERY_S
+        self.spin_until(self._nodes.connected, timeout_s)
         self.get_logger().info(f"Playing {self._args.input}")
 
     def _play(self, first_rawx: Rawx) -> None:
@@ -85,7 +86,7 @@ class Player(Executable):
 
     def _wait_until(self, due_s: float, then_ns: int) -> None:
         """Runs the clock up to `then_ns`, which it reads at `due_s`."""
-        self._await_nodes()  # The clock stands still until they have stamped the last epoch.
+        self._await_nodes()  # Hold the clock until the nodes have stamped the last epoch.
         while (left_s := due_s - time.monotonic()) > 0:
             self._now_ns = max(then_ns - round(left_s * self._args.rate * 1e9), self._now_ns)
             self._tick()
@@ -94,25 +95,25 @@ class Player(Executable):
         self._tick()
 
     def _tick(self) -> None:
-        self._clock_outlet.publish(Clock(clock=time_message(self._now_ns)))
+        self._clock_publisher.publish(Clock(clock=time_message(self._now_ns)))
 
     def _send(self, message: UbxMessage) -> None:
         kind, ros_message = type(message), to_ros(message)
-        if kind is not NavPvt:  # Which no node reads.
+        if kind is not NavPvt:  # No node subscribes to it.
             if kind not in self._batch or len(self._batch) >= _BATCH:
                 self._await_nodes()
                 self._nodes.begin_batch()
             self._batch.append(kind)
             self._nodes.note_sending()
-        self._outlets[kind].publish(ros_message)
+        self._ubx_publishers[kind].publish(ros_message)
         self.spin_once()
 
     def _await_nodes(self) -> None:
-        deadline_s = time.monotonic() + _PATIENCE_S
+        deadline_s = time.monotonic() + _NODE_TIMEOUT_S
         while self._batch and not self.spin_until(self._nodes.have_caught_up, _TICK_S):
-            self._tick()  # A node takes nothing until it has heard the time.
+            self._tick()  # A node handles no input until it has received /clock.
             if time.monotonic() > deadline_s:
-                self.warn(f"A node has been silent for {_PATIENCE_S:.0f} s; playing on")
+                self.warn(f"A node has been silent for {_NODE_TIMEOUT_S:.0f} s; playing on")
                 break
         self._batch.clear()
 

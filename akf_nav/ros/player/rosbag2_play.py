@@ -15,7 +15,7 @@ from akf_nav.ublox.drivers import TOPICS, TYPE_NAMES
 from akf_nav.ublox.messages import Rawx
 
 # A recorded clock or solution would mix with the new one.
-_MADE_ANEW = re.compile(r"/clock|.*/akf_nav/(fix|odometry|velocity|time_reference)")
+_NOT_REPLAYED = re.compile(r"/clock|.*/akf_nav/(fix|odometry|velocity|time_reference)")
 _DELAY_S = 3  # For the node to start and find the player.
 
 
@@ -46,9 +46,9 @@ class Rosbag2Play:
             raise InputError("ros2 bag play has no full speed; give a rate, or player:=builtin")
         qos = {"history": "keep_last", "depth": DEPTH, "reliability": "reliable"}
         qos_file.write_text(yaml.safe_dump({topic: dict(qos) for _, topic in self.remappings}))
-        topics = [topic.name for topic in self._topics if not _MADE_ANEW.fullmatch(topic.path)]
+        topics = [topic.name for topic in self._topics if not _NOT_REPLAYED.fullmatch(topic.path)]
         return [
-            *("ros2", "bag", "play", str(self._bag)),  # The path first: later flags would eat it.
+            *("ros2", "bag", "play", str(self._bag)),  # First, or a flag would take it as a value.
             *("--clock", "100", "--delay", str(_DELAY_S), "--rate", str(rate)),
             *("--disable-keyboard-controls", "--wait-for-all-acked", "5000"),
             *("--qos-profile-overrides-path", str(qos_file)),

@@ -32,7 +32,7 @@ class Receiver(Executable):
         report_misspellings(self)
         log_file = settings.log_file
         self._log = LiveFile(log_file, self.warn, append=True) if log_file else None
-        self._outlets = create_publishers(self)
+        self._ubx_publishers = create_publishers(self)
         self._reader = FrameReader()
         self._baud = settings.baud or _BAUDS[0]  # The last that worked.
 
@@ -51,7 +51,7 @@ class Receiver(Executable):
             self._log.close()
 
     def _serve(self, connection: SerialPort) -> None:
-        """Ends in a LinkError. A receiver that falls silent may have restarted and forgotten."""
+        """Raises PortError on silence, since a receiver that restarts loses its configuration."""
         if self._settings.configure:
             self._configure(connection)
         else:
@@ -76,18 +76,18 @@ class Receiver(Executable):
             enable = configuration.enable_raw_output(port)
             self._check(self._ask(connection, enable), f"raw output on {port.name}")
         if self._settings.quiet_other_ports:
-            # After a wrong guess at the port, silencing UBX would silence this very link.
+            # After a wrong guess at the port, silencing UBX would silence the port in use.
             quiet = configuration.quiet_other_ports(ports[0], ubx_too=bool(known_port))
             self._check(self._ask(connection, quiet), "quiet on its other ports")
 
     def _find_baud(self, connection: SerialPort, command: Frame | None) -> bool | None:
-        """Tries each rate until a frame comes through. Returns the verdict on the command."""
+        """Tries each rate until a frame arrives. Returns whether the command was acknowledged."""
         for baud in dict.fromkeys((self._baud, *_BAUDS) if connection.is_serial else (self._baud,)):
             connection.set_baud(baud)
             frames = self._exchange(connection, command)
             if frames:
                 self._baud = baud
-                return configuration.verdict(command, frames[-1]) if command else None
+                return configuration.acknowledgement(command, frames[-1]) if command else None
         raise PortError(
             f"No UBX from {connection.device} at any baud rate: check the power, the wiring, "
             "and that the receiver's port has the UBX protocol on"
@@ -96,9 +96,8 @@ class Receiver(Executable):
     def _fit_baud(self, connection: SerialPort, port: Port, probe: Frame) -> None:
         wanted = self._settings.baud
         if wanted and wanted != self._baud:
-            self._ask(
-                connection, configuration.set_baud(port, wanted)
-            )  # Its answer may be garbled.
+            # The answer is ignored, since the change of baud rate may garble it.
+            self._ask(connection, configuration.set_baud(port, wanted))
             self._baud = wanted
             self._find_baud(connection, probe)
         if self._baud < (needed := configuration.needed_baud(self._settings.rate)):
@@ -113,10 +112,10 @@ class Receiver(Executable):
         answers = map(configuration.port_in, self._exchange(connection, configuration.WHICH_PORT))
         return next((port for port in answers if port is not None), None)
 
-    def _check(self, verdict: bool | None, request: str) -> None:
-        if verdict is None:
+    def _check(self, acknowledged: bool | None, request: str) -> None:
+        if acknowledged is None:
             self.warn(f"The receiver did not acknowledge {request}: check its RX wire")
-        elif not verdict:
+        elif not acknowledged:
             self.warn(
                 f"The receiver refused (NAK) {request}: check that this model can do it, or set "
                 "it up with u-center and set configure to false"
@@ -124,7 +123,7 @@ class Receiver(Executable):
 
     def _ask(self, connection: SerialPort, command: Frame) -> bool | None:
         frames = self._exchange(connection, command)
-        return configuration.verdict(command, frames[-1]) if frames else None
+        return configuration.acknowledgement(command, frames[-1]) if frames else None
 
     def _exchange(self, connection: SerialPort, command: Frame | None) -> list[Frame]:
         """The frames up to the command's ACK or NAK; without a command, up to the first."""
@@ -133,26 +132,26 @@ class Receiver(Executable):
         frames = []
         for frame in self._listen(connection, _ANSWER_S):
             frames.append(frame)
-            if not command or configuration.verdict(command, frame) is not None:
+            if not command or configuration.acknowledgement(command, frame) is not None:
                 break
         return frames
 
     def _listen(self, connection: SerialPort, span_s: float) -> Iterator[Frame]:
-        """Publishes and logs all that comes, however early the caller stops."""
+        """Publishes and logs each chunk before yielding, since the caller may stop early."""
         deadline_s = time.monotonic() + span_s
         while time.monotonic() < deadline_s:
             self.spin_once()
             chunk = connection.read(_POLL_S)
             frames = self._reader.feed(chunk)
             for message in filter(None, map(parse, frames)):
-                self._outlets[type(message)].publish(to_ros(message))
+                self._ubx_publishers[type(message)].publish(to_ros(message))
             if self._log:
                 self._log.write(chunk)
             yield from frames
 
 
 def _likely_ports(device: str) -> list[Port]:
-    """The receiver's own USB port appears as ttyACM. Anything else may lead to either."""
+    """The receiver's USB port appears as ttyACM. Another device may lead to UART1 or USB."""
     is_usb = Path(device).resolve().name.startswith("ttyACM")
     return [Port.USB] if is_usb else [Port.UART1, Port.USB]
 

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 
 import serial
 
-_DEVICE_CURES = {
+_DEVICE_ADVICE = {
     errno.ENOENT: "does not exist: plug the receiver in, or set device (ls /dev/serial/by-id)",
     errno.EACCES: "is not yours to open: run `sudo usermod -aG dialout $USER` and log in again",
     errno.EBUSY: "is in use: stop the other program, which may be gpsd or ModemManager",
@@ -37,25 +37,25 @@ class SerialPort:
         return "://" not in self.device
 
     def set_baud(self, baud: int) -> None:
-        with self._watched():
+        with self._as_port_error():
             if baud != self._port.baudrate:
                 self._port.baudrate = baud
 
     def read(self, timeout_s: float) -> bytes:
-        """Whatever has come, as soon as anything has."""
-        with self._watched():
+        """Returns the available bytes as soon as there are any, or none after the timeout."""
+        with self._as_port_error():
             select.select([self._port], [], [], timeout_s)
             return bytes(self._port.read(65536))
 
     def write(self, data: bytes) -> None:
-        with self._watched():
+        with self._as_port_error():
             self._port.write(data)
 
     def close(self) -> None:
         self._port.close()
 
     @contextmanager
-    def _watched(self) -> Iterator[None]:
+    def _as_port_error(self) -> Iterator[None]:
         try:
             yield
         except (OSError, ValueError, termios.error) as error:
@@ -63,6 +63,6 @@ class SerialPort:
 
 
 def explain(device: str, error: Exception) -> str:
-    if cure := _DEVICE_CURES.get(getattr(error, "errno", 0)):
+    if cure := _DEVICE_ADVICE.get(getattr(error, "errno", 0)):
         return f"{device} {cure}"
     return f"Cannot open {device}: set device to a serial port or socket://HOST:PORT ({error})"

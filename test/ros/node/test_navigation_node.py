@@ -114,7 +114,7 @@ def test_no_message_ends_the_node_or_spoils_a_fix(ros, northward, drive):
     good = later[5]
     miscounted = to_ros(good)
     miscounted.num_meas = 255
-    driver.outlets[Rawx].publish(miscounted)
+    driver.publishers[Rawx].publish(miscounted)
     driver.send(
         replace(good, **change)
         for change in (
@@ -159,8 +159,8 @@ def test_diagnostics_name_each_mistake_of_setting_up(ros, northward):
 
     mismatched = Driver(ros, qos=BEST_EFFORT)
     ros.wait_for_diagnosis("set input_reliability to best_effort")
-    for outlet in mismatched.outlets.values():
-        ros.node.destroy_publisher(outlet)
+    for publisher in mismatched.publishers.values():
+        ros.node.destroy_publisher(publisher)
 
     Driver(ros).connect().send(epochs(northward, 20))
     ros.wait_for_log("RAWX arrives without SFRBX")
