@@ -19,9 +19,8 @@ ROOT = Path(__file__).resolve().parents[1]
 REQUIREMENTS = ROOT / "requirements"
 PINS = REQUIREMENTS / "pins.txt"
 GENERATOR = ROOT / "scripts" / "generate_messages.py"
-DEFINITIONS = ROOT / "akf_nav" / "ublox" / "definitions.py"
-RECIPE = [Path(__file__), GENERATOR, DEFINITIONS, ROOT / "setup.py", *REQUIREMENTS.glob("*.txt")]
-SHARED = sorted([*ROOT.glob("config/*.yaml"), *ROOT.glob("launch/*.launch.py")])
+DEFINITIONS = ROOT / "akf_nav" / "ublox" / "definitions.py", ROOT / "scripts" / "extra_messages.py"
+RECIPE = [Path(__file__), GENERATOR, *DEFINITIONS, ROOT / "setup.py", *REQUIREMENTS.glob("*.txt")]
 DISTRO = os.environ.get("ROS_DISTRO") if os.environ.get("ROS_VERSION") == "2" else None
 
 
@@ -48,7 +47,8 @@ def install(venv, extras, *options):
 def register_package(venv):
     """Lay the checkout out as colcon would, so that `ros2 run` and `ros2 launch` find it."""
     links = {
-        **{f"share/akf_nav/{path.relative_to(ROOT)}": path for path in SHARED},
+        "share/akf_nav/config": ROOT / "config",
+        "share/akf_nav/launch": ROOT / "launch",
         "share/ament_index/resource_index/packages/akf_nav": ROOT / "resource" / "akf_nav",
         "lib/akf_nav": venv / "bin",
     }
@@ -109,8 +109,8 @@ def main():
     parser.add_argument("kind", choices=kinds)
     name, fill = kinds[parser.parse_args().kind]
     venv, stamp = ROOT / name, ROOT / name / "recipe.sha256"
-    # The links' full paths count too, so a new launch file or a moved checkout renews it.
-    recipe = hashlib.sha256(b"".join([*map(bytes, SHARED), *map(Path.read_bytes, sorted(RECIPE))]))
+    # The checkout's path counts too, since the environment links into it.
+    recipe = hashlib.sha256(b"".join([bytes(ROOT), *map(Path.read_bytes, sorted(RECIPE))]))
     with open(__file__) as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not stamp.exists() or stamp.read_text() != recipe.hexdigest():
