@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import signal
 import sys
 import time
 from collections.abc import Callable
@@ -14,10 +13,10 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from akf_nav.errors import InputError
+from akf_nav.ros import shutdown
 
 _LONGEST_WAIT_S = 0.1  # Python runs signal handlers only between the executor's waits.
 _WARNING_PERIOD_S = 30.0
-_signals: list[int] = []
 
 
 class Executable(Node):
@@ -45,7 +44,7 @@ class Executable(Node):
             self.get_logger().warning(text)
 
     def spin_once(self, timeout_s: float = 0.0) -> None:
-        if _signals:
+        if shutdown.is_requested():
             raise KeyboardInterrupt
         self._executor.spin_once(timeout_sec=min(timeout_s, _LONGEST_WAIT_S))
 
@@ -64,9 +63,10 @@ class Executable(Node):
 def run_executable(make: Callable[[], Executable]) -> int:
     """Returns the exit status."""
     # rclpy's own handlers would shut the context down at once, losing the last messages.
-    for number in signal.SIGINT, signal.SIGTERM:
-        signal.signal(number, lambda number, _: _signals.append(number))
+    shutdown.catch_signals()
     try:
+        if shutdown.is_requested():  # During the imports. Leave before any file is replaced.
+            return 0
         _start_ros()
         executable = make()
         try:
@@ -81,8 +81,7 @@ def run_executable(make: Callable[[], Executable]) -> int:
         return 2
     finally:
         rclpy.try_shutdown()
-        for number in signal.SIGINT, signal.SIGTERM:  # Under launch, Ctrl-C arrives twice.
-            signal.signal(number, signal.SIG_IGN)
+        shutdown.ignore_signals()  # Under launch, Ctrl-C arrives twice.
     return 0
 
 

@@ -1,4 +1,9 @@
-from akf_nav.ros.node.navigation_node import main
+from akf_nav.ros.shutdown import run_main
+
+
+def main() -> int:
+    return run_main("akf_nav.ros.node.navigation_node")
+
 
 if __name__ == "__main__":
     raise SystemExit(main())

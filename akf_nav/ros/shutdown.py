@@ -1,0 +1,34 @@
+"""Ctrl-C and SIGTERM as a flag that the main loop reads, rather than as an exception.
+
+An exception in the middle of importing numpy or rclpy prints a long traceback. So an executable
+catches the signals first, and this module imports only the standard library.
+"""
+
+from __future__ import annotations
+
+import signal
+from importlib import import_module
+
+_SIGNALS = signal.SIGINT, signal.SIGTERM
+_received: list[int] = []
+
+
+def catch_signals() -> None:
+    for number in _SIGNALS:
+        signal.signal(number, lambda number, _: _received.append(number))
+
+
+def ignore_signals() -> None:
+    for number in _SIGNALS:
+        signal.signal(number, signal.SIG_IGN)
+
+
+def is_requested() -> bool:
+    return bool(_received)
+
+
+def run_main(module: str) -> int:
+    """Catches the signals, then imports the module and returns the result of its `main`."""
+    catch_signals()
+    status: int = import_module(module).main()
+    return status
