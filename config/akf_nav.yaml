@@ -71,6 +71,10 @@
     # each with a decimal point. Unset, it is the first fix.
     # datum: [51.7588, -1.2564, 111.0]
 
+    # true keeps the east-up and north-up terms in the published covariances. They make
+    # robot_localization diverge in two_d_mode. The CSV always has them.
+    full_covariance: false
+
     # ros stamps the measurement instant on the ROS clock. gnss stamps it in UTC from the receiver,
     # which is better only if the computer's clock is synchronised.
     stamp_source: ros
@@ -102,6 +106,10 @@
     # Turn off NMEA and UBX output on the receiver's other ports, which share its output buffer.
     # false if something else, such as an autopilot, reads one of them.
     quiet_other_ports: true
+
+    # true lets an L1/L5 receiver use GPS L5, which it ignores while that signal is flagged as
+    # pre-operational. The health of L1 then stands for both.
+    ignore_gps_l5_health: false
 
     # A .ubx file to append all of the receiver's bytes to. Empty for none.
     log_file: ""

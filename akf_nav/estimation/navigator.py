@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -40,6 +41,7 @@ class Navigator:
         self._late_s = _LATE_S
         self._leap_s: int | None = None
         self._restarted = False
+        self._most_lack_ephemerides = False
 
     def add(self, data: NavigationData) -> None:
         """Take an ephemeris, an ionosphere model or a precise product."""
@@ -99,6 +101,7 @@ class Navigator:
             return Reason.FEW_SIGNALS
         known = tracked.only(orbits.prepare(time, tracked.satellite))
         satellites, code_m = known.satellite, known.any_code_m(epoch)
+        self._most_lack_ephemerides = 2 * len(satellites) < len(tracked.satellite)
         if len(satellites) < FEWEST_SATELLITES:
             return Reason.FEW_EPHEMERIDES
 
@@ -121,7 +124,7 @@ class Navigator:
             satellites, known.phases(epoch), sine, range_error_m2, eligible
         )
         if len(rows) < FEWEST_SATELLITES:
-            return Reason.FEW_SIGNALS
+            return Reason.FEW_EPHEMERIDES if self._most_lack_ephemerides else Reason.FEW_SIGNALS
         return tabulate(epoch, known.only(rows), orbits), linearisation.only(rows)
 
     def _estimate(
@@ -132,7 +135,10 @@ class Navigator:
                 self._settings, self._orbits, time, linearisation.origin_m
             )
         restarted, self._restarted = self._restarted, False
-        return self._processor.step(time, observations, linearisation, leap_s, restarted)
+        solution = self._processor.step(time, observations, linearisation, leap_s, restarted)
+        if solution.reason is Reason.FEW_SIGNALS and self._most_lack_ephemerides:
+            return replace(solution, reason=Reason.FEW_EPHEMERIDES)
+        return solution
 
 
 def feed(navigator: Navigator, items: Iterable[Epoch | NavigationData]) -> Iterator[Solution]:

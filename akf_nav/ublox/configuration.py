@@ -34,6 +34,8 @@ _MSGOUT_I2C = {"RAWX": 0x209102A4, "SFRBX": 0x20910231, "NAV-PVT": 0x20910006}
 _OUTPROT_UBX = {port: 0x10720001 + 0x20000 * port for port in Port}
 _OUTPROT_NMEA = {port: key + 1 for port, key in _OUTPROT_UBX.items()}
 _BAUDRATE = {Port.UART1: 0x40520001, Port.UART2: 0x40530001}
+# From the application note UBX-21038688. The interface description does not list it.
+_GPS_L5_HEALTH_OVERRIDE = 0x10320001
 
 _EPOCH_BYTES = 24 + 32 * 70 + 100  # RAWX with 70 signals, and NAV-PVT.
 _SFRBX_BYTES_PER_S = 1400
@@ -53,6 +55,11 @@ def quiet_other_ports(port: Port, ubx_too: bool) -> Frame:
     """All ports share one output buffer, which a slow or unread one overruns. RTCM stays on."""
     protocols = [_OUTPROT_NMEA, _OUTPROT_UBX] if ubx_too else [_OUTPROT_NMEA]
     return _valset({keys[other]: 0 for keys in protocols for other in Port if other is not port})
+
+
+def ignore_gps_l5_health() -> Frame:
+    """The receiver then takes the health of L1 C/A for L5, which is flagged as pre-operational."""
+    return _valset({_GPS_L5_HEALTH_OVERRIDE: 1})
 
 
 def set_baud(port: Port, baud: int) -> Frame:

@@ -37,3 +37,9 @@ def test_rate_and_baud():
 def test_the_link_budget():
     assert configuration.needed_baud(1) < 38_400 < configuration.needed_baud(2)
     assert 115_200 < configuration.needed_baud(5) < configuration.needed_baud(10) < 460_800
+
+
+def test_the_gps_l5_override_is_the_frame_that_u_blox_publishes():
+    assert configuration.ignore_gps_l5_health().encode().hex(" ") == (
+        "b5 62 06 8a 09 00 00 01 00 00 01 00 32 10 01 de ed"
+    )

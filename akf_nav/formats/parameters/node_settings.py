@@ -30,6 +30,11 @@ class NodeSettings:
         "The odometry's origin: latitude and longitude in degrees, and ellipsoidal height in "
         "metres. Unset, it is the first fix.",
     )
+    full_covariance: bool = setting(
+        False,
+        "Keep the east-up and north-up terms in the published covariances. They make "
+        "robot_localization diverge in two_d_mode.",
+    )
     stamp_source: str = setting(
         "ros",
         "Stamp the measurement instant on the ROS clock, or in UTC from the receiver.",

@@ -12,7 +12,7 @@ from rclpy.subscription import Subscription
 
 from akf_nav.formats.parameters.node_settings import NodeSettings
 from akf_nav.ros.executable import Executable
-from akf_nav.ros.node.health import STARTING, Finding, Health, Level
+from akf_nav.ros.node.health import NO_RAWX, STARTING, Finding, Health, Level
 from akf_nav.ros.node.output_messages import time_message
 from akf_nav.ublox.drivers import TOPICS
 from akf_nav.ublox.messages import Rawx
@@ -32,6 +32,7 @@ class Diagnostics:
         if findings and findings != [STARTING]:
             # A mistake in the graph is the cause of the other findings, so it replaces them.
             findings = list(self._findings_in_graph()) or findings
+            findings = [self._explain_no_rawx() if it == NO_RAWX else it for it in findings]
             for finding in findings:
                 self._node.warn(finding.text)
         status = DiagnosticStatus(
@@ -66,6 +67,19 @@ class Diagnostics:
                     yield Finding(
                         Level.ERROR, f"{topics[Rawx]} is published: set input_messages to {package}"
                     )
+
+    def _explain_no_rawx(self) -> Finding:
+        """If a driver is already running, the fault lies between it and the receiver."""
+        topic = self._inputs[0].topic_name
+        publishers = self._node.get_publishers_info_by_topic(topic)
+        if not publishers:
+            return NO_RAWX
+        names = " and ".join(sorted({publisher.node_name for publisher in publishers}))
+        return Finding(
+            Level.ERROR,
+            f"No RAWX is arriving, though {names} advertises {topic}: see that node's log, and "
+            "check the receiver's cable and device",
+        )
 
     def _is_best_effort(self, topic: str) -> bool:
         return any(

@@ -5,12 +5,15 @@ from __future__ import annotations
 import math
 import statistics
 from collections import Counter, deque
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from enum import IntEnum
 from typing import NamedTuple
 
+from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Reason, Solution
 from akf_nav.gnss.signals import System, system_of
+from akf_nav.ros.node.band_monitor import BandMonitor
+from akf_nav.ublox.messages import Rawx
 
 _SILENCE_S = 5.0  # Plus the time between two epochs.
 _SFRBX_SILENCE_S = 10.0  # Of GPS time. Any tracked satellite sends one within 6 s.
@@ -21,22 +24,26 @@ _COUNTS = (
 )  # fmt: skip
 
 _ADVICE = {
-    Reason.NO_TIME: "this takes up to a minute under open sky; check the antenna",
+    Reason.NO_TIME: "this takes up to a minute under open sky; after that, check the antenna",
     Reason.FEW_SIGNALS: "check the antenna, its cable and its view of the sky",
     Reason.FEW_EPHEMERIDES: "they come in SFRBX, in about 30 s of clear sky",
     Reason.INCONSISTENT: "move away from walls and sources of interference",
     Reason.INTERRUPTED: "the fix returns at the next epoch; if this recurs, check the link",
     Reason.UNCERTAIN: "wait under open sky, or raise fix_sigma_m",
 }
-_NO_RAWX = (
-    "No RAWX is arriving. The ublox_gps driver never publishes it for an F9P: use ubx_receiver "
-    "(receiver.launch.py) or ublox_dgnss, and check the topic's name"
-)
 _NO_SFRBX = (
     "RAWX arrives without SFRBX, which carries the ephemerides: enable UBX-RXM-SFRBX in the "
     "receiver, and check the topic's name (ublox_dgnss needs version 0.7.3)"
 )
 _ONE_BAND = "One band only, which costs accuracy: use a dual-band antenna and enable L2 or L5"
+# BeiDou and GLONASS get no warning: a healthy F9P tracks one of them on one band, by its model.
+_ONE_BAND_OF = {
+    System.GPS: (
+        "GPS has one band only, which costs accuracy: enable L2C or, on an L1/L5 receiver, set "
+        "ubx_receiver's ignore_gps_l5_health"
+    ),
+    System.GALILEO: "Galileo has one band only, which costs accuracy: enable E5a or E5b",
+}
 
 
 class Level(IntEnum):
@@ -53,6 +60,11 @@ class Finding(NamedTuple):
 
 
 STARTING = Finding(Level.WARN, "Waiting for the first RAWX")
+NO_RAWX = Finding(
+    Level.ERROR,
+    "No RAWX is arriving, since nothing publishes it: start a driver (receiver.launch.py), and "
+    "check the topic's name and namespace. The ublox_gps driver never publishes it for an F9P",
+)
 
 
 def satellites_by_system(solution: Solution) -> Counter[System]:
@@ -64,15 +76,19 @@ def satellites_by_system(solution: Solution) -> Counter[System]:
 class Health:
     """Every `now_s` is read from one steady clock."""
 
-    def __init__(self, now_s: float) -> None:
+    def __init__(self, now_s: float, systems: Collection[str] = Settings().systems) -> None:
         self._solution: Solution | None = None
         self._counts = dict.fromkeys(_COUNTS, 0)
+        self._bands = BandMonitor(systems)
         self._rawx_at_s = now_s
         self._fault_at_s = -math.inf
         self._without_sfrbx_s = 0.0
         self._lag_s = 0.0
         self._steps_s: deque[float] = deque(maxlen=9)
         self._work_s: deque[float] = deque(maxlen=100)
+
+    def note_rawx(self, rawx: Rawx) -> None:
+        self._bands.note_rawx(rawx)
 
     def note_sfrbx(self) -> None:
         self._counts["sfrbx"] += 1
@@ -111,7 +127,7 @@ class Health:
             yield Finding(Level.ERROR, "A message could not be handled; the log says why")
         is_silent = now_s - self._rawx_at_s > _SILENCE_S + self._interval_s()
         if self._solution is None:
-            yield Finding(Level.ERROR, _NO_RAWX) if is_silent else STARTING
+            yield NO_RAWX if is_silent else STARTING
         elif is_silent:
             yield Finding(Level.ERROR, "No RAWX is arriving any more: check the cable and driver")
         else:
@@ -132,6 +148,10 @@ class Health:
             )
         if signals and len(set(signals.satellite.tolist())) == len(signals.satellite):
             yield Finding(Level.WARN, _ONE_BAND)
+        else:
+            for system in self._bands.one_band_systems():
+                if system in _ONE_BAND_OF:
+                    yield Finding(Level.WARN, _ONE_BAND_OF[system])
 
     def figures(self) -> dict[str, str]:
         figures: dict[str, object] = dict(self._counts)
@@ -139,6 +159,8 @@ class Health:
             used = satellites_by_system(solution)
             figures |= {"status": solution.status.value, "satellites": solution.satellites}
             figures |= {f"satellites_{system.name.lower()}": used[system] for system in System}
+            one_band = [system.name.lower() for system in self._bands.one_band_systems()]
+            figures["one_band_systems"] = ", ".join(one_band)
             figures["lag_s"] = f"{self._lag_s:.3f}"
             figures["processing_time_ms"] = f"{1e3 * statistics.median(self._work_s):.2f}"
             if solution.estimate:

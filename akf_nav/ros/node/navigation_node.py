@@ -29,7 +29,7 @@ from akf_nav.ros.node.input_queue import InputQueue, ReceivedMessage
 from akf_nav.ros.node.pipeline import Pipeline
 from akf_nav.ros.parameters import declare, report_misspellings
 from akf_nav.ros.qos import DEPTH
-from akf_nav.ublox.messages import Sfrbx
+from akf_nav.ublox.messages import Rawx, Sfrbx
 
 _CACHE_PERIOD_S = 10.0
 
@@ -44,7 +44,7 @@ class NavigationNode(Executable):
         self._pipeline = Pipeline(filter_settings, cache, self.warn)
         self._datum = Geodetic(*settings.datum) if settings.datum else None
         self._stamper = HeaderStamper()
-        self._health = Health(time.monotonic())
+        self._health = Health(time.monotonic(), filter_settings.systems)
         self._status = Status.NONE
         self._output = LiveFile(settings.output, self.warn) if settings.output else None
         self._csv = CsvWriter(cast(TextIO, self._output)) if self._output else None
@@ -85,8 +85,12 @@ class NavigationNode(Executable):
             self._health.note_epoch(solution, self._stamper.lag_s, done_s - steady_s, done_s)
             self._health.note_skipped(self._pipeline.skipped)
             self._record(solution)
+        if isinstance(message, Rawx):  # Last, so that it does not delay the fix.
+            self._health.note_rawx(message)
 
     def _publish(self, solution: Solution, ros_ns: int) -> None:
+        if not self._settings.full_covariance:
+            solution = output_messages.without_up_correlations(solution)
         utc_ns = None if solution.utc_unix_s is None else round(solution.utc_unix_s * 1e6) * 1000
         in_utc = self._settings.stamp_source == "gnss"
         stamp = output_messages.time_message(utc_ns if utc_ns and in_utc else ros_ns)

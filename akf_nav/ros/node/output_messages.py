@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from builtin_interfaces.msg import Time
@@ -20,6 +21,7 @@ from akf_nav.ros.node.health import satellites_by_system
 _UNOBSERVED = 1e3  # The largest variance that robot_localization takes without complaint.
 _NO_POSITION_M2 = 1e14  # The variance when there is no position: an Earth-sized sigma.
 _MOVING_SIGMAS = 3.0  # Below this speed the course is noise.
+_HORIZONTAL_AND_VERTICAL = np.array([[1.0, 1.0, 0.0], [1.0, 1.0, 0.0], [0.0, 0.0, 1.0]])
 _SERVICES = {
     System.GPS: NavSatStatus.SERVICE_GPS,
     System.GALILEO: NavSatStatus.SERVICE_GALILEO,
@@ -32,6 +34,24 @@ _SERVICES = {
 def time_message(instant_ns: int) -> Time:
     seconds, nanoseconds = divmod(instant_ns, 10**9)
     return Time(sec=min(max(seconds, 0), 2**31 - 1), nanosec=nanoseconds)
+
+
+def without_up_correlations(solution: Solution) -> Solution:
+    """Zeroes the east-up and north-up terms of the position's and the velocity's covariance.
+
+    robot_localization's two_d_mode sets the z variance to 1e-6 and keeps those terms. The matrix
+    is then indefinite, and its EKF diverges.
+    """
+    if (estimate := solution.estimate) is None:
+        return solution
+    estimate = replace(
+        estimate,
+        covariance_enu_m2=estimate.covariance_enu_m2 * _HORIZONTAL_AND_VERTICAL,
+        velocity_covariance_enu_m2ps2=(
+            estimate.velocity_covariance_enu_m2ps2 * _HORIZONTAL_AND_VERTICAL
+        ),
+    )
+    return replace(solution, estimate=estimate)
 
 
 def nav_sat_fix(header: Header, solution: Solution) -> NavSatFix:

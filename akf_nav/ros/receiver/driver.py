@@ -75,6 +75,9 @@ class Receiver(Executable):
         for port in ports:
             enable = configuration.enable_raw_output(port)
             self._check(self._ask(connection, enable), f"raw output on {port.name}")
+        if self._settings.ignore_gps_l5_health:
+            override = configuration.ignore_gps_l5_health()
+            self._check(self._ask(connection, override), "the use of GPS L5")
         if self._settings.quiet_other_ports:
             # After a wrong guess at the port, silencing UBX would silence the port in use.
             quiet = configuration.quiet_other_ports(ports[0], ubx_too=bool(known_port))

@@ -23,6 +23,9 @@ class ReceiverSettings:
         choices=("auto", "usb", "uart1", "uart2"),
     )
     quiet_other_ports: bool = setting(True, "Turn off NMEA and UBX output on its other ports.")
+    ignore_gps_l5_health: bool = setting(
+        False, "Let an L1/L5 receiver use GPS L5, although it is flagged as pre-operational."
+    )
     log_file: str = setting("", "A .ubx file to append the receiver's bytes to. Empty for none.")
 
     def __post_init__(self) -> None:

@@ -4,8 +4,10 @@ import pytest
 
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Reason, Solution, Status
+from akf_nav.formats.ubx_log import read_ubx
 from akf_nav.ros.node.health import STARTING, Health, Level
 from akf_nav.ros.node.pipeline import Pipeline
+from akf_nav.simulation.receiver import SimulatedReceiver
 from akf_nav.ublox.messages import Rawx
 
 
@@ -53,6 +55,50 @@ def test_one_band_is_reported(northward):
         for it in northward.messages(5)
     ]
     assert "One band only" in texts(solve(messages))
+
+
+def without_second_band(messages, gnss_id):
+    for message in messages:
+        if isinstance(message, Rawx):
+            rows = message.measurements
+            kept = (rows["gnss_id"] != gnss_id) | (rows["sig_id"] == 0)
+            message = replace(message, measurements=rows[kept])
+        yield message
+
+
+def health_with_one_band(gnss_id, duration_s, settings):
+    pipeline, health = Pipeline(settings, None, print), Health(0.0, settings.systems)
+    messages = SimulatedReceiver(head_start_s=40).messages(duration_s)
+    for message in without_second_band(messages, gnss_id):
+        health.note_sfrbx()
+        if solution := pipeline.feed(message):
+            health.note_epoch(solution, 0.0, 0.001, 0.0)
+            health.note_rawx(message)
+    return health
+
+
+@pytest.mark.parametrize(
+    ("gnss_id", "system", "advice"), [(0, "gps", "ignore_gps_l5_health"), (2, "galileo", "E5a")]
+)
+def test_one_band_of_one_system_is_reported_once_it_has_lasted(gnss_id, system, advice):
+    assert not list(health_with_one_band(gnss_id, 20, Settings()).findings(0.0))
+    health = health_with_one_band(gnss_id, 35, Settings())
+    assert health.figures()["one_band_systems"] == system
+    (finding,) = health.findings(0.0)
+    assert advice in finding.text
+
+
+def test_one_band_is_no_warning_for_beidou_or_for_a_system_that_is_not_used():
+    beidou = health_with_one_band(3, 35, Settings())
+    assert beidou.figures()["one_band_systems"] == "beidou"
+    assert not list(beidou.findings(0.0))
+    assert not list(health_with_one_band(2, 35, Settings(systems=("gps",))).findings(0.0))
+
+
+def test_a_healthy_cold_start_is_never_blamed_on_the_antenna(oxford):
+    solutions = solve(read_ubx(oxford, print))
+    assert {it.reason for it in solutions} == {Reason.FEW_EPHEMERIDES, Reason.UNCERTAIN, None}
+    assert not any("antenna" in texts([solution]) for solution in solutions)
 
 
 def test_missed_epochs_are_counted(solutions):

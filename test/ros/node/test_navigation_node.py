@@ -73,6 +73,38 @@ def test_northward_motion_in_every_output(ros, northward, drive):
     assert figures["missed_epochs"] == "0"
 
 
+def published_covariances(ros, log, **parameters):
+    """The 3 by 3 linear part of each covariance of the last epoch."""
+    ros.start_node(**parameters)
+    play(ros, log)
+    fixes = ros.wait_for("fix", 30)
+    count = sum(fix.status.status == 0 for fix in fixes)
+    odometry, velocity = ros.wait_for("odometry", count)[-1], ros.wait_for("velocity", count)[-1]
+    six_by_six = odometry.pose.covariance, odometry.twist.covariance, velocity.twist.covariance
+    linear = [covariance.reshape(6, 6)[:3, :3] for covariance in six_by_six]
+    return [fixes[-1].position_covariance.reshape(3, 3), *linear]
+
+
+def test_every_covariance_stays_positive_definite_in_two_d_mode(ros, drive):
+    for covariance in published_covariances(ros, drive):
+        assert covariance[0, 1] != 0
+        assert not covariance[2, :2].any()
+        covariance[2, 2] = 1e-6  # As robot_localization does.
+        assert np.linalg.eigvalsh(covariance).min() > 0
+
+
+def test_full_covariance_keeps_the_vertical_terms(ros, drive):
+    for covariance in published_covariances(ros, drive, full_covariance=True):
+        assert covariance[2, :2].all()
+
+
+def test_with_our_driver_and_no_device_the_advice_is_about_the_device(ros):
+    ros.start("receiver", device=ros.folder / "absent")
+    ros.start_node()
+    message = ros.wait_for_diagnosis("though ubx_receiver advertises /rxmraw").message
+    assert "ublox_gps" not in message
+
+
 def test_reset_restarts_the_filter_and_keeps_ephemerides_and_datum(ros, northward, drive):
     ros.start_node(stamp_source="gnss")
     play(ros, drive)

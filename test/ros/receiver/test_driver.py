@@ -81,6 +81,16 @@ def test_it_raises_the_baud_rate_when_told_to(ros, device):
     assert "too slow" not in ros.log()
 
 
+def test_gps_l5_is_turned_on_only_when_asked_for(ros, device):
+    for count, is_asked in enumerate([False, True], start=1):
+        with FakeReceiver(device) as fake:
+            receiver = ros.start("receiver", device=device, ignore_gps_l5_health=is_asked)
+            ros.wait(lambda count=count: ros.log().count("Listening") == count)
+            assert ros.interrupt(receiver) == 0
+        override = bytes.fromhex("0100321001")
+        assert any(override in (it.payload or b"") for it in fake.commands) == is_asked
+
+
 def test_a_nak_is_reported_and_the_rest_is_still_set_up(ros, device):
     with FakeReceiver(device, port="UART1", refuse=["CFG_RATE_MEAS", "CFG-PRT"]) as fake:
         ros.start("receiver", device=device, rate=25)
