@@ -20,7 +20,8 @@ _SFRBX_SILENCE_S = 10.0  # Of GPS time. Any tracked satellite sends one within 6
 _LAG_S = 0.5
 _FAULT_MEMORY_S = 10.0
 _COUNTS = (
-    "epochs", "missed_epochs", "sfrbx", "skipped", "slips", "rejections", "restarts", "faults",
+    "epochs", "missed_epochs", "rawx", "sfrbx", "out_of_order", "skipped", "slips", "rejections",
+    "restarts", "faults",
 )  # fmt: skip
 
 _ADVICE = {
@@ -84,11 +85,18 @@ class Health:
         self._fault_at_s = -math.inf
         self._without_sfrbx_s = 0.0
         self._lag_s = 0.0
+        self._sent_ns = 0
         self._steps_s: deque[float] = deque(maxlen=9)
         self._work_s: deque[float] = deque(maxlen=100)
 
     def note_rawx(self, rawx: Rawx) -> None:
+        self._counts["rawx"] += 1
         self._bands.note_rawx(rawx)
+
+    def note_send_time(self, sent_ns: int) -> None:
+        """Of a RAWX or SFRBX. One that DDS delivers after a later one can change the solution."""
+        self._counts["out_of_order"] += sent_ns < self._sent_ns
+        self._sent_ns = sent_ns
 
     def note_sfrbx(self) -> None:
         self._counts["sfrbx"] += 1

@@ -75,6 +75,8 @@ class NavigationNode(Executable):
     def _handle(self, received: ReceivedMessage) -> None:
         now_ns, steady_s = self.get_clock().now().nanoseconds, time.monotonic()
         message = received.decode()
+        if isinstance(message, Rawx | Sfrbx):
+            self._health.note_send_time(received.sent_ns)
         if isinstance(message, Sfrbx):
             self._health.note_sfrbx()
         if solution := self._pipeline.feed(message):

@@ -106,3 +106,10 @@ def test_missed_epochs_are_counted(solutions):
     for solution in solutions[:8] + solutions[11:15] + solutions[16:]:
         health.note_epoch(solution, 0.0, 0.001, 0.0)
     assert health.figures()["missed_epochs"] == "4"
+
+
+def test_messages_out_of_order_are_counted():
+    health = Health(0.0)
+    for sent_ns in 1, 2, 2, 5, 3, 6:
+        health.note_send_time(sent_ns)
+    assert health.figures()["out_of_order"] == "1"
