@@ -22,3 +22,12 @@ def data():
             "and AKF_NAV_DATA names their folder"
         )
     return folder
+
+
+@pytest.fixture(scope="session")
+def faults(data):
+    """The folder of odd inputs, which lies beside the real recordings."""
+    folder = data.parent / "faults"
+    if not folder.is_dir():
+        pytest.skip(f"there is no folder {folder}")
+    return folder

@@ -96,10 +96,11 @@ class Navigator:
     def _select(self, epoch: Epoch) -> tuple[Observations, Linearisation] | Reason:
         """The signals and satellites to use, with their geometry; or why there are too few."""
         time, processor, orbits = epoch.time, self._processor, self._orbits
-        tracked = self._signal_selector.choose(epoch)
+        tracked = self._signal_selector.choose(epoch, orbits.unhealthy)
         if len(tracked.satellite) < FEWEST_SATELLITES:
             return Reason.FEW_SIGNALS
         known = tracked.only(orbits.prepare(time, tracked.satellite))
+        known = known.healthy(epoch, orbits.unhealthy)
         satellites, code_m = known.satellite, known.any_code_m(epoch)
         self._most_lack_ephemerides = 2 * len(satellites) < len(tracked.satellite)
         if len(satellites) < FEWEST_SATELLITES:

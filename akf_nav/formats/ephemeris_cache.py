@@ -16,13 +16,19 @@ from akf_nav.gnss.ephemeris import (
     KeplerEphemeris,
     Klobuchar,
     NavMessage,
+    SignalDelays,
 )
 
 _TITLE = "akf_nav ephemeris cache"
 _VERSION = 1
 _FRESH_S = 4 * 3600  # No ephemeris is good for longer.
-_LARGEST_BYTES = 2**22  # Every satellite together takes 150 kB.
-_KINDS = {"kepler": KeplerEphemeris, "glonass": GlonassEphemeris, "klobuchar": Klobuchar}
+_LARGEST_BYTES = 2**22  # Every satellite together takes under 200 kB.
+_KINDS = {
+    "kepler": KeplerEphemeris,
+    "glonass": GlonassEphemeris,
+    "klobuchar": Klobuchar,
+    "signal_delays": SignalDelays,
+}
 _KIND_NAMES = {kind: name for name, kind in _KINDS.items()}
 
 

@@ -45,6 +45,11 @@ def ionosphere_mapping(sin_elevation: Floats) -> Floats:
     return slant
 
 
+def klobuchar_peak_m(model: Klobuchar) -> float:
+    """The afternoon's vertical delay at the geomagnetic equator: a measure of solar activity."""
+    return LIGHT_MPS * (5e-9 + model.alpha[0])
+
+
 def klobuchar_delay_m(
     model: Klobuchar, gps_s: float, place: Geodetic, azimuth_rad: Floats, elevation_rad: Floats
 ) -> Floats:

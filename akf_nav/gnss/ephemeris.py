@@ -72,5 +72,28 @@ class Klobuchar:
     valid_from_s: float | None = None
 
 
+@dataclass(frozen=True)
+class SignalDelays:
+    """The group delays of single signals, from CNAV or B-CNAV.
+
+    Each says how much later its code leaves than L1 P(Y) on GPS, L1 C/A on QZSS or B3I on BeiDou.
+    """
+
+    satellite: int
+    transmitted_s: float
+    codes: tuple[str, ...]  # As in RINEX, such as "5Q".
+    delays_s: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class SignalAlert:
+    """A warning outside the ephemeris begins or ends: LNAV's alert flag, Galileo's dummy pages."""
+
+    satellite: int
+    transmitted_s: float
+    band: str  # The RINEX digit of the band that carried it.
+    raised: bool
+
+
 Ephemeris = KeplerEphemeris | GlonassEphemeris
-BroadcastData = KeplerEphemeris | GlonassEphemeris | Klobuchar
+BroadcastData = KeplerEphemeris | GlonassEphemeris | Klobuchar | SignalDelays | SignalAlert

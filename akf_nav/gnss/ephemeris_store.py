@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 
 from akf_nav.gnss.atmosphere import TYPICAL_IONOSPHERE
 from akf_nav.gnss.ephemeris import (
     BroadcastData,
     Ephemeris,
     GlonassEphemeris,
+    KeplerEphemeris,
     Klobuchar,
     NavMessage,
+    SignalAlert,
+    SignalDelays,
 )
 from akf_nav.gnss.signals import System, system_of
 
@@ -32,18 +36,23 @@ _USUAL_LEAD_S = {
     System.QZSS: 3600,
 }
 _KEEP_S = 4 * 3600
-_WORST_ACCURACY_M = 32.0
-_QZSS_OTHER_SIGNALS = 0b1  # This health bit is about a signal that we do not use.
+_DELAYS_VALID_S = 24 * 3600  # They hold for months, unless the PRN goes to another satellite.
 
 
 class EphemerisStore:
     def __init__(self) -> None:
         self._orbits: dict[int, list[Ephemeris]] = defaultdict(list)
         self._ionospheres: dict[float, Klobuchar] = {}
+        self._delays: dict[int, list[SignalDelays]] = defaultdict(list)
+        self._alerts: dict[int, list[SignalAlert]] = defaultdict(list)
 
     def add(self, data: BroadcastData) -> None:
         if isinstance(data, Klobuchar):
             self._ionospheres[data.valid_from_s or 0.0] = data
+        elif isinstance(data, SignalDelays):
+            self._delays[data.satellite].append(data)
+        elif isinstance(data, SignalAlert):
+            self._alerts[data.satellite].append(data)
         else:
             self._orbits[data.satellite].append(data)
 
@@ -54,11 +63,25 @@ class EphemerisStore:
         valid = [orbit for orbit in orbits if first_s <= gps_s - orbit.toe_s <= last_s]
         if not valid:
             return None
-        # A tie goes to the later arrival, which may differ in health alone.
-        sent = [orbit for orbit in reversed(valid) if _transmitted_s(orbit) <= gps_s]
-        chosen = max(sent, key=_priority) if sent else min(valid, key=_transmitted_s)
+        chosen = _in_use(valid, gps_s)
         orbits[:] = [orbit for orbit in orbits if orbit.toe_s > chosen.toe_s - _KEEP_S]
-        return chosen
+        return _with_galileo_health(chosen, valid, gps_s)
+
+    def signal_delays_s(self, satellite: int, gps_s: float) -> dict[str, float]:
+        """By RINEX code, each from the message that is nearest in time."""
+        messages = self._delays[satellite]
+        valid = [one for one in messages if abs(gps_s - one.transmitted_s) <= _DELAYS_VALID_S]
+        valid.sort(key=lambda one: -abs(gps_s - one.transmitted_s))
+        if valid:
+            oldest_s = valid[-1].transmitted_s - _DELAYS_VALID_S
+            messages[:] = [one for one in messages if one.transmitted_s >= oldest_s]
+        return {code: it for one in valid for code, it in zip(one.codes, one.delays_s, strict=True)}
+
+    def alerted_bands(self, satellite: int, gps_s: float) -> set[str]:
+        """The RINEX digits of the bands whose alert is raised."""
+        alerts = self._alerts[satellite]
+        raised = {alert.band: alert.raised for alert in alerts if alert.transmitted_s <= gps_s}
+        return {band for band in raised if raised[band]}
 
     def ionosphere(self, gps_s: float) -> Klobuchar:
         if not self._ionospheres:
@@ -70,14 +93,31 @@ class EphemerisStore:
         newest: list[BroadcastData] = [
             max(reversed(orbits), key=_priority) for orbits in self._orbits.values() if orbits
         ]
+        for messages in self._delays.values():
+            by_time = sorted(messages, key=lambda one: one.transmitted_s)
+            newest += {one.codes: one for one in by_time}.values()
         return [*newest, self.ionosphere(math.inf)] if self._ionospheres else newest
 
 
-def is_healthy(orbit: Ephemeris) -> bool:
-    if isinstance(orbit, GlonassEphemeris):
-        return orbit.health == 0
-    ignored = _QZSS_OTHER_SIGNALS if system_of(orbit.satellite) is System.QZSS else 0
-    return orbit.health & ~ignored == 0 and 0 <= orbit.accuracy_m <= _WORST_ACCURACY_M
+def _in_use(valid: list[Ephemeris], gps_s: float) -> Ephemeris:
+    # A tie goes to the later arrival, which may differ in health alone.
+    sent = [orbit for orbit in reversed(valid) if _transmitted_s(orbit) <= gps_s]
+    return max(sent, key=_priority) if sent else min(valid, key=_transmitted_s)
+
+
+def _with_galileo_health(chosen: Ephemeris, valid: list[Ephemeris], gps_s: float) -> Ephemeris:
+    """I/NAV has the health of E1 and E5b, and F/NAV that of E5a. The result has both."""
+    fnav = [orbit for orbit in valid if _is_fnav(orbit)]
+    inav = [orbit for orbit in valid if not _is_fnav(orbit)]
+    if not (fnav and inav):
+        return chosen
+    from_inav, from_fnav = _in_use(inav, gps_s), _in_use(fnav, gps_s)
+    health = from_inav.health | from_fnav.health
+    return replace(from_inav, health=health) if health else chosen
+
+
+def _is_fnav(orbit: Ephemeris) -> bool:
+    return isinstance(orbit, KeplerEphemeris) and orbit.message is NavMessage.FNAV
 
 
 def _transmitted_s(orbit: Ephemeris) -> float:

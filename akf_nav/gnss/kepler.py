@@ -10,7 +10,7 @@ import numpy as np
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.constants import EARTH_GM_M3PS2, EARTH_RATE_RADPS, LIGHT_MPS
 from akf_nav.gnss.ephemeris import KeplerEphemeris, NavMessage
-from akf_nav.gnss.signals import System, is_beidou_geostationary, system_of
+from akf_nav.gnss.signals import System, system_of
 from akf_nav.gnss.time import BEIDOU_LAG_S, WEEK_S
 
 _GPS_GM_M3PS2 = 3.986005e14
@@ -65,5 +65,5 @@ def _elements(orbit: KeplerEphemeris) -> tuple[float, ...]:
         orbit.cuc_rad, orbit.cus_rad, orbit.crc_m, orbit.crs_m, orbit.cic_rad, orbit.cis_rad,
         orbit.toe_s - orbit.toc_s, orbit.af0_s, orbit.af1_sps, orbit.af2_sps2,
         -2 * math.sqrt(gm * axis_m) * orbit.eccentricity / LIGHT_MPS,
-        is_beidou_geostationary(orbit.satellite),
+        orbit.message is NavMessage.D2,
     )  # fmt: skip

@@ -11,13 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from akf_nav.gnss.arrays import Bools, Floats, Ints
-from akf_nav.gnss.broadcast import broadcast_states, group_delay_s
+from akf_nav.gnss.beidou import beidou_kind
+from akf_nav.gnss.broadcast import broadcast_states
 from akf_nav.gnss.constants import LIGHT_MPS
 from akf_nav.gnss.ephemeris import BroadcastData, Ephemeris, GlonassEphemeris, Klobuchar
-from akf_nav.gnss.ephemeris_store import EphemerisStore, is_healthy
+from akf_nav.gnss.ephemeris_store import EphemerisStore
+from akf_nav.gnss.group_delays import DelaySource, group_delay_s, signal_delay_s
+from akf_nav.gnss.health import is_healthy, is_signal_healthy
 from akf_nav.gnss.precise import CLOCK_BANDS, PreciseProducts, ionosphere_free_weights
 from akf_nav.gnss.products import NavigationData
-from akf_nav.gnss.signals import BANDS, SATELLITE_SLOTS, System, system_of
+from akf_nav.gnss.signals import BANDS, SATELLITE_SLOTS, SIGNALS, System, system_of
 from akf_nav.gnss.time import WEEK_S, GpsTime
 
 _ARC_S = 900.0  # Seven terms follow an orbit to 0.1 mm over this span.
@@ -25,7 +28,7 @@ _DEGREES = np.arange(7)
 _NODES = -np.cos((_DEGREES + 0.5) * np.pi / len(_DEGREES))  # Chebyshev's
 _FIT = np.linalg.inv(_NODES[:, None] ** _DEGREES)
 _DERIVATIVE = np.diag(_DEGREES[1:] / (_ARC_S / 2), 1)
-_SYSTEM_BANDS = [[at for at, band in enumerate(BANDS) if band.system is s] for s in System]
+_SYSTEM_SIGNALS = [[at for at, it in enumerate(SIGNALS) if it.band.system is s] for s in System]
 
 
 class SatelliteStates(NamedTuple):
@@ -46,7 +49,12 @@ class Orbits:
         self.broadcast = EphemerisStore()
         self.precise = np.zeros(SATELLITE_SLOTS, bool)
         self.channel = np.zeros(SATELLITE_SLOTS, int)
-        self.group_delay_m = np.zeros((SATELLITE_SLOTS, len(BANDS)))
+        self.beidou_kind = np.zeros(SATELLITE_SLOTS, int)
+        self.has_group_delays = np.zeros(SATELLITE_SLOTS, bool)  # Only an ephemeris gives them.
+        # These three are [satellite, signal].
+        self.group_delay_m = np.zeros((SATELLITE_SLOTS, len(SIGNALS)))
+        self.delay_source = np.full((SATELLITE_SLOTS, len(SIGNALS)), int(DelaySource.NONE))
+        self.unhealthy = np.zeros((SATELLITE_SLOTS, len(SIGNALS)), bool)
         self.products = PreciseProducts()
         self._usable = np.zeros(SATELLITE_SLOTS, bool)
         self._stale = np.ones(SATELLITE_SLOTS, bool)
@@ -55,6 +63,7 @@ class Orbits:
         self._jump_m: Floats | None = None
         self._covered = np.zeros(SATELLITE_SLOTS, bool)
         self._has_products = False
+        self._last_healthy: dict[int, Ephemeris] = {}
 
     def add(self, data: NavigationData) -> None:
         if isinstance(data, BroadcastData):
@@ -79,7 +88,10 @@ class Orbits:
         if outdated.any():
             refitted = satellites[outdated]
             was_usable, old_m = self._usable[refitted], self._evaluate(time, refitted, 0.0)
+            had_delays = self.has_group_delays[refitted]
             self._fit(time.gps_s, centre_s, refitted)
+            # The first group delays move a precise clock by metres, which is no range error.
+            was_usable &= had_delays == self.has_group_delays[refitted]
             jump_m = self._evaluate(time, refitted, 0.0) - old_m
             self._jump_m = np.zeros((SATELLITE_SLOTS, 4))
             self._jump_m[refitted] = np.where(was_usable[:, None], jump_m[:, :4], np.nan)
@@ -119,9 +131,14 @@ class Orbits:
             nodes_m[list(fallback)] = broadcast_states(list(fallback.values()), centre, offsets_s)
 
         for row, (satellite, orbit) in enumerate(zip(satellites.tolist(), orbits, strict=True)):
+            self._store_health(satellite, orbit.health if orbit else 0, gps_s)
             if row in healthy:
-                nodes_m[row, :, 3] -= self._store_delays(healthy[row])
-            elif orbit or system_of(satellite) is System.GLONASS:  # Unhealthy, or no channel.
+                self._last_healthy[satellite] = healthy[row]
+            if orbit and row not in healthy:
+                nodes_m[row] = np.nan
+            elif satellite in self._last_healthy:  # Delays and channel outlast their ephemeris.
+                nodes_m[row, :, 3] -= self._store_delays(self._last_healthy[satellite], gps_s)
+            elif system_of(satellite) is System.GLONASS:  # Its channel is unknown.
                 nodes_m[row] = np.nan
         radius_m = np.linalg.norm(nodes_m[:, :, :3], axis=2)
         usable = ((radius_m > 2e7) & (radius_m < 5e7) & (abs(nodes_m[:, :, 3]) < 3e7)).all(axis=1)
@@ -131,18 +148,37 @@ class Orbits:
         self._centre_s[satellites] = centre_s
         self._stale[satellites] = False
 
-    def _store_delays(self, orbit: Ephemeris) -> float:
-        """Store the channel and group delays, and return the delay to subtract from the clock.
+    def _store_health(self, satellite: int, health: int, gps_s: float) -> None:
+        signals = _SYSTEM_SIGNALS[system_of(satellite)]
+        alerted = self.broadcast.alerted_bands(satellite, gps_s)
+        self.unhealthy[satellite] = False
+        if health or alerted:
+            self.unhealthy[satellite, signals] = [
+                not is_signal_healthy(SIGNALS[signal], health, alerted) for signal in signals
+            ]
+
+    def _store_delays(self, orbit: Ephemeris, gps_s: float) -> float:
+        """Store what the ephemeris says of the signals. Returns the delay to take off the clock.
 
         Referring the clock to the first band makes it the same from every kind of message.
         """
-        system = system_of(orbit.satellite)
-        bands = _SYSTEM_BANDS[system]
-        delays_m = [LIGHT_MPS * group_delay_s(orbit, BANDS[band]) for band in bands]
-        self.group_delay_m[orbit.satellite, bands] = [delay - delays_m[0] for delay in delays_m]
+        satellite, system = orbit.satellite, system_of(orbit.satellite)
+        signals = _SYSTEM_SIGNALS[system]
+        by_band_s = {band: group_delay_s(orbit, band) for band in BANDS if band.system is system}
+        by_code_s = self.broadcast.signal_delays_s(satellite, gps_s)
+        first_s = by_band_s[SIGNALS[signals[0]].band]
+        for signal in signals:
+            own_s = signal_delay_s(orbit, SIGNALS[signal], by_code_s) if by_code_s else None
+            delay_s = by_band_s[SIGNALS[signal].band] if own_s is None else own_s
+            self.group_delay_m[satellite, signal] = LIGHT_MPS * (delay_s - first_s)
+            self.delay_source[satellite, signal] = (
+                DelaySource.EPHEMERIS if own_s is None else DelaySource.SIGNAL
+            )
+        self.has_group_delays[satellite] = True
+        self.beidou_kind[satellite] = beidou_kind(orbit)
         if isinstance(orbit, GlonassEphemeris):
-            self.channel[orbit.satellite] = orbit.channel
-        if not self.precise[orbit.satellite]:
-            return delays_m[0]
-        pair_s = [group_delay_s(orbit, band) for band in CLOCK_BANDS[system]]
-        return delays_m[0] - LIGHT_MPS * float(ionosphere_free_weights(system) @ pair_s)
+            self.channel[satellite] = orbit.channel
+        if self.precise[satellite]:
+            pair_s = [by_band_s[band] for band in CLOCK_BANDS[system]]
+            first_s -= float(ionosphere_free_weights(system) @ pair_s)
+        return LIGHT_MPS * first_s

@@ -28,7 +28,7 @@ LAST_PRN = {
     System.GPS: 32,
     System.GALILEO: 36,
     System.BEIDOU: 63,
-    System.GLONASS: 27,
+    System.GLONASS: 32,
     System.QZSS: 10,
 }
 
@@ -54,11 +54,6 @@ def parse_satellite(name: str) -> int | None:
     if system is None or not digits.isdecimal() or not 1 <= int(digits) <= LAST_PRN[system]:
         return None
     return satellite_id(system, int(digits))
-
-
-def is_beidou_geostationary(satellite: int) -> bool:
-    system, prn = divmod(satellite, SYSTEM_STRIDE)
-    return system == System.BEIDOU and not 6 <= prn <= 58
 
 
 class Band(NamedTuple):

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from akf_nav.gnss.arrays import Floats, Ints
-from akf_nav.gnss.broadcast import group_delay_s
 from akf_nav.gnss.constants import LIGHT_MPS
 from akf_nav.gnss.ephemeris import KeplerEphemeris
 from akf_nav.gnss.epoch import LOCK_TIME_LIMIT_S
+from akf_nav.gnss.group_delays import group_delay_s
 from akf_nav.gnss.signals import BANDS, L1_HZ, SYSTEM_STRIDE, System, system_of
 from akf_nav.simulation.propagation import Paths
 from akf_nav.ublox.messages import (

@@ -52,12 +52,11 @@ class Decoder:
         return epoch
 
     def _navigation_data(self) -> list[BroadcastData]:
-        completed = []
+        completed: list[BroadcastData] = []
         while self._pending and self._now_s is not None:
             leap_s = tabulated_leap_s(self._now_s) if self._leap_s is None else self._leap_s
             try:
-                if data := self._collector.add(self._pending.popleft(), self._now_s, leap_s):
-                    completed.append(data)
+                completed.extend(self._collector.add(self._pending.popleft(), self._now_s, leap_s))
             except SkipError as skip:
                 self.skipped[skip.reason] += 1
         return completed

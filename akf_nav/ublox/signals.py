@@ -21,3 +21,4 @@ CODE_BY_SIG_ID = {
     System.QZSS: {0: "1C", 12: "1E", 4: "2S", 5: "2L", 8: "5I", 9: "5Q"},
     System.GLONASS: {0: "1C", 2: "2C"},
 }  # fmt: skip
+BEIDOU_D2_SIG_IDS = (1, 3, 10)

@@ -167,6 +167,7 @@ def python(code, *words, **options):
 
 
 def test_a_terminal_gets_a_progress_bar(log, tmp_path):
+    pytest.importorskip("tqdm")
     code = "from akf_nav.cli import main, terminal; terminal._QUIET_S = 0; main.main()"
     screen, device = pty.openpty()
     fcntl.ioctl(device, termios.TIOCSWINSZ, struct.pack("4H", 24, 80, 0, 0))

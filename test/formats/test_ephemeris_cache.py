@@ -1,8 +1,12 @@
+import json
+from dataclasses import asdict
+from pathlib import Path
+
 import pytest
 
 from akf_nav.errors import InputError
 from akf_nav.formats.ephemeris_cache import read_cache, write_cache
-from akf_nav.gnss.ephemeris import GlonassEphemeris, Klobuchar
+from akf_nav.gnss.ephemeris import GlonassEphemeris, Klobuchar, SignalDelays
 from akf_nav.gnss.signals import System
 from akf_nav.simulation.sky import Sky
 
@@ -11,6 +15,7 @@ DATA = [
     Sky((System.GALILEO,), 2369, 0).orbits[0],
     GlonassEphemeris(301, -7, NOW_S, None, 0, 1e-5, 0.0, (1e7, 2e7, 0.1), (1.0,) * 3, (0.0,) * 3),
     Klobuchar((1e-8, 0.0, 0.0, 0.0), (9e4, 0.0, 0.0, 0.0), NOW_S),
+    SignalDelays(219, NOW_S, ("1P", "5P"), (9.5e-9, 1.2e-9)),
 ]
 
 
@@ -24,6 +29,17 @@ def test_every_kind_comes_back_exactly(cache):
     assert read_cache(cache, NOW_S + 600) == DATA
     assert read_cache(cache, NOW_S)[0].message is DATA[0].message
     assert list(cache.parent.iterdir()) == [cache]
+
+
+def test_every_value_of_a_cache_from_the_first_release_is_read():
+    path = Path(__file__).parents[1] / "released" / "358b58a" / "ephemerides.cache"
+    stored = json.loads(path.read_text().splitlines()[1])
+    data = read_cache(path, stored["gps_s"])
+    assert len(data) > 4
+    for item, entry in zip(data, stored["entries"], strict=True):
+        assert (
+            entry.items() <= json.loads(json.dumps(asdict(item) | {"kind": entry["kind"]})).items()
+        )
 
 
 @pytest.mark.parametrize("age_s", [5 * 3600, -5 * 3600])

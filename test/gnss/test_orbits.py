@@ -9,7 +9,8 @@ from akf_nav.formats.precise.antex import read_antex
 from akf_nav.formats.precise.sp3 import read_sp3
 from akf_nav.formats.rinex.navigation import read_navigation
 from akf_nav.gnss.broadcast import broadcast_states
-from akf_nav.gnss.ephemeris_store import EphemerisStore, is_healthy
+from akf_nav.gnss.ephemeris_store import EphemerisStore
+from akf_nav.gnss.health import is_healthy
 from akf_nav.gnss.orbits import Orbits
 from akf_nav.gnss.precise import PreciseProducts
 from akf_nav.gnss.signals import SYSTEM_STRIDE, System

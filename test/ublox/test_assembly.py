@@ -8,7 +8,7 @@ from ubx_samples import assert_same_ephemeris, decoded, rtklib
 
 from akf_nav.formats.rinex.navigation import read_navigation
 from akf_nav.gnss.broadcast import broadcast_states
-from akf_nav.gnss.ephemeris import Ephemeris, NavMessage
+from akf_nav.gnss.ephemeris import Ephemeris, NavMessage, SignalAlert
 from akf_nav.gnss.signals import System, satellite_id
 from akf_nav.gnss.time import WEEK_S, GpsTime
 from akf_nav.simulation.encoders import beidou_subframe, inav_page, lnav_subframe
@@ -16,6 +16,8 @@ from akf_nav.simulation.sky import Sky
 from akf_nav.ublox.decoder import Decoder
 from akf_nav.ublox.messages import MEASUREMENT, Rawx, Sfrbx, encode
 from akf_nav.ublox.navigation.beidou import D1_SUBFRAMES, D2_PAGES
+from akf_nav.ublox.navigation.bits import split
+from akf_nav.ublox.navigation.checks import crc24q, lnav_parity
 from akf_nav.ublox.navigation.parts import Skip
 
 NOON_S = 2369 * WEEK_S + 43_200
@@ -37,8 +39,8 @@ each_message = pytest.mark.parametrize("message", SYSTEMS)
 def ephemeris(message, gps_s=NOON_S):
     sky = Sky([SYSTEMS[message]], gps_s // WEEK_S, seed=0)
     orbit = replace(sky.ephemeris(sky.orbits[0], gps_s), message=message)
-    geostationary = satellite_id(System.BEIDOU, 3)
-    return replace(orbit, satellite=geostationary) if message is NavMessage.D2 else orbit
+    geostationary = replace(orbit, satellite=satellite_id(System.BEIDOU, 3), i0_rad=0.1)
+    return geostationary if message is NavMessage.D2 else orbit
 
 
 def clock(gps_s):
@@ -98,13 +100,13 @@ def test_d2_is_decoded_as_rtklib_decodes_it(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("message", "split"),
-    [(message, split) for message in SYSTEMS for split in range(1, len(NUMBERS[message]))],
+    ("message", "cut"),
+    [(message, cut) for message in SYSTEMS for cut in range(1, len(NUMBERS[message]))],
 )
-def test_parts_of_two_issues_never_mix(message, split):
+def test_parts_of_two_issues_never_mix(message, cut):
     old, new = ephemeris(message, NOON_S - 30), ephemeris(message, NOON_S + 30)
     numbers, decoder = NUMBERS[message], Decoder()
-    heard = parts(old, numbers[split:], NOON_S - 30) + parts(new, numbers[:split], NOON_S + 30)
+    heard = parts(old, numbers[cut:], NOON_S - 30) + parts(new, numbers[:cut], NOON_S + 30)
     heard += parts(new, frame_s=NOON_S + 60)
     (ours,) = decoded(heard, Ephemeris, decoder)
     assert_same_orbit(ours, new)
@@ -188,3 +190,41 @@ def test_an_impossible_orbit_is_refused(message):
     decoder = Decoder()
     assert decoded(parts(replace(ephemeris(message), sqrt_a_sqrtm=0.0)), Ephemeris, decoder) == []
     assert decoder.skipped == {Skip.IMPOSSIBLE: 1}
+
+
+@pytest.mark.parametrize(("message", "prn"), [(NavMessage.D1, 3), (NavMessage.D2, 30)])
+@pytest.mark.parametrize("has_sig_id", [True, False])
+def test_beidous_message_is_told_without_its_prn(message, prn, has_sig_id):
+    orbit = replace(ephemeris(message), satellite=satellite_id(System.BEIDOU, prn))
+    received = parts(orbit) + parts(orbit, frame_s=NOON_S + 30)
+    if not has_sig_id:
+        received = [replace(m, sig_id=0) if isinstance(m, Sfrbx) else m for m in received]
+    (ours,) = decoded(received, Ephemeris)
+    assert ours.message is message
+    assert_same_orbit(ours, orbit)
+
+
+def test_the_alert_flag_of_any_lnav_subframe_is_passed_on_as_it_changes():
+    orbit = ephemeris(NavMessage.LNAV)
+    time, quiet = parts(orbit, [5])
+    words = list(quiet.words)
+    words[1] |= 1 << 30 - 18  # Bit 18 of the handover word.
+    words[1] = words[1] & ~63 | lnav_parity(words[1] >> 6)
+    flagged = replace(quiet, words=tuple(words))
+    raised = SignalAlert(orbit.satellite, NOON_S, "1", True)
+    alerts = decoded([time, quiet, flagged, flagged, quiet], SignalAlert)
+    assert alerts == [raised, replace(raised, raised=False)]
+
+
+@pytest.mark.parametrize(("sig_id", "band"), [(1, "1"), (5, "7"), (3, "5")])
+def test_galileos_dummy_pages_raise_an_alert_until_another_page_comes(sig_id, band):
+    orbit = ephemeris(NavMessage.INAV)
+
+    def page(number):
+        fnav = split((number << 232 | crc24q(number << 208)) << 18, 8, 32)
+        words = fnav if band == "5" else inav_page(number, orbit, NOON_S)
+        return Sfrbx(2, orbit.satellite % 100, sig_id, 0, 0, 2, tuple(words))
+
+    raised = SignalAlert(orbit.satellite, NOON_S, band, True)
+    alerts = decoded([clock(NOON_S), page(6), page(63), page(63), page(6)], SignalAlert)
+    assert alerts == [raised, replace(raised, raised=False)]

@@ -71,7 +71,7 @@ def test_no_real_subframe_fails_its_check_and_no_ephemeris_comes_twice(data, nam
 def test_new_messages_of_the_x20p_are_counted_and_spoil_nothing(data):
     decoder = Decoder()
     orbits = decoded(logged(data / BOULDER), Ephemeris, decoder)
-    assert decoder.skipped[Skip.UNUSED_MESSAGE] == 1601  # SBAS, CNAV, E6, B1C and B2a
+    assert decoder.skipped[Skip.UNUSED_MESSAGE] == 307 + 634  # SBAS and E6
     assert {orbit.message for orbit in orbits} == set(NavMessage) - {NavMessage.D2}
 
 
@@ -134,6 +134,11 @@ def test_glonass_strings_of_two_frames_do_not_merge(data):
 def test_a_glonass_satellite_that_the_receiver_cannot_name_yet_names_itself(data):
     unnamed = glonass_only(data, lambda sfrbx: replace(sfrbx, sv_id=255))
     assert unnamed == glonass_only(data, lambda sfrbx: sfrbx)
+
+
+def test_glonass_slots_go_up_to_32(data):
+    last = glonass_only(data, lambda sfrbx: replace(sfrbx, sv_id=32) if sfrbx.sv_id == 5 else None)
+    assert [satellite_name(orbit.satellite) for orbit in last] == ["R32"]
 
 
 def test_glonass_time_follows_the_receivers_leap_seconds_only_if_valid(data):

@@ -13,7 +13,7 @@ from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.measurements.signal_selection import NO_SIGNAL
 from akf_nav.estimation.settings import Settings
 from akf_nav.gnss.arrays import Bools, Floats, Ints
-from akf_nav.gnss.atmosphere import TYPICAL_IONOSPHERE, klobuchar_delay_m
+from akf_nav.gnss.atmosphere import TYPICAL_IONOSPHERE, klobuchar_delay_m, klobuchar_peak_m
 from akf_nav.gnss.signals import SATELLITE_SLOTS
 
 # Each pair is a sigma at the start, and a random walk per root second.
@@ -59,7 +59,7 @@ class ErrorStates:
         shell_m = np.linalg.lstsq(shell_design(measured), delay_m, rcond=0.01)[0]
         self._state.mean[layout.SHELL] = shell_m
         covariance = self._state.covariance[layout.SHELL, layout.SHELL]
-        covariance *= self._activity()
+        covariance *= self._activity(measured)
         if measured.ionosphere is TYPICAL_IONOSPHERE:
             covariance[0, 0] *= _GUESSED_SHELL
 
@@ -77,14 +77,19 @@ class ErrorStates:
 
         known = np.where(new[:, None], NO_SIGNAL, self._signal[observations.satellite])
         new_signal = (observations.signal != NO_SIGNAL) & (observations.signal != known)
-        if new_signal.any():
+        new_bias = new_signal | measured.new_code_bias
+        if new_bias.any():
             self._signal[observations.satellite] = np.where(new_signal, observations.signal, known)
-            which = np.column_stack([new, new, new_signal, new_signal])
+            which = np.column_stack([new, new, new_bias, new_signal])
             state.restart((blocks[:, None] + np.arange(WIDTH))[which], 0.0, variance[which])
         return blocks, new_signal
 
-    def _activity(self) -> float:
-        return max(1.0, float(self._state.mean[layout.SHELL.start]) / _QUIET_M) ** 2
+    def _activity(self, measured: Measurements) -> float:
+        """Under an active Sun the ionosphere departs further from a thin shell, even at night."""
+        vertical_m = float(self._state.mean[layout.SHELL.start])
+        if measured.ionosphere is not TYPICAL_IONOSPHERE:
+            vertical_m = max(vertical_m, klobuchar_peak_m(measured.ionosphere))
+        return max(1.0, vertical_m / _QUIET_M) ** 2
 
     def _set_processes(self, measured: Measurements, correlated_m2: Floats) -> Floats:
         """Each error but the ambiguities is Gauss-Markov. Returns their steady variances."""
@@ -92,8 +97,9 @@ class ErrorStates:
         both = np.zeros((2, len(satellites), WIDTH))
         variance, density = both
         both[:, :, RANGE_ERROR] = measured.observations.range_error.T
-        ionosphere = self._activity() * measured.ionosphere_slant**2
+        ionosphere = self._activity(measured) * measured.ionosphere_slant**2
         variance[:, IONOSPHERE] = _IONOSPHERE_M[0] ** 2 * ionosphere
+        variance[:, IONOSPHERE] += measured.observations.unknown_delay_m2
         density[:, IONOSPHERE] = _IONOSPHERE_M[1] ** 2 * ionosphere
         hardware_m2 = measured.observations.code_bias_m2
         multipath_m2 = _MULTIPATH_SHARE * correlated_m2

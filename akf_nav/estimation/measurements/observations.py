@@ -6,7 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from akf_nav.estimation.measurements.signal_in_space import code_bias_m2, range_error_model
+from akf_nav.estimation.measurements.signal_in_space import (
+    code_bias_m2,
+    range_error_model,
+    unknown_delay_m2,
+)
 from akf_nav.estimation.measurements.signal_selection import NO_SIGNAL, Candidates
 from akf_nav.gnss.arrays import Floats, Ints
 from akf_nav.gnss.constants import LIGHT_MPS
@@ -37,8 +41,10 @@ class Observations(NamedTuple):
     rate_sigma_mps: Floats
     lock_time_s: Floats
     flags: Ints
+    group_delay_m: Floats
     code_bias_m2: Floats  # The variance of the bias that the group delay leaves.
     range_error: Floats  # Not by band: its variance, and its process noise per second.
+    unknown_delay_m2: Floats  # Per satellite: of a group delay that looks like ionosphere, on L1.
 
     @property
     def system(self) -> Ints:
@@ -61,6 +67,7 @@ def tabulate(epoch: Epoch, candidates: Candidates, orbits: Orbits) -> Observatio
     band = _BAND[signal]
     frequency_hz = _CENTRE_HZ[band] + _CHANNEL_STEP_HZ[band] * orbits.channel[rows]
     wavelength_m = LIGHT_MPS / frequency_hz
+    group_delay_m = orbits.group_delay_m[rows, signal]
     has_phase = flags & HALF_CYCLE_OPEN == 0
     has_doppler = (doppler != 0) & (abs(doppler) < _LARGEST_DOPPLER_HZ)
     return Observations(
@@ -69,7 +76,7 @@ def tabulate(epoch: Epoch, candidates: Candidates, orbits: Orbits) -> Observatio
         band=band,
         frequency_hz=frequency_hz,
         ionosphere_factor=(L1_HZ / frequency_hz) ** 2,
-        code_m=code_m - orbits.group_delay_m[rows, band],
+        code_m=code_m - group_delay_m,
         phase_m=np.where(has_phase, phase * wavelength_m, np.nan),
         rate_mps=np.where(has_doppler, -doppler * wavelength_m, np.nan),
         cn0_dbhz=cn0,
@@ -78,8 +85,10 @@ def tabulate(epoch: Epoch, candidates: Candidates, orbits: Orbits) -> Observatio
         rate_sigma_mps=doppler_sigma * wavelength_m,
         lock_time_s=lock_time_s,
         flags=flags,
-        code_bias_m2=code_bias_m2(band),
+        group_delay_m=group_delay_m,
+        code_bias_m2=code_bias_m2(band, orbits.delay_source[rows, signal]),
         range_error=range_error_model(orbits, satellites),
+        unknown_delay_m2=unknown_delay_m2(orbits, satellites),
     )
 
 

@@ -23,6 +23,7 @@ from akf_nav.gnss.orbits import Orbits
 from akf_nav.gnss.signals import SATELLITE_SLOTS
 
 _TIDE_EVERY_S = 100.0  # The ground moves 4 mm at most in this time.
+_DELAY_STEP_M = 0.3  # The code-bias state follows a smaller change of group delay by itself.
 _PHASE_SHARE = 0.01**2  # Of the code variance: what disturbs the code disturbs the phase too.
 
 
@@ -41,6 +42,7 @@ class Measurements(NamedTuple):
     code_m2: Floats  # Equations 7 to 11.
     b2_m: Floats  # Per satellite: equation 7b, or NaN where an arc has just begun.
     new_arc: Bools
+    new_code_bias: Bools  # A newly received group delay has moved the code.
     suspect: Bools  # Per satellite: geometry-free or Melbourne-Wübbena shows a cycle slip.
     source_step_m: Floats | None  # Per satellite: how far a new ephemeris moved the range.
     precise: Bools  # Per satellite.
@@ -54,6 +56,7 @@ class Preprocessor:
         self._slips = SlipDetector()
         self._adaptive_r = AdaptiveCodeVariance(settings)
         self._wind_up_cycles = np.zeros(SATELLITE_SLOTS)
+        self._group_delay_m = np.full((SATELLITE_SLOTS, 2), np.nan)
         self._tide_m, self._tide_s = np.zeros(3), -np.inf
 
     def measure(
@@ -72,7 +75,9 @@ class Preprocessor:
 
         prior = prior_variances(observations, los.sin_elevation)
         restarted = new_arc[:, 0] | new_arc[:, 1]
-        self._adaptive_r.restart(observations.satellite[restarted])
+        new_code_bias = self._changed_delays(observations)
+        shifted = restarted | new_code_bias[:, 0] | new_code_bias[:, 1]  # B1 and B2 have a step.
+        self._adaptive_r.restart(observations.satellite[shifted])
         combined_m = combinations_m(observations)
         departure_m = self._adaptive_r.wide_lane_departure_m(observations.satellite, combined_m)
         code_m2 = self._adaptive_r.update(observations, combined_m, prior.code_m2, step_s)
@@ -100,8 +105,9 @@ class Preprocessor:
             rate_mps=observations.rate_mps - los.rate_mps[:, None],
             prior=prior,
             code_m2=code_m2,
-            b2_m=np.where(restarted, np.nan, combined_m[:, 1]),
+            b2_m=np.where(shifted, np.nan, combined_m[:, 1]),
             new_arc=new_arc,
+            new_code_bias=new_code_bias,
             suspect=suspect & ~restarted,
             source_step_m=source_step_m,
             precise=precise,
@@ -112,6 +118,13 @@ class Preprocessor:
     def note_slips(self, measured: Measurements, slipped: Bools) -> None:
         rows, _ = (slipped & ~measured.new_arc).nonzero()
         self._adaptive_r.restart(measured.observations.satellite[rows])
+
+    def _changed_delays(self, observations: Observations) -> Bools:
+        last_m = self._group_delay_m[observations.satellite]
+        delay_m = np.where(observations.signal >= 0, observations.group_delay_m, last_m)
+        self._group_delay_m[observations.satellite] = delay_m
+        changed: Bools = abs(delay_m - last_m) > _DELAY_STEP_M
+        return changed
 
     def _wind_up_m(
         self, gps_s: float, observations: Observations, linearisation: Linearisation

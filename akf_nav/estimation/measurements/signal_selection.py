@@ -26,6 +26,14 @@ class Candidates(NamedTuple):
     def only(self, rows: Ints | Bools) -> Candidates:
         return Candidates(self.satellite[rows], self.places[rows])
 
+    def healthy(self, epoch: Epoch, unhealthy: Bools) -> Candidates:
+        """Without the signals that are `unhealthy`, which is by [satellite, signal]."""
+        flagged = unhealthy[self.satellite[:, None], epoch.signal[self.places]]
+        if not flagged.any():
+            return self
+        places = np.where(flagged, NO_SIGNAL, self.places)
+        return Candidates(self.satellite, places).only(places.max(axis=1) >= 0)
+
     def any_code_m(self, epoch: Epoch) -> Floats:
         upper, lower = self.places.T
         code_m: Floats = epoch.code_m[np.where(upper >= 0, upper, lower)]
@@ -39,7 +47,7 @@ class Candidates(NamedTuple):
 
 
 class SignalSelector:
-    """Prefers a signal with a phase, then the one already in use, then the order of SIGNALS."""
+    """Prefers a healthy signal, one with a phase, the one in use, then the order of SIGNALS."""
 
     def __init__(self, settings: Settings) -> None:
         self._cn0_mask_dbhz = settings.cn0_mask_dbhz
@@ -47,13 +55,14 @@ class SignalSelector:
         self._wanted = np.repeat(wanted, SYSTEM_STRIDE)
         self._chosen = np.full((SATELLITE_SLOTS, 2), NO_SIGNAL)
 
-    def choose(self, epoch: Epoch) -> Candidates:
+    def choose(self, epoch: Epoch, unhealthy: Bools) -> Candidates:
         usable = (epoch.code_m > _CODE_LIMITS_M[0]) & (epoch.code_m < _CODE_LIMITS_M[1])
         usable &= self._wanted[epoch.satellite] & ~(epoch.cn0_dbhz < self._cn0_mask_dbhz)
         column = _COLUMN[epoch.signal]
         rank = epoch.signal + len(SIGNALS) * (
             (epoch.signal != self._chosen[epoch.satellite, column])
             + 2 * np.isnan(epoch.phase_cycles)
+            + 4 * unhealthy[epoch.satellite, epoch.signal]
         )
         best_last = (-rank).argsort(kind="stable")
         best_last = best_last[usable[best_last]]

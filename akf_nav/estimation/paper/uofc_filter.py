@@ -81,6 +81,7 @@ class UofcFilter:
         ambiguities = state.blocks(observations.satellite)[:, None] + _BANDS
         has_phase = ~np.isnan(measured.phase_m)
         new_arc = has_phase & (measured.new_arc | (state.covariance[ambiguities, ambiguities] == 0))
+        new_arc |= has_phase & measured.new_code_bias  # These ambiguities include the code's bias.
         coefficients = row_coefficients(observations.frequency_hz)
         design = self._design(measured, coefficients, ambiguities)
         self._follow_clock(measured)

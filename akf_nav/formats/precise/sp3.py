@@ -17,6 +17,7 @@ from akf_nav.gnss.products import OrbitTable
 from akf_nav.gnss.signals import parse_satellite
 
 _NO_CLOCK_US = 999_999.0
+_CLOCK_EVENT, _MANOEUVRE = 74, 78  # The columns of the flags, counted from zero.
 
 
 def read_sp3(path: Path, warn: Warn) -> list[OrbitTable]:
@@ -28,6 +29,10 @@ def read_sp3(path: Path, warn: Warn) -> list[OrbitTable]:
         reader.skipped += int((~valid).sum())
         values[(values[:, :3] == 0).all(axis=1), :3] = np.nan
         values[values[:, 3] >= _NO_CLOCK_US, 3] = np.nan
+        # Each flag marks a break since the epoch before, which no interpolation may span.
+        flags = characters((line[_CLOCK_EVENT:] for _, _, line in rows), 5)
+        values[flags[:, 0] == ord("E"), 3] = np.nan
+        values[flags[:, _MANOEUVRE - _CLOCK_EVENT] == ord("M"), :3] = np.nan
         times_s, satellites = (np.array([row[at] for row in rows])[valid] for at in (0, 1))
         epochs_s, unique_satellites, table = tabulate(reader, times_s, satellites, values[valid])
     return [OrbitTable(epochs_s, unique_satellites, 1e3 * table[:, :, :3], 1e-6 * table[:, :, 3])]

@@ -17,6 +17,7 @@ from akf_nav.formats.rinex.header import Header, labelled
 from akf_nav.formats.source import Warn
 from akf_nav.formats.time_tags import parse_time_tag, to_gps
 from akf_nav.gnss.arrays import Floats
+from akf_nav.gnss.beidou import GEOSTATIONARY_BELOW_RAD
 from akf_nav.gnss.ephemeris import (
     BroadcastData,
     Ephemeris,
@@ -24,14 +25,19 @@ from akf_nav.gnss.ephemeris import (
     KeplerEphemeris,
     Klobuchar,
     NavMessage,
+    SignalDelays,
 )
-from akf_nav.gnss.signals import SYSTEM_STRIDE, System, is_beidou_geostationary, parse_satellite
+from akf_nav.gnss.group_delays import beidou_delays_s, cnav_delays_s
+from akf_nav.gnss.signals import SYSTEM_STRIDE, System, parse_satellite
 from akf_nav.gnss.time import BEIDOU_LAG_S, DAY_S, WEEK_S, GpsTime, nearest_instant_s
 
 _VERSION_2_LETTERS = {"N": "G", "G": "R", "H": "S", "E": "E", "L": "E", "J": "J", "C": "C"}
 _UNUSED_LETTERS = "SI"  # SBAS and NavIC
 _MESSAGES = {"LNAV", "INAV", "FNAV", "D1", "D2", "FDMA"}
-_KEPLER_LINES, _GLONASS_LINES, _IONOSPHERE_LINES = 8, 4, 3
+_KEPLER_LINES, _GLONASS_LINES = 8, 4
+# The lines of version 4's other records that are read, by system and message.
+_IONOSPHERE = "G ION"
+_OTHER_LINES = {_IONOSPHERE: 3, "G CNAV": 9, "J CNAV": 9, "C CNV1": 10, "C CNV2": 10}
 _FIELD_WIDTH = 19
 _LARGEST = 1e10  # No field comes near this; RINEX's mark of an unknown is 1e9.
 _FNAV_SOURCE, _INAV_CLOCK = 0x102, 0x200  # Bits of Galileo's data sources.
@@ -48,18 +54,21 @@ class _Record(NamedTuple):
     satellite: int
     time: GpsTime  # On its system's own scale.
     lines: list[str]
+    kind: str  # A key of _OTHER_LINES, or empty for an ephemeris.
 
 
 def read_navigation(path: Path, warn: Warn) -> list[BroadcastData]:
-    """The ephemerides and GPS's ionosphere. Other systems and messages are passed over."""
+    """The ephemerides, GPS's ionosphere, and the group delays of CNAV and B-CNAV."""
     with open_lines(path, warn) as reader:
         header = Header.read(reader)
         records = list(_records(reader, header))
         items: list[BroadcastData] = []
         for record, fields in zip(records, _fields(records).tolist(), strict=True):
             data: BroadcastData | None
-            if len(record.lines) == _IONOSPHERE_LINES:
+            if record.kind == _IONOSPHERE:
                 data = _ionosphere(fields[1:9], record.time.gps_s)
+            elif record.kind:
+                data = _signal_delays(record, fields)
             elif len(record.lines) == _KEPLER_LINES:
                 data = _kepler(record, fields)
             else:
@@ -76,20 +85,20 @@ def read_navigation(path: Path, warn: Warn) -> list[BroadcastData]:
 
 
 def _records(reader: LineReader, header: Header) -> Iterator[_Record]:
-    for lines, is_ionosphere in _supported_records(reader, header):
+    for lines, kind in _supported_records(reader, header):
         name = lines[0][:3]
         satellite, time = parse_satellite(name), _cached_time_tag(lines[0][3:23])
         sizes = (_GLONASS_LINES, _GLONASS_LINES + 1) if name[0] == "R" else (_KEPLER_LINES,)
-        if is_ionosphere:
-            satellite, sizes = 0, (_IONOSPHERE_LINES,)
+        if kind:
+            satellite, sizes = 0 if kind == _IONOSPHERE else satellite, (_OTHER_LINES[kind],)
         if satellite is not None and time and len(lines) in sizes:
-            yield _Record(satellite, time, lines)
+            yield _Record(satellite, time, lines, kind)
         elif not (time and len(lines) in sizes and name[0].isalpha() and name[1:].isdecimal()):
             reader.skipped += 1  # An intact record of a satellite under test is not damage.
 
 
-def _supported_records(reader: LineReader, header: Header) -> Iterator[tuple[list[str], bool]]:
-    """Each record's lines as version 3 lays them out, and whether it is an ionosphere."""
+def _supported_records(reader: LineReader, header: Header) -> Iterator[tuple[list[str], str]]:
+    """Each record's lines as version 3 lays them out, and its `_Record.kind`."""
     has_type_lines = header.version >= 4
     for record in reader.records(
         lambda line: line[:1] == ">" if has_type_lines else line[:3].strip()
@@ -101,17 +110,23 @@ def _supported_records(reader: LineReader, header: Header) -> Iterator[tuple[lis
             continue
         lines = [line for line in record if line and not line.isspace()]
         if not has_type_lines:
-            yield lines, False
+            yield lines, ""
         elif len(type_line := lines[0].split()) < 4 or len(lines) == 1:
             reader.skipped += 1
-        elif (
-            type_line[1] == "EPH"
-            and type_line[3] in _MESSAGES
-            and type_line[2][0] not in _UNUSED_LETTERS
-        ):
-            yield lines[1:], False
-        elif type_line[1] == "ION" and type_line[2][0] == "G" and type_line[3] == "LNAV":
-            yield lines[1:], True
+        elif (kind := _version_4_kind(*type_line[1:4])) is not None:
+            yield lines[1:], kind
+
+
+def _version_4_kind(record_type: str, satellite: str, message: str) -> str | None:
+    """None for a record that is not used."""
+    letter = satellite[0]
+    if record_type == "ION":
+        return _IONOSPHERE if (letter, message) == ("G", "LNAV") else None
+    if record_type != "EPH" or letter in _UNUSED_LETTERS:
+        return None
+    if message in _MESSAGES:
+        return ""
+    return kind if (kind := f"{letter} {message}") in _OTHER_LINES else None
 
 
 def _fields(records: list[_Record]) -> Floats:
@@ -135,7 +150,7 @@ def _kepler(record: _Record, fields: list[float]) -> KeplerEphemeris | None:
         accuracy_m, health, delay_s, second_delay_s,
         sent_of_week_s, _, _, _,
     ) = fields  # fmt: skip
-    message = _message(record.satellite, sources)
+    message = _message(record.satellite, sources, i0)
     if message in (NavMessage.LNAV, NavMessage.FNAV):
         second_delay_s = 0.0
     optional = [0.0 if math.isnan(x) else x for x in (accuracy_m, health, delay_s, second_delay_s)]
@@ -158,10 +173,27 @@ def _kepler(record: _Record, fields: list[float]) -> KeplerEphemeris | None:
     )  # fmt: skip
 
 
+def _signal_delays(record: _Record, fields: list[float]) -> SignalDelays | None:
+    """Both kinds of message have them on their eighth line."""
+    stated_s = fields[28:32]
+    if any(map(math.isinf, stated_s)):
+        return None
+    if record.kind.endswith("CNAV"):
+        delays_s = cnav_delays_s(*stated_s)
+    else:
+        isc_b1c_s, isc_b2a_s, tgd_b1c_s, tgd_b2a_s = stated_s
+        if record.kind.endswith("CNV1"):  # Each message has only its own signal's correction.
+            delays_s = beidou_delays_s(tgd_b1c_s, tgd_b2a_s, isc_b1c_s=isc_b1c_s)
+        else:
+            delays_s = beidou_delays_s(tgd_b1c_s, tgd_b2a_s, isc_b2a_s=isc_b2a_s)
+    codes, values_s = tuple(delays_s), tuple(delays_s.values())
+    return SignalDelays(record.satellite, record.time.gps_s, codes, values_s)
+
+
 def _is_in_semicircles(data: BroadcastData) -> bool:
     """No D1 orbit is inclined less than 45 degrees."""
     if isinstance(data, KeplerEphemeris) and data.message is NavMessage.D1:
-        return 0.25 < data.i0_rad < 0.4
+        return GEOSTATIONARY_BELOW_RAD < data.i0_rad < 0.4
     return False
 
 
@@ -171,14 +203,14 @@ def _in_radians(data: BroadcastData) -> BroadcastData:
     return data
 
 
-def _message(satellite: int, sources: float) -> NavMessage:
+def _message(satellite: int, sources: float, inclination_rad: float) -> NavMessage:
     system = satellite // SYSTEM_STRIDE
     if system == System.GALILEO:
         bits = int(sources) if math.isfinite(sources) else 0
         is_fnav = bits & _FNAV_SOURCE and not bits & _INAV_CLOCK
         return NavMessage.FNAV if is_fnav else NavMessage.INAV
     if system == System.BEIDOU:
-        return NavMessage.D2 if is_beidou_geostationary(satellite) else NavMessage.D1
+        return NavMessage.D2 if abs(inclination_rad) < GEOSTATIONARY_BELOW_RAD else NavMessage.D1
     return NavMessage.LNAV
 
 

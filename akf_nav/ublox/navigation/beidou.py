@@ -35,6 +35,7 @@ from akf_nav.ublox.navigation.parts import (
 SCALE = TimeScale(BEIDOU_FIRST_WEEK, week_bits=13, lag_s=BEIDOU_LAG_S)
 PREAMBLE = 0x712
 _CYCLE_S = 30  # All parts of an ephemeris are sent once in this time.
+_D1_SUBFRAME_S = 6
 _D2_WORDS = 5  # The other five of subframe 1 are reserved.
 
 HEAD = (unsigned("preamble", 11), spare(4), unsigned("number", 3), unsigned("tow_s", 20))
@@ -108,6 +109,12 @@ def _data(words: Sequence[int]) -> tuple[int, int]:
     other_bits = 22 * len(others)
     data = join([first >> 4], 26) << other_bits | join((word >> 8 for word in others), 22)
     return data, 26 + other_bits
+
+
+def has_d2_timing(words: Sequence[int]) -> bool:
+    """D1 sends subframe n at 6 (n - 1) s into each cycle, and nine in ten of D2's do not fit."""
+    head = unpack(HEAD, *_data(words[:2]))
+    return head["tow_s"] % _CYCLE_S != _D1_SUBFRAME_S * (head["number"] - 1)
 
 
 def _read_d1(words: Sequence[int]) -> tuple[int, Values] | None:

@@ -34,6 +34,7 @@ from akf_nav.ublox.navigation.parts import (
 SCALE = TimeScale(GALILEO_FIRST_WEEK, week_bits=12)
 WORD_BITS = 128  # Of an I/NAV word, and of the room for each half of its page.
 _FNAV_BITS = 214
+_DUMMY = 63  # Sent when the satellite has no valid data. Its signal must then not be used.
 
 _NUMBER = unsigned("number", 6)
 _ISSUE = unsigned("issue", 10)
@@ -114,7 +115,7 @@ def _read_inav(words: Sequence[int]) -> tuple[int, Values] | None:
     return _part(INAV_WORDS, data, WORD_BITS)
 
 
-def _read_fnav(words: Sequence[int]) -> tuple[int, Values] | None:
+def _read_fnav(words: Sequence[int]) -> tuple[int, Values]:
     page = join(words, 32)
     data = take(page, 256, 0, _FNAV_BITS)
     if crc24q(data) != take(page, 256, _FNAV_BITS, 24):
@@ -122,9 +123,10 @@ def _read_fnav(words: Sequence[int]) -> tuple[int, Values] | None:
     return _part(FNAV_PAGES, data, _FNAV_BITS)
 
 
-def _part(layouts: dict[int, Layout], data: int, length: int) -> tuple[int, Values] | None:
+def _part(layouts: dict[int, Layout], data: int, length: int) -> tuple[int, Values]:
     number = take(data, length, 0, _NUMBER.bits)
-    return (number, unpack(layouts[number], data, length)) if number in layouts else None
+    values = unpack(layouts.get(number, ()), data, length)
+    return number, values | {"alert": number == _DUMMY}
 
 
 def _assemble(message: NavMessage, parts: Parts, reception: Reception) -> KeplerEphemeris | None:

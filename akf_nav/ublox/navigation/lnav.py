@@ -30,7 +30,8 @@ HEAD = (
     unsigned("preamble", 8),
     spare(16),
     Field("tow_s", 17, 6),  # Of the next subframe.
-    spare(2),
+    unsigned("alert", 1),  # The range may be worse than the URA says (20.3.3.2).
+    spare(1),
     unsigned("number", 3),
     spare(2),
 )
@@ -82,15 +83,20 @@ SUBFRAMES = {
 }
 
 
-def _read(words: Sequence[int]) -> tuple[int, Values] | None:
-    if words[0] >> 22 & 0xFF != PREAMBLE:  # CNAV has it two bits higher.
-        raise SkipError(Skip.UNUSED_MESSAGE if words[0] >> 24 == PREAMBLE else Skip.DAMAGED)
+def is_cnav(words: Sequence[int]) -> bool:
+    """CNAV has the same length and preamble as LNAV, but the preamble lies two bits higher."""
+    return bool(words) and words[0] >> 24 == PREAMBLE
+
+
+def _read(words: Sequence[int]) -> tuple[int, Values]:
+    if words[0] >> 22 & 0xFF != PREAMBLE:
+        raise SkipError(Skip.DAMAGED)
     # The receiver has undone the inversion, and puts D29* and D30* in the top bits of each word.
     if any(lnav_parity(word >> 6) != word & 0x3F for word in words):
         raise SkipError(Skip.DAMAGED)
     data = join((word >> 6 for word in words), 24)
     number = int(unpack(HEAD, data, DATA_BITS)["number"])
-    return (number, unpack(SUBFRAMES[number], data, DATA_BITS)) if number in SUBFRAMES else None
+    return number, unpack(SUBFRAMES.get(number, HEAD), data, DATA_BITS)
 
 
 def _assemble(parts: Parts, reception: Reception) -> KeplerEphemeris | None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from akf_nav.gnss.ephemeris import Ephemeris, KeplerEphemeris, NavMessage
 from akf_nav.gnss.time import WEEK_S, nearest_instant_s
 
-Values = dict[str, float]
+Values = dict[str, float]  # "alert" among them warns against the signal, unless it is zero.
 Parts = Mapping[int, Values]  # By number, in order of reception.
 
 _DATE_TOLERANCE_S = 3600
@@ -53,7 +53,7 @@ class Format(NamedTuple):
     name: str
     word_counts: tuple[int, ...]
     needed: frozenset[int]
-    # The part's number and values, or None for a part of no use.
+    # The part's number and values, or None for a part that says nothing of use.
     read: Callable[[Sequence[int]], tuple[int, Values] | None]
     # Called once every needed part has arrived. None if they are of different issues.
     assemble: Callable[[Parts, Reception], Ephemeris | None]

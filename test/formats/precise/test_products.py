@@ -100,3 +100,15 @@ def test_version_4_ephemerides_agree_with_their_successors(data):
             assert np.linalg.norm(later_m - earlier_m) < 30
             systems.add(satellite_name(pair[0].satellite)[0])
     assert systems >= set("GECR")
+
+
+@pytest.mark.parametrize(
+    ("flags", "has_clock", "has_orbit"),
+    [("E", False, True), ("    M", True, False), (" P   P", True, True)],
+)
+def test_a_clock_event_or_a_manoeuvre_voids_that_value(tmp_path, flags, has_clock, has_orbit):
+    line = SP3.splitlines()[-2]
+    (table,), warnings = read(tmp_path, SP3.replace(line, f"{line:74}{flags}"))
+    assert np.isfinite(table.clocks_s[1, 1]) == has_clock
+    assert np.isfinite(table.positions_m[1, 1]).all() == has_orbit
+    assert not warnings

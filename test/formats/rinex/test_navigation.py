@@ -30,7 +30,18 @@ def test_version_3(tmp_path):
 def test_beidou_runs_14_seconds_behind(tmp_path):
     orbit = only(tmp_path, kepler("C03"))
     assert (orbit.toe_s, orbit.toc_s) == (WEEK_START_S + 601214,) * 2
-    assert (orbit.transmitted_s, orbit.message) == (WEEK_START_S + 595014, NavMessage.D2)
+    assert orbit.transmitted_s == WEEK_START_S + 595014
+
+
+@pytest.mark.parametrize("name", ["C03", "C30"])
+def test_the_inclination_and_not_the_prn_tells_a_geostationary_satellite(tmp_path, name):
+    geostationary = kepler(name).replace("9.800000000000D-01", "9.800000000000D-02")
+    assert only(tmp_path, kepler(name)).message is NavMessage.D1
+    assert only(tmp_path, geostationary).message is NavMessage.D2
+
+
+def test_a_glonass_slot_beyond_27(tmp_path):
+    assert satellite_name(only(tmp_path, GLONASS.replace("R03", "R28")).satellite) == "R28"
 
 
 def test_the_reference_time_may_be_in_the_next_week(tmp_path):
@@ -54,7 +65,7 @@ def test_version_4_takes_only_the_messages_that_are_used(tmp_path):
         [numbers(1e-8, 2e-8, 3e-8), numbers(4e-8, 1e5, 2e5, 3e5), numbers(4e5)]
     )
     records = {
-        "EPH G07 CNAV": kepler("G07") + "    " + numbers(1.0),
+        "EPH G07 CNV2": kepler("G07") + "    " + numbers(1.0),
         "EPH G08 LNAV": kepler("G08"),
         "EPH I02 LNAV": kepler("I02"),
         "ION J02 LNAV": ionosphere,
