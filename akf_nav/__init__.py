@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from akf_nav.api import solve as solve
     from akf_nav.errors import InputError as InputError
+    from akf_nav.estimation.anchors.anchor import Anchor as Anchor
     from akf_nav.estimation.navigator import Navigator as Navigator
     from akf_nav.estimation.settings import Settings as Settings
     from akf_nav.estimation.solution import Solution as Solution
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from akf_nav.gnss.epoch import Epoch as Epoch
 
 _MODULES = {
+    "Anchor": "estimation.anchors.anchor",
     "Epoch": "gnss.epoch",
     "InputError": "errors",
     "Navigator": "estimation.navigator",

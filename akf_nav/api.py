@@ -7,15 +7,18 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from akf_nav.errors import InputError
-from akf_nav.estimation.navigator import Navigator, feed
+from akf_nav.estimation.anchors.anchor import place_m
+from akf_nav.estimation.navigator import Input, Navigator, feed
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Reason, Solution
+from akf_nav.formats.anchor_sources import AnchoredRecording, Anchors
 from akf_nav.formats.inventory import Inventory, date_text
 from akf_nav.formats.kinds import Kind
 from akf_nav.formats.recording import Paths, Recording
 from akf_nav.formats.source import Warn
-from akf_nav.gnss.epoch import Epoch
-from akf_nav.gnss.products import NavigationData
+from akf_nav.gnss.arrays import Floats
+
+_MOST_ANCHOR_WARNINGS = 5  # Further refusals are only counted.
 
 
 def solve(
@@ -24,17 +27,32 @@ def solve(
     *,
     namespace: str | None = None,
     warn: Warn = warnings.warn,
+    anchors: Anchors | None = None,
+    home: tuple[float, float, float] | None = None,
 ) -> Iterator[Solution]:
     """A solution for each epoch. Ends in InputError if there were no orbits to solve with."""
-    return solve_recording(Recording(paths, warn, namespace), settings)
+    home_m = place_m(*home) if home else None
+    return solve_recording(Recording(paths, warn, namespace), settings, anchors, home_m)
 
 
-def solve_recording(recording: Recording, settings: Settings | None) -> Iterator[Solution]:
+def solve_recording(
+    recording: Recording,
+    settings: Settings | None,
+    anchors: Anchors | None = None,
+    home_m: Floats | None = None,
+) -> Iterator[Solution]:
+    settings = settings or Settings()
+    items = AnchoredRecording(recording, settings, anchors, home_m)
+    solutions = _with_orbit_checks(navigate(items, settings), recording)
+    return _with_anchor_warnings(solutions, items, recording.warn)
+
+
+def _with_orbit_checks(solutions: Iterable[Solution], recording: Recording) -> Iterator[Solution]:
     inventory = recording.inventory
     expects_precise = not {Kind.ORBITS, Kind.CLOCKS}.isdisjoint(inventory.files.values())
     reasons: Counter[Reason | None] = Counter()
     has_position = False
-    for solution in navigate(recording, settings):
+    for solution in solutions:
         if not reasons and inventory.is_past_all_orbits():
             break
         reasons[solution.reason] += 1
@@ -55,9 +73,25 @@ def solve_recording(recording: Recording, settings: Settings | None) -> Iterator
         recording.warn(f"the clock file covers only {inventory.clocks}; the SP3's clocks were used")
 
 
-def navigate(
-    items: Iterable[Epoch | NavigationData], settings: Settings | None = None
+def _with_anchor_warnings(
+    solutions: Iterable[Solution], items: AnchoredRecording, warn: Warn
 ) -> Iterator[Solution]:
+    report, warned = None, 0
+    for solution in solutions:
+        if solution.anchors:
+            report = solution.anchors
+            for message in report.warnings:
+                warned += 1
+                if warned <= _MOST_ANCHOR_WARNINGS or not report.refusal:
+                    warn(f"at {date_text(solution.time.gps_s)}, {message}")
+        yield solution
+    if report and report.refused > 1:
+        warn(f"{report.refused} of {report.refused + report.accepted} anchors were refused")
+    elif not (report and report.accepted + report.refused) and (cause := items.why_unused()):
+        warn(cause)
+
+
+def navigate(items: Iterable[Input], settings: Settings | None = None) -> Iterator[Solution]:
     return feed(Navigator(settings), items)
 
 

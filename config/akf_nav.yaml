@@ -30,6 +30,23 @@
     # Lower it to keep a rough first fix from becoming the origin of a map.
     fix_sigma_m: 6.0
 
+    # ---- Anchors; see docs/dock.md and docs/rtk_outages.md
+
+    # topic takes anchors from ~/anchor and ~/at_home. receiver also takes each RTK-fixed position
+    # of the receiver; receiver.launch.py rtk:=true sets that.
+    anchor_source: topic
+
+    # How far the anchors' frame may lie from the satellites', as a sigma for each axis. A national
+    # datum or a base that surveyed itself is a metre or two off.
+    anchor_frame_sigma_m: 1.0
+
+    # Where the antenna is when ~/at_home is called: latitude and longitude in degrees, and
+    # ellipsoidal height in metres, each with a decimal point.
+    # home: [51.7588, -1.2564, 111.0]
+
+    # How closely the antenna returns to home, as a sigma for each axis.
+    home_sigma_m: 0.03
+
     # ---- For study; see docs/algorithm.md
 
     # C of equation 10b: the least weight that the old variance keeps. Higher adapts more slowly.
@@ -66,6 +83,13 @@
 
     # The east-north-up frame about the datum: frame_id of the odometry and the velocity.
     odometry_frame_id: gps_enu
+
+    # The frame of ~/odometry/continuous. It starts as the frame above, and drifts from it slowly.
+    continuous_frame_id: gps_odom
+
+    # true broadcasts the continuous pose from continuous_frame_id to frame_id. Only for a robot or
+    # a viewer in which nothing else gives frame_id a parent.
+    publish_tf: false
 
     # The odometry's origin: latitude and longitude in degrees, and ellipsoidal height in metres,
     # each with a decimal point. Unset, it is the first fix.

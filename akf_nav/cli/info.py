@@ -13,14 +13,14 @@ from akf_nav.cli.inputs import add_input_arguments, is_simulated
 from akf_nav.cli.terminal import warn, with_progress
 from akf_nav.estimation.solution import Reason, Solution, Status
 from akf_nav.formats.inventory import Inventory, is_dated
-from akf_nav.formats.recording import Recording
+from akf_nav.formats.recording import Item, Recording
 from akf_nav.gnss.ephemeris import Ephemeris
 from akf_nav.gnss.epoch import Epoch
-from akf_nav.gnss.products import NavigationData, SatelliteAntenna
+from akf_nav.gnss.products import SatelliteAntenna
 from akf_nav.gnss.signals import SATELLITE_SLOTS, SIGNALS, SYSTEM_STRIDE, System
 
 _SYSTEM_NAMES = dict(zip(System, ("GPS", "Galileo", "BeiDou", "GLONASS", "QZSS"), strict=True))
-_MESSAGE_NAMES = {"Rawx": "RAWX", "Sfrbx": "SFRBX", "NavPvt": "NAV-PVT"}
+_MESSAGE_NAMES = {"Rawx": "RAWX", "Sfrbx": "SFRBX", "NavPvt": "NAV-PVT", "DatedAnchor": "anchors"}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -71,12 +71,12 @@ class _Contents:
         self._previous: Epoch | None = None
         self._antennas = 0
 
-    def noting(self, items: Iterator[Epoch | NavigationData]) -> Iterator[Epoch | NavigationData]:
+    def noting(self, items: Iterator[Item]) -> Iterator[Item]:
         for item in items:
             self._note(item)
             yield item
 
-    def _note(self, item: Epoch | NavigationData) -> None:
+    def _note(self, item: Item) -> None:
         if isinstance(item, Epoch) and is_dated(item):
             self._tracked[item.satellite, item.signal] = True
             if self._previous:

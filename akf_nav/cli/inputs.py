@@ -7,11 +7,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from akf_nav.api import solve_recording
-from akf_nav.cli.terminal import warn, with_progress
+from akf_nav.cli.terminal import with_progress
 from akf_nav.errors import InputError
 from akf_nav.estimation.settings import FILTERS, Settings
 from akf_nav.estimation.solution import Solution
+from akf_nav.formats.anchor_sources import NONE, RECEIVER
 from akf_nav.formats.fixed_width import number
 from akf_nav.formats.kinds import Kind
 from akf_nav.formats.recording import Recording
@@ -41,9 +44,21 @@ def add_filter_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--config", metavar="YAML", type=Path, help="the node's parameter file")
 
 
+def add_anchor_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--anchors",
+        metavar="FILE",
+        help=f"known positions: any track that compare reads; {RECEIVER}, for the recording's own "
+        f"RTK fixes; or {NONE}, to leave out those that a bag holds",
+    )
+    parser.add_argument(
+        "--home", metavar="LAT,LON,HEIGHT", help="where the antenna rests as the recording starts"
+    )
+
+
 def given_files(args: Namespace) -> list[Path]:
     """All that the command reads, and so must not write over."""
-    return [*args.inputs, *filter(None, [args.config])]
+    return [*args.inputs, *map(Path, filter(None, [args.config, args.anchors]))]
 
 
 def is_simulated(path: Path, kind: Kind) -> bool:
@@ -79,9 +94,10 @@ def chosen_settings(args: Namespace) -> Settings:
     )
 
 
-def solutions(args: Namespace, progress: bool = True) -> Iterator[Solution]:
-    """Solves the inputs, with warnings and a progress bar on standard error."""
-    settings = chosen_settings(args)
-    recording = Recording(args.inputs, warn, args.namespace)
-    solved = solve_recording(recording, settings)
+def solutions(
+    args: Namespace, recording: Recording, settings: Settings, progress: bool = True
+) -> Iterator[Solution]:
+    """Solves the recording as the flags say, with a progress bar on standard error."""
+    home_m = np.array(point_ecef_m(args.home)) if args.home else None
+    solved = solve_recording(recording, settings, args.anchors, home_m)
     return with_progress(solved, recording.share_read) if progress else solved

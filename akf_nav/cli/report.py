@@ -6,9 +6,8 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
-from akf_nav.api import solve_recording
 from akf_nav.cli import inputs
-from akf_nav.cli.terminal import warn, with_progress
+from akf_nav.cli.terminal import warn
 from akf_nav.formats.extras import require
 from akf_nav.formats.kinds import RECEIVER_KINDS, Kind
 from akf_nav.formats.output import atomic_write
@@ -28,6 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="default: report.html",
     )
     inputs.add_filter_arguments(parser)
+    inputs.add_anchor_arguments(parser)
 
 
 def run(args: Namespace) -> int:
@@ -44,9 +44,7 @@ def run(args: Namespace) -> int:
     recording = Recording(args.inputs, note, args.namespace)
     inventory = recording.inventory
     with atomic_write(args.output, inputs.given_files(args)) as stream:
-        solved = RunSummary(
-            with_progress(solve_recording(recording, settings), recording.share_read)
-        )
+        solved = RunSummary(inputs.solutions(args, recording, settings))
         recorded = {path: inventory.files[path] for path in sorted(inventory.recorded)}
         if inventory.messages[NavPvt.__name__]:
             solved.add_receiver_fixes(_receiver_fixes(recorded, args.namespace))
@@ -60,7 +58,7 @@ def run(args: Namespace) -> int:
 
 
 def _receiver_fixes(files: dict[Path, Kind], namespace: str | None) -> Iterator[NavPvt]:
-    """A second pass, so that they never come near the solution. The first gave the warnings."""
+    """A second pass over the files. The first gave the warnings."""
     for path, kind in files.items():
         if kind in RECEIVER_KINDS:
             messages = read_messages(path, lambda _: None, namespace)

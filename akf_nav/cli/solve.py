@@ -10,9 +10,11 @@ from pathlib import Path
 from typing import TextIO
 
 from akf_nav.cli import inputs
+from akf_nav.cli.terminal import warn
 from akf_nav.errors import InputError
 from akf_nav.estimation.solution import Solution, Status
 from akf_nav.formats.output import atomic_write
+from akf_nav.formats.recording import Recording
 from akf_nav.formats.solutions.exports import write_geojson, write_gpx, write_pos
 from akf_nav.formats.solutions.solution_csv import CsvWriter
 
@@ -27,14 +29,17 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="a .csv, .pos, .gpx or .geojson file (default: CSV on standard output)",
     )
     inputs.add_filter_arguments(parser)
+    inputs.add_anchor_arguments(parser)
 
 
 def run(args: Namespace) -> int:
+    settings = inputs.chosen_settings(args)
+    recording = Recording(args.inputs, warn, args.namespace)
     if not args.output:
-        _write_csv(sys.stdout, inputs.solutions(args, progress=not sys.stdout.isatty()))
+        _write_csv(sys.stdout, inputs.solutions(args, recording, settings, not sys.stdout.isatty()))
         return 0
     statuses: Counter[Status] = Counter()
-    solutions = _counted(inputs.solutions(args), statuses)
+    solutions = _counted(inputs.solutions(args, recording, settings), statuses)
     with atomic_write(args.output, inputs.given_files(args)) as stream:
         _write(stream, solutions, args.output)
     if args.output.is_file():

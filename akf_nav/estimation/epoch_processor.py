@@ -1,4 +1,4 @@
-"""Takes an epoch through preprocessing, the filter, easing and the status gate.
+"""Takes an epoch through preprocessing, the filter, the anchors, easing and the status gate.
 
 It holds everything that a restart discards: the Navigator restarts by making a new one.
 """
@@ -7,7 +7,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from akf_nav.estimation.filter_interface import FilterOutput
+from akf_nav.estimation.akf.ppp_filter import PppFilter
+from akf_nav.estimation.anchors.anchoring import Anchoring
+from akf_nav.estimation.filter_interface import FilterOutput, Motion
 from akf_nav.estimation.kalman import whitener
 from akf_nav.estimation.measurements.linearisation import Linearisation
 from akf_nav.estimation.measurements.observations import Observations
@@ -27,15 +29,23 @@ _COVARIANCE_FLOOR = 1e-6 * np.eye(3)  # (1 mm)² and (1 mm/s)²
 
 
 class EpochProcessor:
-    def __init__(self, settings: Settings, orbits: Orbits, time: GpsTime, start_m: Floats) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        orbits: Orbits,
+        anchoring: Anchoring,
+        time: GpsTime,
+        start_m: Floats,
+    ) -> None:
         self.time = time
         self.gate = StatusGate(settings)
-        self._filter = make_filter(settings, start_m)
+        self.filter = make_filter(settings, start_m, anchoring.frame_offset)
+        self._anchoring = anchoring
         self._preprocessor = Preprocessor(settings, orbits)
         self._withheld_enu_m = np.zeros(3)
 
     def expected_position_m(self, time: GpsTime) -> Floats:
-        return self._filter.expected_position_m(time.since(self.time))
+        return self.filter.expected_position_m(time.since(self.time))
 
     def step(
         self,
@@ -44,16 +54,16 @@ class EpochProcessor:
         linearisation: Linearisation,
         leap_s: int,
         restarted: bool,
-    ) -> Solution:
+    ) -> tuple[Solution, Motion]:
         """Raises LinAlgError rather than return a state that is not sound."""
         step_s, self.time = time.since(self.time), time
         measured = self._preprocessor.measure(time.gps_s, step_s, observations, linearisation)
-        output = self._filter.step(measured)
+        output = self.filter.step(measured)
         signal_results = output.signal_results
         self._preprocessor.note_slips(measured, signal_results.slipped)
-        estimate = self._estimate(output, linearisation.los.enu_axes, step_s)
+        estimate = self._estimate(time, output, linearisation.los.enu_axes, step_s)
         reason = self.gate.reason_for_no_fix(measured, signal_results, estimate)
-        return Solution(
+        solution = Solution(
             time=time,
             leap_s=leap_s,
             status=Status.COARSE if reason else Status.FIX,
@@ -64,23 +74,30 @@ class EpochProcessor:
             motion_noise=output.motion_noise,
             restarted=restarted,
         )
+        return solution, output.motion
 
-    def _estimate(self, output: FilterOutput, enu_axes: Floats, step_s: float) -> Estimate:
-        rotated = enu_axes @ np.array([output.position_m2, output.velocity_m2ps2]) @ enu_axes.T
+    def _estimate(
+        self, time: GpsTime, output: FilterOutput, enu_axes: Floats, step_s: float
+    ) -> Estimate:
+        motion = output.motion
+        if isinstance(self.filter, PppFilter):
+            motion = self._anchoring.apply(time.gps_s, output, self.filter)
+        rotated = enu_axes @ np.array([motion.position_m2, motion.velocity_m2ps2]) @ enu_axes.T
         covariances = (rotated + rotated.transpose(0, 2, 1)) / 2 + _COVARIANCE_FLOOR
-        whitened = whitener(covariances[0]) @ whitener(covariances[1]) @ output.position_m
+        whitened = whitener(covariances[0]) @ whitener(covariances[1]) @ motion.position_m
         if not np.isfinite(whitened).all():
             raise np.linalg.LinAlgError("the state is not finite")
         withheld_m = np.zeros(3)
-        if self.gate.is_tracking:  # Otherwise the track may step.
+        # An anchored track is revised by millimetres, and withholding those only adds error.
+        if self.gate.is_tracking and not self._anchoring.is_anchored:
             withheld_m = self._withheld_enu_m + enu_axes @ output.revision_m
             withheld_m = ease(withheld_m, covariances[0], step_s)
         self._withheld_enu_m = withheld_m
-        ecef_m = output.position_m - withheld_m @ enu_axes
+        ecef_m = motion.position_m - withheld_m @ enu_axes
         return Estimate(
             ecef_m=ecef_m,
             geodetic=Geodetic.from_ecef(ecef_m),
-            velocity_enu_mps=enu_axes @ output.velocity_mps,
+            velocity_enu_mps=enu_axes @ motion.velocity_mps,
             covariance_enu_m2=covariances[0] + withheld_m[:, None] * withheld_m,
             velocity_covariance_enu_m2ps2=covariances[1],
             clock_offset_s=float(output.clock_m) / LIGHT_MPS,

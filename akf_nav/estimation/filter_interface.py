@@ -10,6 +10,16 @@ from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.gnss.arrays import Bools, Floats
 
 
+class Vector(NamedTuple):
+    """A position or a displacement in ECEF, and its covariance."""
+
+    m: Floats
+    m2: Floats
+
+    def plus(self, independent: Vector) -> Vector:
+        return Vector(self.m + independent.m, self.m2 + independent.m2)
+
+
 class SignalResults(NamedTuple):
     """How a filter used each signal, as [satellite, 2]."""
 
@@ -25,20 +35,42 @@ class SignalResults(NamedTuple):
         return int(np.count_nonzero(self.used[:, 0] | self.used[:, 1]))
 
 
-class FilterOutput(NamedTuple):
-    """The state after the update, in ECEF."""
+class Motion(NamedTuple):
+    """The antenna's state in ECEF."""
 
-    position_m: Floats
+    position_m: Floats  # In the anchors' frame, once there is one.
     velocity_mps: Floats
     position_m2: Floats
     velocity_m2ps2: Floats
+    movement: Vector  # Since the epoch before, free of any revision of that epoch's position.
+    displacement: Vector  # Since the first epoch, or since `mark_origin`.
+    frame_offset: Vector | None = None  # None until the first anchor.
+
+
+class FilterOutput(NamedTuple):
+    motion: Motion
     clock_m: float
     motion_noise: float
     revision_m: Floats  # How far this epoch moved the estimate of the previous position.
     signal_results: SignalResults
 
 
+class AnchorMeasurement(NamedTuple):
+    gps_s: float
+    place: Vector
+    movement: Vector  # From the anchor's instant to the latest epoch.
+    widening_m2: float  # Added to the frame offset's variance first, where the frame is new.
+
+
 class Filter(Protocol):
     def expected_position_m(self, step_s: float) -> Floats: ...
 
     def step(self, measured: Measurements) -> FilterOutput: ...
+
+    def mark_origin(self) -> None:
+        """Count the displacement from the latest epoch."""
+
+
+class AnchorableFilter(Filter, Protocol):
+    def anchor(self, anchor: AnchorMeasurement) -> Motion:
+        """Update the latest epoch."""

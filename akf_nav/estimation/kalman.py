@@ -77,6 +77,12 @@ class State:
         self.covariance[moving] = transition @ self.covariance[moving]
         self.covariance[:, moving] = self.covariance[:, moving] @ transition.T
 
+    def scale(self, factors: Floats) -> None:
+        """A diagonal transition."""
+        self.mean *= factors
+        self.covariance *= factors
+        self.covariance *= factors[:, None]
+
     def correct(self, hp: Floats, whiten: Floats, innovation: Floats) -> Floats:
         """(19c), (19d), (19f) and (19g) from `hp` = H P, which is overwritten. Returns ΔX.
 

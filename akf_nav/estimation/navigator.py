@@ -8,6 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from akf_nav.estimation.anchors.anchor import Anchor
+from akf_nav.estimation.anchors.anchoring import Anchoring
+from akf_nav.estimation.anchors.home import Home
 from akf_nav.estimation.epoch_processor import EpochProcessor
 from akf_nav.estimation.measurements.linearisation import Linearisation, linearise
 from akf_nav.estimation.measurements.observations import Observations, tabulate
@@ -16,7 +19,8 @@ from akf_nav.estimation.measurements.signal_in_space import range_error_model
 from akf_nav.estimation.measurements.signal_selection import SignalSelector
 from akf_nav.estimation.measurements.single_point import FEWEST_SATELLITES
 from akf_nav.estimation.settings import Settings
-from akf_nav.estimation.solution import Reason, Solution, Status
+from akf_nav.estimation.solution import AnchorVerdict, Reason, Solution, Status
+from akf_nav.estimation.track.odometer import Odometer
 from akf_nav.gnss.ephemeris import BroadcastData
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.orbits import Orbits
@@ -29,6 +33,8 @@ _SAME_EPOCH_S = 0.002
 _LONGEST_OUTAGE_S = 100.0  # After more, no ambiguity or satellite error is worth keeping.
 _LAST_WEEK = 10_000
 
+Input = Epoch | NavigationData | Anchor | Home
+
 
 class Navigator:
     def __init__(self, settings: Settings | None = None) -> None:
@@ -37,30 +43,40 @@ class Navigator:
         self._signal_selector = SignalSelector(self._settings)
         self._satellite_selector = SatelliteSelector(self._settings.max_satellites)
         self._processor: EpochProcessor | None = None
+        self._anchoring = Anchoring(self._settings)
+        self._odometer: Odometer | None = None
         self._time: GpsTime | None = None
         self._late_s = _LATE_S
         self._leap_s: int | None = None
         self._restarted = False
         self._most_lack_ephemerides = False
 
-    def add(self, data: NavigationData) -> None:
-        """Take an ephemeris, an ionosphere model or a precise product."""
-        self._orbits.add(data)
+    def add(self, data: NavigationData | Anchor | Home) -> None:
+        """Take an ephemeris, an ionosphere model, a precise product or an anchor."""
+        if isinstance(data, Anchor | Home):
+            self._anchoring.add(data)
+        else:
+            self._orbits.add(data)
+
+    def preview(self, anchor: Anchor) -> AnchorVerdict:
+        """Whether the anchor would be accepted, going by the latest epoch. Changes nothing."""
+        return self._anchoring.preview(anchor)
 
     def ephemerides(self) -> list[BroadcastData]:
         """The newest of each satellite, and the ionosphere model."""
         return self._orbits.broadcast.newest()
 
     def reset(self) -> None:
-        """Restart the filter. Navigation data stays."""
+        """Restart the filter. Navigation data, the odometry and the anchors' frame stay."""
         self._restarted = self._restarted or self._processor is not None
         self._processor = None
+        self._anchoring.restart()
 
     def step(self, epoch: Epoch) -> Solution | None:
         """None for an epoch that is repeated or a little late, which changes nothing."""
         time = epoch.time
         if not (0 < time.week < _LAST_WEEK and -1 <= time.tow_s <= WEEK_S + 1):
-            return Solution(time, 0, Status.NONE, Reason.NO_TIME)
+            return self._completed(Solution(time, 0, Status.NONE, Reason.NO_TIME), self._time)
         if not self._advance_to(time):
             return None
         leap_s = self._leap_seconds(epoch)
@@ -68,11 +84,11 @@ class Navigator:
             with np.errstate(all="ignore"):  # NaN marks absent values, and propagates.
                 selected = self._select(epoch)
                 if isinstance(selected, Reason):
-                    return Solution(time, leap_s, Status.NONE, selected)
+                    return self._without_position(time, leap_s, selected)
                 return self._estimate(time, *selected, leap_s)
         except np.linalg.LinAlgError:
             self.reset()
-            return Solution(time, leap_s, Status.NONE, Reason.INCONSISTENT)
+            return self._without_position(time, leap_s, Reason.INCONSISTENT)
 
     def _advance_to(self, time: GpsTime) -> bool:
         """False for an epoch to skip. Restarts the filter after a seek, a long gap or a fault."""
@@ -131,18 +147,35 @@ class Navigator:
     def _estimate(
         self, time: GpsTime, observations: Observations, linearisation: Linearisation, leap_s: int
     ) -> Solution:
-        if self._processor is None:
-            self._processor = EpochProcessor(
-                self._settings, self._orbits, time, linearisation.origin_m
-            )
+        processor = self._processor = self._processor or EpochProcessor(
+            self._settings, self._orbits, self._anchoring, time, linearisation.origin_m
+        )
         restarted, self._restarted = self._restarted, False
-        solution = self._processor.step(time, observations, linearisation, leap_s, restarted)
+        solution, motion = processor.step(time, observations, linearisation, leap_s, restarted)
         if solution.reason is Reason.FEW_SIGNALS and self._most_lack_ephemerides:
-            return replace(solution, reason=Reason.FEW_EPHEMERIDES)
-        return solution
+            solution = replace(solution, reason=Reason.FEW_EPHEMERIDES)
+        if self._odometer:
+            self._odometer.advance(time, motion, restarted)
+        elif solution.status is Status.FIX and solution.estimate:
+            processor.filter.mark_origin()
+            self._odometer = Odometer(self._settings, time, motion, solution.estimate.ecef_m)
+        return self._completed(solution, time)
+
+    def _without_position(self, time: GpsTime, leap_s: int, reason: Reason) -> Solution:
+        self._anchoring.note_no_position(time.gps_s)
+        if self._odometer:
+            self._odometer.coast(time)
+        return self._completed(Solution(time, leap_s, Status.NONE, reason), time)
+
+    def _completed(self, solution: Solution, time: GpsTime | None) -> Solution:
+        return replace(
+            solution,
+            odometry=self._odometer.odometry if self._odometer else None,
+            anchors=self._anchoring.report(time.gps_s) if time else None,
+        )
 
 
-def feed(navigator: Navigator, items: Iterable[Epoch | NavigationData]) -> Iterator[Solution]:
+def feed(navigator: Navigator, items: Iterable[Input]) -> Iterator[Solution]:
     """Give the navigator each item in turn, and yield the solutions."""
     for item in items:
         if not isinstance(item, Epoch):

@@ -1,7 +1,7 @@
 """Each name of `Settings.filter`, as a filter."""
 
 from akf_nav.estimation.akf.ppp_filter import PppFilter
-from akf_nav.estimation.filter_interface import Filter
+from akf_nav.estimation.filter_interface import Filter, Vector
 from akf_nav.estimation.paper.adaptive_r_and_q import Classic, Fading, Iae, Paper, Rae
 from akf_nav.estimation.paper.uofc_filter import UofcFilter
 from akf_nav.estimation.settings import Settings
@@ -10,7 +10,7 @@ from akf_nav.gnss.arrays import Floats
 _RULES = {"paper": Paper, "rae": Rae, "iae": Iae, "fading": Fading, "classic": Classic}
 
 
-def make_filter(settings: Settings, start_m: Floats) -> Filter:
+def make_filter(settings: Settings, start_m: Floats, frame_offset: Vector | None = None) -> Filter:
     if settings.filter == "akf":
-        return PppFilter(settings, start_m)
+        return PppFilter(settings, start_m, frame_offset)
     return UofcFilter(settings, start_m, _RULES[settings.filter])

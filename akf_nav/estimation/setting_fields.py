@@ -6,6 +6,7 @@ from dataclasses import field, fields
 from typing import Any
 
 from akf_nav.errors import InputError
+from akf_nav.gnss.geodesy import is_place
 
 
 def setting(default: Any, description: str, **rule: Any) -> Any:
@@ -22,3 +23,11 @@ def check_settings(settings: Any) -> None:
                 raise InputError(f"{name} cannot be {value!r}; choose from {', '.join(choices)}")
         if (limits := member.metadata.get("limits")) and not limits[0] <= value <= limits[1]:
             raise InputError(f"{name} cannot be {value}; give {limits[0]:g} to {limits[1]:g}")
+
+
+def check_place(name: str, numbers: tuple[float, ...]) -> None:
+    """Empty means unset."""
+    if numbers and not is_place(numbers):
+        raise InputError(
+            f"{name} cannot be {list(numbers)}; give [latitude_deg, longitude_deg, height_m]"
+        )

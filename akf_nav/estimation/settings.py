@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from akf_nav.estimation.setting_fields import check_settings, setting
+from akf_nav.estimation.anchors.anchor import DEFAULT_SIGMA_M
+from akf_nav.estimation.setting_fields import check_place, check_settings, setting
 from akf_nav.gnss.signals import System
 
 FILTERS = ("akf", "paper", "rae", "iae", "fading", "classic")
@@ -43,6 +44,23 @@ class Settings:
     adaptive_r: bool = setting(True, "Estimate the code noise (equations 7 to 12).")
     adaptive_q: bool = setting(True, "Estimate the process noise (equation 19e).")
     range_error: bool = setting(True, "In akf, estimate each satellite's orbit and clock error.")
+    datum: tuple[float, ...] = setting(
+        (),
+        "The odometry's origin: latitude and longitude in degrees, and ellipsoidal height in "
+        "metres. Unset, it is the first fix.",
+    )
+    anchor_source: str = setting(
+        "topic",
+        "With receiver, each RTK-fixed position of the receiver is an anchor too.",
+        choices=("topic", "receiver"),
+    )
+    anchor_frame_sigma_m: float = setting(
+        1.0, "How far the anchors' frame may lie from the satellites'.", limits=(0.001, 100.0)
+    )
+    home_sigma_m: float = setting(
+        DEFAULT_SIGMA_M, "How closely the antenna returns to home, per axis.", limits=(0.001, 100.0)
+    )
 
     def __post_init__(self) -> None:
         check_settings(self)
+        check_place("datum", self.datum)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from enum import Enum
+from typing import NamedTuple
 
 from akf_nav.gnss.arrays import Bools, Floats, Ints
 from akf_nav.gnss.geodesy import Geodetic
@@ -57,6 +59,37 @@ class SignalReport:
 
 
 @dataclass(frozen=True, eq=False)
+class ContinuousOdometry:
+    """The track that never jumps, in the plane tangent at the first fix or at the datum."""
+
+    position_enu_m: Floats
+    velocity_enu_mps: Floats
+    covariance_enu_m2: Floats  # Of the drift since the first fix.
+    velocity_covariance_enu_m2ps2: Floats
+
+    @property
+    def sigma_m(self) -> float:
+        """Of the horizontal drift."""
+        return math.sqrt(self.covariance_enu_m2[0, 0] + self.covariance_enu_m2[1, 1])
+
+
+class AnchorVerdict(NamedTuple):
+    accepted: bool
+    distance_m: float  # From the track. NaN where the two could not be compared.
+    message: str
+
+
+@dataclass(frozen=True, eq=False)
+class AnchorReport:
+    accepted: int  # Both counts are since the Navigator was made.
+    refused: int
+    age_s: float | None  # Of the last accepted anchor.
+    frame_offset_enu_m: Floats | None  # The anchors' frame less the satellites'.
+    refusal: str | None  # Why the latest anchor was refused, if it was.
+    warnings: tuple[str, ...]  # What happened since the epoch before: the cause, then the cure.
+
+
+@dataclass(frozen=True, eq=False)
 class Solution:
     time: GpsTime  # The epoch's own time tag.
     leap_s: int
@@ -67,6 +100,8 @@ class Solution:
     signals: SignalReport | None = None
     motion_noise: float = 0.0  # The adaptive Q: root of the density that drives the motion.
     restarted: bool = False  # The filter dropped its state at this epoch and began again.
+    odometry: ContinuousOdometry | None = None  # At every epoch from the first fix on.
+    anchors: AnchorReport | None = None  # From the first anchor on.
 
     @property
     def utc_unix_s(self) -> float | None:

@@ -82,7 +82,8 @@ def figures(parts: Sequence[Differences]) -> dict[str, float]:
 def due_at(times_s: Floats, ecef_m: Floats) -> Track:
     """A reference that asks for a fix at each time, at one place or at a place for each."""
     places_m = np.broadcast_to(ecef_m, (len(times_s), 3))
-    return Track(times_s, np.ones(len(times_s), bool), places_m, np.full(places_m.shape, np.nan))
+    unknown_m2 = np.full(places_m.shape, np.nan)
+    return Track(times_s, np.ones(len(times_s), bool), places_m, unknown_m2, unknown_m2[:, 0])
 
 
 def gaps_in(times_s: Floats) -> int:

@@ -13,11 +13,11 @@ import numpy as np
 
 from akf_nav.api import navigate
 from akf_nav.errors import InputError
+from akf_nav.estimation.navigator import Input
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Solution
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.epoch import Epoch
-from akf_nav.gnss.products import NavigationData
 from akf_nav.simulation.paper_flight import CHANGES, PaperFlight
 
 RIVALS = ("rae", "paper")  # The two that the paper's figures show.
@@ -65,9 +65,9 @@ def recovery_epochs(error_m: Floats) -> float:
     return float(np.mean(counts))
 
 
-def stand_still(items: Iterable[Epoch | NavigationData], true_m: Floats) -> dict[str, Floats]:
+def stand_still(items: Iterable[Input], true_m: Floats) -> dict[str, Floats]:
     """Each rival's ECEF errors on the recording's start, from its six highest GPS satellites."""
-    products: list[NavigationData] = []
+    products: list[Input] = []
     epochs: list[Epoch] = []
     for item in items:
         if not isinstance(item, Epoch):

@@ -11,7 +11,7 @@ from pathlib import Path
 from akf_nav.formats.kinds import RECEIVER_KINDS, Kind
 from akf_nav.gnss.ephemeris import Ephemeris
 from akf_nav.gnss.epoch import Epoch
-from akf_nav.gnss.products import ClockTable, NavigationData, OrbitTable
+from akf_nav.gnss.products import ClockTable, OrbitTable
 
 _EPHEMERIS_VALID_S = 4 * 3600  # No ephemeris is used further from its toe.
 
@@ -54,7 +54,7 @@ class Inventory:
     precise: Span = field(default_factory=Span)
     clocks: Span = field(default_factory=Span)
 
-    def add(self, item: Epoch | NavigationData) -> None:
+    def add(self, item: object) -> None:
         if isinstance(item, Epoch):
             self.epochs += 1
             if is_dated(item):

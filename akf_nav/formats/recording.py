@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from akf_nav.errors import InputError
+from akf_nav.estimation.anchors.anchor import Anchor
 from akf_nav.formats.inventory import Inventory, is_dated
 from akf_nav.formats.kinds import Kind, identify
 from akf_nav.formats.precise.antex import read_antex
@@ -21,10 +22,11 @@ from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.products import NavigationData
 
 if TYPE_CHECKING:  # The UBX modules are imported on use, since RINEX has no need of them.
+    from akf_nav.formats.anchor_messages import RecordedMessage
     from akf_nav.ublox.decoder import Decoder
-    from akf_nav.ublox.messages import UbxMessage
 
 Paths = str | Path | Iterable[str | Path]
+Item = Epoch | NavigationData | Anchor
 
 _SAME_EPOCH_S = 0.01  # RINEX may round a time tag that the log it came from did not.
 _PRODUCT_READERS: dict[Kind, Callable[[Path, Warn], Sequence[NavigationData]]] = {
@@ -37,13 +39,15 @@ _PRODUCT_READERS: dict[Kind, Callable[[Path, Warn], Sequence[NavigationData]]] =
 
 def read_recording(
     paths: Paths, *, namespace: str | None = None, warn: Warn = warnings.warn
-) -> Iterator[Epoch | NavigationData]:
+) -> Iterator[Item]:
     """The products in the files, and then the receiver's epochs and ephemerides in time order."""
     return iter(Recording(paths, warn, namespace))
 
 
-def read_messages(path: Path, warn: Warn, namespace: str | None = None) -> Iterator[UbxMessage]:
-    """The receiver's messages in a UBX log or a bag."""
+def read_messages(
+    path: Path, warn: Warn, namespace: str | None = None
+) -> Iterator[RecordedMessage]:
+    """The receiver's messages in a UBX log or a bag, and the anchors that a node recorded."""
     kind = identify(path)
     if kind is Kind.BAG:
         from akf_nav.formats.bags.reader import read_bag
@@ -66,11 +70,12 @@ class Recording:
             raise InputError("no input was given; name a UBX log, a bag or RINEX files")
         self.inventory = Inventory({path: identify(path) for path in distinct})
         self.warn = warn
+        self.anchors_from_rtk = False  # Whether each RTK-fixed NAV-PVT becomes an anchor.
         self._namespace = namespace
         self._decoder: Decoder | None = None
         self._finished: list[Path] = []
 
-    def __iter__(self) -> Iterator[Epoch | NavigationData]:
+    def __iter__(self) -> Iterator[Item]:
         for part in self._products(), self._measurements():
             for item in part:
                 self.inventory.add(item)
@@ -98,7 +103,7 @@ class Recording:
         for items in files:
             yield from items
 
-    def _measurements(self) -> Iterator[Epoch | NavigationData]:
+    def _measurements(self) -> Iterator[Item]:
         paths = self.inventory.recorded
         latest_s = -math.inf
         for path in sorted(paths, key=self._start) if len(paths) > 1 else paths:
@@ -110,21 +115,24 @@ class Recording:
                         continue
                     covered_s = -math.inf  # The Navigator handles later epochs out of order.
                     latest_s = item.time.gps_s if is_dated(item) else latest_s
+                elif isinstance(item, Anchor) and item.time.gps_s <= covered_s:
+                    continue
                 yield item
             self._finished.append(path)
             if repeated > 1:  # Consecutive files often share the epoch between them.
                 self.warn(f"{path}: skipped {repeated} epochs whose time another input covers")
 
-    def _read(self, path: Path) -> Iterator[Epoch | NavigationData]:
+    def _read(self, path: Path) -> Iterator[Item]:
         if self.inventory.files[path] is Kind.OBSERVATIONS:
             yield from read_observations(path, self.warn)
             return
+        from akf_nav.formats.anchor_messages import decode
         from akf_nav.ublox.decoder import Decoder
 
         self._decoder = self._decoder or Decoder()  # An ephemeris may straddle two files.
         for message in read_messages(path, self.warn, self._namespace):
             self.inventory.messages[type(message).__name__] += 1
-            yield from self._decoder.decode(message)
+            yield from decode(message, self._decoder, self.anchors_from_rtk)
 
     def _start(self, path: Path) -> tuple[float, bool, bytes]:
         """Its first dated epoch's time. A tie goes to the receiver's own log, then by content."""

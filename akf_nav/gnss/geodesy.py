@@ -51,3 +51,11 @@ class Geodetic(NamedTuple):
                 [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat],
             ]
         )
+
+
+def is_place(numbers: tuple[float, ...]) -> bool:
+    """Whether these are a latitude and a longitude in degrees, and a height in metres."""
+    if len(numbers) != 3:
+        return False
+    latitude_deg, longitude_deg, height_m = numbers
+    return abs(latitude_deg) <= 90 and abs(longitude_deg) <= 180 and abs(height_m) < 1e6

@@ -31,8 +31,12 @@ def message_class(type_name: str) -> Any:
         ) from None
 
 
+def make(type_name: str, **fields: Any) -> Any:
+    return message_class(type_name)(**fields)
+
+
 def to_ros(message: UbxMessage, package: str = UBLOX_MSGS) -> Any:
-    return to_driver(message, package, lambda name, **fields: message_class(name)(**fields))
+    return to_driver(message, package, make)
 
 
 def create_publishers(node: Node, package: str = UBLOX_MSGS) -> dict[type[UbxMessage], Any]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import sys
 import time
 from collections.abc import Callable
@@ -35,12 +36,13 @@ class Executable(Node):
         """Called when `run` returns or raises, while the node can still publish."""
 
     def warn(self, text: str) -> None:
-        """Logs a warning, throttled separately for each text."""
+        """Logs a warning, throttled separately for each text, whatever its decimal numbers."""
+        key = re.sub(r"[-+]?\d+\.\d+", "", text)
         now_s = time.monotonic()
         oldest_s = now_s - _WARNING_PERIOD_S
         recent = {old: at_s for old, at_s in self._warned_at_s.items() if at_s > oldest_s}
-        if text not in recent:
-            self._warned_at_s = recent | {text: now_s}
+        if key not in recent:
+            self._warned_at_s = recent | {key: now_s}
             self.get_logger().warning(text)
 
     def spin_once(self, timeout_s: float = 0.0) -> None:

@@ -129,7 +129,7 @@ class Sfrbx:
 
 @dataclass(frozen=True)
 class NavPvt:
-    """UBX-NAV-PVT: the receiver's own fix, for comparison only.
+    """UBX-NAV-PVT: the receiver's own fix, for comparison and, on request, as an anchor.
 
     The fields keep the names of `ublox_msgs` and the units of the wire: ms, mm, mm/s, 1e-7 degrees
     for the place and 1e-5 for headings.

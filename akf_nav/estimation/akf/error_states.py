@@ -124,9 +124,7 @@ class ErrorStates:
             decay = np.ones(len(state.mean))
             rates = self._decay_per_s[state.satellites].ravel()
             decay[layout.HEAD :] = np.exp(-self._undecayed_s * rates)
-            state.mean *= decay
-            state.covariance *= decay
-            state.covariance *= decay[:, None]
+            state.scale(decay)
             self._undecayed_s = 0.0
         noise = step_s * np.concatenate(
             [self._head_density, self._density[state.satellites].ravel()]

@@ -11,13 +11,21 @@ import numpy as np
 
 from akf_nav.estimation.akf import state_layout as layout
 from akf_nav.estimation.akf.adaptive_q import AdaptiveQ
+from akf_nav.estimation.akf.anchor_states import AnchorStates
 from akf_nav.estimation.akf.code_correlation import CodeCorrelation
 from akf_nav.estimation.akf.error_states import ErrorStates
 from akf_nav.estimation.akf.motion_model import MotionModel
 from akf_nav.estimation.akf.observation_model import ObservationModel
+from akf_nav.estimation.akf.output_model import COLUMNS, OUTPUT_ROWS, motion
 from akf_nav.estimation.akf.robust_update import RobustUpdate
-from akf_nav.estimation.akf.variance_factor import VarianceFactor
-from akf_nav.estimation.filter_interface import FilterOutput, SignalResults
+from akf_nav.estimation.akf.variance_factor import Factors, VarianceFactors
+from akf_nav.estimation.filter_interface import (
+    AnchorMeasurement,
+    FilterOutput,
+    Motion,
+    SignalResults,
+    Vector,
+)
 from akf_nav.estimation.kalman import State
 from akf_nav.estimation.measurements.clock_jumps import MILLISECOND_M, whole_milliseconds_m
 from akf_nav.estimation.measurements.preprocessing import Measurements
@@ -27,17 +35,21 @@ from akf_nav.gnss.arrays import Bools, Floats, Ints, median
 
 _CODE_CORRELATION_S = 20.0  # Of the quick multipath, and of the receiver's own smoothing.
 _LEAST_PRIOR_SHARE = 0.5  # B1 and B2 do not show multipath that is constant.
-_SITE_M2 = 0.04**2 * np.eye(3)  # The antenna's phase centre and ocean loading are not modelled.
+_COPY_TO_ORIGIN = np.eye(layout.ORIGIN.stop)[np.r_[: layout.ORIGIN.start, layout.POSITION]]
 
 
 class PppFilter:
-    def __init__(self, settings: Settings, start_m: Floats) -> None:
+    def __init__(
+        self, settings: Settings, start_m: Floats, frame_offset: Vector | None = None
+    ) -> None:
         self._state = State(layout.HEAD, layout.WIDTH)
-        self._motion = MotionModel(settings, self._state, start_m)
+        self._motion_model = MotionModel(settings, self._state, start_m)
         self._adaptive_q = AdaptiveQ(settings, self._state)
         self._errors = ErrorStates(settings, self._state)
-        self._variance_factor = VarianceFactor()
+        self._variance_factors = VarianceFactors()
         self._code_correlation = CodeCorrelation()
+        self._anchors = AnchorStates(self._state, frame_offset)
+        self._factors = Factors()
 
     def expected_position_m(self, step_s: float) -> Floats:
         return self._state.mean[layout.POSITION] + step_s * self._state.mean[layout.VELOCITY]
@@ -45,7 +57,7 @@ class PppFilter:
     def step(self, measured: Measurements) -> FilterOutput:
         code_m2, correlated_share = self._code_noise(measured)
         blocks, new_signal = self._predict(measured, correlated_share * code_m2)
-        predicted_last_m = self._state.mean[layout.LAST_POSITION].copy()
+        predicted_last_m = self._last_position_m()
 
         # Form the rows.
         rows = ObservationModel(measured, blocks, len(self._state.mean))
@@ -65,13 +77,22 @@ class PppFilter:
             measured.observations.satellite, phase_w_test, measured.step_s
         )
         self._constrain(measured)
+        if not measured.step_s:
+            self.mark_origin()
 
         # Report.
-        factor = self._variance_factor.update(
-            residual[rows.code], variance[rows.code], measured.step_s
+        self._factors = self._variance_factors.update(
+            residual[rows.code], variance[rows.code], phase_w_test, measured.step_s
         )
         results = _signal_results(rows, residual, faulty, new_arc, new_signal, code_m2)
-        return self._report(factor, predicted_last_m, results)
+        return self._report(predicted_last_m, results)
+
+    def anchor(self, anchor: AnchorMeasurement) -> Motion:
+        self._anchors.update(anchor)
+        return self._motion()
+
+    def mark_origin(self) -> None:
+        self._state.transform(_COPY_TO_ORIGIN)
 
     def _code_noise(self, measured: Measurements) -> tuple[Floats, float]:
         """The code variances, and the share of them that is correlated in time."""
@@ -83,25 +104,30 @@ class PppFilter:
         """Returns the satellites' blocks in the state, and which of their signals are new."""
         if not measured.step_s:
             self._errors.start(measured)
-        self._motion.predict(measured.step_s, measured.origin_m)
+        self._motion_model.predict(measured.step_s, measured.origin_m)
         return self._errors.predict(measured, correlated_m2)
 
     def _constrain(self, measured: Measurements) -> None:
         self._fix_time_tag_offset()
-        self._adaptive_q.constrain(measured.step_s, measured.los.enu_axes, self._motion.loose_m2ps3)
+        self._adaptive_q.constrain(
+            measured.step_s, measured.los.enu_axes, self._motion_model.loose_m2ps3
+        )
 
-    def _report(
-        self, factor: float, predicted_last_m: Floats, results: SignalResults
-    ) -> FilterOutput:
-        mean, covariance = self._state.mean, self._state.covariance
+    def _last_position_m(self) -> Floats:
+        return self._state.mean[layout.LAST_POSITION] + self._state.mean[layout.FRAME_OFFSET]
+
+    def _motion(self) -> Motion:
+        values = OUTPUT_ROWS @ self._state.mean[:COLUMNS]
+        covariance = OUTPUT_ROWS @ self._state.covariance[:COLUMNS, :COLUMNS] @ OUTPUT_ROWS.T
+        return motion(values, covariance, self._factors, self._anchors.has_frame)
+
+    def _report(self, predicted_last_m: Floats, results: SignalResults) -> FilterOutput:
+        mean = self._state.mean
         return FilterOutput(
-            position_m=mean[layout.POSITION].copy(),
-            velocity_mps=mean[layout.VELOCITY].copy(),
-            position_m2=factor * covariance[layout.POSITION, layout.POSITION] + _SITE_M2,
-            velocity_m2ps2=factor * covariance[layout.VELOCITY, layout.VELOCITY],
+            motion=self._motion(),
             clock_m=mean[layout.CLOCK] + mean[layout.DIVERGENCE],
             motion_noise=math.sqrt(self._adaptive_q.density_m2ps3[0]),
-            revision_m=mean[layout.LAST_POSITION] - predicted_last_m,
+            revision_m=self._last_position_m() - predicted_last_m,
             signal_results=results,
         )
 

@@ -11,7 +11,10 @@ WIND_UP = 15  # Cycles that the antenna has turned.
 WET_DELAY = 16  # At the zenith, beyond the model's.
 SHELL = slice(17, 20)  # The ionosphere's vertical delay on L1, and its slopes east and north.
 DIVERGENCE = 20  # Of all code from all phase, as after a repeater or in a replayed signal.
-BAND_BIAS = 21  # The first of the receiver's code biases, which hold the systems' offsets too.
+ORIGIN = slice(21, 24)  # A copy of the position at which the odometry began.
+FRAME_OFFSET = slice(24, 27)  # From the satellites' frame to the anchors'.
+ANCHOR_ERROR = slice(27, 30)  # The correlated part, in units of its sigma.
+BAND_BIAS = 30  # The first of the receiver's code biases, which hold the systems' offsets too.
 HEAD = BAND_BIAS + len(BANDS)
 
 # Within a satellite's block. Each of the last two is a pair: the upper band, then the lower.

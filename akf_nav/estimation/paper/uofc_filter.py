@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from akf_nav.estimation.filter_interface import FilterOutput, SignalResults
+from akf_nav.estimation.filter_interface import FilterOutput, Motion, SignalResults, Vector
 from akf_nav.estimation.kalman import UNKNOWN_M2, State, add_to_diagonal, whitener
 from akf_nav.estimation.measurements.clock_jumps import whole_milliseconds_m
 from akf_nav.estimation.measurements.preprocessing import Measurements
@@ -67,6 +67,7 @@ class UofcFilter:
         if not settings.static:
             self._nominal[ACCELERATION] = _ACCELERATION_M2PS5
         self._epochs = 0
+        self._position = self._origin = Vector(start_m, np.zeros((3, 3)))
 
     def expected_position_m(self, step_s: float) -> Floats:
         return self._state.mean[POSITION] + step_s * self._velocity()[0]
@@ -112,6 +113,9 @@ class UofcFilter:
         )
         return self._output(density, signal_results)
 
+    def mark_origin(self) -> None:
+        self._origin = self._position
+
     def _adapt_q(self, step: Floats, restarted: Ints) -> None:
         """Equation 19e, except for the first steps and new ambiguities, which are convergence."""
         step[restarted] = np.nan
@@ -122,11 +126,20 @@ class UofcFilter:
     def _output(self, density: Floats, signal_results: SignalResults) -> FilterOutput:
         state, (velocity_mps, velocity_m2ps2) = self._state, self._velocity()
         driven = POSITION if self._settings.static else ACCELERATION
+        last = self._position
+        self._position = position = Vector(
+            state.mean[POSITION].copy(), state.covariance[POSITION, POSITION].copy()
+        )
+        if self._epochs == 1:
+            self.mark_origin()
+        # This state keeps no earlier position, so it cannot tell a revision from a movement.
+        movement, displacement = (
+            position.plus(Vector(-earlier.m, earlier.m2)) for earlier in (last, self._origin)
+        )
         return FilterOutput(
-            position_m=state.mean[POSITION].copy(),
-            velocity_mps=velocity_mps,
-            position_m2=state.covariance[POSITION, POSITION],
-            velocity_m2ps2=velocity_m2ps2,
+            motion=Motion(
+                position.m, velocity_mps, position.m2, velocity_m2ps2, movement, displacement
+            ),
             clock_m=state.mean[CLOCK],
             motion_noise=math.sqrt(density[driven].mean()),
             revision_m=np.zeros(3),

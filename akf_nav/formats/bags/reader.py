@@ -8,11 +8,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from akf_nav.errors import InputError
+from akf_nav.formats.anchor_messages import RecordedMessage
 from akf_nav.formats.bags.files import METADATA, stage, storage_files, storage_of
 from akf_nav.formats.bags.topics import choose_topics
 from akf_nav.formats.extras import require
 from akf_nav.formats.source import Warn
-from akf_nav.ublox.messages import UbxMessage
 
 
 def is_bag(path: str | Path) -> bool:
@@ -21,7 +21,9 @@ def is_bag(path: str | Path) -> bool:
     return path.name == METADATA or (path / METADATA).is_file() or bool(storage_files(path)[0])
 
 
-def read_bag(path: str | Path, warn: Warn, namespace: str | None = None) -> Iterator[UbxMessage]:
+def read_bag(
+    path: str | Path, warn: Warn, namespace: str | None = None
+) -> Iterator[RecordedMessage]:
     """Every whole message of one receiver. At the end, one warning says what was not whole."""
     require("rosbags", f"reading {path}")
     from akf_nav.formats.bags.storage import StorageFile

@@ -12,12 +12,11 @@ from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, TypesysError, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
+from akf_nav.formats.anchor_messages import RecordedMessage, from_ros
 from akf_nav.formats.bags.files import ZSTD_MAGIC, Storage, zstd
 from akf_nav.formats.bags.salvage import Records, Salvage
 from akf_nav.formats.bags.topics import Topic
 from akf_nav.ublox.definitions import DEFINITIONS
-from akf_nav.ublox.drivers import from_driver
-from akf_nav.ublox.messages import UbxMessage
 
 
 @cache
@@ -56,7 +55,7 @@ class StorageFile:
         """Those that have messages."""
         return self._definitions.keys()
 
-    def messages(self, topics: Collection[Topic]) -> Iterator[UbxMessage]:
+    def messages(self, topics: Collection[Topic]) -> Iterator[RecordedMessage]:
         parsers = {
             topic: _parser(topic.type, definition, self._is_ros1)
             for topic, definition in self._definitions.items()
@@ -66,7 +65,7 @@ class StorageFile:
             try:
                 if not self._is_ros1 and data.startswith(ZSTD_MAGIC):  # No CDR starts so.
                     data = zstd().decompress(data)
-                message = from_driver(parsers[topic](data))
+                message = from_ros(parsers[topic](data))
             except Exception:
                 self.unreadable += 1
             else:

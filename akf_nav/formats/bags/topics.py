@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from akf_nav.errors import InputError
+from akf_nav.formats.anchor_messages import DATED_ANCHOR_TOPIC, NAV_SAT_FIX
 from akf_nav.ublox.drivers import TYPE_NAMES
 from akf_nav.ublox.messages import NavPvt, Rawx, Sfrbx
 
@@ -28,7 +29,7 @@ class Topic(NamedTuple):
 
 
 def choose_topics(bag: Path, topics: Collection[Topic], namespace: str | None) -> set[Topic]:
-    """At most one each of RAWX, SFRBX and NAV-PVT."""
+    """At most one each of RAWX, SFRBX, NAV-PVT and a node's anchors."""
     by_kind = [
         sorted(topic for topic in topics if _KINDS.get(topic.type) is kind)
         for kind in (Rawx, Sfrbx, NavPvt)
@@ -44,7 +45,13 @@ def choose_topics(bag: Path, topics: Collection[Topic], namespace: str | None) -
     for candidates in others:
         if own := [topic for topic in candidates if _belongs(topic, receiver, receivers)]:
             chosen.add(max(own, key=lambda topic: _similarity(topic, receiver)))
-    return chosen
+    anchors = [
+        topic
+        for topic in sorted(topics)
+        if topic.type == NAV_SAT_FIX and topic.path.endswith(f"/{DATED_ANCHOR_TOPIC}")
+        if _belongs(topic, receiver, receivers)
+    ]
+    return chosen | set(anchors[:1])
 
 
 def _select_receiver(bag: Path, receivers: list[Topic], namespace: str | None) -> Topic:
@@ -64,7 +71,7 @@ def _select_receiver(bag: Path, receivers: list[Topic], namespace: str | None) -
 
 def _belongs(topic: Topic, receiver: Topic, receivers: list[Topic]) -> bool:
     """Subframes are the same from any receiver, but a fix from another namespace is not ours."""
-    if _KINDS[topic.type] is Sfrbx:
+    if _KINDS.get(topic.type) is Sfrbx:
         return True
     inner, outer = sorted((f"{t.namespace.rstrip('/')}/" for t in (topic, receiver)), reverse=True)
     closest = max(_similarity(topic, other) for other in receivers)

@@ -15,11 +15,17 @@ import yaml
 from rosbags.rosbag2 import StoragePlugin, Writer
 
 from akf_nav.errors import InputError
+from akf_nav.formats.anchor_messages import (
+    DATED_ANCHOR_TOPIC,
+    NAV_SAT_FIX,
+    DatedAnchor,
+    RecordedMessage,
+)
 from akf_nav.formats.bags.files import METADATA, METADATA_KEY
 from akf_nav.formats.bags.storage import own_types
 from akf_nav.gnss.time import GPS_EPOCH_UNIX_S, tabulated_leap_s
 from akf_nav.ublox.drivers import TOPICS, TYPE_NAMES, UBLOX_MSGS, to_driver
-from akf_nav.ublox.messages import Rawx, UbxMessage
+from akf_nav.ublox.messages import Rawx
 
 _HUMBLE_VERSION = 5
 _SPACING_NS = 200_000  # Between messages that carry no time. A player keeps only the last ten.
@@ -28,7 +34,7 @@ _LAST_UNIX_S = 2**31  # ROS time ends here.
 _MAX_UNDATED = 100_000
 
 
-def write_bag(path: Path, messages: Iterable[UbxMessage], storage: str) -> Counter[str]:
+def write_bag(path: Path, messages: Iterable[RecordedMessage], storage: str) -> Counter[str]:
     """The folder appears only once it is whole. Returns how many messages each topic has."""
     if path.exists() or path.is_symlink():
         raise InputError(f"{path} exists already; remove it or choose another output")
@@ -44,17 +50,21 @@ def write_bag(path: Path, messages: Iterable[UbxMessage], storage: str) -> Count
     return counts
 
 
-def _record(path: Path, messages: Iterable[UbxMessage], plugin: StoragePlugin) -> Counter[str]:
+def _record(path: Path, messages: Iterable[RecordedMessage], plugin: StoragePlugin) -> Counter[str]:
     types, names = own_types(), TYPE_NAMES[UBLOX_MSGS]
     counts: Counter[str] = Counter()
     connections = {}
     with Writer(path, version=8, storage_plugin=plugin) as writer:
         for stamp_ns, message in _stamped(iter(messages)):
-            topic, name = f"/{TOPICS[UBLOX_MSGS][type(message)]}", names[type(message)]
+            if isinstance(message, DatedAnchor):
+                topic, name = f"/akf_nav/{DATED_ANCHOR_TOPIC}", NAV_SAT_FIX
+                ros_message = message.to_fix(make)
+            else:
+                topic, name = f"/{TOPICS[UBLOX_MSGS][type(message)]}", names[type(message)]
+                ros_message = to_driver(message, UBLOX_MSGS, make)
             if topic not in connections:
                 connections[topic] = writer.add_connection(topic, name, typestore=types)
-            data = types.serialize_cdr(to_driver(message, UBLOX_MSGS, make), name)
-            writer.write(connections[topic], stamp_ns, data)
+            writer.write(connections[topic], stamp_ns, types.serialize_cdr(ros_message, name))
             counts[topic] += 1
     return counts
 
@@ -65,7 +75,7 @@ def make(type_name: str, **fields: Any) -> Any:
     return own_types().types[type_name](**fields | arrays)
 
 
-def _stamped(messages: Iterator[UbxMessage]) -> Iterator[tuple[int, UbxMessage]]:
+def _stamped(messages: Iterator[RecordedMessage]) -> Iterator[tuple[int, RecordedMessage]]:
     """Each RAWX at its UTC, so that the bag plays in real time. Stamps rise strictly, whatever
     the receiver's time does, because a bag is read in their order."""
     leading = []
@@ -88,7 +98,7 @@ def _stamped(messages: Iterator[UbxMessage]) -> Iterator[tuple[int, UbxMessage]]
         yield stamp_ns, message
 
 
-def _utc_ns(message: UbxMessage) -> int | None:
+def _utc_ns(message: RecordedMessage) -> int | None:
     if not isinstance(message, Rawx) or (time := message.time) is None:
         return None
     unix_s = time.gps_s - tabulated_leap_s(time.gps_s) + GPS_EPOCH_UNIX_S

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from akf_nav.errors import InputError
-from akf_nav.estimation.setting_fields import check_settings, setting
+from akf_nav.estimation.setting_fields import check_place, check_settings, setting
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,10 +25,14 @@ class NodeSettings:
     )
     frame_id: str = setting("gps", "The antenna's frame.")
     odometry_frame_id: str = setting("gps_enu", "The east-north-up frame about the datum.")
-    datum: tuple[float, ...] = setting(
+    continuous_frame_id: str = setting("gps_odom", "The frame of the continuous odometry.")
+    publish_tf: bool = setting(
+        False, "Broadcast the continuous pose, from continuous_frame_id to frame_id."
+    )
+    home: tuple[float, ...] = setting(
         (),
-        "The odometry's origin: latitude and longitude in degrees, and ellipsoidal height in "
-        "metres. Unset, it is the first fix.",
+        "Where the antenna is when ~/at_home is called: latitude and longitude in degrees, and "
+        "ellipsoidal height in metres.",
     )
     full_covariance: bool = setting(
         False,
@@ -47,16 +51,9 @@ class NodeSettings:
 
     def __post_init__(self) -> None:
         check_settings(self)
-        if not self.frame_id or not self.odometry_frame_id:
-            raise InputError("frame_id and odometry_frame_id cannot be empty; name the frames")
-        if self.datum and not _is_place(self.datum):
-            raise InputError(
-                f"datum cannot be {list(self.datum)}; give [latitude_deg, longitude_deg, height_m]"
-            )
-
-
-def _is_place(numbers: tuple[float, ...]) -> bool:
-    if len(numbers) != 3:
-        return False
-    latitude_deg, longitude_deg, height_m = numbers
-    return abs(latitude_deg) <= 90 and abs(longitude_deg) <= 180 and abs(height_m) < 1e6
+        check_place("home", self.home)
+        for name in "frame_id", "odometry_frame_id", "continuous_frame_id":
+            if not getattr(self, name):
+                raise InputError(f"{name} cannot be empty; name the frame")
+        if self.publish_tf and self.continuous_frame_id == self.frame_id:
+            raise InputError("publish_tf cannot join a frame to itself; change continuous_frame_id")

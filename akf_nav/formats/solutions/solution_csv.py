@@ -5,7 +5,7 @@ from __future__ import annotations
 from datetime import datetime, timezone
 from typing import TextIO
 
-from akf_nav.estimation.solution import Estimate, Solution
+from akf_nav.estimation.solution import ContinuousOdometry, Estimate, Solution
 
 _ESTIMATE_FORMATS = {
     "x_m": ".4f", "y_m": ".4f", "z_m": ".4f",
@@ -14,7 +14,10 @@ _ESTIMATE_FORMATS = {
     "cov_ee_m2": ".7g", "cov_en_m2": ".7g", "cov_eu_m2": ".7g",
     "cov_nn_m2": ".7g", "cov_nu_m2": ".7g", "cov_uu_m2": ".7g",
 }  # fmt: skip
-COLUMNS = ("gps_week", "gps_tow_s", "utc", "status", *_ESTIMATE_FORMATS, "satellites")
+COLUMNS = (
+    "gps_week", "gps_tow_s", "utc", "status", *_ESTIMATE_FORMATS, "satellites",
+    "odom_e_m", "odom_n_m", "odom_u_m", "odom_sigma_m", "anchor_age_s",
+)  # fmt: skip
 
 _ESTIMATE = ",".join(f"%{spec}" for spec in _ESTIMATE_FORMATS.values())
 _NO_ESTIMATE = "," * (len(_ESTIMATE_FORMATS) - 1)
@@ -30,9 +33,11 @@ class CsvWriter:
     def write(self, solution: Solution) -> None:
         week, tow_s = solution.time
         estimate = _estimate_cells(solution.estimate) if solution.estimate else _NO_ESTIMATE
+        age_s = solution.anchors.age_s if solution.anchors else None
         self._stream.write(
             f"{week},{tow_s:.7f},{utc_text(solution.utc_unix_s)},{solution.status.value},"
-            f"{estimate},{solution.satellites}\n"
+            f"{estimate},{solution.satellites},{_odometry_cells(solution.odometry)},"
+            f"{'' if age_s is None else format(age_s, '.3f')}\n"
         )
 
 
@@ -55,3 +60,9 @@ def _estimate_cells(estimate: Estimate) -> str:
         *estimate.velocity_enu_mps.tolist(),
         *(ee, en, eu, nn, nu, uu),
     )
+
+
+def _odometry_cells(odometry: ContinuousOdometry | None) -> str:
+    if odometry is None:
+        return ",,,"
+    return "{:.4f},{:.4f},{:.4f},{:.4f}".format(*odometry.position_enu_m.tolist(), odometry.sigma_m)

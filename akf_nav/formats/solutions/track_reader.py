@@ -50,6 +50,7 @@ class Point(NamedTuple):
     is_fix: bool
     ecef_m: _Triple = UNKNOWN
     covariance_m2: _Triple = UNKNOWN  # East-east, east-north and north-north.
+    vertical_m2: float = math.nan
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,15 +61,16 @@ class Track:
     is_fix: Bools
     ecef_m: Floats
     covariance_m2: Floats
+    vertical_m2: Floats
 
     @classmethod
     def of(cls, points: Iterable[Point]) -> Track:
         flat = array("d")
-        for gps_s, is_fix, ecef_m, covariance_m2 in points:
-            flat.extend((gps_s, is_fix, *ecef_m, *covariance_m2))
-        table = np.array(flat).reshape(-1, 8)
+        for gps_s, is_fix, ecef_m, covariance_m2, vertical_m2 in points:
+            flat.extend((gps_s, is_fix, *ecef_m, *covariance_m2, vertical_m2))
+        table = np.array(flat).reshape(-1, 9)
         table = table[np.unique(table[:, 0], return_index=True)[1]]
-        return cls(table[:, 0], table[:, 1] > 0, table[:, 2:5], table[:, 5:])
+        return cls(table[:, 0], table[:, 1] > 0, table[:, 2:5], table[:, 5:8], table[:, 8])
 
     @classmethod
     def of_solutions(cls, solutions: Iterable[Solution]) -> Track:
@@ -95,12 +97,13 @@ def read_track(
     with open_lines(path, lambda _: None) as text:
         first = next(filter(str.strip, text.lines), "")
     with open_lines(path, warn) as text:
-        if first.startswith("%") or _POS_ROW.match(first):
+        if is_pos := first.startswith("%") or _POS_ROW.match(first):
             track = Track.of(_pos_points(text, rtk))
         else:
             track = Track.of(_csv_points(text, near_s))
     if not len(track.gps_s):
-        raise InputError(f"{path} holds no epoch; check the run that wrote it")
+        wanted = f" that is RTK {rtk.name.lower()}" if rtk and is_pos else ""
+        raise InputError(f"{path} holds no epoch{wanted}; check the run that wrote it")
     return track
 
 
@@ -129,7 +132,7 @@ def _receiver_track(path: Path, warn: Warn, rtk: Rtk, namespace: str | None) -> 
     )
     if not len(track.gps_s):
         wanted = f"an RTK {rtk.name.lower()} solution" if rtk else "a fix"
-        raise InputError(f"{path} has no NAV-PVT with {wanted}; give another reference")
+        raise InputError(f"{path} has no NAV-PVT with {wanted}; give another file")
     return track
 
 
@@ -156,8 +159,13 @@ def _csv_point(row: Row, gps_s: float) -> Point:
     columns = _ECEF_COLUMNS if "x_m" in row.cells else _GEODETIC_COLUMNS
     if not (ecef_m := place_ecef_m(*map(row.number, columns))):
         raise row.refusal(f"there is no place on Earth; fill in {', '.join(columns)}")
-    ee, en, nn = (row.number(f"cov_{axes}_m2") for axes in ("ee", "en", "nn"))
-    return Point(gps_s, True, ecef_m, (ee, en, nn))
+    ee, en, nn, uu = (row.number(f"cov_{axes}_m2") for axes in ("ee", "en", "nn", "uu"))
+    if not math.isnan(sigma_m := row.number("sigma_m")):
+        if not 0 < sigma_m < 1e6:
+            raise row.refusal(f"sigma_m is {sigma_m:g}; give metres above 0, or leave it empty")
+        ee = nn = uu = sigma_m**2
+        en = 0.0
+    return Point(gps_s, True, ecef_m, (ee, en, nn), uu)
 
 
 def _pos_points(text: LineReader, rtk: Rtk) -> Iterator[Point]:
@@ -191,11 +199,11 @@ def _pos_row(words: list[str], scale: str) -> tuple[Point, int] | None:
         return None
     if scale != "GPST":
         time = to_gps(time.plus(-_JAPAN_AHEAD_S * (scale == "JST")), "UTC")
-    covariance_m2 = UNKNOWN
+    covariance_m2, uu = UNKNOWN, math.nan
     if len(rest) > 5 and ecef_m != (a, b, c):
-        nn, ee, _, en = (root * abs(root) for root in rest[1:5])
+        nn, ee, uu, en = (root * abs(root) for root in rest[1:5])
         covariance_m2 = (ee, en, nn)
-    return Point(time.gps_s, True, ecef_m, covariance_m2), int(quality)
+    return Point(time.gps_s, True, ecef_m, covariance_m2, uu), int(quality)
 
 
 def _pos_time(first: str, second: str) -> GpsTime | None:

@@ -22,6 +22,8 @@ class Diagnostics:
     def __init__(
         self, node: Executable, settings: NodeSettings, health: Health, inputs: list[Subscription]
     ) -> None:
+        """`inputs` ends with RAWX."""
+        self._rawx_topic = inputs[-1].topic_name
         self._node, self._settings, self._health, self._inputs = node, settings, health, inputs
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         # A steady clock ticks even when simulated time does not.
@@ -60,7 +62,7 @@ class Diagnostics:
                     f"QoS mismatch: {topic} is published best effort; "
                     "set input_reliability to best_effort",
                 )
-        if not self._node.count_publishers(self._inputs[0].topic_name):
+        if not self._node.count_publishers(self._rawx_topic):
             for package, topics in TOPICS.items():
                 is_other = package != self._settings.input_messages
                 if is_other and self._node.count_publishers(topics[Rawx]):
@@ -70,7 +72,7 @@ class Diagnostics:
 
     def _explain_no_rawx(self) -> Finding:
         """If a driver is already running, the fault lies between it and the receiver."""
-        topic = self._inputs[0].topic_name
+        topic = self._rawx_topic
         publishers = self._node.get_publishers_info_by_topic(topic)
         if not publishers:
             return NO_RAWX

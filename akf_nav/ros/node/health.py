@@ -12,6 +12,7 @@ from typing import NamedTuple
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Reason, Solution
 from akf_nav.gnss.signals import System, system_of
+from akf_nav.ros.node.anchor_monitor import AnchorMonitor
 from akf_nav.ros.node.band_monitor import BandMonitor
 from akf_nav.ublox.messages import Rawx
 
@@ -57,7 +58,7 @@ class Level(IntEnum):
 
 class Finding(NamedTuple):
     level: Level
-    text: str  # Holds no changing numbers, since the log throttles warnings by their text.
+    text: str
 
 
 STARTING = Finding(Level.WARN, "Waiting for the first RAWX")
@@ -80,6 +81,7 @@ class Health:
     def __init__(self, now_s: float, systems: Collection[str] = Settings().systems) -> None:
         self._solution: Solution | None = None
         self._counts = dict.fromkeys(_COUNTS, 0)
+        self.anchors = AnchorMonitor()
         self._bands = BandMonitor(systems)
         self._rawx_at_s = now_s
         self._fault_at_s = -math.inf
@@ -116,6 +118,8 @@ class Health:
         self._work_s.append(work_s)
         self._counts["epochs"] += 1
         self._counts["restarts"] += solution.restarted
+        if solution.anchors:
+            self.anchors.note_report(solution.anchors, now_s)
         if solution.signals:
             self._counts["slips"] += int(solution.signals.slipped.sum())
             self._counts["rejections"] += int(solution.signals.rejected.sum())
@@ -140,6 +144,8 @@ class Health:
             yield Finding(Level.ERROR, "No RAWX is arriving any more: check the cable and driver")
         else:
             yield from self._findings_in(self._solution)
+        if warning := self.anchors.warning(now_s):
+            yield Finding(Level.WARN, warning)
 
     def _findings_in(self, solution: Solution) -> Iterator[Finding]:
         reason, signals = solution.reason, solution.signals
@@ -162,7 +168,7 @@ class Health:
                     yield Finding(Level.WARN, _ONE_BAND_OF[system])
 
     def figures(self) -> dict[str, str]:
-        figures: dict[str, object] = dict(self._counts)
+        figures: dict[str, object] = {**self._counts, **self.anchors.figures()}
         if solution := self._solution:
             used = satellites_by_system(solution)
             figures |= {"status": solution.status.value, "satellites": solution.satellites}
@@ -175,4 +181,6 @@ class Health:
                 east, north, up = solution.estimate.covariance_enu_m2.diagonal()
                 figures["horizontal_sigma_m"] = f"{math.sqrt(east + north):.3f}"
                 figures["vertical_sigma_m"] = f"{math.sqrt(up):.3f}"
+            if solution.odometry:
+                figures["odometry_sigma_m"] = f"{solution.odometry.sigma_m:.3f}"
         return {name: str(value) for name, value in figures.items()}

@@ -1,7 +1,7 @@
-"""RAWX and SFRBX, put back in the order in which they were sent.
+"""RAWX, SFRBX and anchors, put back in the order in which they were sent.
 
-That order decides at which epoch an ephemeris is first used, which affects every later fix.
-An executor would serve the two topics in turns, and Humble's hides the send times from callbacks.
+That order decides at which epoch an ephemeris or an anchor is first used, which affects every
+later fix. An executor would serve the topics in turns, and Humble's hides the send times.
 """
 
 from __future__ import annotations
@@ -18,10 +18,16 @@ from rclpy.time import Time
 from rclpy.waitable import NumberOfEntities, Waitable
 from std_msgs.msg import Header
 
+from akf_nav.formats.anchor_messages import (
+    DATED_ANCHOR_TOPIC,
+    NAV_SAT_FIX,
+    RecordedMessage,
+    from_ros,
+)
 from akf_nav.formats.parameters.node_settings import NodeSettings
 from akf_nav.ros.driver_messages import PROGRESS_QOS, PROGRESS_TOPIC, message_class
-from akf_nav.ublox.drivers import TOPICS, TYPE_NAMES, from_driver, rawx_from_cdr
-from akf_nav.ublox.messages import Rawx, Sfrbx, UbxMessage
+from akf_nav.ublox.drivers import TOPICS, TYPE_NAMES, rawx_from_cdr
+from akf_nav.ublox.messages import NavPvt, Rawx, Sfrbx, UbxMessage
 
 
 class ReceivedMessage(NamedTuple):
@@ -29,10 +35,10 @@ class ReceivedMessage(NamedTuple):
     message_class: Any
     serialized: bytes
 
-    def decode(self) -> UbxMessage:
+    def decode(self) -> RecordedMessage:
         if self.message_class.__name__ == "RxmRAWX" and (rawx := rawx_from_cdr(self.serialized)):
             return rawx
-        return from_driver(deserialize_message(self.serialized, self.message_class))
+        return from_ros(deserialize_message(self.serialized, self.message_class))
 
 
 class _InputCallbackGroup(ReentrantCallbackGroup):
@@ -52,7 +58,11 @@ class InputQueue(Waitable):
     """Input waits in its queues until simulated time starts, so that no stamp is zero."""
 
     def __init__(
-        self, node: Node, settings: NodeSettings, handle: Callable[[ReceivedMessage], None]
+        self,
+        node: Node,
+        settings: NodeSettings,
+        takes_nav_pvt: bool,
+        handle: Callable[[ReceivedMessage], None],
     ):
         super().__init__(_InputCallbackGroup(node))
         self._node, self._handle = node, handle
@@ -61,14 +71,17 @@ class InputQueue(Waitable):
             depth=settings.input_depth,
             reliability=ReliabilityPolicy[settings.input_reliability.upper()],
         )
-        names = [(TYPE_NAMES[package][kind], TOPICS[package][kind]) for kind in (Rawx, Sfrbx)]
+        # RAWX comes last: a player that has discovered it has then discovered the others too.
+        kinds: list[type[UbxMessage]] = [NavPvt, Sfrbx, Rawx] if takes_nav_pvt else [Sfrbx, Rawx]
+        names = [(NAV_SAT_FIX, f"~/{DATED_ANCHOR_TOPIC}")]
+        names += [(TYPE_NAMES[package][kind], TOPICS[package][kind]) for kind in kinds]
         self.subscriptions = [
             node.create_subscription(
                 message_class(type_name), topic, handle, qos, callback_group=self.callback_group
             )
             for type_name, topic in names
         ]
-        progress_topic = PROGRESS_TOPIC.format(rawx=self.subscriptions[0].topic_name)
+        progress_topic = PROGRESS_TOPIC.format(rawx=self.subscriptions[-1].topic_name)
         self._progress = node.create_publisher(Header, progress_topic, PROGRESS_QOS)
         self._wait_set_indices: list[int] = []
         node.add_waitable(self)
@@ -86,7 +99,7 @@ class InputQueue(Waitable):
             self._progress.publish(Header(stamp=stamp, frame_id=name))
 
     def take_data(self) -> list[ReceivedMessage]:
-        """Takes until both queues are empty at once, so that no older message is left behind."""
+        """Takes until all queues are empty at once, so that no older message is left behind."""
         batch: list[ReceivedMessage] = []
         while taken := [received for source in self.subscriptions if (received := _take(source))]:
             batch += taken

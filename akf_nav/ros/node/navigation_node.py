@@ -1,4 +1,4 @@
-"""akf_nav_node: raw measurements in; NavSatFix, Odometry, velocity and time out."""
+"""akf_nav_node: raw measurements and anchors in; NavSatFix, Odometry, velocity and time out."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from sensor_msgs.msg import NavSatFix, TimeReference
 from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 
+from akf_nav.errors import InputError
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Estimate, Solution, Status
 from akf_nav.formats.parameters.node_settings import NodeSettings
@@ -22,6 +23,8 @@ from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.ros.executable import Executable, run_executable
 from akf_nav.ros.live_file import LiveFile
 from akf_nav.ros.node import output_messages
+from akf_nav.ros.node.anchor_inputs import AnchorInputs
+from akf_nav.ros.node.continuous_output import ContinuousOutput
 from akf_nav.ros.node.diagnostics import Diagnostics
 from akf_nav.ros.node.header_stamps import HeaderStamper
 from akf_nav.ros.node.health import Health
@@ -42,7 +45,7 @@ class NavigationNode(Executable):
         report_misspellings(self)
         cache = Path(settings.ephemeris_cache).expanduser() if settings.ephemeris_cache else None
         self._pipeline = Pipeline(filter_settings, cache, self.warn)
-        self._datum = Geodetic(*settings.datum) if settings.datum else None
+        self._datum = Geodetic(*filter_settings.datum) if filter_settings.datum else None
         self._stamper = HeaderStamper()
         self._health = Health(time.monotonic(), filter_settings.systems)
         self._status = Status.NONE
@@ -53,9 +56,12 @@ class NavigationNode(Executable):
         self._odometry = self.create_publisher(Odometry, "~/odometry", DEPTH)
         self._velocity = self.create_publisher(TwistWithCovarianceStamped, "~/velocity", DEPTH)
         self._time_reference = self.create_publisher(TimeReference, "~/time_reference", DEPTH)
+        self._continuous = ContinuousOutput(self, settings)
+        self._anchors = AnchorInputs(self, filter_settings, settings, self._pipeline, self._health)
         self.create_service(Trigger, "~/reset", self._reset)
         self.create_timer(_CACHE_PERIOD_S, self._pipeline.save_cache)
-        self._input_queue = InputQueue(self, settings, self._receive)
+        takes_nav_pvt = filter_settings.anchor_source == "receiver"
+        self._input_queue = InputQueue(self, settings, takes_nav_pvt, self._receive)
         Diagnostics(self, settings, self._health, self._input_queue.subscriptions)
         gc.freeze()  # A full collection over all that is loaded by now would delay a fix.
 
@@ -74,7 +80,11 @@ class NavigationNode(Executable):
 
     def _handle(self, received: ReceivedMessage) -> None:
         now_ns, steady_s = self.get_clock().now().nanoseconds, time.monotonic()
-        message = received.decode()
+        try:
+            message = received.decode()
+        except InputError as error:  # Only an anchor is checked as it is decoded.
+            self._anchors.refuse(error)
+            return
         if isinstance(message, Rawx | Sfrbx):
             self._health.note_send_time(received.sent_ns)
         if isinstance(message, Sfrbx):
@@ -95,14 +105,18 @@ class NavigationNode(Executable):
             solution = output_messages.without_up_correlations(solution)
         utc_ns = None if solution.utc_unix_s is None else round(solution.utc_unix_s * 1e6) * 1000
         in_utc = self._settings.stamp_source == "gnss"
-        stamp = output_messages.time_message(utc_ns if utc_ns and in_utc else ros_ns)
+        stamp_ns = utc_ns if utc_ns and in_utc else ros_ns
+        stamp = output_messages.time_message(stamp_ns)
         header = Header(stamp=stamp, frame_id=self._settings.frame_id)
         self._fix.publish(output_messages.nav_sat_fix(header, solution))
         if solution.status is Status.FIX and solution.estimate:
             local = Header(stamp=stamp, frame_id=self._settings.odometry_frame_id)
             self._publish_motion(local, solution.estimate)
+        if solution.odometry:
+            self._continuous.publish(stamp, solution.odometry)
         if utc_ns:
             self._time_reference.publish(output_messages.time_reference(header, utc_ns))
+        self._anchors.clock.note_epoch(solution, stamp_ns, ros_ns)
 
     def _publish_motion(self, header: Header, estimate: Estimate) -> None:
         if self._datum is None:
@@ -118,13 +132,17 @@ class NavigationNode(Executable):
                 f"Fix, from {solution.satellites} satellites", throttle_duration_sec=10.0
             )
         self._status = solution.status
+        for warning in solution.anchors.warnings if solution.anchors else ():
+            self.warn(warning)
         if self._csv:
             self._csv.write(solution)
 
     def _reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         self._pipeline.reset()
         response.success = True
-        response.message = "The filter restarts. Ephemerides and datum stay."
+        response.message = (
+            "The filter restarts. Ephemerides, datum, odometry and frame offset stay."
+        )
         return response
 
 

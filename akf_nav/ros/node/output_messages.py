@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 from builtin_interfaces.msg import Time
@@ -12,11 +13,14 @@ from nav_msgs.msg import Odometry
 from sensor_msgs.msg import NavSatFix, NavSatStatus, TimeReference
 from std_msgs.msg import Header
 
-from akf_nav.estimation.solution import Estimate, Solution, Status
+from akf_nav.estimation.solution import ContinuousOdometry, Estimate, Solution, Status
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.signals import System
 from akf_nav.ros.node.health import satellites_by_system
+
+_State = Estimate | ContinuousOdometry
+_SomeState = TypeVar("_SomeState", Estimate, ContinuousOdometry)
 
 _UNOBSERVED = 1e3  # The largest variance that robot_localization takes without complaint.
 _NO_POSITION_M2 = 1e14  # The variance when there is no position: an Earth-sized sigma.
@@ -42,16 +46,21 @@ def without_up_correlations(solution: Solution) -> Solution:
     robot_localization's two_d_mode sets the z variance to 1e-6 and keeps those terms. The matrix
     is then indefinite, and its EKF diverges.
     """
-    if (estimate := solution.estimate) is None:
-        return solution
-    estimate = replace(
-        estimate,
-        covariance_enu_m2=estimate.covariance_enu_m2 * _HORIZONTAL_AND_VERTICAL,
-        velocity_covariance_enu_m2ps2=(
-            estimate.velocity_covariance_enu_m2ps2 * _HORIZONTAL_AND_VERTICAL
-        ),
+    estimate, continuous = solution.estimate, solution.odometry
+    return replace(
+        solution,
+        estimate=estimate and _decoupled(estimate),
+        odometry=continuous and _decoupled(continuous),
     )
-    return replace(solution, estimate=estimate)
+
+
+def _decoupled(state: _SomeState) -> _SomeState:
+    return replace(
+        state,
+        covariance_enu_m2=state.covariance_enu_m2 * _HORIZONTAL_AND_VERTICAL,
+        velocity_covariance_enu_m2ps2=state.velocity_covariance_enu_m2ps2
+        * _HORIZONTAL_AND_VERTICAL,
+    )
 
 
 def nav_sat_fix(header: Header, solution: Solution) -> NavSatFix:
@@ -69,22 +78,36 @@ def nav_sat_fix(header: Header, solution: Solution) -> NavSatFix:
 
 
 def odometry(header: Header, antenna_frame: str, estimate: Estimate, datum: Geodetic) -> Odometry:
+    offset_m = datum.enu_axes() @ (estimate.ecef_m - datum.ecef_m())
+    return odometry_at(header, antenna_frame, offset_m, course_rad(estimate), estimate)
+
+
+def course_rad(state: _State) -> float:
+    east_mps, north_mps, _ = state.velocity_enu_mps.tolist()
+    return math.atan2(north_mps, east_mps)
+
+
+def is_moving(state: _State) -> bool:
+    east_mps, north_mps, _ = state.velocity_enu_mps.tolist()
+    east_m2ps2, north_m2ps2, _ = state.velocity_covariance_enu_m2ps2.diagonal().tolist()
+    return bool(east_mps**2 + north_mps**2 > _MOVING_SIGMAS**2 * (east_m2ps2 + north_m2ps2))
+
+
+def odometry_at(
+    header: Header, antenna_frame: str, position_m: Floats, yaw: float, state: _State
+) -> Odometry:
     """The antenna's frame is level, and its x axis points along the course over ground."""
     message = Odometry(header=header, child_frame_id=antenna_frame)
     pose = message.pose.pose
-    offset_m = datum.enu_axes() @ (estimate.ecef_m - datum.ecef_m())
-    pose.position.x, pose.position.y, pose.position.z = offset_m.tolist()
-
-    east_mps, north_mps, _ = estimate.velocity_enu_mps.tolist()
-    yaw = math.atan2(north_mps, east_mps)
+    pose.position.x, pose.position.y, pose.position.z = position_m.tolist()
     pose.orientation.z, pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
     cos, sin = math.cos(yaw), math.sin(yaw)
     to_antenna = np.array([[cos, sin, 0.0], [-sin, cos, 0.0], [0.0, 0.0, 1.0]])
-    velocity_mps = to_antenna @ estimate.velocity_enu_mps
-    covariance_m2ps2 = to_antenna @ estimate.velocity_covariance_enu_m2ps2 @ to_antenna.T
+    velocity_mps = to_antenna @ state.velocity_enu_mps
+    covariance_m2ps2 = to_antenna @ state.velocity_covariance_enu_m2ps2 @ to_antenna.T
 
-    yaw_rad2 = _course_variance_rad2(velocity_mps[0], covariance_m2ps2)
-    message.pose.covariance = _six_by_six(estimate.covariance_enu_m2, yaw_rad2)
+    yaw_rad2 = covariance_m2ps2[1, 1] / velocity_mps[0] ** 2 if is_moving(state) else _UNOBSERVED
+    message.pose.covariance = _six_by_six(state.covariance_enu_m2, yaw_rad2)
     _fill_twist(message.twist, velocity_mps, covariance_m2ps2)
     return message
 
@@ -97,12 +120,6 @@ def velocity(header: Header, estimate: Estimate) -> TwistWithCovarianceStamped:
 
 def time_reference(header: Header, utc_ns: int) -> TimeReference:
     return TimeReference(header=header, time_ref=time_message(utc_ns), source="gnss")
-
-
-def _course_variance_rad2(speed_mps: float, covariance_m2ps2: Floats) -> float:
-    along, across, _ = covariance_m2ps2.diagonal()
-    is_moving = speed_mps**2 > _MOVING_SIGMAS**2 * (along + across)
-    return float(across / speed_mps**2) if is_moving else _UNOBSERVED
 
 
 def _fill_twist(twist: TwistWithCovariance, linear_mps: Floats, covariance_m2ps2: Floats) -> None:

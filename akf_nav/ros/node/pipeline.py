@@ -7,13 +7,15 @@ from collections.abc import Callable
 from pathlib import Path
 
 from akf_nav.errors import InputError
+from akf_nav.estimation.anchors.anchor import Anchor
 from akf_nav.estimation.navigator import Navigator, feed
 from akf_nav.estimation.settings import Settings
-from akf_nav.estimation.solution import Solution
+from akf_nav.estimation.solution import AnchorVerdict, Solution
+from akf_nav.formats.anchor_messages import RecordedMessage, decode
 from akf_nav.formats.ephemeris_cache import read_cache, write_cache
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.ublox.decoder import Decoder
-from akf_nav.ublox.messages import Rawx, UbxMessage
+from akf_nav.ublox.messages import Rawx
 
 SEEK_S = 10.0  # An epoch further back than this is a seek or a loop, not a late message.
 
@@ -24,10 +26,10 @@ class Pipeline:
         self._decoder, self._navigator = Decoder(), Navigator(settings)
         self._first_s: float | None = None
         self._latest_s = 0.0
-        self._since_epoch: deque[UbxMessage] = deque(maxlen=4000)
+        self._since_epoch: deque[RecordedMessage] = deque(maxlen=4000)
         self._cache_is_stale = False
 
-    def feed(self, message: UbxMessage) -> Solution | None:
+    def feed(self, message: RecordedMessage) -> Solution | None:
         if not isinstance(message, Rawx):
             self._since_epoch.append(message)
         elif time := message.time:
@@ -41,6 +43,9 @@ class Pipeline:
 
     def reset(self) -> None:
         self._navigator.reset()
+
+    def preview(self, anchor: Anchor) -> AnchorVerdict:
+        return self._navigator.preview(anchor)
 
     def save_cache(self) -> None:
         if self._cache and self._cache_is_stale:
@@ -62,9 +67,9 @@ class Pipeline:
         self._latest_s = gps_s
         self._since_epoch.clear()
 
-    def _solve(self, message: UbxMessage) -> Solution | None:
-        items = list(self._decoder.decode(message))
-        self._cache_is_stale |= any(not isinstance(item, Epoch) for item in items)
+    def _solve(self, message: RecordedMessage) -> Solution | None:
+        items = decode(message, self._decoder, self._settings.anchor_source == "receiver")
+        self._cache_is_stale |= any(not isinstance(item, Epoch | Anchor) for item in items)
         solutions = list(feed(self._navigator, items))
         return solutions[-1] if solutions else None
 

@@ -25,12 +25,16 @@ class FlowControl:
         """The nodes with both topics matched. DDS drops what is sent before a topic is matched."""
         nodes = self._present()
         for publisher in self._ubx_publishers:
-            subscribers = self._player.get_subscriptions_info_by_topic(publisher.topic_name)
-            nodes &= _names(subscribers) if publisher.get_subscription_count() else set()
+            nodes &= self._subscribers(publisher)
         return nodes
 
-    def begin_batch(self) -> None:
-        self._sent_to = self.connected()
+    def listening(self, publisher: Publisher) -> set[str]:
+        """The connected nodes that take this topic, which NAV-PVT need not be."""
+        subscribers = self._subscribers(publisher)
+        return subscribers and subscribers & self.connected()
+
+    def begin_batch(self, publisher: Publisher) -> None:
+        self._sent_to = self.listening(publisher)
 
     def note_sending(self) -> None:
         self._sent_ns = time.time_ns()
@@ -38,6 +42,11 @@ class FlowControl:
     def have_caught_up(self) -> bool:
         behind = {name for name in self._sent_to if self._handled_ns.get(name, 0) < self._sent_ns}
         return not (behind and behind & self._present())
+
+    def _subscribers(self, publisher: Publisher) -> set[str]:
+        if not publisher.get_subscription_count():
+            return set()
+        return _names(self._player.get_subscriptions_info_by_topic(publisher.topic_name))
 
     def _present(self) -> set[str]:
         return _names(self._player.get_publishers_info_by_topic(self._topic))

@@ -10,17 +10,21 @@ from functools import partial
 from pathlib import Path
 
 from rclpy.duration import Duration
+from rclpy.publisher import Publisher
 from rclpy.utilities import remove_ros_args
 from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import NavSatFix
 
 from akf_nav.errors import InputError
+from akf_nav.formats.anchor_messages import DATED_ANCHOR_TOPIC, DatedAnchor, RecordedMessage
 from akf_nav.formats.recording import read_messages
-from akf_nav.ros.driver_messages import create_publishers, to_ros
+from akf_nav.ros.driver_messages import create_publishers, make, to_ros
 from akf_nav.ros.executable import Executable, run_executable
 from akf_nav.ros.node.output_messages import time_message
 from akf_nav.ros.player.flow_control import FlowControl
 from akf_nav.ros.player.sim_clock import SimClock
-from akf_nav.ublox.messages import NavPvt, Rawx, Sfrbx, UbxMessage
+from akf_nav.ros.qos import DEPTH
+from akf_nav.ublox.messages import Rawx, Sfrbx
 
 _TICK_S = 0.01  # Between two /clock messages.
 _DISCOVERY_S = 4.0  # How long after one of a node's topics its others may appear.
@@ -31,17 +35,20 @@ _BATCH = 50  # Messages that may be on their way to a node, unconfirmed.
 class Player(Executable):
     """Keeps step with every akf_nav node that listens.
 
-    DDS keeps the order within a topic only. So the player changes from RAWX to SFRBX, or back,
+    DDS keeps the order within a topic only. So the player changes from one topic to another
     only once the nodes have confirmed all that it sent before.
     """
 
     def __init__(self, args: argparse.Namespace) -> None:
         super().__init__("player")
         self._args = args
-        self._ubx_publishers = create_publishers(self)
+        self._outputs: dict[type[RecordedMessage], Publisher] = {
+            DatedAnchor: self.create_publisher(NavSatFix, f"akf_nav/{DATED_ANCHOR_TOPIC}", DEPTH),
+        }
+        self._outputs.update(create_publishers(self).items())
         self._clock_publisher = self.create_publisher(Clock, "/clock", 1)
-        self._nodes = FlowControl(self, self._ubx_publishers[Rawx], self._ubx_publishers[Sfrbx])
-        self._batch: list[type[UbxMessage]] = []  # Sent, and not yet confirmed.
+        self._nodes = FlowControl(self, self._outputs[Rawx], self._outputs[Sfrbx])
+        self._batch: list[type[RecordedMessage]] = []  # Sent, and not yet confirmed.
         self._now_ns = 0
 
     def run(self) -> None:
@@ -51,12 +58,11 @@ class Player(Executable):
         while self._args.loop:
             self._play(first_rawx)
         # Other subscribers confirm through DDS alone.
-        for kind, publisher in self._ubx_publishers.items():
-            nodes = 0 if kind is NavPvt else len(self._nodes.connected())
-            if publisher.get_subscription_count() > nodes:
+        for publisher in self._outputs.values():
+            if publisher.get_subscription_count() > len(self._nodes.listening(publisher)):
                 publisher.wait_for_all_acked(Duration(seconds=5))
 
-    def _read(self) -> Iterator[UbxMessage]:
+    def _read(self) -> Iterator[RecordedMessage]:
         return read_messages(self._args.input, self.warn, self._args.namespace)
 
     def _first_rawx(self) -> Rawx:
@@ -66,7 +72,7 @@ class Player(Executable):
         raise InputError(f"{self._args.input} holds no RAWX; `akf-nav info` says what it holds")
 
     def _await_subscriber(self) -> None:
-        rawx = self._ubx_publishers[Rawx]
+        rawx = self._outputs[Rawx]
         self.get_logger().info(f"Waiting for a subscriber to {rawx.topic_name}")
         self.spin_until(rawx.get_subscription_count)
         timeout_s = math.inf if self._args.wait_for_node else _DISCOVERY_S
@@ -97,15 +103,16 @@ class Player(Executable):
     def _tick(self) -> None:
         self._clock_publisher.publish(Clock(clock=time_message(self._now_ns)))
 
-    def _send(self, message: UbxMessage) -> None:
-        kind, ros_message = type(message), to_ros(message)
-        if kind is not NavPvt:  # No node subscribes to it.
+    def _send(self, message: RecordedMessage) -> None:
+        kind, publisher = type(message), self._outputs[type(message)]
+        ros_message = message.to_fix(make) if isinstance(message, DatedAnchor) else to_ros(message)
+        if publisher.get_subscription_count():
             if kind not in self._batch or len(self._batch) >= _BATCH:
                 self._await_nodes()
-                self._nodes.begin_batch()
+                self._nodes.begin_batch(publisher)
             self._batch.append(kind)
             self._nodes.note_sending()
-        self._ubx_publishers[kind].publish(ros_message)
+        publisher.publish(ros_message)
         self.spin_once()
 
     def _await_nodes(self) -> None:

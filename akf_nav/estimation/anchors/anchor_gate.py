@@ -1,0 +1,117 @@
+"""Decides whether an anchor agrees with the track, and says why not."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from akf_nav.estimation.anchors.anchor import Anchor
+from akf_nav.estimation.filter_interface import Motion, Vector
+from akf_nav.estimation.solution import AnchorVerdict
+from akf_nav.gnss.arrays import Floats
+from akf_nav.gnss.geodesy import Geodetic, is_place
+
+_FARTHEST_FRAME_M = 20.0  # A base that surveyed itself badly is no further off.
+_AGREES = 16.3  # Chi-square with three degrees of freedom: p = 0.001.
+_FITS_PRIOR = 7.8  # p = 0.05.
+_NEW_FRAME_S = 10.0
+_LONGEST_PAUSE_S = 60.0  # Refused anchors further apart do not confirm each other.
+_DRIFT_M2PS = 0.005**2  # Of the track, between two refused anchors.
+_HIGHEST_GEOID_M = 110.0
+_SWAPPED_M = 1000.0
+_IDENTITY = np.eye(3)
+
+
+class Judgement(NamedTuple):
+    verdict: AnchorVerdict
+    widening_m2: float = 0.0  # To add to the frame offset's variance before the update.
+    is_notable: bool = False  # Accepted, but the user should know.
+
+
+class _Dissent(NamedTuple):
+    """A run of refused anchors that agree among themselves."""
+
+    first_s: float
+    last_s: float
+    misclosure: Vector  # Of the first.
+
+
+class AnchorGate:
+    def __init__(self, frame_sigma_m: float) -> None:
+        self._frame_m2 = frame_sigma_m**2
+        self._dissent: _Dissent | None = None
+
+    def judge(self, anchor: Anchor, carried: Vector, motion: Motion) -> Judgement:
+        """`carried` is the anchor at the epoch of `motion`."""
+        misclosure = Vector(carried.m - motion.position_m, carried.m2)
+        combined_m2 = misclosure.m2 + motion.position_m2
+        if motion.frame_offset is None:
+            return self._judge_first(anchor, misclosure.m, combined_m2, motion)
+        distance_m = math.hypot(*misclosure.m)
+        if _chi_square(misclosure.m, combined_m2) <= _AGREES:
+            self._dissent = None
+            return Judgement(AnchorVerdict(True, distance_m, _accepted(distance_m)))
+        if math.hypot(*(misclosure.m + motion.frame_offset.m)) > _FARTHEST_FRAME_M:
+            return _refusal(anchor, misclosure.m, motion, "check its source")
+        if self._dissent_s(anchor.time.gps_s, misclosure) < _NEW_FRAME_S:
+            cure = f"anchors that keep to it for {_NEW_FRAME_S:g} s are followed"
+            return _refusal(anchor, misclosure.m, motion, f"a false fix or another dock? {cure}")
+        self._dissent = None
+        message = (
+            f"the anchors' frame has changed: for {_NEW_FRAME_S:g} s they have agreed on a place "
+            f"{distance_m:.2f} m from the track, which now follows them; "
+            "check the base station or the dock's coordinates"
+        )
+        return Judgement(AnchorVerdict(True, distance_m, message), 1 + distance_m**2, True)
+
+    def _judge_first(
+        self, anchor: Anchor, misclosure_m: Floats, combined_m2: Floats, motion: Motion
+    ) -> Judgement:
+        distance_m = math.hypot(*misclosure_m)
+        if _chi_square(misclosure_m, combined_m2 + self._frame_m2 * _IDENTITY) <= _FITS_PRIOR:
+            return Judgement(AnchorVerdict(True, distance_m, _accepted(distance_m)), self._frame_m2)
+        if distance_m > _FARTHEST_FRAME_M:
+            return _refusal(anchor, misclosure_m, motion, "check its source")
+        message = (
+            f"the first anchor lies {distance_m:.1f} m from the position that the satellites give, "
+            "more than anchor_frame_sigma_m allows for; the track follows it, "
+            "so check the coordinates of the base station or the dock"
+        )
+        widening_m2 = self._frame_m2 + distance_m**2
+        return Judgement(AnchorVerdict(True, distance_m, message), widening_m2, True)
+
+    def _dissent_s(self, gps_s: float, misclosure: Vector) -> float:
+        """For how long refused anchors have agreed with this one."""
+        if (dissent := self._dissent) and abs(gps_s - dissent.last_s) <= _LONGEST_PAUSE_S:
+            span_s = gps_s - dissent.first_s
+            apart_m2 = misclosure.m2 + dissent.misclosure.m2 + _DRIFT_M2PS * abs(span_s) * _IDENTITY
+            if _chi_square(misclosure.m - dissent.misclosure.m, apart_m2) <= _AGREES:
+                self._dissent = dissent._replace(last_s=gps_s)
+                return span_s
+        self._dissent = _Dissent(gps_s, gps_s, misclosure)
+        return 0.0
+
+
+def _chi_square(vector_m: Floats, covariance_m2: Floats) -> float:
+    return float(vector_m @ np.linalg.solve(covariance_m2, vector_m))
+
+
+def _accepted(distance_m: float) -> str:
+    return f"the anchor is accepted; the track was {distance_m:.3f} m from it"
+
+
+def _refusal(anchor: Anchor, misclosure_m: Floats, motion: Motion, cure: str) -> Judgement:
+    """`cure` is the advice unless the misclosure shows a known mistake."""
+    place = Geodetic.from_ecef(anchor.ecef_m)
+    swapped = Geodetic(place.longitude_deg, place.latitude_deg, place.height_m)
+    east_m, north_m, up_m = place.enu_axes() @ misclosure_m
+    distance_m = math.hypot(*misclosure_m)
+    if distance_m > _SWAPPED_M and is_place(swapped):
+        if math.hypot(*(swapped.ecef_m() - motion.position_m)) < _SWAPPED_M:
+            cure = "its latitude and longitude are swapped"
+    elif 1 + 3 * math.hypot(east_m, north_m) < abs(up_m) < _HIGHEST_GEOID_M:
+        cure = f"its height is {up_m:+.1f} m off: give it above the ellipsoid, not above the sea"
+    message = f"an anchor is refused, since it lies {distance_m:.2f} m from the track; {cure}"
+    return Judgement(AnchorVerdict(False, distance_m, message))

@@ -1,0 +1,164 @@
+"""Holds each anchor until an epoch reaches it, has it judged, and applies it.
+
+The Navigator keeps this over a restart of the filter, and with it the learnt frame offset.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from copy import copy
+from itertools import count
+from typing import NamedTuple
+
+from akf_nav.estimation.anchors.anchor import Anchor
+from akf_nav.estimation.anchors.anchor_gate import AnchorGate, Judgement
+from akf_nav.estimation.anchors.home import WATCH_S, Home, objection
+from akf_nav.estimation.anchors.recent_track import LONGEST_DELAY_S, RecentTrack
+from akf_nav.estimation.filter_interface import (
+    AnchorableFilter,
+    AnchorMeasurement,
+    FilterOutput,
+    Motion,
+    Vector,
+)
+from akf_nav.estimation.settings import Settings
+from akf_nav.estimation.solution import AnchorReport, AnchorVerdict
+from akf_nav.gnss.geodesy import Geodetic
+
+_MOST_WAITING = 200_000  # Bounds the memory when anchors arrive and epochs do not.
+_NOT_YET = "not yet: there is no position to compare the anchor with; try again once there is a fix"
+_TOO_LATE = (
+    f"an anchor is refused, since it came more than {LONGEST_DELAY_S:g} s late; "
+    "send it sooner, and check the clock that stamps it"
+)
+
+
+class _Judged(NamedTuple):
+    judgement: Judgement
+    measurement: AnchorMeasurement | None = None  # None if refused.
+
+
+class Anchoring:
+    def __init__(self, settings: Settings) -> None:
+        self.frame_offset: Vector | None = None
+        self.is_anchored = False  # Since the filter last started.
+        self._unsupported = why_no_anchors(settings)
+        self._gate = AnchorGate(settings.anchor_frame_sigma_m)
+        self._waiting: list[tuple[float, int, Anchor]] = []  # A heap, by time and then arrival.
+        self._arrivals = count()
+        self._home: Home | None = None
+        self._track = RecentTrack()
+        self._motion: Motion | None = None  # Of the latest epoch, if it had a position.
+        self._accepted = self._refused = 0
+        self._accepted_s: float | None = None
+        self._refusal: str | None = None
+        self._warnings: list[str] = []
+        self._is_offered = False
+
+    def add(self, anchor: Anchor | Home) -> None:
+        self._is_offered = True
+        if self._unsupported:
+            self._refuse(self._unsupported)
+        elif isinstance(anchor, Home):
+            self._home = anchor
+        elif len(self._waiting) < _MOST_WAITING:
+            heapq.heappush(self._waiting, (anchor.time.gps_s, next(self._arrivals), anchor))
+
+    def restart(self) -> None:
+        self._track, self._motion = RecentTrack(), None
+        self.is_anchored = False
+
+    def note_no_position(self, gps_s: float) -> None:
+        """Anchors of instants without a position are of no use, and are no one's fault."""
+        self._motion = None
+        while self._waiting and self._waiting[0][0] <= gps_s:
+            heapq.heappop(self._waiting)
+
+    def preview(self, anchor: Anchor) -> AnchorVerdict:
+        """What would become of this anchor, going by the latest epoch. Changes nothing."""
+        if self._unsupported or self._motion is None:
+            return AnchorVerdict(False, math.nan, self._unsupported or _NOT_YET)
+        return self._judge(anchor, self._motion, copy(self._gate)).judgement.verdict
+
+    def apply(self, gps_s: float, output: FilterOutput, target: AnchorableFilter) -> Motion:
+        """Takes each epoch's output. Returns its motion, anchored by whatever is due."""
+        self._track.append(gps_s, output)
+        if self._home and gps_s - self._track.first_s >= WATCH_S:
+            self._start_at(self._home, gps_s)
+        motion = output.motion
+        best: AnchorMeasurement | None = None
+        while self._waiting and self._track.has_reached(self._waiting[0][0]):
+            measurement = self._admit(heapq.heappop(self._waiting)[2], motion)
+            if measurement and measurement.widening_m2:  # The rest are judged in the new frame.
+                motion, best = target.anchor(measurement), None
+            elif measurement and (best is None or _spread_m2(measurement) <= _spread_m2(best)):
+                best = measurement  # Anchors of one step share their errors, so one is enough.
+        if best:
+            motion = target.anchor(best)
+        self._motion, self.frame_offset = motion, motion.frame_offset
+        return motion
+
+    def report(self, gps_s: float) -> AnchorReport | None:
+        """None until an anchor has been offered. Each warning is reported once."""
+        if not self._is_offered:
+            return None
+        offset_enu_m = None
+        if self._motion and self.frame_offset:
+            axes = Geodetic.from_ecef(self._motion.position_m).enu_axes()
+            offset_enu_m = axes @ self.frame_offset.m
+        age_s = None if self._accepted_s is None else max(gps_s - self._accepted_s, 0.0)
+        warnings, self._warnings = tuple(self._warnings), []
+        return AnchorReport(
+            self._accepted, self._refused, age_s, offset_enu_m, self._refusal, warnings
+        )
+
+    def _start_at(self, home: Home, gps_s: float) -> None:
+        self._home, first_s = None, self._track.first_s
+        movement = self._track.movement_since(first_s)
+        if movement and (cause := objection(movement, gps_s - first_s)):
+            self._refuse(cause)
+        else:
+            self.add(home.anchor(first_s))
+
+    def _admit(self, anchor: Anchor, motion: Motion) -> AnchorMeasurement | None:
+        gps_s = anchor.time.gps_s
+        if self._track.began_after(gps_s):
+            return None
+        (verdict, _, is_notable), measurement = self._judge(anchor, motion, self._gate)
+        if measurement is None:
+            self._refuse(verdict.message)
+            return None
+        self._accepted, self._accepted_s, self._refusal = self._accepted + 1, gps_s, None
+        self.is_anchored = True
+        if is_notable:
+            self._warnings.append(verdict.message)
+        return measurement
+
+    def _judge(self, anchor: Anchor, motion: Motion, gate: AnchorGate) -> _Judged:
+        movement = self._track.movement_since(anchor.time.gps_s)
+        if movement is None:
+            return _Judged(Judgement(AnchorVerdict(False, math.nan, _TOO_LATE)))
+        axes = Geodetic.from_ecef(anchor.ecef_m).enu_axes()
+        place = Vector(anchor.ecef_m, axes.T @ anchor.covariance_enu_m2 @ axes)
+        judgement = gate.judge(anchor, place.plus(movement), motion)
+        if not judgement.verdict.accepted:
+            return _Judged(judgement)
+        measurement = AnchorMeasurement(anchor.time.gps_s, place, movement, judgement.widening_m2)
+        return _Judged(judgement, measurement)
+
+    def _refuse(self, message: str) -> None:
+        self._refused += 1
+        if self._refusal is None:  # One warning for a run of refusals.
+            self._warnings.append(message)
+        self._refusal = message
+
+
+def why_no_anchors(settings: Settings) -> str | None:
+    if settings.filter == "akf":
+        return None
+    return f"the filter {settings.filter} takes no anchors; choose the filter akf"
+
+
+def _spread_m2(measurement: AnchorMeasurement) -> float:
+    return float(measurement.place.m2.trace() + measurement.movement.m2.trace())

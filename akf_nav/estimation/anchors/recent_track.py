@@ -1,0 +1,96 @@
+"""The antenna's movement over the last seconds, which carries an anchor to the current epoch."""
+
+from __future__ import annotations
+
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from akf_nav.estimation.filter_interface import FilterOutput, Vector
+from akf_nav.gnss.arrays import Floats
+from akf_nav.gnss.constants import LIGHT_MPS
+
+LONGEST_DELAY_S = 2.0
+_SAME_INSTANT_S = 0.0006  # NAV-PVT and most files round their times to a millisecond.
+_IDENTITY = np.eye(3)
+
+
+class _Sample(NamedTuple):
+    tag_s: float
+    instant_s: float  # The time tag less the receiver clock's offset.
+    path: Vector  # The sum of all movements so far.
+    output: FilterOutput
+
+
+class RecentTrack:
+    def __init__(self) -> None:
+        self._samples: deque[_Sample] = deque()
+        self._is_whole = True  # It still holds the first epoch.
+
+    def append(self, tag_s: float, output: FilterOutput) -> None:
+        samples, path = self._samples, output.motion.movement
+        if samples:
+            path = samples[-1].path.plus(path)
+        samples.append(_Sample(tag_s, tag_s - output.clock_m / LIGHT_MPS, path, output))
+        # An anchor waits for the next epoch, so its delay counts from the one before.
+        while len(samples) > 2 and samples[1].tag_s < samples[-2].tag_s - LONGEST_DELAY_S:
+            samples.popleft()
+            self._is_whole = False
+
+    @property
+    def first_s(self) -> float:
+        return self._samples[0].tag_s
+
+    def began_after(self, gps_s: float) -> bool:
+        """Whether the instant is not so much late as before the first position."""
+        first = self._samples[0]
+        return self._is_whole and gps_s < first.instant_s and not _is_at(first, gps_s)
+
+    def has_reached(self, gps_s: float) -> bool:
+        latest = self._samples[-1]
+        return gps_s <= latest.instant_s or _is_at(latest, gps_s)
+
+    def movement_since(self, gps_s: float) -> Vector | None:
+        """From that instant to the latest epoch. None if the instant is older than the track."""
+        latest, later = self._samples[-1], None
+        for sample in reversed(self._samples):
+            if _is_at(sample, gps_s):
+                return _between(sample, latest)
+            if sample.instant_s < gps_s:
+                if later is None:
+                    return _extrapolated(sample.output, sample.instant_s - gps_s)
+                return _between(later, latest).plus(_interpolated(sample, later, gps_s))
+            later = sample
+        return None
+
+
+def _is_at(sample: _Sample, gps_s: float) -> bool:
+    """Files of positions name an epoch by either time."""
+    return min(abs(gps_s - sample.tag_s), abs(gps_s - sample.instant_s)) < _SAME_INSTANT_S
+
+
+def _between(earlier: _Sample, later: _Sample) -> Vector:
+    return Vector(later.path.m - earlier.path.m, later.path.m2 - earlier.path.m2)
+
+
+def _extrapolated(output: FilterOutput, span_s: float) -> Vector:
+    manoeuvre_m2 = output.motion_noise**2 * abs(span_s) ** 3 / 3
+    covariance_m2 = span_s**2 * output.motion.velocity_m2ps2 + manoeuvre_m2 * _IDENTITY
+    return Vector(span_s * output.motion.velocity_mps, covariance_m2)
+
+
+def _interpolated(earlier: _Sample, later: _Sample, gps_s: float) -> Vector:
+    """From `gps_s` to the later epoch, along the cubic Hermite spline between the two."""
+    step_s = later.instant_s - earlier.instant_s
+    done = (gps_s - earlier.instant_s) / step_s
+    left = 1 - done
+    step, first, second = _between(earlier, later), earlier.output.motion, later.output.motion
+    share = left**2 * (1 + 2 * done)
+    first_s, second_s = -step_s * done * left**2, step_s * done**2 * left
+    manoeuvre_m2 = later.output.motion_noise**2 * (step_s * done * left) ** 3 / 3
+    movement_m: Floats = (
+        share * step.m + first_s * first.velocity_mps + second_s * second.velocity_mps
+    )
+    velocities_m2 = first_s**2 * first.velocity_m2ps2 + second_s**2 * second.velocity_m2ps2
+    return Vector(movement_m, share * step.m2 + velocities_m2 + manoeuvre_m2 * _IDENTITY)

@@ -1,0 +1,108 @@
+"""Anchors in messages: a NavSatFix, or the receiver's own RTK-fixed NAV-PVT.
+
+Objects of rclpy and of rosbags have the same attributes, so neither library is imported.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from akf_nav.errors import InputError
+from akf_nav.estimation.anchors.anchor import Anchor, place_m
+from akf_nav.gnss.ephemeris import BroadcastData
+from akf_nav.gnss.epoch import Epoch
+from akf_nav.gnss.time import WEEK_S, GpsTime
+from akf_nav.ublox.decoder import Decoder
+from akf_nav.ublox.drivers import Make, from_driver
+from akf_nav.ublox.messages import NavPvt, UbxMessage
+
+DATED_ANCHOR_TOPIC = "anchor/gps_time"  # Under the node's name.
+NAV_SAT_FIX = "sensor_msgs/msg/NavSatFix"
+
+_COVARIANCE_UNKNOWN, _COVARIANCE_KNOWN = 0, 3
+_RTK_FIXED = 2
+_LEAST_RTK_M = 0.01  # NAV-PVT gives the place in steps of about a centimetre.
+
+
+class DatedAnchor(NamedTuple):
+    """A NavSatFix whose stamp is GPS time, so that it means the same live and in any replay."""
+
+    gps_ns: int
+    latitude_deg: float
+    longitude_deg: float
+    height_m: float
+    covariance_enu_m2: tuple[float, ...]  # Row by row.
+
+    @classmethod
+    def from_fix(cls, fix: Any) -> DatedAnchor:
+        """Raises InputError unless the NavSatFix can serve as an anchor."""
+        if fix.status.status < 0:
+            raise InputError(
+                f"an anchor cannot have the status {fix.status.status}, which means no fix; "
+                "set status.status to 0 or more"
+            )
+        if fix.position_covariance_type == _COVARIANCE_UNKNOWN:
+            raise InputError(
+                "an anchor cannot have an unknown covariance; "
+                "fill in position_covariance, and set position_covariance_type to 2"
+            )
+        gps_ns = fix.header.stamp.sec * 10**9 + fix.header.stamp.nanosec
+        covariance_m2 = tuple(map(float, fix.position_covariance))
+        dated = cls(gps_ns, fix.latitude, fix.longitude, fix.altitude, covariance_m2)
+        dated.anchor()  # Making it checks the numbers.
+        return dated
+
+    def to_fix(self, make: Make) -> Any:
+        """`make(type_name, **fields)` builds one object."""
+        seconds, nanoseconds = divmod(self.gps_ns, 10**9)
+        stamp = make("builtin_interfaces/msg/Time", sec=seconds, nanosec=nanoseconds)
+        return make(
+            NAV_SAT_FIX,
+            header=make("std_msgs/msg/Header", stamp=stamp, frame_id=""),
+            status=make("sensor_msgs/msg/NavSatStatus", status=0, service=0),
+            latitude=self.latitude_deg,
+            longitude=self.longitude_deg,
+            altitude=self.height_m,
+            position_covariance=np.array(self.covariance_enu_m2),
+            position_covariance_type=_COVARIANCE_KNOWN,
+        )
+
+    def anchor(self) -> Anchor:
+        week, tow_ns = divmod(self.gps_ns, WEEK_S * 10**9)
+        ecef_m = place_m(self.latitude_deg, self.longitude_deg, self.height_m)
+        return Anchor(
+            GpsTime(week, tow_ns / 1e9), ecef_m, np.reshape(self.covariance_enu_m2, (3, 3))
+        )
+
+
+RecordedMessage = UbxMessage | DatedAnchor
+
+
+def from_ros(msg: Any) -> RecordedMessage:
+    """Takes a driver's message, or a NavSatFix stamped in GPS time."""
+    return DatedAnchor.from_fix(msg) if hasattr(msg, "latitude") else from_driver(msg)
+
+
+def decode(
+    message: RecordedMessage, decoder: Decoder, anchors_from_rtk: bool
+) -> Sequence[Epoch | BroadcastData | Anchor]:
+    """What the Navigator is to take of a message. The node and `solve` both use this."""
+    if isinstance(message, DatedAnchor):
+        return [message.anchor()]
+    if anchors_from_rtk and isinstance(message, NavPvt) and (anchor := rtk_anchor(message)):
+        return [anchor]
+    return decoder.decode(message)
+
+
+def rtk_anchor(pvt: NavPvt) -> Anchor | None:
+    """None unless the receiver has fixed its ambiguities, and the message is sound."""
+    if pvt.carrier_solution != _RTK_FIXED or not (time := pvt.time) or not (place := pvt.position):
+        return None
+    sigmas_m = np.maximum(np.array([pvt.h_acc, pvt.h_acc, pvt.v_acc]) / 1000, _LEAST_RTK_M)
+    try:
+        return Anchor(time, place_m(*place), np.diag(sigmas_m**2))
+    except InputError:
+        return None
