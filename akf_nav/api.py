@@ -69,7 +69,10 @@ def _with_orbit_checks(solutions: Iterable[Solution], recording: Recording) -> I
         if inventory.missing_input() or reasons[Reason.FEW_EPHEMERIDES]:
             raise InputError(cause)
         recording.warn(cause)
-    elif expects_precise and inventory.clocks and not inventory.clocks.overlaps(inventory.observed):
+        return
+    for warning in inventory.warnings():
+        recording.warn(warning)
+    if expects_precise and inventory.clocks and not inventory.clocks.overlaps(inventory.observed):
         recording.warn(f"the clock file covers only {inventory.clocks}; the SP3's clocks were used")
 
 
@@ -96,8 +99,8 @@ def navigate(items: Iterable[Input], settings: Settings | None = None) -> Iterat
 
 
 def explain_no_position(inventory: Inventory, reasons: Counter[Reason | None]) -> str:
-    if missing := inventory.missing_input():
-        return missing
+    if cause := inventory.missing_input() or inventory.rawx_loss(least_share=0.5):
+        return cause
     if reasons[Reason.FEW_EPHEMERIDES]:
         return (
             f"{inventory.recorded_names}: too few satellites have an ephemeris; record for longer, "

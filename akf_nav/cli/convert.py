@@ -21,6 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument(
         "--storage",
+        type=str.lower,
         choices=("sqlite3", "mcap"),
         default="sqlite3",
         help="default: sqlite3, which Humble reads without a further package",

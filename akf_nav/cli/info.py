@@ -30,16 +30,20 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     recording = Recording(args.inputs, warn, args.namespace)
     contents = _Contents()
-    items = contents.noting(with_progress(recording, recording.share_read))
-    best, reasons = _as_far_as_a_fix(navigate(items))
+    items = contents.counting(with_progress(recording, recording.share_read))
+    best, reasons = _first_fix(navigate(items))
     deque(items, maxlen=0)  # The rest is only counted.
     inventory = recording.inventory
     for path, kind in inventory.files.items():
         print(f"{path}: {kind.value}{' (simulated)' * is_simulated(path, kind)}")
     for label, text in contents.lines(inventory):
         print(f"  {label:11}{text}")
+    cause = None if best else explain_no_position(inventory, reasons)
+    for warning in inventory.warnings():
+        if warning != cause:
+            print(f"Warning: {warning}.")
     if not best:
-        print(f"Cannot be solved. {explain_no_position(inventory, reasons)}")
+        print(f"Cannot be solved. {cause}")
         return 1
     after_s = best.time.gps_s - inventory.observed.start_s
     if best.reason:
@@ -49,7 +53,7 @@ def run(args: Namespace) -> int:
     return 0
 
 
-def _as_far_as_a_fix(
+def _first_fix(
     solutions: Iterator[Solution],
 ) -> tuple[Solution | None, Counter[Reason | None]]:
     """The first fix, or else the last position, and the reasons met. Only a trial can tell."""
@@ -67,21 +71,16 @@ class _Contents:
     def __init__(self) -> None:
         self._tracked = np.zeros((SATELLITE_SLOTS, len(SIGNALS)), bool)
         self._has_ephemeris = np.zeros(SATELLITE_SLOTS, bool)
-        self._steps_s: Counter[float] = Counter()
-        self._previous: Epoch | None = None
         self._antennas = 0
 
-    def noting(self, items: Iterator[Item]) -> Iterator[Item]:
+    def counting(self, items: Iterator[Item]) -> Iterator[Item]:
         for item in items:
-            self._note(item)
+            self._count(item)
             yield item
 
-    def _note(self, item: Item) -> None:
+    def _count(self, item: Item) -> None:
         if isinstance(item, Epoch) and is_dated(item):
             self._tracked[item.satellite, item.signal] = True
-            if self._previous:
-                self._steps_s[round(item.time.since(self._previous.time), 2)] += 1
-            self._previous = item
         elif isinstance(item, Ephemeris):
             self._has_ephemeris[item.satellite] = True
         elif isinstance(item, SatelliteAntenna):
@@ -92,7 +91,7 @@ class _Contents:
             counts = (f"{inventory.messages[key]} {name}" for key, name in _MESSAGE_NAMES.items())
             yield "messages", ", ".join(counts)
         if inventory.observed:
-            usual = "".join(f", every {step_s:g} s" for step_s, _ in self._steps_s.most_common(1))
+            usual = "".join(f", every {it:g} s" for it, _ in inventory.rate.steps_s.most_common(1))
             yield "epochs", f"{inventory.epochs}{usual}, {inventory.observed} GPS time"
         spans = {
             "broadcast": inventory.broadcast,
@@ -115,12 +114,13 @@ class _Contents:
                 if has_ephemeris.any()
                 else ""
             )
-        seen = tracked.any(axis=1)
+        is_tracked = tracked.any(axis=1)
         signals = (
             f"{signal.band.name} ({signal.code}) on {count}"
             for signal, count in zip(SIGNALS, tracked.sum(axis=0), strict=True)
             if count
         )
-        return f"{seen.sum()} tracked, {has_ephemeris[seen].sum()} with an ephemeris; " + ", ".join(
-            signals
+        return (
+            f"{is_tracked.sum()} tracked, {has_ephemeris[is_tracked].sum()} with an ephemeris; "
+            + ", ".join(signals)
         )

@@ -38,7 +38,7 @@ def add_namespace_argument(parser: ArgumentParser) -> None:
 
 def add_filter_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "--filter", choices=FILTERS, help=f"the preset (default: {Settings.filter})"
+        "--filter", type=str.lower, choices=FILTERS, help=f"the preset (default: {Settings.filter})"
     )
     parser.add_argument("--static", action="store_true", help="the antenna never moves")
     parser.add_argument("--config", metavar="YAML", type=Path, help="the node's parameter file")

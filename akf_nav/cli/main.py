@@ -13,6 +13,8 @@ from importlib import import_module
 
 from akf_nav.errors import InputError
 
+VERSION = "0.1.0"  # As in setup.py and package.xml.
+
 _COMMANDS = {
     "solve": "Compute a position for each epoch of a recording.",
     "info": "Say what a recording holds, and whether it can be solved.",
@@ -47,6 +49,7 @@ def _run(words: list[str]) -> int:
     chooser = argparse.ArgumentParser(
         prog="akf-nav", description="Base-free GNSS navigation from raw measurements."
     )
+    chooser.add_argument("--version", action="version", version=f"akf-nav {VERSION}")
     commands = chooser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name, summary in _COMMANDS.items():
         commands.add_parser(name, help=summary)

@@ -15,12 +15,16 @@ def setting(default: Any, description: str, **rule: Any) -> Any:
 
 
 def check_settings(settings: Any) -> None:
+    """Raises InputError for an invalid value. A choice may be written in any letter case."""
     for member in fields(settings):
         name, value = member.name, getattr(settings, member.name)
         if choices := member.metadata.get("choices"):
             chosen = [value] if isinstance(member.default, str) else list(value)
-            if not chosen or any(item not in choices for item in chosen):
+            spellings = {choice.lower(): choice for choice in choices}
+            meant = tuple(spellings.get(str(item).lower()) for item in chosen)
+            if not meant or None in meant:
                 raise InputError(f"{name} cannot be {value!r}; choose from {', '.join(choices)}")
+            object.__setattr__(settings, name, meant[0] if isinstance(value, str) else meant)
         if (limits := member.metadata.get("limits")) and not limits[0] <= value <= limits[1]:
             raise InputError(f"{name} cannot be {value}; give {limits[0]:g} to {limits[1]:g}")
 

@@ -8,12 +8,16 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from pathlib import Path
 
+from akf_nav.formats.epoch_rate import EpochRate
 from akf_nav.formats.kinds import RECEIVER_KINDS, Kind
 from akf_nav.gnss.ephemeris import Ephemeris
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.products import ClockTable, OrbitTable
 
 _EPHEMERIS_VALID_S = 4 * 3600  # No ephemeris is used further from its toe.
+
+_LEAST_RAWX_SHARE = 0.9
+_FEWEST_FOR_RATE = 10  # Epochs
 
 
 @dataclass
@@ -50,6 +54,7 @@ class Inventory:
     messages: Counter[str] = field(default_factory=Counter)  # By the name of the UBX class.
     epochs: int = 0
     observed: Span = field(default_factory=Span)  # Without the epochs that have no date.
+    rate: EpochRate = field(default_factory=EpochRate)
     broadcast: Span = field(default_factory=Span)
     precise: Span = field(default_factory=Span)
     clocks: Span = field(default_factory=Span)
@@ -58,6 +63,8 @@ class Inventory:
         if isinstance(item, Epoch):
             self.epochs += 1
             if is_dated(item):
+                if self.observed:
+                    self.rate.add(item.time.gps_s - self.observed.end_s)
                 self.observed.include(item.time.gps_s)
         elif isinstance(item, Ephemeris):
             self.broadcast.include(item.toe_s)
@@ -74,6 +81,33 @@ class Inventory:
     def missing_input(self) -> str | None:
         """The cause and the cure, if what was read cannot give a position."""
         return self._missing_epochs() or self._missing_orbits()
+
+    def warnings(self) -> list[str]:
+        """What makes the solution worse than it could be, with the cure."""
+        return list(filter(None, [self.rawx_loss(), self._missing_group_delays()]))
+
+    def rawx_loss(self, least_share: float = _LEAST_RAWX_SHARE) -> str | None:
+        """Judged by the gaps between the epochs, and by the number of NAV-PVT."""
+        received, fixes = self.messages["Rawx"], self.messages["NavPvt"]
+        expected = received + self.rate.missing()
+        # A steady RAWX may be meant to be slower than NAV-PVT.
+        if received < _FEWEST_FOR_RATE or received < _LEAST_RAWX_SHARE * expected:
+            expected = max(expected, fixes)
+        if not 0 < received < least_share * expected - 1:
+            return None
+        return (
+            f"{self.recorded_names}: RAWX is being lost: {received} of about {expected} arrived; "
+            "use USB or 460800 baud, or lower the rate, and check that RAWX is sent at every epoch"
+        )
+
+    def _missing_group_delays(self) -> str | None:
+        has_ephemerides = self.broadcast.overlaps(self.observed, _EPHEMERIS_VALID_S)
+        if has_ephemerides or not self.precise.overlaps(self.observed):
+            return None
+        return (
+            "precise products hold no group delays or GLONASS channels, so the solution converges "
+            f"more slowly; add a RINEX navigation file for {date_text(self.observed.start_s)[:10]}"
+        )
 
     def _names(self, *kinds: Kind) -> str:
         """The files of these kinds, or of any kind, in a few words."""

@@ -52,10 +52,10 @@ def identify(path: Path) -> Kind:
         raise InputError(f"{path}: {source.damage}; copy it again")
     if not text.strip() and len(head) < _HEAD_BYTES:
         raise InputError(f"{path} is empty; check that the recording or the download worked")
-    if re.search(r"\$G[A-Z]{4},", text):
-        raise InputError(
-            f"{path} holds NMEA but no UBX; have the receiver send UBX-RXM-RAWX and UBX-RXM-SFRBX"
-        )
+    from akf_nav.formats.other_protocols import describe_other_protocol
+
+    if protocol := describe_other_protocol(head):
+        raise InputError(f"{path} holds {protocol}")
     raise UnknownKindError(
         f"{path} is not a UBX log, ROS bag, RINEX, SP3, CLK or ANTEX file; give one of those"
     )

@@ -1,10 +1,10 @@
-"""A text file as lines and records, with one warning at its end for all that was skipped."""
+"""A text file as lines and records, with one warning at its end for all that was wrong."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
@@ -23,6 +23,7 @@ class LineReader:
     path: Path
     lines: Iterator[str]
     skipped: int = 0  # Readers count their damaged records here.
+    repairs: set[str] = field(default_factory=set)  # What broke the format, but could be read.
 
     def header(self, is_last: Callable[[str], bool]) -> list[str]:
         """The lines that are not blank, up to and with the one that ends the header."""
@@ -69,8 +70,11 @@ def open_lines(path: Path, warn: Warn) -> Iterator[LineReader]:
         reader = LineReader(path, chain.from_iterable(_lines(path, block) for block in content))
         yield reader
     skipped = f"damaged or incomplete records skipped: {reader.skipped}" if reader.skipped else None
-    if losses := "; ".join(filter(None, [source.damage, skipped])):
-        warn(f"{path}: {losses}; all that is whole was read")
+    notes = sorted(reader.repairs)
+    if losses := list(filter(None, [source.damage, skipped])):
+        notes += [*losses, "all that is whole was read"]
+    if notes:
+        warn(f"{path}: {'; '.join(notes)}")
 
 
 def _lines(path: Path, block: str) -> list[str]:

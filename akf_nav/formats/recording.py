@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,6 +12,7 @@ from akf_nav.errors import InputError
 from akf_nav.estimation.anchors.anchor import Anchor
 from akf_nav.formats.inventory import Inventory, is_dated
 from akf_nav.formats.kinds import Kind, identify
+from akf_nav.formats.overlap import SAME_EPOCH_S, OverlapCheck
 from akf_nav.formats.precise.antex import read_antex
 from akf_nav.formats.precise.clk import read_clocks
 from akf_nav.formats.precise.sp3 import read_sp3
@@ -28,7 +29,6 @@ if TYPE_CHECKING:  # The UBX modules are imported on use, since RINEX has no nee
 Paths = str | Path | Iterable[str | Path]
 Item = Epoch | NavigationData | Anchor
 
-_SAME_EPOCH_S = 0.01  # RINEX may round a time tag that the log it came from did not.
 _PRODUCT_READERS: dict[Kind, Callable[[Path, Warn], Sequence[NavigationData]]] = {
     Kind.NAVIGATION: read_navigation,
     Kind.ORBITS: read_sp3,
@@ -105,10 +105,12 @@ class Recording:
 
     def _measurements(self) -> Iterator[Item]:
         paths = self.inventory.recorded
+        starts = {path: self._start(path) for path in paths} if len(paths) > 1 else {}
+        paths.sort(key=lambda path: starts.get(path, ()))
         latest_s = -math.inf
-        for path in sorted(paths, key=self._start) if len(paths) > 1 else paths:
-            covered_s, repeated = latest_s + _SAME_EPOCH_S, 0
-            for item in self._read(path):
+        for at, path in enumerate(paths):
+            covered_s, repeated = latest_s + SAME_EPOCH_S, 0
+            for item in self._read_checked(path, {it: starts[it][0] for it in paths[at + 1 :]}):
                 if isinstance(item, Epoch):
                     if item.time.gps_s <= covered_s:
                         repeated += is_dated(item)
@@ -121,6 +123,22 @@ class Recording:
             self._finished.append(path)
             if repeated > 1:  # Consecutive files often share the epoch between them.
                 self.warn(f"{path}: skipped {repeated} epochs whose time another input covers")
+
+    def _read_checked(self, path: Path, later_starts_s: dict[Path, float]) -> Iterator[Item]:
+        """Refuses a later file that covers the same time with another receiver's measurements."""
+        checks = [
+            OverlapCheck(path, later, start_s, self._dated_epochs(later))
+            for later, start_s in later_starts_s.items()
+        ]
+        try:
+            for item in self._read(path):
+                if checks and isinstance(item, Epoch):
+                    for check in checks:
+                        check.compare(item)
+                yield item
+        finally:
+            for check in checks:
+                check.close()
 
     def _read(self, path: Path) -> Iterator[Item]:
         if self.inventory.files[path] is Kind.OBSERVATIONS:
@@ -137,7 +155,12 @@ class Recording:
     def _start(self, path: Path) -> tuple[float, bool, bytes]:
         """Its first dated epoch's time. A tie goes to the receiver's own log, then by content."""
         is_rinex = self.inventory.files[path] is Kind.OBSERVATIONS
+        for epoch in self._dated_epochs(path):
+            return round(epoch.time.gps_s, 1), is_rinex, epoch.code_m.tobytes()
+        return -math.inf, is_rinex, b""
+
+    def _dated_epochs(self, path: Path) -> Generator[Epoch, None, None]:
+        """Reads the file apart from the recording, with no warning and no inventory."""
         for item in Recording(path, lambda _: None, self._namespace)._read(path):
             if isinstance(item, Epoch) and is_dated(item) and len(item.code_m):
-                return round(item.time.gps_s, 1), is_rinex, item.code_m.tobytes()
-        return -math.inf, is_rinex, b""
+                yield item

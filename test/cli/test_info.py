@@ -1,7 +1,14 @@
+import random
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
 from cli.commands import EPOCHS, RECEIVER, akf_nav, drive, write_log
 from formats.samples import ALL
 
-from akf_nav.ublox.messages import Rawx
+from akf_nav.cli.main import VERSION, main
+from akf_nav.ublox.messages import NavPvt, Rawx
 
 
 def test_a_log_that_can_be_solved(tmp_path):
@@ -30,3 +37,49 @@ def test_products_are_described(tmp_path):
     assert "clocks     2021-03-04 00:00:00 to 2021-03-04 00:00:30" in out
     assert "2 tracked, 1 with an ephemeris; L1 (1C) on 2, L2 (2L) on 1" in out
     assert "Cannot be solved" in out
+
+
+def with_rawx_at(kept):
+    """The drive with a NAV-PVT at every epoch, and RAWX only at these."""
+    epoch = 0
+    for message in drive():
+        if not isinstance(message, Rawx):
+            yield message
+            continue
+        yield from [message, NavPvt()] if epoch in kept else [NavPvt()]
+        epoch += 1
+
+
+def test_lost_rawx_is_reported_by_info_and_solve(tmp_path):
+    kept = {0, *random.Random(0).sample(range(1, EPOCHS - 1), 13), EPOCHS - 1}
+    messages = [message for message in with_rawx_at(kept) if not isinstance(message, NavPvt)]
+    log = write_log(tmp_path / "log", messages)
+    expected = f"RAWX is being lost: 15 of about {EPOCHS} arrived"
+    assert expected in akf_nav("info", log).out
+    assert expected in akf_nav("solve", log).err
+
+
+def test_almost_no_rawx_is_not_blamed_on_the_ephemerides(tmp_path):
+    kept = list(with_rawx_at({0, 1}))
+    kept.sort(key=lambda message: not isinstance(message, Rawx))  # Before any ephemeris.
+    result = akf_nav("info", write_log(tmp_path / "log", kept))
+    assert result.status == 1
+    assert f"RAWX is being lost: 2 of about {EPOCHS}" in result.out.splitlines()[-1]
+
+
+def test_a_steady_rawx_that_is_slower_than_nav_pvt_is_no_loss(tmp_path):
+    log = write_log(tmp_path / "log", with_rawx_at(range(0, EPOCHS, 2)))
+    assert "lost" not in akf_nav("info", log).out
+
+
+def test_a_change_of_rate_is_no_loss(tmp_path):
+    fast = replace(RECEIVER, start=RECEIVER.start.plus(EPOCHS), rate_hz=5).messages(30)
+    assert "lost" not in akf_nav("info", write_log(tmp_path / "log", [*drive(), *fast])).out
+
+
+def test_the_version_is_that_of_the_package(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    assert capsys.readouterr().out == f"akf-nav {VERSION}\n"
+    for name, pattern in ("setup.py", 'version="(.*)"'), ("package.xml", "<version>(.*)<"):
+        assert re.findall(pattern, (Path(__file__).parents[2] / name).read_text()) == [VERSION]

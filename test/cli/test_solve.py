@@ -187,3 +187,11 @@ assert not {"yaml", "tqdm", "rosbags", "hatanaka", "matplotlib"} & set(sys.modul
 """
     result = python(code, "solve", log, capture_output=True)
     assert result.returncode == 0, result.stderr
+
+
+def test_a_choice_may_be_in_any_letter_case(log, tmp_path):
+    config = tmp_path / "p.yaml"
+    config.write_text("filter: Paper\nsystems: [GPS, Galileo, BeiDou]\nstamp_source: GNSS\n")
+    expected = akf_nav("solve", log, "--filter", "paper")
+    assert akf_nav("solve", log, "--config", config) == expected
+    assert akf_nav("solve", log, "--filter", "PAPER") == expected

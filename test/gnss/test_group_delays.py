@@ -1,6 +1,7 @@
 """Group delays: from the navigation messages, through Orbits, into the filter."""
 
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from ubx_samples import BOULDER, OXFORD, decoded, logged
 
 from akf_nav import Epoch, Settings, Status, read_recording
 from akf_nav.api import navigate
+from akf_nav.formats.recording import Recording
 from akf_nav.formats.rinex.navigation import read_navigation
 from akf_nav.gnss.beidou import BeidouKind, beidou_kind
 from akf_nav.gnss.constants import LIGHT_MPS
@@ -21,6 +23,7 @@ from akf_nav.ublox.decoder import Decoder
 from akf_nav.ublox.messages import Rawx, Sfrbx
 from akf_nav.ublox.navigation.parts import Skip
 
+ESBC_M = np.array([3582104.889, 532590.192, 5232755.322])
 REFERENCE_TIME = GpsTime.from_calendar(2026, 3, 9, 2, 5)
 
 
@@ -147,3 +150,16 @@ def test_beidous_generations_are_told_apart_whatever_their_prns(reference):
             inclined = BeidouKind.BEIDOU_2 if number <= 218 else BeidouKind.OTHER
             expected = inclined if 206 <= number <= 258 else BeidouKind.GEOSTATIONARY
             assert beidou_kind(replace(orbit, satellite=207)) is expected
+
+
+def test_precise_products_alone_converge_and_bring_a_warning(data):
+    folder = data / "sta-esbc-2020-177"
+    paths = [*folder.glob("*.crx.gz"), *folder.glob("*.SP3.gz"), *folder.glob("*.CLK.gz")]
+    recording = Recording(paths, pytest.fail)
+    *_, last = islice(navigate(recording), 20)
+    error_m = last.estimate.geodetic.enu_axes() @ (last.estimate.ecef_m - ESBC_M)
+    assert np.linalg.norm(error_m) < 0.5
+    assert error_m @ np.linalg.solve(last.estimate.covariance_enu_m2, error_m) < 7.8
+    (warning,) = recording.inventory.warnings()
+    assert "no group delays" in warning
+    assert "add a RINEX navigation file for 2020-06-25" in warning

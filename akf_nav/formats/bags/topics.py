@@ -35,8 +35,15 @@ def choose_topics(bag: Path, topics: Collection[Topic], namespace: str | None) -
         for kind in (Rawx, Sfrbx, NavPvt)
     ]
     if not any(by_kind):
+        packages = {topic.type.partition("/")[0] for topic in topics}
+        if any(package.startswith("gnss_comm") for package in packages):
+            raise InputError(
+                f"{bag} holds gnss_comm messages, which are not read; convert its measurements to "
+                "RINEX with bag2rinex, of the GVINS-Dataset toolkit, and add a navigation file"
+            )
+        found = f", only those of {', '.join(sorted(packages))}" if packages else ""
         raise InputError(
-            f"{bag} holds no RxmRAWX or UBXRxmRawx message; "
+            f"{bag} holds no RxmRAWX or UBXRxmRawx message{found}; "
             "record the receiver's RAWX and SFRBX topics, as receiver.launch.py record:=true does"
         )
     receivers, *others = filter(None, by_kind)

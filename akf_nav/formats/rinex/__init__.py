@@ -1,4 +1,5 @@
 """RINEX 2, 3 and 4. Start with observations.py or navigation.py.
 
-header.py also serves clock files. observation_types.py maps a file's types to our signals.
+header.py also serves clock files. observation_types.py maps a file's types to our signals, and
+epoch_records.py splits an epoch into its satellites.
 """

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from akf_nav.gnss.arrays import Floats, Ints
 from akf_nav.gnss.signals import SYSTEM_BY_LETTER, System, signal_id
 
 ABSENT = -1
+_TYPE = re.compile(r"[A-Z][\dA-Z][A-Z]?")
 
 # RINEX 2 has one phase a band, and names no tracking code. Each entry pairs that phase with a
 # code, and names the signal; the second entry serves a satellite that lacks the first one's code.
@@ -48,18 +50,19 @@ class ObservationTypes:
     def __init__(self, version: float) -> None:
         self._version = version
         self._types: dict[str, list[str]] = {}  # By system letter; RINEX 2 has one list, under "".
+        self.stated_counts: dict[str, int] = {}  # For each list whose stated count is wrong.
         self._divisors: dict[tuple[str, str], float] = {}  # Under the type "" for all types.
 
     def update(self, lines: list[str]) -> None:
-        """Raises ValueError where a list is not as long as it says."""
+        """Raises ValueError for a list that cannot be understood."""
         if self._version < 3:
             for head, names in _header_lists(labelled(lines, "# / TYPES OF OBSERV"), 6):
-                self._types[""] = _check_count(names, head)
+                self._set_types("", names, head)
             for head, names in _header_lists(labelled(lines, "OBS SCALE FACTOR"), 12):
                 self._scale("", head[:6], names)
         else:
             for head, names in _header_lists(labelled(lines, "SYS / # / OBS TYPES"), 6):
-                self._types[head[0]] = _check_count(names, head[1:])
+                self._set_types(head[0], names, head[1:])
             for head, names in _header_lists(labelled(lines, "SYS / SCALE FACTOR"), 10):
                 self._scale(head[0], head[1:6], names)
         if not self._types:
@@ -79,6 +82,22 @@ class ObservationTypes:
         most = max(1, *map(len, slots))
         table = np.array([row + [Slot()] * (most - len(row)) for row in slots])
         return Layout(fields, table, divisors)
+
+    def most_fields(self, letter: str) -> int | None:
+        """How many types are listed, if the header states more. Then one may have been lost."""
+        listed = len(self._types.get(letter, []))
+        return listed if self.stated_counts.get(letter, 0) > listed else None
+
+    def _set_types(self, letter: str, names: list[str], count: str) -> None:
+        is_plain = number(count) == len(names) or all(map(_TYPE.fullmatch, names))
+        if not (names and count.strip().isdecimal() and is_plain):
+            raise ValueError(
+                f"the header lists {len(names)} observation types, not {count.strip()!r}"
+            )
+        self._types[letter] = names
+        self.stated_counts.pop(letter, None)
+        if int(count) != len(names):
+            self.stated_counts[letter] = int(count)
 
     def _scale(self, letter: str, factor: str, names: list[str]) -> None:
         if not 1 <= number(factor) <= 1000:
@@ -123,9 +142,3 @@ def _header_lists(lines: list[str], head_width: int) -> list[tuple[str, list[str
             lists.append((line[:head_width], []))
         lists[-1][1].extend(line[head_width:].split())
     return lists
-
-
-def _check_count(names: list[str], count: str) -> list[str]:
-    if not names or number(count) != len(names):
-        raise ValueError(f"the header lists {len(names)} observation types, not {count.strip()!r}")
-    return names

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Generator, Iterator
 from functools import lru_cache
 from pathlib import Path
@@ -12,6 +11,14 @@ import numpy as np
 
 from akf_nav.formats.fixed_width import characters, fixed_point
 from akf_nav.formats.line_reader import LineReader, open_lines
+from akf_nav.formats.rinex.epoch_records import (
+    EpochLine,
+    parse_epoch_line,
+    starts_version_2_record,
+    starts_version_3_record,
+    version_2_rows,
+    version_3_rows,
+)
 from akf_nav.formats.rinex.header import Header
 from akf_nav.formats.rinex.observation_types import ABSENT, Layout, ObservationTypes
 from akf_nav.formats.source import Warn
@@ -26,10 +33,6 @@ _BATCH_FIELDS = 20_000  # Enough to pay for numpy's calls, and few enough to sta
 _FIELD_WIDTH = 16  # F14.3, the loss-of-lock indicator and a signal strength.
 _POWER_FAILURE, _EVENTS, _SLIP_REPORT = "1", "2345", "6"
 _DEFAULT_SCALES = {"R": "GLO", "C": "BDT"}
-
-# The line that starts a record: its date, which an event may leave blank, flag and count.
-_START_2 = re.compile(r"( [ \d]{17}\.[ \d]{7}| {26})  ([0-6])([ \d]{2}\d)", re.ASCII)
-_START_3 = re.compile(r">(.{28})  ([0-6]) ?([ \d]?[ \d]?\d)(?!\d)", re.ASCII)
 
 
 class _Record(NamedTuple):
@@ -52,22 +55,23 @@ class _EpochParser:
         self._is_version_2 = header.version < 3
         self._scale = checked_scale(reader, scale or _DEFAULT_SCALES.get(header.system, "GPS"))
         self._leap_s = header.leap_s
+        self._last_time: GpsTime | None = None
         self._types = ObservationTypes(header.version)
         self._layout = self._updated_layout(header.lines)
 
     def epochs(self) -> Iterator[Epoch]:
-        start = _START_2 if self._is_version_2 else _START_3
+        is_start = starts_version_2_record if self._is_version_2 else starts_version_3_record
         batch: list[_Record] = []
         fields = 0
-        for lines in self._reader.records(start.match if self._is_version_2 else _is_epoch_line):
-            head = start.match(lines[0])
-            if head and head[2] in _EVENTS:
+        for lines in self._reader.records(is_start):
+            head = parse_epoch_line(lines[0], self._is_version_2)
+            if head and head.flag in _EVENTS:
                 yield from self._parse(batch)
                 batch, fields = [], 0
-                self._apply_event(lines[1:], _count(head))
-            elif head and head[2] == _SLIP_REPORT:
+                self._apply_event(lines[1:], head.stated)
+            elif head and head.flag == _SLIP_REPORT:
                 continue  # These slips have been repaired already.
-            elif head and (record := self._record(head, lines)):
+            elif head and (record := self._record(head, lines[1:])):
                 batch.append(record)
                 fields += (len(record.lines) + 1) * self._layout.fields
             else:
@@ -86,24 +90,50 @@ class _EpochParser:
             self._types.update(header_lines)
         except ValueError as error:
             raise self._reader.error(str(error)) from None
+        if self._types.stated_counts:
+            self._reader.repairs.add(
+                "the header miscounts its observation types, so those that it lists were read"
+            )
         return self._types.layout()
 
-    def _record(self, head: re.Match[str], lines: list[str]) -> _Record | None:
-        time, count = parse_time_tag(head[1]), _count(head)
+    def _check_row_lengths(self, rows: list[str]) -> None:
+        """Refuses the file if a type is missing from a list, since it may be any of them."""
+        for row in rows:
+            most = self._types.most_fields("" if self._is_version_2 else row[0])
+            if most and row[3 + most * _FIELD_WIDTH :].strip():
+                raise self._reader.error(
+                    f"the header lists {most} observation types, but {row[:3]} has more values"
+                )
+
+    def _record(self, head: EpochLine, lines: list[str]) -> _Record | None:
+        time = parse_time_tag(head.date)
         if self._is_version_2:
-            rows = _version_2_rows(lines, count, self._layout.fields)
+            rows = version_2_rows(head, lines, self._layout.fields)
         else:
-            rows = [line for line in lines[1:] if not line.isspace() and line]
-        if time is None or rows is None or len(rows) != count:
+            rows = version_3_rows(head, lines)
+        if time is None or rows is None:
             return None
-        if count > MOST_SATELLITES:
+        if head.is_shifted:
+            if self._last_time and time <= self._last_time:  # The date itself has lost a digit.
+                return None
+            self._reader.repairs.add(
+                "epoch lines are out of their columns, and were read word by word"
+            )
+        self._last_time = time
+        if len(rows) != head.stated:
+            self._reader.repairs.add(
+                "epochs have more or fewer satellites than they state, and were read as they are"
+            )
+        if len(rows) > MOST_SATELLITES:
             raise self._reader.error(f"an epoch has over {MOST_SATELLITES} satellites")
+        if self._types.stated_counts:
+            self._check_row_lengths(rows)
         supported = [
             (satellite, row) for row in rows if (satellite := _satellite(row[:3])) is not None
         ]
         return _Record(
             to_gps(time, self._scale, self._leap_s),
-            LOST_LOCK if head[2] == _POWER_FAILURE else 0,
+            LOST_LOCK if head.flag == _POWER_FAILURE else 0,
             [satellite for satellite, _ in supported],
             [row[3:] for _, row in supported],
         )
@@ -165,29 +195,6 @@ def _signals(slots: Ints, values: Floats, indicators: Ints) -> tuple[Ints, Ints,
     indicator = indicators[rows, phase[present]]
     flags = LOST_LOCK * (indicator & 1) + HALF_CYCLE_OPEN * (indicator >> 1 & 1)
     return rows, signal[present], flags, measured
-
-
-def _version_2_rows(lines: list[str], count: int, fields: int) -> list[str] | None:
-    """The record's satellites as version 3 writes them: one line each, led by its name."""
-    list_lines, lines_each = max(1, -(-count // 12)), -(-fields // 5)
-    names = "".join(line[32:68].ljust(36) for line in lines[:list_lines])
-    body, size = lines[list_lines:], count * lines_each
-    if len(body) < size or "".join(body[size:]).strip():
-        return None
-    return [
-        (names[3 * at].strip() or "G")
-        + names[3 * at + 1 : 3 * at + 3]
-        + "".join(line[:80].ljust(80) for line in body[at * lines_each : (at + 1) * lines_each])
-        for at in range(count)
-    ]
-
-
-def _count(head: re.Match[str]) -> int:
-    return int(head[3].replace(" ", ""))
-
-
-def _is_epoch_line(line: str) -> bool:
-    return line[:1] == ">"
 
 
 _satellite = lru_cache(maxsize=1024)(parse_satellite)

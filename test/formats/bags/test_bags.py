@@ -246,8 +246,16 @@ def test_the_fix_of_another_receiver_is_not_taken(tmp_path):
 def test_a_bag_of_other_topics_says_what_to_record(tmp_path):
     text = "std_msgs/msg/String"
     bag = record(tmp_path / "bag", [("/chatter", text, make(text, data="hello"))])
-    with pytest.raises(InputError, match=r"no RxmRAWX.*record"):
+    with pytest.raises(InputError, match=r"no RxmRAWX.*only those of std_msgs; record"):
         read(bag)
+
+
+def test_a_bag_of_gnss_comm_is_named(tmp_path):
+    with rosbag1.Writer(tmp_path / "gvins.bag") as writer:
+        name, kind = "/ublox_driver/range_meas", "gnss_comm/msg/GnssMeasMsg"
+        writer.write(writer.add_connection(name, kind, msgdef="uint8 a", md5sum="0"), 1, b"a")
+    with pytest.raises(InputError, match=r"holds gnss_comm messages.*RINEX"):
+        read(tmp_path / "gvins.bag")
 
 
 def test_other_files_and_folders_are_no_bags(tmp_path):

@@ -14,6 +14,7 @@ from formats.samples import (
     rinex,
 )
 
+from akf_nav import Status, solve
 from akf_nav.errors import InputError
 from akf_nav.formats.recording import read_recording
 from akf_nav.gnss.epoch import HALF_CYCLE_OPEN, LOST_LOCK
@@ -110,22 +111,75 @@ def test_a_damaged_epoch_costs_only_itself(tmp_path, text):
     whole, _ = read(tmp_path, text)
     lines = text.splitlines(keepends=True)
     second = next(at for at, line in enumerate(lines) if "  1.0000000  0" in line)
-    del lines[second + 1]
+    lines.insert(second + 1, lines[second + 1])
     epochs, (warning,) = read(tmp_path, "".join(lines))
     assert_same(epochs, whole[::2])
     assert "skipped: 1" in warning
+
+
+MALFORMED = {  # The file, what is replaced, by what, and the warning.
+    "3, fewer types": (OBSERVATIONS_3, "G    6", "G    5", "miscounts its observation types"),
+    "3, more types": (OBSERVATIONS_3, "G    6", "G    7", "miscounts its observation types"),
+    "2, fewer types": (OBSERVATIONS_2, "     7    C1", "     5    C1", "miscounts"),
+    "2, more types": (OBSERVATIONS_2, "     7    C1", "    11    C1", "miscounts"),
+    "3, early flag": (OBSERVATIONS_3, "0000000  0", "0000000 0", "out of their columns"),
+    "3, late flag": (OBSERVATIONS_3, "0000000  0", "0000000   0", "out of their columns"),
+    "3, no blank": (OBSERVATIONS_3, "> 2021", ">2021", "out of their columns"),
+    "3, indented": (OBSERVATIONS_3, "> 2021", " > 2021", "out of their columns"),
+    "3, short seconds": (OBSERVATIONS_3, ".0000000  0", ".000  0", "out of their columns"),
+    "2, early flag": (OBSERVATIONS_2, "0000000  0", "0000000 0", "out of their columns"),
+    "2, late count": (OBSERVATIONS_2, "  0  3G", "  0   3G", "out of their columns"),
+    "2, long year": (OBSERVATIONS_2, " 21  3  4", " 2021  3  4", "out of their columns"),
+    "3, low count": (OBSERVATIONS_3, "  0  2\n", "  0  1\n", "more or fewer satellites"),
+    "3, high count": (OBSERVATIONS_3, "  0  2\n", "  0 14\n", "more or fewer satellites"),
+    "2, low count": (OBSERVATIONS_2, "  0  3G", "  0  2G", "more or fewer satellites"),
+    "2, high count": (OBSERVATIONS_2, "  0  3G", "  0 14G", "more or fewer satellites"),
+}
+
+
+@pytest.mark.parametrize("name", MALFORMED)
+def test_a_malformed_file_whose_meaning_is_plain_is_read_with_a_warning(tmp_path, name):
+    text, old, new, expected = MALFORMED[name]
+    epochs, (warning,) = read(tmp_path, text.replace(old, new))
+    assert_same(epochs, read(tmp_path, text)[0])
+    assert expected in warning
+    assert "skipped" not in warning
+
+
+def test_a_wrong_count_in_version_2_with_a_second_line_of_satellites(tmp_path):
+    names = "".join(f"G{prn:02}" for prn in range(1, 15))
+    header = rinex(2.11, "O", head("     1    C1", "# / TYPES OF OBSERV"))
+    line = f" 21  3  4  5  6  0.0000000  0 11{names[:36]}\n{'':32}{names[36:]}\n"
+    (epoch,), (_,) = read(tmp_path, header + line + "".join(map(fields, range(1, 15))))
+    assert epoch.satellite.tolist() == epoch.code_m.tolist() == list(range(1, 15))
+
+
+def test_an_epoch_line_that_is_short_of_a_digit_is_not_taken_for_a_shifted_one(tmp_path):
+    epochs, (warning,) = read(tmp_path, OBSERVATIONS_3.replace("05 06  1.", "05 0  1."))
+    assert [epoch.time for epoch in epochs] == [FIRST, FIRST.plus(2)]
+    assert "skipped: 1" in warning
+
+
+@pytest.mark.parametrize(
+    ("pattern", "epochs"),
+    [("rinex-type-count/v2*", 120), ("rinex-type-count/v3*", 12), ("rinex-epoch-flag*/*", 12)],
+)
+def test_malformed_files_from_public_reports_are_solved(faults, pattern, epochs):
+    warnings = []
+    solutions = list(solve(faults.glob(pattern), warn=warnings.append))
+    assert (len(solutions), solutions[-1].status, len(warnings)) == (epochs, Status.FIX, 1)
 
 
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
         (rinex(3.04, "O"), "no observation types"),
-        (rinex(3.04, "O", GPS_TYPES.replace("6", "7")), "6 observation types"),
+        (OBSERVATIONS_3.replace(" D1C", "    "), "lists 5 observation types, but G07 has more"),
         (rinex(5.0, "O", GPS_TYPES), "version '5.00'"),
         (OBSERVATIONS_3[:200], "ends within its header"),
         (rinex(3.04, "O", GPS_TYPES) + epoch_line(0, 401) + "G01\n" * 401, "400 satellites"),
     ],
-    ids=["no types", "miscounted", "version", "cut", "crowded"],
+    ids=["no types", "type lost", "version", "cut", "crowded"],
 )
 def test_refusals(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
