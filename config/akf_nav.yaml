@@ -135,5 +135,9 @@
     # pre-operational. The health of L1 then stands for both.
     ignore_gps_l5_health: false
 
+    # Open the port only once RAWX and SFRBX have this many subscribers, or after 30 s.
+    # receiver.launch.py sets it when it records a bag, so that the bag lacks no message.
+    wait_for_subscribers: 0
+
     # A .ubx file to append all of the receiver's bytes to. Empty for none.
     log_file: ""

@@ -3,7 +3,7 @@
 # The robot itself must provide:
 #   - the transform from odom to base_link;
 #   - the transform from base_link to the antenna's frame, gps, or the lever arm is ignored;
-#   - an Imu with an absolute heading, since one antenna has none at rest.
+#   - an Imu with an absolute heading or, with heading:=motion, a gyro and wheel odometry.
 
 /**/ekf_map:
   ros__parameters:
@@ -53,19 +53,39 @@
     imu0_relative: false
     imu0_queue_size: 10
 
+    # At the start, position, yaw, speed and yaw rate are unknown. With the default of 1e-9, the EKF
+    # would creep towards a distant first fix. Humble takes only the whole matrix, not its diagonal.
+    initial_estimate_covariance: [
+      1.0e+6, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0,
+      0.0, 1.0e+6, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0,
+      0.0, 0.0, 1.0e-9, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0,
+      0.0, 0.0, 0.0, 1.0e-9, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0,
+      0.0, 0.0, 0.0, 0.0, 1.0e-9, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0,
+      0.0, 0.0, 0.0, 0.0, 0.0, 1.0e+0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0,
+      0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0e+0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0,
+      0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0e+0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0,
+      0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0e-9, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0,
+      0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0e-9, 0.0, 0.0, 0.0, 0.0, 0.0,
+      0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0e-9, 0.0, 0.0, 0.0, 0.0,
+      0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0e+0, 0.0, 0.0, 0.0,
+      0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0e-9, 0.0, 0.0,
+      0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0e-9, 0.0,
+      0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0e-9]
+
 /**/navsat_transform:
   ros__parameters:
     frequency: 30.0  # Above the receiver's rate, since it passes on one fix a cycle at most.
 
-    # The heading comes from the Imu, whose yaw must be zero facing east.
-    use_odometry_yaw: false
-    # Correct an offset or the declination in the Imu's driver: the EKF would not see these two.
+    # The map's x axis points east. These two would turn it, so correct an offset or the
+    # declination in the Imu's driver instead.
     yaw_offset: 0.0
     magnetic_declination_radians: 0.0
+    use_odometry_yaw: false
 
-    # The origin of map is where the first fix is. For the same origin on every run, set this to
-    # true and add `datum: [latitude_deg, longitude_deg, 0.0]`. Never one without the other.
-    wait_for_datum: false
+    # Without a datum this node can stall, so the launch file sets these two, from its argument or
+    # from the first fix. To set them yourself, always set both.
+    # wait_for_datum: true
+    # datum: [51.7588, -1.2564, 0.0]
 
     zero_altitude: true  # As two_d_mode.
     publish_filtered_gps: true

@@ -1,46 +1,94 @@
 """robot_localization on akf_nav's fix. Run it beside receiver.launch.py or replay.launch.py."""
 
-from launch_ros.actions import Node
-
 from akf_nav.errors import InputError
-from akf_nav.ros.launching import argument, describe, required_node
+from akf_nav.formats.parameters.parameter_file import read_node_parameters
+from akf_nav.ros.installed import require_executable
+from akf_nav.ros.launching import (
+    argument,
+    checked_node,
+    describe,
+    numbers,
+    required_node,
+    scratch_file,
+    shut_down_launch,
+    user_parameters,
+)
+
+PACKAGE = "robot_localization"
+CONFIGS = {
+    "imu": ["localization.yaml"],
+    "motion": ["localization.yaml", "localization_motion.yaml"],
+}
 
 
-def robot_localization(args, executable, name, remappings):
-    sim_time = {"use_sim_time": args["use_sim_time"] == "true"}
-    package, config = "robot_localization", "localization.yaml"
-    return required_node(args, package, executable, name, sim_time, config, remappings=remappings)
+def robot_localization(args, executable, name, remappings, **overrides):
+    overrides["use_sim_time"] = args["use_sim_time"] == "true"
+    configs = CONFIGS[args["heading"]]
+    return required_node(args, PACKAGE, executable, name, overrides, configs, remappings=remappings)
+
+
+def ekf_map(args):
+    remappings = [("imu", args["imu_topic"]), ("odom", args["odom_topic"])]
+    return robot_localization(args, "ekf_node", "ekf_map", remappings)
+
+
+def navsat_transform(args, **overrides):
+    remappings = [("imu", args["imu_topic"]), ("gps/fix", args["fix_topic"])]
+    executable = "navsat_transform_node"
+    return robot_localization(args, executable, "navsat_transform", remappings, **overrides)
+
+
+def navsat_transform_at_first_fix(args):
+    """Without a datum navsat_transform can stall, so it starts once navsat_datum has found one."""
+    require_executable(PACKAGE, "navsat_transform_node")
+    datum_file = scratch_file("datum.yaml")
+
+    def on_exit(event, context):
+        if context.is_shutdown or not datum_file.exists():
+            return shut_down_launch(event, context)
+        return [navsat_transform(args, **read_node_parameters(datum_file, "navsat_transform"))]
+
+    remappings = [("gps/fix", args["fix_topic"])]
+    options = {"arguments": [str(datum_file)], "remappings": remappings, "on_exit": on_exit}
+    return checked_node(args, "akf_nav", "navsat_datum", **options)
+
+
+def navsat_transform_with_datum(args):
+    if datum := numbers(args, "datum", "latitude_deg,longitude_deg"):
+        if abs(datum[0]) > 90 or abs(datum[1]) > 180:
+            raise InputError(f"datum {args['datum']} is not on Earth; give the latitude first")
+        return navsat_transform(args, wait_for_datum=True, datum=[*datum, 0.0])
+    if user_parameters(args, "navsat_transform").get("wait_for_datum"):
+        return navsat_transform(args)
+    return navsat_transform_at_first_fix(args)
 
 
 def antenna_transform(args):
-    try:
-        x, y, z = (str(float(metres)) for metres in args["antenna"].replace(",", " ").split())
-    except ValueError:
-        raise InputError(f"antenna cannot be {args['antenna']!r}; write x,y,z in metres") from None
+    x, y, z = map(str, numbers(args, "antenna", "x,y,z in metres"))
     frames = ["--frame-id", "base_link", "--child-frame-id", args["frame_id"]]
-    return Node(
-        package="tf2_ros",
-        executable="static_transform_publisher",
-        name="antenna_transform",
-        namespace=args["namespace"],
-        arguments=["--x", x, "--y", y, "--z", z, *frames],
-    )
+    options = {"name": "antenna_transform", "arguments": ["--x", x, "--y", y, "--z", z, *frames]}
+    return checked_node(args, "tf2_ros", "static_transform_publisher", **options)
 
 
 def actions(args):
-    imu, fix = ("imu", args["imu_topic"]), ("gps/fix", args["fix_topic"])
-    started = [
-        robot_localization(args, "ekf_node", "ekf_map", [imu, ("odom", args["odom_topic"])]),
-        robot_localization(args, "navsat_transform_node", "navsat_transform", [imu, fix]),
-    ]
-    return [*started, antenna_transform(args)] if args["antenna"] else started
+    started = [navsat_transform_with_datum(args), ekf_map(args)]
+    return [*started, antenna_transform(args)] if args["antenna"].strip() else started
 
 
 def generate_launch_description():
     declared = [
         argument("fix_topic", "akf_nav/fix", "The NavSatFix."),
-        argument("imu_topic", "imu/data", "The heading: an Imu whose yaw is zero facing east."),
+        argument("imu_topic", "imu/data", "The Imu."),
         argument("odom_topic", "odom", "Wheel odometry, if there is any."),
+        argument(
+            "heading",
+            "imu",
+            "imu if the Imu's yaw is zero facing east; motion for a gyro without a compass.",
+            *CONFIGS,
+        ),
+        argument(
+            "datum", "", "latitude_deg,longitude_deg of the map's origin; unset, the first fix."
+        ),
         argument("antenna", "", "x,y,z of the antenna from base_link. Unset, your URDF has it."),
         argument("frame_id", "gps", "The antenna's frame."),
         argument("namespace", "", "The namespace of all nodes and topics."),

@@ -1,15 +1,15 @@
 """A live receiver: its driver and akf_nav_node. An F9P on USB needs no argument."""
 
 import os
-import re
 import time
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from launch.actions import ExecuteProcess
 from launch_ros.actions import ComposableNodeContainer
 from launch_ros.descriptions import ComposableNode
 
 from akf_nav.errors import InputError
+from akf_nav.ros.installed import require_executable, require_package
 from akf_nav.ros.launching import (
     argument,
     config_file,
@@ -19,16 +19,21 @@ from akf_nav.ros.launching import (
     number,
     parameter_files,
     required_node,
+    scratch_file,
     shut_down_launch,
+    user_parameters,
 )
 from akf_nav.ros.qos import DEPTH
-from akf_nav.ublox.drivers import TOPICS, UBLOX_MSGS, UBLOX_UBX_MSGS
+from akf_nav.ros.rosbag2_record import receiver_topics, record_command
+from akf_nav.ublox.drivers import UBLOX_MSGS, UBLOX_UBX_MSGS
 
 
 def builtin(args):
-    log_file = args["record"] if args["record"].endswith(".ubx") else None
     overrides = explicit_parameters(
-        device=args["device"], rate=number(args, "rate"), log_file=log_file
+        device=args["device"],
+        rate=number(args, "rate"),
+        log_file=args["record"] if args["record"].endswith(".ubx") else None,
+        wait_for_subscribers=2 if records_bag(args) else None,  # The node and the recorder.
     )
     return required_node(args, "akf_nav", "ubx_receiver", "ubx_receiver", overrides)
 
@@ -38,10 +43,12 @@ def ublox_gps(args):
         device=args["device"], rate=number(args, "rate"), frame_id=args["frame_id"]
     )
     name = "ublox_gps_node"
-    return required_node(args, "ublox_gps", name, name, overrides, "ublox_gps.yaml")
+    return required_node(args, "ublox_gps", name, name, overrides, ["ublox_gps.yaml"])
 
 
 def ublox_dgnss(args):
+    require_package("ublox_dgnss_node", "driver:=ublox_dgnss")
+    require_executable("rclcpp_components", "component_container_mt")
     rate_hz = number(args, "rate")
     overrides = explicit_parameters(
         CFG_RATE_MEAS=round(1000 / rate_hz) if rate_hz else None,
@@ -50,7 +57,7 @@ def ublox_dgnss(args):
     )
     # It publishes in bursts, which its default history of one message would not hold.
     qos = {"history": "keep_last", "depth": DEPTH, "reliability": "reliable"}
-    for topic in topics(args, UBLOX_UBX_MSGS):
+    for topic in receiver_topics(args["namespace"], UBLOX_UBX_MSGS):
         overrides |= {f"qos_overrides.{topic}.publisher.{key}": value for key, value in qos.items()}
     driver = ComposableNode(
         package="ublox_dgnss_node",
@@ -79,10 +86,6 @@ DRIVERS = {
 }
 
 
-def topics(args, package):
-    return [str(PurePosixPath("/", args["namespace"], name)) for name in TOPICS[package].values()]
-
-
 def recording_path(args):
     if args["record"].lower() == "false":
         return ""
@@ -93,9 +96,15 @@ def recording_path(args):
     return os.path.expanduser(args["record"])
 
 
+def records_bag(args):
+    return bool(args["record"]) and not args["record"].endswith(".ubx")
+
+
 def bag_recorder(args):
-    names = "|".join(re.escape(topic) for package in TOPICS for topic in topics(args, package))
-    command = ["ros2", "bag", "record", "--output", args["record"], "--regex", f"^({names})$"]
+    require_package("ros2bag", "recording a bag")
+    reliability = user_parameters(args, "akf_nav").get("input_reliability", "reliable")
+    bag, qos_file = Path(args["record"]), scratch_file("qos.yaml")
+    command = record_command(bag, args["namespace"], reliability, qos_file)
     return ExecuteProcess(cmd=command, output="screen", on_exit=shut_down_launch)
 
 
@@ -113,7 +122,7 @@ def actions(args):
     started = [navigation_node(args, overrides | {"ephemeris_cache": ephemeris_cache(args)})]
     if driver:
         started.append(driver(args))
-    if args["record"] and not args["record"].endswith(".ubx"):
+    if records_bag(args):
         started.append(bag_recorder(args))
     return started
 

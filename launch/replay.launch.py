@@ -1,17 +1,15 @@
 """A recording through akf_nav_node, on simulated time. It ends when the recording does."""
 
-import tempfile
+import os
 from importlib.util import find_spec
 from pathlib import Path
 
-from launch.actions import ExecuteProcess, RegisterEventHandler
-from launch.event_handlers import OnShutdown
-from launch_ros.actions import Node
-
 from akf_nav.errors import InputError
 from akf_nav.formats.output import protect_inputs
+from akf_nav.ros.installed import is_installed
 from akf_nav.ros.launching import (
     argument,
+    checked_node,
     describe,
     explicit_parameters,
     navigation_node,
@@ -20,43 +18,31 @@ from akf_nav.ros.launching import (
     shut_down_launch,
 )
 from akf_nav.ros.player.rosbag2_play import Rosbag2Play
+from akf_nav.ros.qos import ROSBAG2_DEPTH
 from akf_nav.ublox.drivers import UBLOX_MSGS
 
 
-def uses_rosbag2(args, bag, rate):
-    if args["player"] == "auto":
-        return bool(find_spec("ros2bag") and Rosbag2Play.suits(bag) and rate > 0)
-    return args["player"] == "rosbag2"
-
-
-def with_builtin_player(args, bag, rate, parameters):
-    options = [f"--rate={rate}", "--wait-for-node"]
-    options += ["--loop"] * (args["loop"] == "true")
-    options += [f"--namespace={args['namespace']}"] * bool(args["namespace"])
-    player = Node(
-        package="akf_nav",
-        executable="player",
-        namespace=args["namespace"],
-        arguments=[str(bag), *options],
-        output="screen",
-        on_exit=shut_down_launch,
-    )
-    return [navigation_node(args, parameters | {"input_messages": UBLOX_MSGS}), player]
-
-
-def with_rosbag2(args, bag, rate, parameters):
+def choose_rosbag2(args, bag, rate):
+    """The Rosbag2Play to use, or None for the builtin player."""
+    if args["player"] == "builtin" or (args["player"] == "auto" and not rate):
+        return None
+    has_other_player = args["player"] == "auto" and find_spec("rosbags")
     try:
         play = Rosbag2Play(bag, args["namespace"] or None)
+        play.check_playable(os.environ.get("ROS_DISTRO"), is_installed)
     except InputError as error:
+        if has_other_player or (args["player"] == "auto" and bag.is_file()):
+            return None
         raise InputError(str(error).replace("--namespace ", "namespace:=")) from None
-    scratch = tempfile.TemporaryDirectory(prefix="akf_nav-")
-    command = play.command(rate, args["loop"] == "true", Path(scratch.name, "qos.yaml"))
-    parameters |= {"input_messages": play.package}
-    return [
-        RegisterEventHandler(OnShutdown(on_shutdown=lambda *_: scratch.cleanup())),
-        navigation_node(args, parameters, remappings=play.remappings),
-        ExecuteProcess(cmd=command, output="screen", on_exit=shut_down_launch),
-    ]
+    # Only the builtin player cannot lose a message, which matters most when a CSV is written.
+    return None if has_other_player and args["output"] and not play.has_other_topics else play
+
+
+def player(args, bag, rate, *options):
+    words = [str(bag), f"--rate={rate}", *options]
+    words += ["--loop"] * (args["loop"] == "true")
+    words += [f"--namespace={args['namespace']}"] * bool(args["namespace"])
+    return checked_node(args, "akf_nav", "player", arguments=words, on_exit=shut_down_launch)
 
 
 def actions(args):
@@ -66,12 +52,14 @@ def actions(args):
     if args["output"]:
         protect_inputs(Path(args["output"]).expanduser(), [bag, *map(Path, parameter_files(args))])
     # Without the cache, a replay gives the same result every time.
-    parameters = explicit_parameters(output=args["output"]) | {
-        "use_sim_time": True,
-        "ephemeris_cache": "",
-    }
-    start = with_rosbag2 if uses_rosbag2(args, bag, rate) else with_builtin_player
-    return start(args, bag, rate, parameters)
+    parameters = {"use_sim_time": True, "ephemeris_cache": ""}
+    parameters |= explicit_parameters(output=args["output"])
+    if play := choose_rosbag2(args, bag, rate):
+        parameters |= {"input_messages": play.package, "input_depth": ROSBAG2_DEPTH}
+        node = navigation_node(args, parameters, remappings=play.remappings)
+        return [node, player(args, bag, rate, "--rosbag2")]
+    node = navigation_node(args, parameters | {"input_messages": UBLOX_MSGS})
+    return [node, player(args, bag, rate, "--wait-for-node")]
 
 
 def generate_launch_description():
@@ -80,7 +68,9 @@ def generate_launch_description():
         argument("rate", "1", "Times real time; 0 for as fast as the node runs."),
         argument("params_file", "", "The node's parameters."),
         argument("output", "", "A solution CSV to write."),
-        argument("player", "auto", "auto prefers rosbag2.", "auto", "builtin", "rosbag2"),
+        argument(
+            "player", "auto", "What plays a bag; see docs/replay.md.", "auto", "builtin", "rosbag2"
+        ),
         argument("loop", "false", "Start again at the end.", "true", "false"),
         argument("namespace", "", "The node's namespace, and the receiver to take from the bag."),
     ]

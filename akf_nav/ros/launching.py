@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import atexit
+import math
+import tempfile
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +16,8 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from akf_nav.errors import InputError
+from akf_nav.formats.parameters.parameter_file import read_node_parameters
+from akf_nav.ros.installed import require_executable
 from launch import LaunchContext, LaunchDescription
 
 Arguments = dict[str, str]
@@ -48,6 +54,28 @@ def parameter_files(args: Arguments) -> list[str]:
     return [str(path.resolve())]
 
 
+def user_parameters(args: Arguments, node: str) -> dict[str, Any]:
+    """What params_file gives a node."""
+    files = parameter_files(args)
+    return read_node_parameters(files[0], node) if files else {}
+
+
+def scratch_file(name: str) -> Path:
+    """A path in a temporary folder, which is removed when the launch exits."""
+    folder = tempfile.TemporaryDirectory(prefix="akf_nav-")
+    atexit.register(folder.cleanup)
+    return Path(folder.name, name)
+
+
+def numbers(args: Arguments, name: str, form: str) -> list[float]:
+    """An argument of as many numbers as `form` names, such as "x,y,z"; empty if it is unset."""
+    with suppress(ValueError):
+        values = [float(word) for word in args[name].replace(",", " ").split()]
+        if len(values) in (0, len(form.split(","))) and all(map(math.isfinite, values)):
+            return values
+    raise InputError(f"{name} cannot be {args[name]!r}; write {form}")
+
+
 def number(args: Arguments, name: str) -> float | None:
     try:
         return float(args[name]) if args[name] else None
@@ -73,24 +101,32 @@ def shut_down_launch(event: Any, context: LaunchContext) -> list[Shutdown]:
     return [Shutdown(reason=f"{event.process_name} has ended")]
 
 
+def checked_node(args: Arguments, package: str, executable: str, **options: Any) -> Node:
+    """A node in the launch's namespace. Raises now if its executable is not installed."""
+    require_executable(package, executable)
+    namespace = args["namespace"]
+    return Node(
+        package=package, executable=executable, namespace=namespace, output="screen", **options
+    )
+
+
 def required_node(
     args: Arguments,
     package: str,
     executable: str,
     name: str,
     overrides: dict[str, Any],
-    config: str | None = None,
+    configs: Sequence[str] = (),
     **options: Any,
 ) -> Node:
-    """A node whose exit ends the launch. Precedence: `overrides`, params_file, `config`."""
-    defaults = [config_file(config)] if config else []
-    return Node(
-        package=package,
-        executable=executable,
+    """A node whose exit ends the launch. Precedence: `overrides`, params_file, `configs`."""
+    parameters = [*map(config_file, configs), *parameter_files(args), overrides]
+    return checked_node(
+        args,
+        package,
+        executable,
         name=name,
-        namespace=args["namespace"],
-        parameters=[*defaults, *parameter_files(args), overrides],
-        output="screen",
+        parameters=parameters,
         on_exit=shut_down_launch,
         **options,
     )

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import os
-import signal
 import socket
 import subprocess
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import Any
+
+from akf_nav.ros.shutdown import child_process
 
 _DOMAINS = range(60, 101)  # Far from the default, and below the ephemeral ports.
 
@@ -40,15 +41,9 @@ def _claim_domain(claim: socket.socket) -> int:
     raise RuntimeError("every private ROS domain is in use")
 
 
-@contextmanager
-def running(module: str, *arguments: object, **options: Any) -> Iterator[subprocess.Popen[Any]]:
+def running(
+    module: str, *arguments: object, **options: Any
+) -> AbstractContextManager[subprocess.Popen[Any]]:
     """Runs a module of akf_nav.ros, and ends it with Ctrl-C."""
     command = [sys.executable, "-m", f"akf_nav.ros.{module}", *map(str, arguments)]
-    with subprocess.Popen(command, **options) as process:
-        try:
-            yield process
-        finally:
-            process.send_signal(signal.SIGINT)
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(20)
-            process.kill()
+    return child_process(command, **options)

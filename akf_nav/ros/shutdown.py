@@ -7,7 +7,11 @@ catches the signals first, and this module imports only the standard library.
 from __future__ import annotations
 
 import signal
+import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from importlib import import_module
+from typing import Any
 
 _SIGNALS = signal.SIGINT, signal.SIGTERM
 _received: list[int] = []
@@ -32,3 +36,16 @@ def run_main(module: str) -> int:
     catch_signals()
     status: int = import_module(module).main()
     return status
+
+
+@contextmanager
+def child_process(command: list[str], **options: Any) -> Iterator[subprocess.Popen[Any]]:
+    """Runs a command, and ends it with Ctrl-C on leaving the block."""
+    with subprocess.Popen(command, **options) as process:
+        try:
+            yield process
+        finally:
+            process.send_signal(signal.SIGINT)
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(20)
+            process.kill()

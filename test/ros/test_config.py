@@ -54,9 +54,28 @@ def test_ublox_gps_is_a_rover_at_a_rate_that_it_can_read():
     assert isinstance(driver["rate"], float)
 
 
+def test_ublox_gps_opens_the_port_at_the_factory_baud_rate():
+    assert section("ublox_gps.yaml", "ublox_gps_node")["uart1.baudrate"] == 38_400
+
+
 def test_the_ekf_takes_only_a_position_from_the_fix_and_navsat_never_lacks_a_datum():
     ekf, navsat = (section("localization.yaml", node) for node in ("ekf_map", "navsat_transform"))
     assert {len(ekf[key]) for key in ekf if key.endswith("_config")} == {15}
     assert ekf["odom0"] == "odometry/gps"
     assert not any(ekf["odom0_config"][3:])
-    assert navsat["wait_for_datum"] == ("datum" in navsat)
+    assert not {"wait_for_datum", "datum"} & set(navsat)  # The launch file sets both.
+
+
+def test_the_ekf_starts_with_an_unknown_position_and_yaw():
+    matrix = section("localization.yaml", "ekf_map")["initial_estimate_covariance"]
+    assert len(matrix) == 15 * 15
+    assert {type(number) for number in matrix} == {float}
+    x, y, _, _, _, yaw, *_ = diagonal = matrix[::16]
+    assert sum(map(bool, matrix)) == sum(map(bool, diagonal)) == 15
+    assert min(x, y) > 100**2
+    assert yaw >= 1
+
+
+def test_heading_from_motion_fuses_only_the_yaw_rate():
+    mask = section("localization_motion.yaml", "ekf_map")["imu0_config"]
+    assert mask == [index == 11 for index in range(15)]

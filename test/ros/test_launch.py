@@ -16,9 +16,10 @@ pytest.importorskip("launch_ros", reason="launch_ros has no wheel; source a ROS 
 
 from composition_interfaces.srv import LoadNode
 from rclpy.parameter import Parameter
-from sensor_msgs.msg import NavSatFix
+from sensor_msgs.msg import NavSatFix, NavSatStatus
 
 from akf_nav.cli.main import main as akf_nav
+from akf_nav.ros.installed import is_installed
 
 # In the place of another package's executable: it writes down how it was started.
 WITNESS = """#!{python}
@@ -106,6 +107,8 @@ def test_replay_ends_by_itself_and_takes_a_parameter_file_but_not_its_cache(ros,
         ("receiver", {"params_file": "absent.yaml"}, "absent.yaml does not exist"),
         ("receiver", {"rate": 100, "device": "./absent"}, "give 0.1 to 25"),
         ("receiver", {"driver": "none", "record": "a.ubx"}, "only driver:=builtin"),
+        ("receiver", {"driver": "none", "record": "."}, "exists already"),
+        ("localization", {"datum": "51.7"}, "write latitude_deg,longitude_deg"),
         ("replay", {"bag": "absent"}, "absent does not exist"),
         ("replay", {"bag": "launch.log", "output": "launch.log"}, "would be lost"),
     ],
@@ -114,6 +117,47 @@ def test_a_mistake_fails_the_launch_with_its_cure(ros, name, arguments, cure):
     with launched(ros, name, **arguments) as launch:
         assert ros.exit_status(launch) != 0
     assert cure in ros.log()
+
+
+@pytest.mark.parametrize("driver", ["ublox_gps", "ublox_dgnss"])
+def test_a_missing_driver_fails_the_launch_before_anything_starts(ros, driver):
+    if is_installed(driver):
+        pytest.skip(f"{driver} is installed")
+    with launched(ros, "receiver", driver=driver) as launch:
+        assert ros.exit_status(launch) != 0
+    assert f"install ros-$ROS_DISTRO-{driver.replace('_', '-')}" in ros.log()
+    assert "process started" not in ros.log()
+
+
+def test_a_recorded_bag_solves_as_the_log_and_replays_as_it_solves(ros, oxford, solved):
+    for module in "pyubx2", "ros2bag", "rosbags":
+        pytest.importorskip(module)
+    from ros.fake_receiver import FakeReceiver
+
+    device, bag, output = (ros.folder / name for name in ("ttyFake", "bag", "run.csv"))
+    expected = solved(oxford)
+    arguments = {"device": device, "record": bag, "ephemeris_cache": "none"}
+    with FakeReceiver(device) as fake:
+        fake.to_send.append(oxford.read_bytes())  # From before the launch, and in one burst.
+        with launched(ros, "receiver", **arguments) as launch:
+            ros.wait(lambda: ros.heard["diagnostics"] and ros.figures()["sfrbx"] == "1221")
+            ros.wait_for_figure("rawx", 114)
+            assert ros.interrupt(launch) == 0
+    assert solved(bag) == expected
+    with launched(ros, "replay", bag=bag, player="rosbag2", output=output) as launch:
+        assert ros.exit_status(launch) == 0
+    assert output.read_text() == expected
+
+
+def test_a_replay_through_rosbag2_that_lacks_messages_fails(ros, drive):
+    for module in "ros2bag", "rosbags":
+        pytest.importorskip(module)
+    metadata = ros.folder / "bag" / "metadata.yaml"
+    assert akf_nav(["convert", str(drive), "-o", str(metadata.parent)]) == 0
+    metadata.write_text(metadata.read_text().replace("message_count: 30\n", "message_count: 31\n"))
+    with launched(ros, "replay", bag=metadata.parent, player="rosbag2", rate=10) as launch:
+        assert ros.exit_status(launch) != 0
+    assert "the node received 30 of 31 RAWX" in ros.log()
 
 
 def test_receiver_gives_fixes_records_and_keeps_ephemerides(ros, drive):
@@ -145,6 +189,7 @@ def test_ublox_gps_is_started_as_a_rover_with_raw_output(ros, witness):
 def test_ublox_dgnss_is_loaded_with_deep_queues_and_the_node_takes_its_messages(ros, witness):
     pytest.importorskip("ublox_ubx_msgs")
     witness("rclcpp_components", "component_container_mt")
+    witness("ublox_dgnss_node", "ublox_dgnss_node")
     requests = []
 
     def load(request, response):
@@ -165,8 +210,12 @@ def test_localization_wires_the_fix_the_heading_and_the_antenna(ros, witness):
     navsat = witness("robot_localization", "navsat_transform_node")
     transform = witness("tf2_ros", "static_transform_publisher")
     with launched(ros, "localization", antenna="-0.2,0,0.6", use_sim_time="true"):
+        fixes = ros.node.create_publisher(NavSatFix, "akf_nav/fix", 1)
+        fix = NavSatFix(status=NavSatStatus(status=0), latitude=51.0, longitude=-1.25)
+        ros.wait(lambda: fixes.publish(fix) or "The map's datum" in ros.log())
         words, parameters = navsat("navsat_transform")
         assert {"gps/fix:=akf_nav/fix", "imu:=imu/data"} <= set(words)
         assert (parameters["use_sim_time"], parameters["use_odometry_yaw"]) == (True, False)
+        assert (parameters["wait_for_datum"], list(parameters["datum"])) == (True, [51, -1.25, 0])
         assert ekf("ekf_map")[1]["world_frame"] == "map"
         assert " ".join(transform()[0]).startswith("--x -0.2 --y 0.0 --z 0.6 --frame-id base_link")

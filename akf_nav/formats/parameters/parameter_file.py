@@ -33,6 +33,18 @@ def read_parameters(path: str | Path) -> Settings:
         raise InputError(f"{path}: {error}") from None
 
 
+def read_node_parameters(path: str | Path, node: str) -> dict[str, Any]:
+    """What the file gives any one node, unchecked."""
+    text = read_text(path)
+    try:
+        sections = [
+            values for name, values in _sections(_document(text), "") if fnmatchcase(node, name)
+        ]
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return {name: value for values in sections for name, value in values.items()}
+
+
 def _checked(values: Mapping[str, Any]) -> Settings:
     """Refuses an unknown name, with the nearest known one, and a value of the wrong type."""
     own = {name: value for name, value in values.items() if name.split(".")[0] not in _ROS_OWN}

@@ -22,6 +22,7 @@ from akf_nav.ros.driver_messages import create_publishers, make, to_ros
 from akf_nav.ros.executable import Executable, run_executable
 from akf_nav.ros.node.output_messages import time_message
 from akf_nav.ros.player.flow_control import FlowControl
+from akf_nav.ros.player.rosbag2_supervisor import Rosbag2Supervisor
 from akf_nav.ros.player.sim_clock import SimClock
 from akf_nav.ros.qos import DEPTH
 from akf_nav.ublox.messages import Rawx, Sfrbx
@@ -50,6 +51,7 @@ class Player(Executable):
         self._nodes = FlowControl(self, self._outputs[Rawx], self._outputs[Sfrbx])
         self._batch: list[type[RecordedMessage]] = []  # Sent, and not yet confirmed.
         self._now_ns = 0
+        self._has_timed_out = False
 
     def run(self) -> None:
         first_rawx = self._first_rawx()
@@ -61,6 +63,8 @@ class Player(Executable):
         for publisher in self._outputs.values():
             if publisher.get_subscription_count() > len(self._nodes.listening(publisher)):
                 publisher.wait_for_all_acked(Duration(seconds=5))
+        if self._has_timed_out and self._args.wait_for_node:
+            raise InputError("a node fell silent and may have lost messages; see its log")
 
     def _read(self) -> Iterator[RecordedMessage]:
         return read_messages(self._args.input, self.warn, self._args.namespace)
@@ -121,6 +125,7 @@ class Player(Executable):
             self._tick()  # A node handles no input until it has received /clock.
             if time.monotonic() > deadline_s:
                 self.warn(f"A node has been silent for {_NODE_TIMEOUT_S:.0f} s; playing on")
+                self._has_timed_out = True
                 break
         self._batch.clear()
 
@@ -143,4 +148,10 @@ def main() -> int:
     parser.add_argument(
         "--wait-for-node", action="store_true", help="wait for akf_nav_node, not any subscriber"
     )
-    return run_executable(partial(Player, parser.parse_args(remove_ros_args()[1:])))
+    parser.add_argument(
+        "--rosbag2",
+        action="store_true",
+        help="have ros2 bag play publish the bag, and check that akf_nav_node receives it all",
+    )
+    args = parser.parse_args(remove_ros_args()[1:])
+    return run_executable(partial(Rosbag2Supervisor if args.rosbag2 else Player, args))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 import yaml
@@ -10,13 +11,16 @@ import yaml
 from akf_nav.errors import InputError
 from akf_nav.formats.bags.files import METADATA, METADATA_KEY
 from akf_nav.formats.bags.topics import Topic, choose_topics
-from akf_nav.ros.qos import DEPTH
+from akf_nav.ros.qos import rosbag2_overrides
 from akf_nav.ublox.drivers import TOPICS, TYPE_NAMES
 from akf_nav.ublox.messages import Rawx
 
-# A recorded clock or solution would mix with the new one.
-_NOT_REPLAYED = re.compile(r"/clock|.*/akf_nav/(fix|odometry|velocity|time_reference)")
-_DELAY_S = 3  # For the node to start and find the player.
+# A recorded clock, diagnosis or solution would mix with the new one.
+_NOT_REPLAYED = re.compile(
+    r"/clock|/diagnostics|.*/akf_nav/(fix|odometry|odometry/continuous|velocity|time_reference)"
+)
+# Version 9 changed how QoS profiles are stored. Later distributions read every version.
+_NEWEST_METADATA_VERSION = {"humble": 8, "iron": 8}
 
 
 class Rosbag2Play:
@@ -24,46 +28,51 @@ class Rosbag2Play:
 
     def __init__(self, bag: Path, namespace: str | None) -> None:
         self._bag = bag
-        self._topics = _topics(bag)
-        chosen = {topic.type: topic.path for topic in choose_topics(bag, self._topics, namespace)}
+        try:
+            metadata = yaml.safe_load((bag / METADATA).read_bytes())[METADATA_KEY]
+            self._version = int(metadata.get("version", 0))
+            self._storage = metadata.get("storage_identifier")
+            counts = {
+                Topic(entry["topic_metadata"]["name"], entry["topic_metadata"]["type"]): count
+                for entry in metadata["topics_with_message_count"]
+                if (count := int(entry["message_count"]))
+            }
+        except (OSError, yaml.YAMLError, AttributeError, KeyError, TypeError, ValueError):
+            raise InputError(f"{bag} has no readable {METADATA}; use player:=builtin") from None
+        self._played = [topic for topic in counts if not _NOT_REPLAYED.fullmatch(topic.path)]
+        chosen = {topic.type: topic for topic in choose_topics(bag, counts, namespace)}
         packages = [package for package, names in TYPE_NAMES.items() if names[Rawx] in chosen]
         if not packages:
             raise InputError(f"{bag} holds no RAWX; `akf-nav info` says what it holds")
         self.package = packages[0]
-        self.remappings = [
-            (TOPICS[self.package][kind], chosen[type_name])
-            for kind, type_name in TYPE_NAMES[self.package].items()
-            if type_name in chosen
-        ]
+        inputs = {
+            kind: chosen[name] for kind, name in TYPE_NAMES[self.package].items() if name in chosen
+        }
+        self.remappings = [(TOPICS[self.package][kind], it.path) for kind, it in inputs.items()]
+        self.topics = {kind: topic.path for kind, topic in inputs.items()}
+        self.counts = {kind: counts[topic] for kind, topic in inputs.items()}
+        self.has_other_topics = not set(self._played) <= set(inputs.values())
 
-    @staticmethod
-    def suits(bag: Path) -> bool:
-        return (bag / METADATA).is_file()
+    def check_playable(self, distro: str | None, is_installed: Callable[[str], bool]) -> None:
+        """Raises if this installation's rosbag2 could not open the bag, or would skip its RAWX."""
+        if self._version > _NEWEST_METADATA_VERSION.get(distro or "", self._version):
+            raise InputError(f"{self._bag} is too new for {distro}'s rosbag2; use player:=builtin")
+        plugins = ["rosbag2_storage_mcap"] if self._storage == "mcap" else []
+        for package in "ros2bag", *plugins, self.package:
+            if not is_installed(package):
+                raise InputError(
+                    f"rosbag2 needs the package {package} to play {self._bag}; "
+                    f"install ros-$ROS_DISTRO-{package.replace('_', '-')}, or use player:=builtin"
+                )
 
     def command(self, rate: float, loop: bool, qos_file: Path) -> list[str]:
-        """Also writes `qos_file`: the player's own history of 10 would lose bursts of SFRBX."""
-        if not rate > 0:
-            raise InputError("ros2 bag play has no full speed; give a rate, or player:=builtin")
-        qos = {"history": "keep_last", "depth": DEPTH, "reliability": "reliable"}
-        qos_file.write_text(yaml.safe_dump({topic: dict(qos) for _, topic in self.remappings}))
-        topics = [topic.name for topic in self._topics if not _NOT_REPLAYED.fullmatch(topic.path)]
+        """Also writes `qos_file`. The player starts paused, until the node is listening."""
+        qos_file.write_text(yaml.safe_dump(rosbag2_overrides(self.topics.values())))
         return [
             *("ros2", "bag", "play", str(self._bag)),  # First, or a flag would take it as a value.
-            *("--clock", "100", "--delay", str(_DELAY_S), "--rate", str(rate)),
-            *("--disable-keyboard-controls", "--wait-for-all-acked", "5000"),
+            *("--clock", "100", "--start-paused", "--rate", str(rate)),
+            *("--disable-keyboard-controls", "--wait-for-all-acked", "30000"),
             *("--qos-profile-overrides-path", str(qos_file)),
             *["--loop"] * loop,
-            *("--topics", *topics),
+            *("--topics", *(topic.name for topic in self._played)),
         ]
-
-
-def _topics(bag: Path) -> list[Topic]:
-    try:
-        metadata = yaml.safe_load((bag / METADATA).read_bytes())[METADATA_KEY]
-        return [
-            Topic(entry["topic_metadata"]["name"], entry["topic_metadata"]["type"])
-            for entry in metadata["topics_with_message_count"]
-            if entry["message_count"]
-        ]
-    except (OSError, yaml.YAMLError, KeyError, TypeError):
-        raise InputError(f"{bag} has no readable {METADATA}; use player:=builtin") from None

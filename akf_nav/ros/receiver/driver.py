@@ -16,12 +16,13 @@ from akf_nav.ros.receiver.settings import ReceiverSettings
 from akf_nav.ublox import configuration
 from akf_nav.ublox.configuration import Port
 from akf_nav.ublox.frames import Frame, FrameReader
-from akf_nav.ublox.messages import Rawx, parse
+from akf_nav.ublox.messages import Rawx, Sfrbx, parse
 
 _BAUDS = (38_400, 115_200, 460_800, 230_400, 921_600, 9_600, 57_600, 19_200)  # Likeliest first.
 _ANSWER_S = 1.2  # A receiver answers, and sends something of its own, within a second.
 _SILENCE_S = 5.0  # Plus the time between two epochs.
 _RETRY_S = 0.5
+_SUBSCRIBER_TIMEOUT_S = 30.0
 _POLL_S = 0.05
 
 
@@ -37,6 +38,7 @@ class Receiver(Executable):
         self._baud = settings.baud or _BAUDS[0]  # The last that worked.
 
     def run(self) -> None:
+        self._wait_for_subscribers()
         while True:
             try:
                 with closing(SerialPort(self._settings.device, self._baud)) as connection:
@@ -49,6 +51,17 @@ class Receiver(Executable):
     def close(self) -> None:
         if self._log:
             self._log.close()
+
+    def _wait_for_subscribers(self) -> None:
+        """So that a recorder and the node both get the stream from its first message."""
+        wanted = self._settings.wait_for_subscribers
+        publishers = self._ubx_publishers[Rawx], self._ubx_publishers[Sfrbx]
+
+        def are_subscribed() -> bool:
+            return all(it.get_subscription_count() >= wanted for it in publishers)
+
+        if not self.spin_until(are_subscribed, _SUBSCRIBER_TIMEOUT_S):
+            self.warn(f"Starting with fewer than {wanted} subscribers: check the topics' names")
 
     def _serve(self, connection: SerialPort) -> None:
         """Raises PortError on silence, since a receiver that restarts loses its configuration."""

@@ -26,6 +26,9 @@ class ReceiverSettings:
     ignore_gps_l5_health: bool = setting(
         False, "Let an L1/L5 receiver use GPS L5, although it is flagged as pre-operational."
     )
+    wait_for_subscribers: int = setting(
+        0, "Open the port only once RAWX and SFRBX have this many subscribers.", limits=(0, 100)
+    )
     log_file: str = setting("", "A .ubx file to append the receiver's bytes to. Empty for none.")
 
     def __post_init__(self) -> None:

@@ -91,6 +91,15 @@ def test_gps_l5_is_turned_on_only_when_asked_for(ros, device):
         assert any(override in (it.payload or b"") for it in fake.commands) == is_asked
 
 
+def test_it_opens_the_port_only_once_its_subscribers_are_there(ros, device, epoch):
+    with FakeReceiver(device) as fake:
+        fake.to_send.extend([UNDATED, encode(epoch)])
+        ros.start("receiver", device=device, wait_for_subscribers=1)
+        ros.wait(lambda: ros.node.count_publishers("rxmraw"))
+        ros.start_node()
+        assert ros.wait_for_figure("rawx", 2)["sfrbx"] == "1"
+
+
 def test_a_nak_is_reported_and_the_rest_is_still_set_up(ros, device):
     with FakeReceiver(device, port="UART1", refuse=["CFG_RATE_MEAS", "CFG-PRT"]) as fake:
         ros.start("receiver", device=device, rate=25)

@@ -1,0 +1,38 @@
+"""The `ros2 bag record` command that keeps all of the node's input."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path, PurePosixPath
+
+import yaml
+
+from akf_nav.errors import InputError
+from akf_nav.ros.qos import rosbag2_overrides
+from akf_nav.ublox.drivers import TOPICS
+
+# They get no QoS override, so that the recorder adapts to whatever their publishers offer.
+_ANCHOR_TOPICS = "akf_nav/anchor", "akf_nav/anchor/home"
+
+
+def receiver_topics(namespace: str, *packages: str) -> list[str]:
+    names = (name for package in packages for name in TOPICS[package].values())
+    return [_absolute(namespace, name) for name in names]
+
+
+def record_command(bag: Path, namespace: str, reliability: str, qos_file: Path) -> list[str]:
+    """Also writes `qos_file`. `reliability` is what the driver offers."""
+    if bag.exists():
+        raise InputError(f"{bag} exists already; remove it, or give record:= another name")
+    raw = receiver_topics(namespace, *TOPICS)
+    qos_file.write_text(yaml.safe_dump(rosbag2_overrides(raw, reliability)))
+    topics = [*raw, *(_absolute(namespace, name) for name in _ANCHOR_TOPICS)]
+    return [
+        *("ros2", "bag", "record", "--output", str(bag)),
+        *("--qos-profile-overrides-path", str(qos_file)),
+        *("--regex", f"^({'|'.join(map(re.escape, topics))})$"),
+    ]
+
+
+def _absolute(namespace: str, name: str) -> str:
+    return str(PurePosixPath("/", namespace, name))

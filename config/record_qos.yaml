@@ -1,0 +1,9 @@
+# For `ros2 bag record --qos-profile-overrides-path`. See docs/bags.md.
+# SFRBX comes in bursts of fifty and more, and the recorder's own queue of 10 loses part of each.
+# Each name must be the topic's full name: put your namespace in front.
+/rxmraw: {history: keep_last, depth: 5000, reliability: reliable}
+/rxmsfrb: {history: keep_last, depth: 5000, reliability: reliable}
+/navpvt: {history: keep_last, depth: 5000, reliability: reliable}
+/ubx_rxm_rawx: {history: keep_last, depth: 5000, reliability: reliable}
+/ubx_rxm_sfrbx: {history: keep_last, depth: 5000, reliability: reliable}
+/ubx_nav_pvt: {history: keep_last, depth: 5000, reliability: reliable}
