@@ -115,7 +115,8 @@
     # A serial port, or socket://HOST:PORT. A name in /dev/serial/by-id survives replugging.
     device: /dev/ttyACM0
 
-    # Set the receiver up, in its RAM only. If false, nothing is ever sent to it.
+    # Set the receiver up, in its RAM only. If false, nothing is sent to it but, with rtk,
+    # the corrections.
     configure: true
 
     # Epochs a second, 0.1 to 25. An F9P manages fewer the more systems it tracks.
@@ -134,6 +135,10 @@
     # true lets an L1/L5 receiver use GPS L5, which it ignores while that signal is flagged as
     # pre-operational. The health of L1 then stands for both.
     ignore_gps_l5_health: false
+
+    # true if corrections are expected on the topic rtcm. The driver then enables RTCM 3 input on
+    # its port, and warns while there is no RTK fix. receiver.launch.py rtk:=true sets it.
+    rtk: false
 
     # Open the port only once RAWX and SFRBX have this many subscribers, or after 30 s.
     # receiver.launch.py sets it when it records a bag, so that the bag lacks no message.

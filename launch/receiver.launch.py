@@ -28,11 +28,19 @@ from akf_nav.ros.rosbag2_record import receiver_topics, record_command
 from akf_nav.ublox.drivers import UBLOX_MSGS, UBLOX_UBX_MSGS
 
 
+def uses_rtk(args):
+    return args["rtk"] == "true"
+
+
 def builtin(args):
+    if uses_rtk(args):
+        for package in "rtcm_msgs", "nmea_msgs":
+            require_package(package, "rtk:=true")
     overrides = explicit_parameters(
         device=args["device"],
         rate=number(args, "rate"),
         log_file=args["record"] if args["record"].endswith(".ubx") else None,
+        rtk=True if uses_rtk(args) else None,
         wait_for_subscribers=2 if records_bag(args) else None,  # The node and the recorder.
     )
     return required_node(args, "akf_nav", "ubx_receiver", "ubx_receiver", overrides)
@@ -118,7 +126,11 @@ def ephemeris_cache(args):
 def actions(args):
     args["record"] = recording_path(args)
     driver, package = DRIVERS[args["driver"]]
-    overrides = explicit_parameters(input_messages=package, frame_id=args["frame_id"])
+    overrides = explicit_parameters(
+        input_messages=package,
+        frame_id=args["frame_id"],
+        anchor_source="receiver" if uses_rtk(args) else None,
+    )
     started = [navigation_node(args, overrides | {"ephemeris_cache": ephemeris_cache(args)})]
     if driver:
         started.append(driver(args))
@@ -139,6 +151,9 @@ def generate_launch_description():
         argument("frame_id", "", "The antenna's frame; unset, gps."),
         argument("namespace", "", "The namespace of all nodes and topics."),
         argument("params_file", "", "Parameters for the node and the driver. Arguments win."),
+        argument(
+            "rtk", "false", "Take corrections on rtcm, and anchor to RTK fixes.", "true", "false"
+        ),
         argument("record", "false", "A .ubx file or a bag's folder, or true for a dated name."),
         argument("ephemeris_cache", "auto", "A file, none, or auto for one in ROS_HOME."),
     ]

@@ -33,6 +33,7 @@ _RATE_MEAS, _RATE_NAV = 0x30210001, 0x30210002
 _MSGOUT_I2C = {"RAWX": 0x209102A4, "SFRBX": 0x20910231, "NAV-PVT": 0x20910006}
 _OUTPROT_UBX = {port: 0x10720001 + 0x20000 * port for port in Port}
 _OUTPROT_NMEA = {port: key + 1 for port, key in _OUTPROT_UBX.items()}
+_INPROT_RTCM3X = {port: 0x10710004 + 0x20000 * port for port in Port}
 _BAUDRATE = {Port.UART1: 0x40520001, Port.UART2: 0x40530001}
 # From the application note UBX-21038688. The interface description does not list it.
 _GPS_L5_HEALTH_OVERRIDE = 0x10320001
@@ -49,6 +50,10 @@ def set_rate(rate_hz: float) -> Frame:
 def enable_raw_output(port: Port) -> Frame:
     messages = {key + port: 1 for key in _MSGOUT_I2C.values()}
     return _valset(messages | {_OUTPROT_UBX[port]: 1, _OUTPROT_NMEA[port]: 0})
+
+
+def enable_rtcm_input(port: Port) -> Frame:
+    return _valset({_INPROT_RTCM3X[port]: 1})
 
 
 def quiet_other_ports(port: Port, ubx_too: bool) -> Frame:

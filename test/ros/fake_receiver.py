@@ -13,6 +13,7 @@ from itertools import cycle
 from pyubx2 import GET, SET, UBXMessage, UBXReader
 
 PORT_IDS = {"UART1": 1, "UART2": 2, "USB": 3}
+RTCM_PREAMBLE = 0xD3
 NMEA = b"$GNTXT,01,01,02,u-blox AG - www.u-blox.com*4E\r\n"
 
 
@@ -24,6 +25,7 @@ class FakeReceiver(threading.Thread):
         self.device, self.port, self.refuse = device, port, refuse
         self.ram = {f"CFG_{port}_BAUDRATE": baud} if baud else {}
         self.commands = []
+        self.rtcm = b""  # The RTCM 3 frames that it has been sent.
         self.mute, self._unplugged = threading.Event(), threading.Event()
         self.to_send = deque()
         self._unread = self._sending = b""
@@ -69,10 +71,16 @@ class FakeReceiver(threading.Thread):
     def _obey(self, heard):
         self._unread += heard
         while len(self._unread) >= 8:
-            size = 8 + struct.unpack_from("<H", self._unread, 4)[0]
+            if is_rtcm := self._unread[0] == RTCM_PREAMBLE:
+                size = 6 + struct.unpack_from(">H", self._unread, 1)[0]
+            else:
+                size = 8 + struct.unpack_from("<H", self._unread, 4)[0]
             if len(self._unread) < size:
                 return
             frame, self._unread = self._unread[:size], self._unread[size:]
+            if is_rtcm:
+                self.rtcm += frame
+                continue
             command = UBXReader.parse(frame, msgmode=SET)
             self.commands.append(command)
             answer = "ACK-ACK" if self._accept(command) else "ACK-NAK"

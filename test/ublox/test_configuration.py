@@ -23,6 +23,11 @@ def test_raw_output_is_enabled_on_the_one_port(port):
     }
 
 
+@pytest.mark.parametrize("port", Port)
+def test_rtcm_input_is_enabled_on_the_one_port(port):
+    assert values(configuration.enable_rtcm_input(port)) == {f"CFG_{port.name}INPROT_RTCM3X": 1}
+
+
 def test_the_other_ports_are_quieted():
     others = "I2C", "UART1", "UART2", "SPI"
     expected = {f"CFG_{port}OUTPROT_{kind}": 0 for port in others for kind in ("UBX", "NMEA")}

@@ -11,12 +11,13 @@ from akf_nav.ros.driver_messages import create_publishers, to_ros
 from akf_nav.ros.executable import Executable, run_executable
 from akf_nav.ros.live_file import LiveFile
 from akf_nav.ros.parameters import declare, report_misspellings
+from akf_nav.ros.receiver.rtk_bridge import RtkBridge
 from akf_nav.ros.receiver.serial_port import PortError, SerialPort
 from akf_nav.ros.receiver.settings import ReceiverSettings
 from akf_nav.ublox import configuration
 from akf_nav.ublox.configuration import Port
 from akf_nav.ublox.frames import Frame, FrameReader
-from akf_nav.ublox.messages import Rawx, Sfrbx, parse
+from akf_nav.ublox.messages import NavPvt, Rawx, Sfrbx, parse
 
 _BAUDS = (38_400, 115_200, 460_800, 230_400, 921_600, 9_600, 57_600, 19_200)  # Likeliest first.
 _ANSWER_S = 1.2  # A receiver answers, and sends something of its own, within a second.
@@ -31,6 +32,7 @@ class Receiver(Executable):
         super().__init__("ubx_receiver")
         self._settings = settings = declare(self, ReceiverSettings)
         report_misspellings(self)
+        self._rtk = RtkBridge(self, settings)
         log_file = settings.log_file
         self._log = LiveFile(log_file, self.warn, append=True) if log_file else None
         self._ubx_publishers = create_publishers(self)
@@ -71,7 +73,10 @@ class Receiver(Executable):
             self._find_baud(connection, None)
         self.get_logger().info(f"Listening to {connection.device}", throttle_duration_sec=30.0)
         silence_s = _SILENCE_S + 1 / self._settings.rate
-        while any(frame.message == Rawx.MESSAGE for frame in self._listen(connection, silence_s)):
+        while any(
+            frame.message == Rawx.MESSAGE
+            for frame in self._listen(connection, silence_s, pass_corrections=True)
+        ):
             pass
         raise PortError(
             f"No RAWX from {connection.device}: the receiver must have raw output (F9P, F9T, M8T), "
@@ -88,6 +93,9 @@ class Receiver(Executable):
         for port in ports:
             enable = configuration.enable_raw_output(port)
             self._check(self._ask(connection, enable), f"raw output on {port.name}")
+            if self._settings.rtk:
+                accept = configuration.enable_rtcm_input(port)
+                self._check(self._ask(connection, accept), f"RTCM input on {port.name}")
         if self._settings.ignore_gps_l5_health:
             override = configuration.ignore_gps_l5_health()
             self._check(self._ask(connection, override), "the use of GPS L5")
@@ -152,15 +160,22 @@ class Receiver(Executable):
                 break
         return frames
 
-    def _listen(self, connection: SerialPort, span_s: float) -> Iterator[Frame]:
+    def _listen(
+        self, connection: SerialPort, span_s: float, pass_corrections: bool = False
+    ) -> Iterator[Frame]:
         """Publishes and logs each chunk before yielding, since the caller may stop early."""
         deadline_s = time.monotonic() + span_s
         while time.monotonic() < deadline_s:
-            self.spin_once()
+            if not pass_corrections:  # During set-up, the baud rate may still be wrong.
+                self.spin_once()
+            elif corrections := self._rtk.take_corrections():
+                connection.write(corrections)
             chunk = connection.read(_POLL_S)
             frames = self._reader.feed(chunk)
             for message in filter(None, map(parse, frames)):
                 self._ubx_publishers[type(message)].publish(to_ros(message))
+                if isinstance(message, NavPvt):
+                    self._rtk.note_pvt(message)
             if self._log:
                 self._log.write(chunk)
             yield from frames

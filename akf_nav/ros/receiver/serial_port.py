@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import errno
+import fcntl
 import select
 import termios
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import serial
 
@@ -31,6 +32,8 @@ class SerialPort:
             )
         except (OSError, ValueError, termios.error) as error:
             raise PortError(explain(device, error)) from None
+        # pyserial's lock is advisory. With this, the kernel refuses another open, except by root.
+        self._control_terminal(termios.TIOCEXCL)
 
     @property
     def is_serial(self) -> bool:
@@ -52,7 +55,13 @@ class SerialPort:
             self._port.write(data)
 
     def close(self) -> None:
+        self._control_terminal(termios.TIOCNXCL)  # Or it would last while anyone has the port open.
         self._port.close()
+
+    def _control_terminal(self, request: int) -> None:
+        if self.is_serial:
+            with suppress(OSError):  # An unplugged device is reported by the next read.
+                fcntl.ioctl(self._port.fileno(), request)
 
     @contextmanager
     def _as_port_error(self) -> Iterator[None]:

@@ -10,7 +10,7 @@ from akf_nav.estimation.setting_fields import check_settings, setting
 @dataclass(frozen=True, kw_only=True)
 class ReceiverSettings:
     device: str = setting("/dev/ttyACM0", "A serial port, or socket://HOST:PORT.")
-    configure: bool = setting(True, "Set the receiver up, in RAM. If false, nothing is sent.")
+    configure: bool = setting(True, "Set the receiver up, in RAM. If false, no command is sent.")
     rate: float = setting(5.0, "Epochs a second.", limits=(0.1, 25.0))
     baud: int = setting(
         0,
@@ -25,6 +25,9 @@ class ReceiverSettings:
     quiet_other_ports: bool = setting(True, "Turn off NMEA and UBX output on its other ports.")
     ignore_gps_l5_health: bool = setting(
         False, "Let an L1/L5 receiver use GPS L5, although it is flagged as pre-operational."
+    )
+    rtk: bool = setting(
+        False, "Expect corrections on rtcm: enable RTCM 3 input, and warn while there is no RTK."
     )
     wait_for_subscribers: int = setting(
         0, "Open the port only once RAWX and SFRBX have this many subscribers.", limits=(0, 100)
