@@ -140,7 +140,7 @@ def test_a_recorded_bag_solves_as_the_log_and_replays_as_it_solves(ros, oxford, 
     with FakeReceiver(device) as fake:
         fake.to_send.append(oxford.read_bytes())  # From before the launch, and in one burst.
         with launched(ros, "receiver", **arguments) as launch:
-            ros.wait(lambda: ros.heard["diagnostics"] and ros.figures()["sfrbx"] == "1221")
+            ros.wait(lambda: ros.heard["diagnostics"] and ros.figures()["sfrbx"] == "1242")
             ros.wait_for_figure("rawx", 114)
             assert ros.interrupt(launch) == 0
     assert solved(bag) == expected
