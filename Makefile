@@ -26,7 +26,7 @@ benchmark:
 	$(MAKE) --keep-going benchmark-accuracy benchmark-speed benchmark-soak benchmark-latency
 
 benchmark-latency:
-	$(ROS) python benchmarks/latency.py
+	$(ROS) python benchmarks/latency.py $(ARGS)
 
 benchmark-%:
-	venv=$$($(VENV) tools) && PATH="$$venv/bin:$$PATH" python benchmarks/$*.py
+	venv=$$($(VENV) tools) && PATH="$$venv/bin:$$PATH" python benchmarks/$*.py $(ARGS)

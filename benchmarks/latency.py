@@ -1,34 +1,42 @@
-"""The node's latency and memory: a simulated F9P at 20 Hz with 30 satellites, over DDS.
+"""The node's latency and memory beside a baseline's: a simulated F9P at 20 Hz, over DDS.
 
-Latency runs from just before RAWX is published to the NavSatFix callback in this process.
+Latency runs from just before RAWX is published to the NavSatFix callback in this process. Both
+nodes get every epoch, half a period apart. Exits 1 if a ratio is over its limit.
 """
+
+from __future__ import annotations
 
 import argparse
 import re
 import sys
 import time
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 from akf_nav.ros.loopback import private_domain, running  # First: it sets BLAS to one thread.
 
 # isort: split
 import numpy as np
+from baseline import add_baseline_flags, checkouts, environment_of
+from ratios import Ratio, print_ratios
+from rclpy.node import Node
 from rclpy.serialization import serialize_message
 from sensor_msgs.msg import NavSatFix
 
-from akf_nav.ros.driver_messages import create_publishers, to_ros
+from akf_nav.ros.driver_messages import message_class, to_ros
 from akf_nav.ros.executable import Executable, run_executable
 from akf_nav.ros.qos import DEPTH
 from akf_nav.simulation.receiver import SimulatedReceiver
+from akf_nav.ublox.drivers import TOPICS, TYPE_NAMES, UBLOX_MSGS
 from akf_nav.ublox.messages import Rawx, Sfrbx
 
 RATE_HZ = 20
-P99_LIMIT_MS = 10
-MEMORY_LIMIT_MB = 150
-GROWTH_LIMIT_MB = 2
+NO_WORSE = 1.0  # A ratio to the baseline.
+GROWTH_LIMIT = 1.02  # A ratio to the memory after the first fifth of the run.
 
 
-def epochs(duration_s):
+def epochs(duration_s: float) -> Iterator[tuple[list[bytes], bytes]]:
     """Each RAWX with the SFRBX before it, serialized beforehand to keep this process idle."""
     subframes = []
     for message in SimulatedReceiver(rate_hz=RATE_HZ, head_start_s=40).messages(duration_s):
@@ -40,79 +48,111 @@ def epochs(duration_s):
             subframes.append(serialized)
 
 
-def resident_mb(pid):
-    return int(re.search(r"VmRSS:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1]) * 1.024e-3
+class Side:
+    """One checkout's node, in a namespace of its own, and what has been measured of it."""
 
+    def __init__(self, probe: Node, name: str, checkout: Path, stack: ExitStack) -> None:
+        self.name = name
+        self.sent_s: list[float] = []
+        self.received_s: list[float] = []
+        self.memory_mb: list[float] = []
+        self.fixes = 0
+        self.rawx, self.sfrbx = (
+            probe.create_publisher(
+                message_class(TYPE_NAMES[UBLOX_MSGS][kind]),
+                f"/{name}/{TOPICS[UBLOX_MSGS][kind]}",
+                DEPTH,
+            )
+            for kind in (Rawx, Sfrbx)
+        )
+        probe.create_subscription(NavSatFix, f"/{name}/akf_nav/fix", self._note, DEPTH)
+        arguments = "--ros-args", "-r", f"__ns:=/{name}", "--log-level", "warn"
+        node = running("node", *arguments, cwd=checkout, env=environment_of(checkout))
+        self._status = Path(f"/proc/{stack.enter_context(node).pid}/status")
 
-class Probe(Executable):
-    def __init__(self, duration_s):
-        super().__init__("latency_probe")
-        self.epochs = list(epochs(duration_s))
-        self.publishers = create_publishers(self)
-        self.create_subscription(NavSatFix, "akf_nav/fix", self.note, DEPTH)
-        self.sent_s, self.received_s, self.memory_mb, self.fixes = [], [], [], 0
+    def send_epoch(self, rawx: bytes) -> None:
+        resident_kib = int(re.search(r"VmRSS:\s*(\d+)", self._status.read_text())[1])
+        self.memory_mb.append(resident_kib * 1.024e-3)
+        self.sent_s.append(time.perf_counter())
+        self.rawx.publish(rawx)
 
-    def note(self, fix):
+    def latency_ms(self, percentile: float) -> float:
+        return 1e3 * np.percentile(np.subtract(self.received_s, self.sent_s), percentile)
+
+    def _note(self, fix: NavSatFix) -> None:
         self.received_s.append(time.perf_counter())
         self.fixes += fix.status.status >= 0
 
-    def run(self):
-        with running("node") as node:
-            if not self.spin_until(self.publishers[Sfrbx].get_subscription_count, 60):
-                sys.exit("The node did not start.")
-            self.warm_up()
-            start_s = time.monotonic()
-            for count, (subframes, rawx) in enumerate(self.epochs[1:]):
-                # A receiver sends subframes as they come, between one epoch and the next.
-                self.sleep(start_s + (count + 0.5) / RATE_HZ - time.monotonic())
-                for subframe in subframes:
-                    self.publishers[Sfrbx].publish(subframe)
-                self.sleep(start_s + (count + 1) / RATE_HZ - time.monotonic())
-                self.memory_mb.append(resident_mb(node.pid))
-                self.sent_s.append(time.perf_counter())
-                self.publishers[Rawx].publish(rawx)
-            self.sleep(1)
-        sys.exit(0 if self.report() else 1)
 
-    def warm_up(self):
+class Probe(Executable):
+    def __init__(self, duration_s: float, folders: Sequence[Path]) -> None:
+        super().__init__("latency_probe")
+        self._epochs = list(epochs(duration_s))
+        self._folders = dict(zip(("current", "baseline"), folders, strict=True))
+
+    def run(self) -> None:
+        with ExitStack() as stack:
+            sides = [Side(self, name, folder, stack) for name, folder in self._folders.items()]
+            for side in sides:
+                self._warm_up(side)
+            turn_s, due_s = 1 / RATE_HZ / len(sides), time.monotonic()
+            for subframes, rawx in self._epochs[1:]:
+                for side in sides:
+                    due_s += turn_s
+                    # A receiver sends subframes as they come, between one epoch and the next.
+                    self.sleep(due_s - turn_s / 2 - time.monotonic())
+                    for subframe in subframes:
+                        side.sfrbx.publish(subframe)
+                    self.sleep(due_s - time.monotonic())
+                    side.send_epoch(rawx)
+            self.sleep(1)
+        sys.exit(0 if report(*sides) else 1)
+
+    def _warm_up(self, side: Side) -> None:
         """The first epoch brings 40 s of subframes at once, and is not timed."""
-        subframes, rawx = self.epochs[0]
+        if not self.spin_until(side.sfrbx.get_subscription_count, 60):
+            sys.exit(f"The {side.name} node did not start.")
+        subframes, rawx = self._epochs[0]
         self.sleep(1)
         for subframe in subframes:
-            self.publishers[Sfrbx].publish(subframe)
+            side.sfrbx.publish(subframe)
             self.sleep(0.001)
-        self.publishers[Rawx].publish(rawx)
-        self.spin_until(lambda: self.received_s, 10)
-        self.received_s.clear()
+        side.rawx.publish(rawx)
+        self.spin_until(lambda: side.received_s, 10)
+        side.received_s.clear()
 
-    def report(self):
-        lost = len(self.sent_s) - len(self.received_s)
-        print(f"Simulated F9P, {RATE_HZ} Hz, 30 satellites: {len(self.sent_s)} epochs, {lost} lost")
-        if lost or self.fixes < 0.8 * len(self.sent_s):
-            print(f"FAILED: {self.fixes} of the epochs were fixes")
+
+def report(ours: Side, theirs: Side) -> bool:
+    sent = len(ours.sent_s)
+    for side in ours, theirs:
+        lost = sent - len(side.received_s)
+        print(f"The {side.name} node lost {lost} of {sent} epochs, and had {side.fixes} fixes.")
+        if lost or side.fixes < 0.8 * sent:
+            print("FAILED: no epoch may be lost, and four in five must be fixes.")
             return False
-        latency_ms = 1e3 * (np.array(self.received_s) - self.sent_s)
-        median_ms, p99_ms, worst_ms = np.percentile(latency_ms, [50, 99, 100])
-        growth_mb = self.memory_mb[-1] - self.memory_mb[len(self.memory_mb) // 5]
-        rows = [
-            ("latency, median", median_ms, "ms", None),
-            ("latency, p99", p99_ms, "ms", P99_LIMIT_MS),
-            ("latency, worst", worst_ms, "ms", None),
-            ("resident memory, peak", max(self.memory_mb), "MB", MEMORY_LIMIT_MB),
-            ("its growth after the first fifth", growth_mb, "MB", GROWTH_LIMIT_MB),
-        ]
-        for name, value, unit, limit in rows:
-            verdict = f"  limit {limit}: {'ok' if value <= limit else 'FAILED'}" if limit else ""
-            print(f"{name:33}{value:7.2f} {unit}{verdict}")
-        return all(value <= limit for _, value, _, limit in rows if limit)
+    percentiles = ("Median", 50, NO_WORSE), ("99th percentile", 99, NO_WORSE), ("Worst", 100, None)
+    ratios = [
+        Ratio(f"{name} latency", ours.latency_ms(at), "baseline", theirs.latency_ms(at), "ms", most)
+        for name, at, most in percentiles
+    ]
+    peak_mb, their_peak_mb = max(ours.memory_mb), max(theirs.memory_mb)
+    early_mb, last_mb = ours.memory_mb[sent // 5], ours.memory_mb[-1]
+    ratios += [
+        Ratio("The node's peak memory", peak_mb, "baseline", their_peak_mb, "MB", NO_WORSE),
+        Ratio("Its memory at the end", last_mb, "after a fifth", early_mb, "MB", GROWTH_LIMIT),
+    ]
+    return print_ratios(ratios)
 
 
-def main():
+def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=300)
-    duration_s = parser.parse_args().seconds
-    with private_domain():
-        return run_executable(lambda: Probe(duration_s))
+    add_baseline_flags(parser)
+    args = parser.parse_args()
+    if not args.seconds >= 1:
+        parser.error("--seconds must be at least 1")
+    with checkouts(args) as folders, private_domain():
+        return run_executable(lambda: Probe(args.seconds, folders))
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from akf_nav.api import navigate
 
 RUNS = ((1, 24), (20, 1))  # Hertz and hours.
 PARTS = 6
-GROWTH_LIMIT_MB = 3.0
+MEMORY_GROWTH_LIMIT = 1.05  # The peak at the end over the peak after a third of the run.
 ERROR_GROWTH_LIMIT = 1.5  # The second half's RMS over the first's.
 SAMPLE_EVERY = 20
 
@@ -53,7 +53,7 @@ def soak(rate_hz: int, duration_s: float) -> list[str]:
         )
     if sum(squares_m2[PARTS // 2 :]) > ERROR_GROWTH_LIMIT**2 * sum(squares_m2[: PARTS // 2]):
         problems.add("the error grew")
-    if memory_mb[-1] - memory_mb[1] > GROWTH_LIMIT_MB:
+    if memory_mb[-1] > MEMORY_GROWTH_LIMIT * memory_mb[1]:
         problems.add("the memory grew")
     return [f"FAILED at {rate_hz} Hz: {problem}" for problem in sorted(problems)]
 

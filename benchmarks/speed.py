@@ -1,63 +1,118 @@
-"""The time of a filter step, and how a run's time and memory grow with the recording's length."""
+"""The time and memory of the filter, as ratios to a baseline that runs in turns with it.
 
-import os
+Times are processor times. Exits 1 if a ratio is over its limit.
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
 import subprocess
 import sys
 import tempfile
-import time
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from itertools import chain
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 
-from simulated import decoded, drive
+from simulated import drive  # First: it sets BLAS to one thread.
 
-from akf_nav import Settings
-from akf_nav.api import navigate
+# isort: split
+from accuracy import _DATA
+from baseline import add_baseline_flags, checkouts, environment_of
+from cases import load_cases
+from process_cost import SOLVE, Cost, cost_of, total
+from ratios import Ratio, print_ratios
+from rtklib import write_rinex
 
-STEP_LIMIT_MS = 2.0
+STEP_LIMIT, STATION_DAY_LIMIT, NO_WORSE = 0.7, 0.85, 1.0  # Ratios to the baseline.
+TIME_LIMIT, MEMORY_LIMIT = 11.0, 1.1  # Ratios to a run of a tenth of the length.
 SHORT_S = 600
-TIME_LIMIT, MEMORY_LIMIT = 11.0, 1.1  # For ten times the length.
+STEPS, STEPS_PER_TURN = 2000, 20
+EVERY_SATELLITE = {"max_satellites": 30, "elevation_mask_deg": 0.0}
 
 
-def step_ms(settings: Settings) -> tuple[float, int]:
-    solutions = navigate(list(decoded(drive(20), 100)), settings)
-    ends_s, satellites = zip(
-        *((time.perf_counter(), one.satellites) for one in solutions), strict=True
-    )
-    return 1e3 * median(end_s - start_s for start_s, end_s in pairwise(ends_s)), satellites[-1]
+def step_ratios(sides: Sequence[Path], folder: Path) -> Iterator[Ratio]:
+    for rate_hz in 4, 20:
+        log = folder / f"{rate_hz}hz.ubx"
+        drive(rate_hz).write_log(log, STEPS / rate_hz)
+        ours_ms, theirs_ms = _step_times_ms(sides, log, {})
+        for name, average in ("Median", median), ("Mean", mean):
+            what = f"{name} step at {rate_hz} Hz"
+            yield Ratio(what, average(ours_ms), "baseline", average(theirs_ms), "ms", STEP_LIMIT)
+    ours_ms, theirs_ms = _step_times_ms(sides, log, EVERY_SATELLITE)
+    what = "Median step at 20 Hz, using all 30 satellites"
+    yield Ratio(what, median(ours_ms), "baseline", median(theirs_ms), "ms", NO_WORSE)
 
 
-def cost_of_solving(duration_s: float) -> tuple[float, float]:
-    """Processor seconds and peak megabytes of `akf-nav solve`."""
-    with tempfile.TemporaryDirectory() as folder:
-        log = Path(folder) / "simulated.ubx"
-        drive(1).write_log(log, duration_s)
-        command = [sys.executable, "-m", "akf_nav.cli", "solve", str(log)]
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        sys.exit("akf-nav solve failed")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+def station_day_ratios(sides: Sequence[Path], folder: Path) -> Iterator[Ratio]:
+    if not (_DATA / "cases.json").is_file():
+        print(f"The station day is skipped: {_DATA} lacks it.", file=sys.stderr)
+        return
+    case = load_cases(_DATA)["open-sky"]
+    costs: list[list[Cost]] = [[] for _ in sides]
+    for window in case.windows():
+        write_rinex(window, folder / "window.obs")
+        for checkout, own in zip(sides, costs, strict=True):
+            own.append(_solve(checkout, folder / "window.obs", *case.products))
+    (ours_s, ours_mb), (theirs_s, theirs_mb) = map(total, costs)
+    yield Ratio("The station day", ours_s, "baseline", theirs_s, "s", STATION_DAY_LIMIT)
+    yield Ratio("Its peak memory", ours_mb, "baseline", theirs_mb, "MB", NO_WORSE)
+
+
+def length_ratios(sides: Sequence[Path], folder: Path) -> Iterator[Ratio]:
+    costs = []
+    for duration_s in SHORT_S, 10 * SHORT_S:
+        drive(1).write_log(folder / "1hz.ubx", duration_s)
+        costs.append(_solve(sides[0], folder / "1hz.ubx"))
+    (short_s, short_mb), (long_s, long_mb) = costs
+    peer = f"{SHORT_S} epochs"
+    yield Ratio(f"Solving {10 * SHORT_S} epochs", long_s, peer, short_s, "s", TIME_LIMIT)
+    yield Ratio("Its peak memory", long_mb, peer, short_mb, "MB", MEMORY_LIMIT)
+
+
+def _solve(checkout: Path, *files: Path) -> Cost:
+    return cost_of([*SOLVE, *files], checkout, environment_of(checkout))
+
+
+def _step_times_ms(
+    sides: Sequence[Path], log: Path, settings: dict[str, float]
+) -> list[list[float]]:
+    """Only one side runs at a time, and turns are short, so that any load falls on both alike."""
+    script = Path(__file__).resolve().with_name("step_timer.py")
+    with ExitStack() as stack:
+        timers = [
+            stack.enter_context(
+                subprocess.Popen(
+                    [sys.executable, script, log, json.dumps(settings)],
+                    env=environment_of(checkout),
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    text=True,
+                )
+            )
+            for checkout in sides
+        ]
+        times_ms: list[list[float]] = [[] for _ in sides]
+        for steps in 0, *[STEPS_PER_TURN] * (STEPS // STEPS_PER_TURN):  # 0: wait for the start.
+            for checkout, timer, own_ms in zip(sides, timers, times_ms, strict=True):
+                print(steps, file=timer.stdin, flush=True)
+                if not (line := timer.stdout.readline()):
+                    sys.exit(f"The filter of {checkout} failed; its message is above.")
+                own_ms += map(float, line.split())
+    return times_ms
 
 
 def main() -> int:
-    # First, while this process is small: a child's peak memory starts from its parent's.
-    (short_s, short_mb), (long_s, long_mb) = map(cost_of_solving, (SHORT_S, 10 * SHORT_S))
-    print(
-        f"Simulated F9P, 30 satellites on two bands: {SHORT_S} epochs take {short_s:.1f} s", end=""
-    )
-    print(f" and {short_mb:.0f} MB, and ten times as many take {long_s:.1f} s and {long_mb:.0f} MB")
-    rows = [
-        ("time for ten times the length", long_s / short_s, TIME_LIMIT),
-        ("memory for ten times the length", long_mb / short_mb, MEMORY_LIMIT),
-    ]
-    for settings in Settings(), Settings(max_satellites=30, elevation_mask_deg=0.0):
-        time_ms, satellites = step_ms(settings)
-        rows.append((f"median step in ms, {satellites} of 30 used", time_ms, STEP_LIMIT_MS))
-    for name, value, limit in rows:
-        print(f"{name:36}{value:6.2f}  limit {limit}: {'ok' if value <= limit else 'FAILED'}")
-    return any(value > limit for _, value, limit in rows)
+    parts = {"step": step_ratios, "station": station_day_ratios, "length": length_ratios}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=parts, nargs="+", default=parts, help="by default, all")
+    add_baseline_flags(parser)
+    args = parser.parse_args()
+    with checkouts(args) as sides, tempfile.TemporaryDirectory() as folder:
+        ratios = chain.from_iterable(parts[name](sides, Path(folder)) for name in args.only)
+        return 0 if print_ratios(ratios) else 1
 
 
 if __name__ == "__main__":
