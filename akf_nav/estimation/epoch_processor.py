@@ -38,6 +38,7 @@ class EpochProcessor:
         start_m: Floats,
     ) -> None:
         self.time = time
+        self.published_m = start_m
         self.gate = StatusGate(settings)
         self.filter = make_filter(settings, start_m, anchoring.frame_offset)
         self._anchoring = anchoring
@@ -93,7 +94,7 @@ class EpochProcessor:
             withheld_m = self._withheld_enu_m + enu_axes @ output.revision_m
             withheld_m = ease(withheld_m, covariances[0], step_s)
         self._withheld_enu_m = withheld_m
-        ecef_m = motion.position_m - withheld_m @ enu_axes
+        ecef_m = self.published_m = motion.position_m - withheld_m @ enu_axes
         return Estimate(
             ecef_m=ecef_m,
             geodetic=Geodetic.from_ecef(ecef_m),

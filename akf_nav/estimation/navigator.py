@@ -60,7 +60,8 @@ class Navigator:
 
     def preview(self, anchor: Anchor) -> AnchorVerdict:
         """Whether the anchor would be accepted, going by the latest epoch. Changes nothing."""
-        return self._anchoring.preview(anchor)
+        published_m = self._processor.published_m if self._processor else None
+        return self._anchoring.preview(anchor, published_m)
 
     def ephemerides(self) -> list[BroadcastData]:
         """The newest of each satellite, and the ionosphere model."""

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 from akf_nav.estimation.solution import Status
 from akf_nav.gnss.signals import SIGNALS, satellite_name
+from akf_nav.report.anchor_charts import AnchorCharts
 from akf_nav.report.position_charts import PositionCharts
 from akf_nav.report.signal_charts import SignalCharts
 from akf_nav.report.style import TimeAxis, colour_of, to_svg
@@ -98,6 +99,9 @@ def _figures(run: RunSummary) -> Iterator[tuple[str, str]]:
         yield "Median satellites", f"{median(fix.satellites for fix in fixes):.0f}"
     yield "Slips", f"{run.totals.slips.sum():,.0f}"
     yield "Restarts", f"{run.restarts:,}"
+    if run.anchors:
+        yield "Anchors", f"{run.anchors.accepted:,}"
+        yield "Refused", f"{run.anchors.refused:,}"
 
 
 def _charts(run: RunSummary) -> Iterator[str]:
@@ -110,11 +114,16 @@ def _charts(run: RunSummary) -> Iterator[str]:
     yield _chart("Sky", about, signals.sky, height_in=4.3)
     yield _chart("Sigma", "The filter's own estimate of its error.", positions.sigma)
     if run.receiver_places:
-        about = "This holds the errors of both. The receiver's fix is never an input."
+        about = "This holds the errors of both. The receiver's fix is an input only as an anchor."
         yield _chart("Difference from the receiver's fix", about, positions.difference)
     else:
         about = "The recording has no fix of the receiver's own to compare with."
         yield _chart("Satellites", about, positions.satellite_count)
+    if run.anchors:
+        anchors = AnchorCharts(run, times)
+        yield _chart("Anchor age", "The error grows with it.", anchors.age)
+        about = "How far the anchors' frame lies from the satellites'."
+        yield _chart("Frame offset", about, anchors.frame_offset)
     about = "Thick: two bands used. Thin: one. Grey: none. A black tick is a slip."
     height_in = 0.7 + 0.15 * len(signals.satellites)
     yield _chart("Signals and slips", about, signals.tracking, _WIDE_IN, height_in)

@@ -8,7 +8,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from akf_nav.estimation.solution import SignalReport, Solution, Status
+from akf_nav.estimation.solution import AnchorReport, SignalReport, Solution, Status
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.signals import SATELLITE_SLOTS, SIGNALS
@@ -86,6 +86,7 @@ class RunSummary:
         self.duration_s = 0.0
         self.first_fix_s: float | None = None
         self.restarts = 0
+        self.anchors: AnchorReport | None = None  # The last.
         self.receiver_track: Thinned[Geodetic] = Thinned()
         self.receiver_places: dict[int, Geodetic] = {}  # By index into the samples.
         self._thinned = Thinned(Sample.merged)
@@ -121,6 +122,7 @@ class RunSummary:
         self.duration_s += step_s if 0 < step_s < DAY_S else 0.0  # A wild time tag takes no room.
         self._last = solution
         self.restarts += solution.restarted
+        self.anchors = solution.anchors or self.anchors
         is_fix = solution.status is Status.FIX
         if is_fix and self.first_fix_s is None:
             self.first_fix_s = self.duration_s

@@ -19,6 +19,7 @@ from akf_nav.gnss.signals import System
 from akf_nav.gnss.time import GpsTime, tabulated_leap_s
 from akf_nav.simulation.channels import Channels
 from akf_nav.simulation.propagation import Antenna, Paths, sin_elevations, trace
+from akf_nav.simulation.rtk import rtk_fix
 from akf_nav.simulation.sky import CONSTELLATIONS, Sky
 from akf_nav.simulation.subframes import subframes_ending
 from akf_nav.simulation.trajectories import Trajectory, demo_drive
@@ -57,11 +58,13 @@ class SimulatedReceiver:
     satellites: int = 30  # It tracks the highest, up to this many.
     head_start_s: float = 0.0  # Subframes begin this long before RAWX; 40 gives every ephemeris.
     seed: int = 0
+    rtk_until_s: float = 0.0  # Until then, an RTK-fixed NAV-PVT follows each RAWX.
 
     def messages(self, duration_s: float = math.inf) -> Iterator[UbxMessage]:
-        """RAWX and SFRBX in the order sent, made as they are asked for."""
+        """The messages in the order sent, made as they are asked for."""
         sky = Sky(self.systems, self.start.week, self.seed)
         epochs = round(duration_s * self.rate_hz) if math.isfinite(duration_s) else None
+        rtk_dice = np.random.default_rng(self.seed)
         second_s = math.ceil(self.start.gps_s - self.head_start_s)
         for epoch in islice(self._epochs(sky), epochs):
             while (elapsed_s := second_s - self.start.gps_s) < epoch.elapsed_s:
@@ -69,6 +72,9 @@ class SimulatedReceiver:
                     yield from subframes_ending(sky, sky.orbits[row], second_s, elapsed_s - since_s)
                 second_s += 1
             yield epoch.rawx
+            if epoch.elapsed_s < self.rtk_until_s:
+                true_m = self._ecef_m(np.array([epoch.elapsed_s]))[0]
+                yield rtk_fix(self.start.plus(epoch.elapsed_s), true_m, rtk_dice)
 
     def write_log(self, path: str | Path, duration_s: float) -> None:
         with open(path, "wb") as log:

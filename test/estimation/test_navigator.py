@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from estimation.scenes import each_epoch, errors_m, largest_step_m, simulate
 
 from akf_nav import Epoch, InputError, Navigator, Settings, Status
 from akf_nav.api import navigate
@@ -13,21 +14,7 @@ from akf_nav.estimation.solution import Reason
 from akf_nav.gnss.constants import LIGHT_MPS
 from akf_nav.gnss.signals import SIGNALS, System, system_of
 from akf_nav.gnss.time import WEEK_S, GpsTime
-from akf_nav.simulation.receiver import SimulatedReceiver
 from akf_nav.simulation.trajectories import hard_start, long_drive, standing_still, straight_run
-from akf_nav.ublox.decoder import Decoder
-
-
-def simulate(duration_s, **scene):
-    receiver, decoder = (
-        SimulatedReceiver(**{"satellites": 18, "head_start_s": 40, **scene}),
-        Decoder(),
-    )
-    return receiver, [item for one in receiver.messages(duration_s) for item in decoder.decode(one)]
-
-
-def errors_m(receiver, solutions):
-    return np.array([one.estimate.ecef_m - receiver.truth(one.time).ecef_m for one in solutions])
 
 
 def fixes(items, **settings):
@@ -36,14 +23,6 @@ def fixes(items, **settings):
     first = [one.status for one in solutions].index(Status.FIX)
     assert {one.status for one in solutions[first:]} == {Status.FIX}
     return solutions[first:]
-
-
-def each_epoch(items, change):
-    return [change(item) if isinstance(item, Epoch) else item for item in items]
-
-
-def largest_step_m(error_m):
-    return np.linalg.norm(np.diff(error_m, axis=0), axis=1).max()
 
 
 @pytest.fixture(scope="module")

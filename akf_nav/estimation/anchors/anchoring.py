@@ -24,6 +24,7 @@ from akf_nav.estimation.filter_interface import (
 )
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import AnchorReport, AnchorVerdict
+from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.geodesy import Geodetic
 
 _MOST_WAITING = 200_000  # Bounds the memory when anchors arrive and epochs do not.
@@ -75,11 +76,12 @@ class Anchoring:
         while self._waiting and self._waiting[0][0] <= gps_s:
             heapq.heappop(self._waiting)
 
-    def preview(self, anchor: Anchor) -> AnchorVerdict:
+    def preview(self, anchor: Anchor, published_m: Floats | None) -> AnchorVerdict:
         """What would become of this anchor, going by the latest epoch. Changes nothing."""
-        if self._unsupported or self._motion is None:
+        if self._unsupported or self._motion is None or published_m is None:
             return AnchorVerdict(False, math.nan, self._unsupported or _NOT_YET)
-        return self._judge(anchor, self._motion, copy(self._gate)).judgement.verdict
+        motion = self._motion._replace(position_m=published_m)  # Easing may withhold a little.
+        return self._judge(anchor, motion, copy(self._gate)).judgement.verdict
 
     def apply(self, gps_s: float, output: FilterOutput, target: AnchorableFilter) -> Motion:
         """Takes each epoch's output. Returns its motion, anchored by whatever is due."""

@@ -2,6 +2,7 @@
 
 import csv
 import os
+import re
 import subprocess
 import sys
 import time
@@ -132,3 +133,5 @@ def test_the_demo_saves_what_its_subscriber_received(ros):
     assert sum(row["status"] == "fix" for row in rows) > 120
     assert {row["input"] for row in rows} == {"simulated drive"}
     assert (ros.folder / "demo.png").read_bytes().startswith(b"\x89PNG")
+    anchored_m, alone_m = map(float, re.findall(r"([\d.]+) m with", ros.log("demo")))
+    assert anchored_m < 0.08 < alone_m

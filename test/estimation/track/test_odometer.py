@@ -1,0 +1,138 @@
+"""The continuous odometry, against the simulator's exact truth."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from estimation.faults import CODE_FAULTS, OTHER_FAULTS, Scene
+from estimation.scenes import each_epoch, in_tunnel, largest_step_m, simulate
+
+from akf_nav import Anchor, Epoch, Navigator, Settings, Status
+from akf_nav.api import navigate
+from akf_nav.gnss.time import WEEK_S, GpsTime
+from akf_nav.simulation.trajectories import demo_drive, straight_run
+
+
+def lapping(elapsed_s):
+    return demo_drive(elapsed_s + 60)
+
+
+@pytest.fixture(scope="module")
+def lap():
+    return simulate(50, trajectory=lapping, rate_hz=2)
+
+
+def drift(receiver, solutions):
+    """The error and the sigma at each epoch from the first fix on, which all have odometry."""
+    solutions = list(solutions)
+    track = solutions[[one.status for one in solutions].index(Status.FIX) :]
+    assert not any(one.odometry for one in solutions[: -len(track)])
+    track = [one for one in track if one.time.week]
+    true_m = np.array([receiver.truth(one.time).ecef_m for one in track])
+    true_m = (true_m - true_m[0]) @ track[0].estimate.geodetic.enu_axes().T
+    error_m = np.array([one.odometry.position_enu_m for one in track]) - true_m
+    sigma_m = np.array([one.odometry.sigma_m for one in track])
+    assert (np.hypot(*error_m[:, :2].T) < 3 * sigma_m + 0.01).all()
+    return error_m, sigma_m
+
+
+def test_it_starts_at_zero_and_drifts_by_centimetres(lap):
+    error_m, sigma_m = drift(lap[0], navigate(lap[1]))
+    assert not error_m[0].any()
+    assert abs(error_m[:, :2]).max() < 0.04
+    assert (np.diff(sigma_m) >= 0).all()
+    assert 0.005 < sigma_m[-1] < 0.08
+
+
+def test_with_a_datum_it_starts_at_the_first_fix_in_that_frame(lap):
+    datum = lap[0].origin._replace(latitude_deg=47.2)
+    first = next(one for one in navigate(lap[1], Settings(datum=tuple(datum))) if one.odometry)
+    expected_m = datum.enu_axes() @ (first.estimate.ecef_m - datum.ecef_m())
+    assert first.odometry.position_enu_m == pytest.approx(expected_m, abs=1e-6)
+
+
+def test_a_tunnel_is_coasted_and_its_exit_is_no_jump():
+    receiver, items = simulate(50, trajectory=lambda t: straight_run(10, 0)(t + t**2 / 200))
+    error_m, sigma_m = drift(receiver, navigate(in_tunnel(receiver, items, 20, 30)))
+    assert 5 < abs(error_m[-1, 1]) < 7  # Ten seconds at 0.1 m/s², which it could not know.
+    assert largest_step_m(error_m) < 1.1
+    assert sigma_m[-1] < 8 < sigma_m.max()
+    assert largest_step_m(error_m[-18:]) < 0.03
+
+
+def test_a_long_outage_ends_in_standing_still_and_then_a_restart():
+    receiver, items = simulate(140, trajectory=straight_run(1.0, 90.0), satellites=10)
+    solutions = list(navigate(in_tunnel(receiver, items, 15, 125)))
+    error_m, _ = drift(receiver, solutions)
+    assert solutions[125].restarted
+    assert (solutions[50].odometry.position_enu_m == solutions[120].odometry.position_enu_m).all()
+    assert largest_step_m(error_m) < 1.1
+
+
+def test_at_rest_an_outage_moves_nothing():
+    receiver, items = simulate(32, trajectory=straight_run(0.0, 0.0))
+    solutions = list(navigate(in_tunnel(receiver, items, 12, 30)))
+    assert (solutions[11].odometry.position_enu_m == solutions[29].odometry.position_enu_m).all()
+
+
+@pytest.mark.parametrize("event", ["reset", "anchor"])
+def test_the_fix_steps_and_the_odometry_does_not(lap, event):
+    receiver, items = lap
+    navigator, solutions = Navigator(), []
+    for item in items:
+        if not isinstance(item, Epoch):
+            navigator.add(item)
+            continue
+        if len(solutions) == 60 and event == "reset":
+            navigator.reset()
+        elif len(solutions) == 60:
+            navigator.add(Anchor(item.time, receiver.truth(item.time).ecef_m + 2, np.eye(3) / 1e4))
+        solutions.append(navigator.step(item))
+    before_m, after_m = (
+        s.estimate.ecef_m - receiver.truth(s.time).ecef_m for s in solutions[59:61]
+    )
+    assert np.linalg.norm(after_m - before_m) > 0.2
+    assert largest_step_m(drift(receiver, solutions)[0]) < 0.04
+
+
+def test_the_end_of_a_week():
+    receiver, items = simulate(30, trajectory=lapping, start=GpsTime(2369, WEEK_S - 20.0))
+    solutions = list(navigate(items))
+    assert solutions[-1].time.week == 2370
+    assert largest_step_m(drift(receiver, solutions)[0]) < 0.04
+
+
+def test_without_phase_the_doppler_carries_it_and_the_sigma_grows(lap):
+    receiver, items = lap
+
+    def change(epoch):
+        is_lost = 20 < epoch.time.since(receiver.start) < 30
+        return replace(epoch, phase_cycles=epoch.phase_cycles * (np.nan if is_lost else 1))
+
+    error_m, sigma_m = drift(receiver, navigate(each_epoch(items, change)))
+    assert largest_step_m(error_m) < 0.15
+    assert 0.05 < sigma_m[-1] < 0.5
+
+
+@pytest.mark.parametrize(
+    "fault",
+    ["ephemeris 10 m off", "orbit 500 m off", "80 m code step", "everything slips", "clock jump"],
+)
+def test_no_fault_makes_it_jump(lap, fault):
+    _, items = lap
+    epoch = [item for item in items if isinstance(item, Epoch)][50]
+    items = (CODE_FAULTS | OTHER_FAULTS)[fault](Scene(items, epoch.time, epoch.satellite[0]))
+    track_m = np.array([one.odometry.position_enu_m for one in navigate(items) if one.odometry])
+    clean_m = np.array([one.odometry.position_enu_m for one in navigate(lap[1]) if one.odometry])
+    assert largest_step_m(track_m - clean_m) < 0.1
+
+
+def test_a_leap_of_every_range_is_not_taken_for_movement():
+    here, items = simulate(40, trajectory=lapping)
+    _, elsewhere = simulate(40, trajectory=lambda t: lapping(t) + np.array([500, 0, 0]))
+    leap = [at for at, item in enumerate(items) if isinstance(item, Epoch)][20]
+    solutions = list(navigate(items[:leap] + elsewhere[leap:]))
+    assert (
+        np.linalg.norm(solutions[-1].estimate.ecef_m - here.truth(solutions[-1].time).ecef_m) > 490
+    )
+    assert largest_step_m(drift(here, solutions)[0]) < 1
