@@ -10,7 +10,7 @@ from akf_nav.errors import InputError
 from akf_nav.estimation.anchors.anchor import place_m
 from akf_nav.estimation.navigator import Input, Navigator, feed
 from akf_nav.estimation.settings import Settings
-from akf_nav.estimation.solution import Reason, Solution
+from akf_nav.estimation.solution import Fault, Reason, Solution
 from akf_nav.formats.anchor_sources import AnchoredRecording, Anchors
 from akf_nav.formats.inventory import Inventory, date_text
 from akf_nav.formats.kinds import Kind
@@ -19,6 +19,7 @@ from akf_nav.formats.source import Warn
 from akf_nav.gnss.arrays import Floats
 
 _MOST_ANCHOR_WARNINGS = 5  # Further refusals are only counted.
+_MOST_INCONSISTENT_SHARE = 0.2
 
 
 def solve(
@@ -44,6 +45,7 @@ def solve_recording(
     settings = settings or Settings()
     items = AnchoredRecording(recording, settings, anchors, home_m)
     solutions = _with_orbit_checks(navigate(items, settings), recording)
+    solutions = with_fault_warnings(solutions, recording.warn)
     return _with_anchor_warnings(solutions, items, recording.warn)
 
 
@@ -74,6 +76,25 @@ def _with_orbit_checks(solutions: Iterable[Solution], recording: Recording) -> I
         recording.warn(warning)
     if expects_precise and inventory.clocks and not inventory.clocks.overlaps(inventory.observed):
         recording.warn(f"the clock file covers only {inventory.clocks}; the SP3's clocks were used")
+
+
+def with_fault_warnings(solutions: Iterable[Solution], warn: Warn) -> Iterator[Solution]:
+    """Warns once of each fault in the measurements, and at the end if many were inconsistent."""
+    faults: set[Fault] = set()
+    positions = inconsistent = 0
+    for solution in solutions:
+        for fault in solution.faults:
+            if fault not in faults:
+                faults.add(fault)
+                warn(f"at {date_text(solution.time.gps_s)}, {fault.value}")
+        positions += solution.estimate is not None
+        inconsistent += solution.reason is Reason.INCONSISTENT
+        yield solution
+    if positions and inconsistent > _MOST_INCONSISTENT_SHARE * positions:
+        warn(
+            f"{Reason.INCONSISTENT.value} at {inconsistent} epochs; look for reflections or "
+            "interference, and check the logger or converter that wrote them"
+        )
 
 
 def _with_anchor_warnings(

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from akf_nav.api import explain_no_position, navigate
+from akf_nav.api import explain_no_position, navigate, with_fault_warnings
 from akf_nav.cli.inputs import add_input_arguments, is_simulated
 from akf_nav.cli.terminal import warn, with_progress
 from akf_nav.estimation.solution import Reason, Solution, Status
@@ -31,7 +31,8 @@ def run(args: Namespace) -> int:
     recording = Recording(args.inputs, warn, args.namespace)
     contents = _Contents()
     items = contents.counting(with_progress(recording, recording.share_read))
-    best, reasons = _first_fix(navigate(items))
+    warnings: list[str] = []
+    best, reasons = _first_fix(with_fault_warnings(navigate(items), warnings.append))
     deque(items, maxlen=0)  # The rest is only counted.
     inventory = recording.inventory
     for path, kind in inventory.files.items():
@@ -39,7 +40,7 @@ def run(args: Namespace) -> int:
     for label, text in contents.lines(inventory):
         print(f"  {label:11}{text}")
     cause = None if best else explain_no_position(inventory, reasons)
-    for warning in inventory.warnings():
+    for warning in warnings + inventory.warnings():
         if warning != cause:
             print(f"Warning: {warning}.")
     if not best:

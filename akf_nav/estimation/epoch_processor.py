@@ -5,18 +5,21 @@ It holds everything that a restart discards: the Navigator restarts by making a 
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from akf_nav.estimation.akf.ppp_filter import PppFilter
 from akf_nav.estimation.anchors.anchoring import Anchoring
-from akf_nav.estimation.filter_interface import FilterOutput, Motion
+from akf_nav.estimation.filter_interface import FilterOutput, Motion, SignalResults
 from akf_nav.estimation.kalman import whitener
+from akf_nav.estimation.measurements.code_disagreement import disagreement_enu_m2
 from akf_nav.estimation.measurements.linearisation import Linearisation
 from akf_nav.estimation.measurements.observations import Observations
 from akf_nav.estimation.measurements.preprocessing import Measurements, Preprocessor
 from akf_nav.estimation.presets import make_filter
 from akf_nav.estimation.settings import Settings
-from akf_nav.estimation.solution import Estimate, SignalReport, Solution, Status
+from akf_nav.estimation.solution import Estimate, Reason, SignalReport, Solution, Status
 from akf_nav.estimation.track.easing import ease
 from akf_nav.estimation.track.status_gate import StatusGate
 from akf_nav.gnss.arrays import Floats
@@ -64,6 +67,8 @@ class EpochProcessor:
         self._preprocessor.note_slips(measured, signal_results.slipped)
         estimate = self._estimate(time, output, linearisation.los.enu_axes, step_s)
         reason = self.gate.reason_for_no_fix(measured, signal_results, estimate)
+        if reason and _is_in_doubt(reason, signal_results):
+            estimate = _widened(estimate, measured)
         solution = Solution(
             time=time,
             leap_s=leap_s,
@@ -103,6 +108,22 @@ class EpochProcessor:
             velocity_covariance_enu_m2ps2=covariances[1],
             clock_offset_s=float(output.clock_m) / LIGHT_MPS,
         )
+
+
+def _is_in_doubt(reason: Reason, results: SignalResults) -> bool:
+    codes = np.count_nonzero(np.isfinite(results.code_residual_m))
+    return reason is Reason.INCONSISTENT or bool(4 * np.count_nonzero(results.rejected) > codes)
+
+
+def _widened(estimate: Estimate, measured: Measurements) -> Estimate:
+    """The position may have gone astray within one step, so the velocity is in doubt too."""
+    extra_m2 = disagreement_enu_m2(measured, estimate.ecef_m)
+    extra_m2ps2 = extra_m2 / (measured.step_s or 1.0) ** 2
+    return replace(
+        estimate,
+        covariance_enu_m2=estimate.covariance_enu_m2 + extra_m2,
+        velocity_covariance_enu_m2ps2=estimate.velocity_covariance_enu_m2ps2 + extra_m2ps2,
+    )
 
 
 def _report(measured: Measurements, output: FilterOutput) -> SignalReport:

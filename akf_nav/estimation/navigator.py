@@ -12,8 +12,11 @@ from akf_nav.estimation.anchors.anchor import Anchor
 from akf_nav.estimation.anchors.anchoring import Anchoring
 from akf_nav.estimation.anchors.home import Home
 from akf_nav.estimation.epoch_processor import EpochProcessor
+from akf_nav.estimation.measurements.carrier_check import CarrierCheck
+from akf_nav.estimation.measurements.duplicate_signals import DuplicateSignals
 from akf_nav.estimation.measurements.linearisation import Linearisation, linearise
 from akf_nav.estimation.measurements.observations import Observations, tabulate
+from akf_nav.estimation.measurements.receiver_biases import ReceiverBiases
 from akf_nav.estimation.measurements.satellite_selection import SatelliteSelector
 from akf_nav.estimation.measurements.signal_in_space import range_error_model
 from akf_nav.estimation.measurements.signal_selection import SignalSelector
@@ -40,6 +43,8 @@ class Navigator:
     def __init__(self, settings: Settings | None = None) -> None:
         self._settings = settings or Settings()
         self._orbits = Orbits()
+        self._duplicates, self._carrier_check = DuplicateSignals(), CarrierCheck()
+        self._receiver_biases = ReceiverBiases()
         self._signal_selector = SignalSelector(self._settings)
         self._satellite_selector = SatelliteSelector(self._settings.max_satellites)
         self._processor: EpochProcessor | None = None
@@ -72,6 +77,8 @@ class Navigator:
         self._restarted = self._restarted or self._processor is not None
         self._processor = None
         self._anchoring.restart()
+        self._carrier_check.restart()
+        self._receiver_biases.restart()
 
     def step(self, epoch: Epoch) -> Solution | None:
         """None for an epoch that is repeated or a little late, which changes nothing."""
@@ -112,17 +119,21 @@ class Navigator:
 
     def _select(self, epoch: Epoch) -> tuple[Observations, Linearisation] | Reason:
         """The signals and satellites to use, with their geometry; or why there are too few."""
-        time, processor, orbits = epoch.time, self._processor, self._orbits
+        time, orbits = epoch.time, self._orbits
+        epoch = self._carrier_check.corrected(self._duplicates.resolved(epoch))
         tracked = self._signal_selector.choose(epoch, orbits.unhealthy)
         if len(tracked.satellite) < FEWEST_SATELLITES:
             return Reason.FEW_SIGNALS
         known = tracked.only(orbits.prepare(time, tracked.satellite))
         known = known.healthy(epoch, orbits.unhealthy)
-        satellites, code_m = known.satellite, known.any_code_m(epoch)
-        self._most_lack_ephemerides = 2 * len(satellites) < len(tracked.satellite)
-        if len(satellites) < FEWEST_SATELLITES:
+        self._most_lack_ephemerides = 2 * len(known.satellite) < len(tracked.satellite)
+        if len(known.satellite) < FEWEST_SATELLITES:
             return Reason.FEW_EPHEMERIDES
 
+        epoch, known = self._receiver_biases.remove(epoch, known, orbits)
+        if self._carrier_check.needs_restart or self._receiver_biases.needs_restart:
+            self.reset()
+        processor, satellites, code_m = self._processor, known.satellite, known.any_code_m(epoch)
         states = orbits.at_transmission(time, satellites, code_m)
         linearisation = linearise(
             states, code_m, processor.expected_position_m(time) if processor else None
@@ -173,6 +184,7 @@ class Navigator:
             solution,
             odometry=self._odometer.odometry if self._odometer else None,
             anchors=self._anchoring.report(time.gps_s) if time else None,
+            faults=self._duplicates.faults + self._carrier_check.faults,
         )
 
 

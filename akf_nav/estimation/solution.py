@@ -29,6 +29,29 @@ class Reason(str, Enum):
     UNCERTAIN = "the position is too uncertain"
 
 
+class Fault(str, Enum):
+    """Something systematically wrong with the input: the cause, what is done, and the cure."""
+
+    PHASE_SIGN = (
+        "the carrier phase has the wrong sign, and is negated; correct the converter that wrote it"
+    )
+    DOPPLER_SIGN = (
+        "the Doppler has the wrong sign, and is negated; correct the converter that wrote it"
+    )
+    PHASE_SCALE = (
+        "the carrier phase does not follow the code, and is left out; "
+        "check that it is in cycles of the band that it is labelled with"
+    )
+    LOST_SIGNAL_IDS = (
+        "signals appear twice under one name, so their bands are inferred from the phase; "
+        "have the logger or driver keep RAWX's sigId"
+    )
+    DUPLICATES = (
+        "signals appear twice with different values, and are left out; "
+        "check the logger or converter, and that RAWX keeps its sigId"
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Estimate:
     """The antenna's state. Always finite, with positive-definite covariances."""
@@ -102,6 +125,7 @@ class Solution:
     restarted: bool = False  # The filter dropped its state at this epoch and began again.
     odometry: ContinuousOdometry | None = None  # At every epoch from the first fix on.
     anchors: AnchorReport | None = None  # From the first anchor on.
+    faults: tuple[Fault, ...] = ()  # What is wrong with the input at this epoch.
 
     @property
     def utc_unix_s(self) -> float | None:

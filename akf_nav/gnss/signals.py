@@ -6,6 +6,8 @@ from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
+
 _SYSTEM_LETTERS = "GECRJ"
 SYSTEM_STRIDE = 100  # A satellite's number is system * SYSTEM_STRIDE + PRN.
 
@@ -96,6 +98,7 @@ class Signal(NamedTuple):
 
 # An Epoch's `signal` indexes this table, so a lower number is also the preferred signal.
 SIGNALS = tuple(Signal(band, band.digit + letter) for band in BANDS for letter in band.attributes)
+BAND_OF_SIGNAL = np.array([BANDS.index(signal.band) for signal in SIGNALS])  # Into BANDS.
 _SIGNAL_IDS = {(signal.band.system, signal.code): at for at, signal in enumerate(SIGNALS)}
 
 

@@ -16,9 +16,8 @@ from akf_nav.gnss.arrays import Floats, Ints
 from akf_nav.gnss.constants import LIGHT_MPS
 from akf_nav.gnss.epoch import HALF_CYCLE_OPEN, Epoch
 from akf_nav.gnss.orbits import Orbits
-from akf_nav.gnss.signals import BANDS, L1_HZ, SIGNALS, SYSTEM_STRIDE
+from akf_nav.gnss.signals import BAND_OF_SIGNAL, BANDS, L1_HZ, SYSTEM_STRIDE
 
-_BAND = np.array([BANDS.index(signal.band) for signal in SIGNALS])
 _CENTRE_HZ = np.array([band.centre_hz for band in BANDS])
 _CHANNEL_STEP_HZ = np.array([band.channel_step_hz for band in BANDS])
 _LARGEST_DOPPLER_HZ = 1e5
@@ -64,7 +63,7 @@ def tabulate(epoch: Epoch, candidates: Candidates, orbits: Orbits) -> Observatio
         present, values.take(places, 1), np.nan
     )
     signal, flags, rows = epoch.signal[places], epoch.flags[places], satellites[:, None]
-    band = _BAND[signal]
+    band = BAND_OF_SIGNAL[signal]
     frequency_hz = _CENTRE_HZ[band] + _CHANNEL_STEP_HZ[band] * orbits.channel[rows]
     wavelength_m = LIGHT_MPS / frequency_hz
     group_delay_m = orbits.group_delay_m[rows, signal]

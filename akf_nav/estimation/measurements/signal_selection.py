@@ -28,7 +28,10 @@ class Candidates(NamedTuple):
 
     def healthy(self, epoch: Epoch, unhealthy: Bools) -> Candidates:
         """Without the signals that are `unhealthy`, which is by [satellite, signal]."""
-        flagged = unhealthy[self.satellite[:, None], epoch.signal[self.places]]
+        return self.without(unhealthy[self.satellite[:, None], epoch.signal[self.places]])
+
+    def without(self, flagged: Bools) -> Candidates:
+        """`flagged` is [satellite, 2]. A satellite that is left with no signal goes too."""
         if not flagged.any():
             return self
         places = np.where(flagged, NO_SIGNAL, self.places)

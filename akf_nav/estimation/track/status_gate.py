@@ -61,10 +61,13 @@ class StatusGate:
         return self._age_s >= _SETTLING_S and sigma_m <= scale * self._limit_m
 
     def _is_interrupted(self, measured: Measurements, signal_results: SignalResults) -> bool:
-        """Whether the track may have a step here: after a gap, or as most phases slip unflagged."""
+        """Whether the track may step: after a gap that too few phases bridge, or as most slip."""
         step_s = measured.step_s
         gap = step_s > max(_GAP_STEPS * self._last_step_s, _SHORTEST_GAP_S)
         unbroken = ~(measured.new_arc | np.isnan(measured.phase_m))
+        if gap:
+            bridging = np.count_nonzero((unbroken & ~signal_results.slipped).any(axis=1))
+            gap = bool(bridging < _FEWEST_SATELLITES)
         slipping = bool(
             2 * np.count_nonzero(signal_results.slipped & unbroken) > np.count_nonzero(unbroken)
         )

@@ -152,6 +152,8 @@ class Health:
         is_overdue = self._without_sfrbx_s > _SFRBX_SILENCE_S
         if is_overdue and reason not in (Reason.NO_TIME, Reason.FEW_SIGNALS):
             yield Finding(Level.ERROR, _NO_SFRBX)
+        for fault in solution.faults:
+            yield Finding(Level.WARN, f"Faulty input, {fault.value}")
         if reason:
             yield Finding(Level.WARN, f"No fix, {reason.value}: {_ADVICE[reason]}")
         if self._lag_s > _LAG_S:

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from akf_nav.estimation.settings import Settings
-from akf_nav.estimation.solution import Reason, Solution, Status
+from akf_nav.estimation.solution import Fault, Reason, Solution, Status
 from akf_nav.formats.ubx_log import read_ubx
 from akf_nav.ros.node.health import STARTING, Health, Level
 from akf_nav.ros.node.pipeline import Pipeline
@@ -45,6 +45,11 @@ def test_lag_is_reported_with_the_baud_rate(solutions):
 @pytest.mark.parametrize("reason", Reason)
 def test_every_reason_for_no_fix_has_a_cure(solutions, reason):
     assert f"{reason.value}: " in texts([Solution(solutions[0].time, 18, Status.NONE, reason)])
+
+
+@pytest.mark.parametrize("fault", Fault, ids=lambda fault: fault.name)
+def test_a_fault_in_the_input_is_named_even_with_a_fix(solutions, fault):
+    assert fault.value in texts([replace(solutions[-1], faults=(fault,))])
 
 
 def test_one_band_is_reported(northward):
