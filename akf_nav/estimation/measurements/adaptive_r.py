@@ -77,7 +77,8 @@ class AdaptiveCodeVariance:
         self._single_bands = _Series(settings.fading_floor)
 
     def restart(self, satellites: Ints) -> None:
-        self._combinations.count[satellites] = self._single_bands.count[satellites] = 0
+        if len(satellites):
+            self._combinations.count[satellites] = self._single_bands.count[satellites] = 0
 
     def wide_lane_departure_m(self, satellites: Ints, combinations_m: Floats) -> Floats:
         settled = self._combinations.count[satellites, 0] >= 5

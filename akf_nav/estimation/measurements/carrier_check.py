@@ -1,4 +1,4 @@
-"""Checks that phase and Doppler move with the code, as a faulty converter's do not.
+"""Checks that phase and Doppler move with the code, which a faulty converter can break.
 
 Each band is checked when it first appears. A reversed sign is corrected, and a phase that is wrong
 in another way is left out.
@@ -19,7 +19,8 @@ from akf_nav.gnss.signals import BAND_OF_SIGNAL, BANDS, SIGNALS
 
 _PHASE, _DOPPLER = 0, 1
 _WAVELENGTH_M = np.array([LIGHT_MPS / band.centre_hz for band in BANDS])
-_SPAN_S, _LONGEST_SPAN_S = 0.9, 100.0  # At a high rate, changes add up over the first.
+_SPAN_S = 0.9  # At a high rate, changes are taken from an epoch up to this long ago.
+_LONGEST_SPAN_S = 100.0
 _LEAST_CHANGE_M = 100.0  # A range that changes less says nothing, given the code's noise.
 _SIGN_TOLERANCE = 0.2  # Of the change.
 _PHASE_TOLERANCE_M, _PHASE_TOLERANCE = 15.0, 0.005  # The share covers GLONASS's channels.
@@ -61,8 +62,10 @@ class CarrierCheck:
         )
 
     def _is_due(self, epoch: Epoch, bands: Ints) -> bool:
-        sizes = np.abs([epoch.phase_cycles, epoch.doppler_hz])
-        return bool((sizes[self._unchecked[:, bands]] > 0).any())
+        unchecked = self._unchecked.take(bands, 1)
+        if not np.count_nonzero(unchecked):
+            return False
+        return bool((np.abs([epoch.phase_cycles, epoch.doppler_hz])[unchecked] > 0).any())
 
     def _check(self, earlier: Epoch, epoch: Epoch, span_s: float) -> None:
         keys = [one.satellite * len(SIGNALS) + one.signal for one in (earlier, epoch)]
@@ -91,7 +94,7 @@ class CarrierCheck:
         self._is_correcting = bool(self.faults or self._failures[_PHASE].any())
 
     def _judge(self, kind: int, band: int, carrier_m: Floats, code_m: Floats) -> None:
-        """One or two signals are condemned only if another band has shown the same fault."""
+        """Fewer than three signals prove a fault only if another band has shown the same one."""
         are_enough = len(code_m) >= _FEWEST_SIGNALS
         if _most(abs(carrier_m + code_m) < _SIGN_TOLERANCE * abs(code_m)):
             if not (are_enough or self._sign[kind].min() < 0):

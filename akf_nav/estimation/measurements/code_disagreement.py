@@ -7,13 +7,15 @@ import numpy as np
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.gnss.arrays import Floats
 
-_ANY_DIRECTION_SHARE = 0.1**2  # The way's direction is uncertain, as the model has no ionosphere.
+_ANY_DIRECTION_SHARE = (
+    0.1**2
+)  # The offset's direction is uncertain, as the model has no ionosphere.
 
 
 def disagreement_enu_m2(measured: Measurements, ecef_m: Floats) -> Floats:
     """The covariance to add when the code contradicts the filter, since either may be right.
 
-    It is the square of the way to the code's least-squares position, plus the covariance of that
+    It is the square of the offset from the code's least-squares position, plus the covariance of that
     position as the scatter of its residuals shows it.
     """
     los, observations = measured.los, measured.observations

@@ -28,7 +28,7 @@ class DuplicateSignals:
         """Once labels prove to be lost, each signal's band is taken from its phase instead."""
         self.faults = ()
         if not self._labels_are_lost:
-            if not (conflicting := _conflicting(epoch)).any():
+            if (conflicting := _conflicting(epoch)) is None:
                 return epoch
             bands = _bands_by_phase(epoch)
             mislabelled = conflicting & (bands >= 0) & (bands != BAND_OF_SIGNAL[epoch.signal])
@@ -43,14 +43,14 @@ class DuplicateSignals:
         return replace(epoch, signal=signal).only(bands >= 0)
 
 
-def _conflicting(epoch: Epoch) -> Bools:
-    """The signals that come again with another code. A mere repetition does no harm."""
+def _conflicting(epoch: Epoch) -> Bools | None:
+    """The signals that come again with another code, if any. A mere repetition does no harm."""
     keys = epoch.satellite * len(SIGNALS) + epoch.signal
     if len(set(keys.tolist())) == len(keys):
-        return np.zeros(len(keys), bool)
+        return None
     differs = (keys[:, None] == keys) & (abs(epoch.code_m[:, None] - epoch.code_m) > 0)
     conflicting: Bools = np.count_nonzero(differs, axis=1) > 0
-    return conflicting
+    return conflicting if conflicting.any() else None
 
 
 def _bands_by_phase(epoch: Epoch) -> Ints:

@@ -38,7 +38,7 @@ class ReceiverBiases:
     def remove(self, epoch: Epoch, known: Candidates, orbits: Orbits) -> tuple[Epoch, Candidates]:
         """The epoch less the biases, and the signals less those whose bias is still in doubt."""
         bands = BAND_OF_SIGNAL[epoch.signal[known.places]]
-        if self._unchecked[bands[known.places >= 0]].any():
+        if np.count_nonzero(self._unchecked[bands[known.places >= 0]]):
             known = self._check(self._corrected(epoch), known, bands, orbits)
         return self._corrected(epoch), known
 

@@ -32,7 +32,7 @@ class Candidates(NamedTuple):
 
     def without(self, flagged: Bools) -> Candidates:
         """`flagged` is [satellite, 2]. A satellite that is left with no signal goes too."""
-        if not flagged.any():
+        if not np.count_nonzero(flagged):
             return self
         places = np.where(flagged, NO_SIGNAL, self.places)
         return Candidates(self.satellite, places).only(places.max(axis=1) >= 0)
