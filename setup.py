@@ -28,6 +28,7 @@ setup(
             "akf-nav = akf_nav.cli.main:main",
             "akf_nav_node = akf_nav.ros.node.__main__:main",
             "navsat_datum = akf_nav.ros.navsat_datum.__main__:main",
+            "odometry_transform = akf_nav.ros.odometry_transform.__main__:main",
             "player = akf_nav.ros.player.__main__:main",
             "ubx_receiver = akf_nav.ros.receiver.__main__:main",
         ]

@@ -9,3 +9,11 @@
                   false, false, false,
                   false, false, true,
                   false, false, false]
+
+/**/ekf_odom:
+  ros__parameters:
+    imu0_config: [false, false, false,
+                  false, false, false,
+                  false, false, false,
+                  false, false, true,
+                  false, false, false]

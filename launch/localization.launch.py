@@ -15,21 +15,29 @@ from akf_nav.ros.launching import (
 )
 
 PACKAGE = "robot_localization"
-CONFIGS = {
-    "imu": ["localization.yaml"],
-    "motion": ["localization.yaml", "localization_motion.yaml"],
-}
+HEADING_CONFIGS = {"imu": [], "motion": ["localization_motion.yaml"]}
 
 
 def robot_localization(args, executable, name, remappings, **overrides):
     overrides["use_sim_time"] = args["use_sim_time"] == "true"
-    configs = CONFIGS[args["heading"]]
+    configs = ["localization.yaml", "localization_odom.yaml", *HEADING_CONFIGS[args["heading"]]]
     return required_node(args, PACKAGE, executable, name, overrides, configs, remappings=remappings)
 
 
-def ekf_map(args):
-    remappings = [("imu", args["imu_topic"]), ("odom", args["odom_topic"])]
-    return robot_localization(args, "ekf_node", "ekf_map", remappings)
+def ekf(args, name, *remappings):
+    inputs = [("imu", args["imu_topic"]), ("odom", args["odom_topic"])]
+    return robot_localization(args, "ekf_node", name, [*inputs, *remappings])
+
+
+def ekf_odom(args):
+    """The EKF of the odom frame, and the node that brings it the continuous odometry."""
+    name, remappings = "odometry_transform", [("odometry/continuous", args["continuous_topic"])]
+    # Its services and outputs would otherwise have the same names as those of ekf_map.
+    private = [(it, f"ekf_odom/{it}") for it in ("set_pose", "reset", "toggle", "enable")]
+    return [
+        ekf(args, "ekf_odom", ("odometry/filtered", "odometry/local"), *private),
+        required_node(args, "akf_nav", name, name, {}, remappings=remappings),
+    ]
 
 
 def navsat_transform(args, **overrides):
@@ -71,7 +79,9 @@ def antenna_transform(args):
 
 
 def actions(args):
-    started = [navsat_transform_with_datum(args), ekf_map(args)]
+    started = [navsat_transform_with_datum(args), ekf(args, "ekf_map")]
+    if args["odom_ekf"] == "true":
+        started += ekf_odom(args)
     return [*started, antenna_transform(args)] if args["antenna"].strip() else started
 
 
@@ -84,11 +94,19 @@ def generate_launch_description():
             "heading",
             "imu",
             "imu if the Imu's yaw is zero facing east; motion for a gyro without a compass.",
-            *CONFIGS,
+            *HEADING_CONFIGS,
         ),
         argument(
             "datum", "", "latitude_deg,longitude_deg of the map's origin; unset, the first fix."
         ),
+        argument(
+            "odom_ekf",
+            "false",
+            "Also publish odom to base_link, from the continuous odometry.",
+            "true",
+            "false",
+        ),
+        argument("continuous_topic", "akf_nav/odometry/continuous", "The continuous odometry."),
         argument("antenna", "", "x,y,z of the antenna from base_link. Unset, your URDF has it."),
         argument("frame_id", "gps", "The antenna's frame."),
         argument("namespace", "", "The namespace of all nodes and topics."),

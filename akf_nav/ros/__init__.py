@@ -1,9 +1,10 @@
 """The ROS 2 executables. Nothing else in the package imports rclpy.
 
-node/           akf_nav_node, which runs the filter
-receiver/       ubx_receiver, the driver
-player/         player, which replays a recording
-navsat_datum/   navsat_datum, which gives robot_localization its origin
+node/                 akf_nav_node, which runs the filter
+receiver/             ubx_receiver, the driver
+player/               player, which replays a recording
+navsat_datum/         navsat_datum, which gives robot_localization its origin
+odometry_transform/   odometry_transform, which fits the continuous odometry to its odom frame
 
 Start with executable.py, their shared main loop. launching.py serves the launch files.
 """

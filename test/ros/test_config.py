@@ -76,12 +76,16 @@ def test_the_ekf_starts_with_an_unknown_position_and_yaw():
     assert yaw >= 1
 
 
-def test_the_ekf_has_process_noise_on_every_state():
-    matrix = section("localization.yaml", "ekf_map")["process_noise_covariance"]
+@pytest.mark.parametrize(
+    ("file", "node"), [("localization.yaml", "ekf_map"), ("localization_odom.yaml", "ekf_odom")]
+)
+def test_the_ekf_has_process_noise_on_every_state(file, node):
+    matrix = section(file, node)["process_noise_covariance"]
     assert len(matrix) == 15 * 15
     assert [index for index, number in enumerate(matrix) if number > 0] == list(range(0, 225, 16))
 
 
-def test_heading_from_motion_fuses_only_the_yaw_rate():
-    mask = section("localization_motion.yaml", "ekf_map")["imu0_config"]
+@pytest.mark.parametrize("node", ["ekf_map", "ekf_odom"])
+def test_heading_from_motion_fuses_only_the_yaw_rate(node):
+    mask = section("localization_motion.yaml", node)["imu0_config"]
     assert mask == [index == 11 for index in range(15)]

@@ -26,6 +26,7 @@ runpy.run_module(sys.argv.pop(1), run_name="__main__")
         ("receiver", ["--ros-args", "-p", "device:=./absent"]),
         ("player", ["kept"]),
         ("navsat_datum", ["kept"]),
+        ("odometry_transform", []),
     ],
 )
 def test_it_ends_quietly_and_touches_no_file(ros, module, arguments):
