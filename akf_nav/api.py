@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 import warnings
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
+from typing import TYPE_CHECKING, Any
 
-from akf_nav.errors import InputError
 from akf_nav.estimation.anchors.anchor import place_m
 from akf_nav.estimation.navigator import Input, Navigator, feed
 from akf_nav.estimation.settings import Settings
-from akf_nav.estimation.solution import Fault, Reason, Solution
+from akf_nav.estimation.solution import Solution
 from akf_nav.formats.anchor_sources import AnchoredRecording, Anchors
-from akf_nav.formats.inventory import Inventory, date_text
-from akf_nav.formats.kinds import Kind
 from akf_nav.formats.recording import Paths, Recording
+from akf_nav.formats.run_checks import with_anchor_warnings, with_fault_warnings, with_orbit_checks
 from akf_nav.formats.source import Warn
 from akf_nav.gnss.arrays import Floats
 
-_MOST_ANCHOR_WARNINGS = 5  # Further refusals are only counted.
-_MOST_INCONSISTENT_SHARE = 0.2
+if TYPE_CHECKING:
+    from akf_nav.estimation.smoothing.smoother import Smoother
+
+# Passes items on, and may show the share of the work that is done.
+Progress = Callable[[Iterable[Any], Callable[[], float | None]], Iterator[Any]]
 
 
 def solve(
@@ -30,10 +33,11 @@ def solve(
     warn: Warn = warnings.warn,
     anchors: Anchors | None = None,
     home: tuple[float, float, float] | None = None,
+    smooth: bool = False,
 ) -> Iterator[Solution]:
     """A solution for each epoch. Ends in InputError if there were no orbits to solve with."""
     home_m = place_m(*home) if home else None
-    return solve_recording(Recording(paths, warn, namespace), settings, anchors, home_m)
+    return solve_recording(Recording(paths, warn, namespace), settings, anchors, home_m, smooth)
 
 
 def solve_recording(
@@ -41,99 +45,32 @@ def solve_recording(
     settings: Settings | None,
     anchors: Anchors | None = None,
     home_m: Floats | None = None,
+    smooth: bool = False,
+    progress: Progress = lambda items, _: iter(items),
 ) -> Iterator[Solution]:
     settings = settings or Settings()
     items = AnchoredRecording(recording, settings, anchors, home_m)
-    solutions = _with_orbit_checks(navigate(items, settings), recording)
-    solutions = with_fault_warnings(solutions, recording.warn)
-    return _with_anchor_warnings(solutions, items, recording.warn)
+
+    def checked(forward: Iterable[Solution]) -> Iterator[Solution]:
+        forward = with_fault_warnings(with_orbit_checks(forward, recording), recording.warn)
+        return progress(with_anchor_warnings(forward, items, recording.warn), recording.share_read)
+
+    if not smooth:
+        return checked(navigate(items, settings))
+    from akf_nav.estimation.smoothing.smoother import Smoother
+
+    smoother = Smoother(settings)
+    return _smoothed(smoother, checked(smoother.forward(items)), progress)
 
 
-def _with_orbit_checks(solutions: Iterable[Solution], recording: Recording) -> Iterator[Solution]:
-    inventory = recording.inventory
-    expects_precise = not {Kind.ORBITS, Kind.CLOCKS}.isdisjoint(inventory.files.values())
-    reasons: Counter[Reason | None] = Counter()
-    has_position = False
-    for solution in solutions:
-        if not reasons and inventory.is_past_all_orbits():
-            break
-        reasons[solution.reason] += 1
-        has_position |= solution.estimate is not None
-        if expects_precise and _is_broadcast_only(solution):
-            expects_precise = False
-            recording.warn(
-                f"no precise orbit and clock cover {date_text(solution.time.gps_s)}; "
-                "falling back to broadcast ephemerides wherever they are missing"
-            )
-        yield solution
-    if not has_position:
-        cause = explain_no_position(inventory, reasons)
-        if inventory.missing_input() or reasons[Reason.FEW_EPHEMERIDES]:
-            raise InputError(cause)
-        recording.warn(cause)
-        return
-    for warning in inventory.warnings():
-        recording.warn(warning)
-    if expects_precise and inventory.clocks and not inventory.clocks.overlaps(inventory.observed):
-        recording.warn(f"the clock file covers only {inventory.clocks}; the SP3's clocks were used")
-
-
-def with_fault_warnings(solutions: Iterable[Solution], warn: Warn) -> Iterator[Solution]:
-    """Warns once of each fault in the measurements, and at the end if many were inconsistent."""
-    faults: set[Fault] = set()
-    positions = inconsistent = 0
-    for solution in solutions:
-        for fault in solution.faults:
-            if fault not in faults:
-                faults.add(fault)
-                warn(f"at {date_text(solution.time.gps_s)}, {fault.value}")
-        positions += solution.estimate is not None
-        inconsistent += solution.reason is Reason.INCONSISTENT
-        yield solution
-    if positions and inconsistent > _MOST_INCONSISTENT_SHARE * positions:
-        warn(
-            f"{Reason.INCONSISTENT.value} at {inconsistent} epochs; look for reflections or "
-            "interference, and check the logger or converter that wrote them"
-        )
-
-
-def _with_anchor_warnings(
-    solutions: Iterable[Solution], items: AnchoredRecording, warn: Warn
+def _smoothed(
+    smoother: Smoother, forward: Iterable[Solution], progress: Progress
 ) -> Iterator[Solution]:
-    report, warned = None, 0
-    for solution in solutions:
-        if solution.anchors:
-            report = solution.anchors
-            for message in report.warnings:
-                warned += 1
-                if warned <= _MOST_ANCHOR_WARNINGS or not report.refusal:
-                    warn(f"at {date_text(solution.time.gps_s)}, {message}")
-        yield solution
-    if report and report.refused > 1:
-        warn(f"{report.refused} of {report.refused + report.accepted} anchors were refused")
-    elif not (report and report.accepted + report.refused) and (cause := items.why_unused()):
-        warn(cause)
+    with closing(smoother):
+        deque(forward, maxlen=0)
+        deque(progress(smoother.backward(), smoother.share_done_backward), maxlen=0)
+        yield from smoother.solutions()
 
 
 def navigate(items: Iterable[Input], settings: Settings | None = None) -> Iterator[Solution]:
     return feed(Navigator(settings), items)
-
-
-def explain_no_position(inventory: Inventory, reasons: Counter[Reason | None]) -> str:
-    if cause := inventory.missing_input() or inventory.rawx_loss(least_share=0.5):
-        return cause
-    if reasons[Reason.FEW_EPHEMERIDES]:
-        return (
-            f"{inventory.recorded_names}: too few satellites have an ephemeris; record for longer, "
-            f"or add a RINEX navigation file for {inventory.observed}"
-        )
-    causes = " or ".join(reason.value for reason, _ in reasons.most_common() if reason)
-    return (
-        f"{inventory.recorded_names}: no epoch has a position, since {causes}; "
-        "check the antenna's view of the sky, and the systems and masks in the parameters"
-    )
-
-
-def _is_broadcast_only(solution: Solution) -> bool:
-    signals = solution.signals
-    return bool(signals and signals.used.any() and not signals.precise[signals.used].any())

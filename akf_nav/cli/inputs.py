@@ -5,6 +5,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -41,6 +42,9 @@ def add_filter_arguments(parser: ArgumentParser) -> None:
         "--filter", type=str.lower, choices=FILTERS, help=f"the preset (default: {Settings.filter})"
     )
     parser.add_argument("--static", action="store_true", help="the antenna never moves")
+    parser.add_argument(
+        "--smooth", action="store_true", help="use the whole recording for every epoch"
+    )
     parser.add_argument("--config", metavar="YAML", type=Path, help="the node's parameter file")
 
 
@@ -99,5 +103,5 @@ def solutions(
 ) -> Iterator[Solution]:
     """Solves the recording as the flags say, with a progress bar on standard error."""
     home_m = np.array(point_ecef_m(args.home)) if args.home else None
-    solved = solve_recording(recording, settings, args.anchors, home_m)
-    return with_progress(solved, recording.share_read) if progress else solved
+    solve = partial(solve_recording, recording, settings, args.anchors, home_m, args.smooth)
+    return solve(with_progress) if progress or args.smooth else solve()

@@ -11,24 +11,21 @@ import numpy as np
 
 from akf_nav.estimation.akf.ppp_filter import PppFilter
 from akf_nav.estimation.anchors.anchoring import Anchoring
-from akf_nav.estimation.filter_interface import FilterOutput, Motion, SignalResults
+from akf_nav.estimation.filter_interface import Filter, FilterOutput, Motion
 from akf_nav.estimation.kalman import whitener
 from akf_nav.estimation.measurements.code_disagreement import disagreement_enu_m2
 from akf_nav.estimation.measurements.linearisation import Linearisation
 from akf_nav.estimation.measurements.observations import Observations
 from akf_nav.estimation.measurements.preprocessing import Measurements, Preprocessor
-from akf_nav.estimation.presets import make_filter
 from akf_nav.estimation.settings import Settings
-from akf_nav.estimation.solution import Estimate, Reason, SignalReport, Solution, Status
+from akf_nav.estimation.solution import Estimate, SignalReport, Solution, Status
 from akf_nav.estimation.track.easing import ease
-from akf_nav.estimation.track.status_gate import StatusGate
+from akf_nav.estimation.track.status_gate import StatusGate, is_in_doubt
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.constants import LIGHT_MPS
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.orbits import Orbits
 from akf_nav.gnss.time import GpsTime
-
-_COVARIANCE_FLOOR = 1e-6 * np.eye(3)  # (1 mm)² and (1 mm/s)²
 
 
 class EpochProcessor:
@@ -38,12 +35,12 @@ class EpochProcessor:
         orbits: Orbits,
         anchoring: Anchoring,
         time: GpsTime,
-        start_m: Floats,
+        new_filter: Filter,
     ) -> None:
         self.time = time
-        self.published_m = start_m
+        self.published_m: Floats | None = None
         self.gate = StatusGate(settings)
-        self.filter = make_filter(settings, start_m, anchoring.frame_offset)
+        self.filter = new_filter
         self._anchoring = anchoring
         self._preprocessor = Preprocessor(settings, orbits)
         self._withheld_enu_m = np.zeros(3)
@@ -67,7 +64,7 @@ class EpochProcessor:
         self._preprocessor.note_slips(measured, signal_results.slipped)
         estimate = self._estimate(time, output, linearisation.los.enu_axes, step_s)
         reason = self.gate.reason_for_no_fix(measured, signal_results, estimate)
-        if reason and _is_in_doubt(reason, signal_results):
+        if reason and is_in_doubt(reason, signal_results):
             estimate = _widened(estimate, measured)
         solution = Solution(
             time=time,
@@ -88,8 +85,7 @@ class EpochProcessor:
         motion = output.motion
         if isinstance(self.filter, PppFilter):
             motion = self._anchoring.apply(time.gps_s, output, self.filter)
-        rotated = enu_axes @ np.array([motion.position_m2, motion.velocity_m2ps2]) @ enu_axes.T
-        covariances = (rotated + rotated.transpose(0, 2, 1)) / 2 + _COVARIANCE_FLOOR
+        covariances = motion.covariances_enu(enu_axes)
         whitened = whitener(covariances[0]) @ whitener(covariances[1]) @ motion.position_m
         if not np.isfinite(whitened).all():
             raise np.linalg.LinAlgError("the state is not finite")
@@ -108,11 +104,6 @@ class EpochProcessor:
             velocity_covariance_enu_m2ps2=covariances[1],
             clock_offset_s=float(output.clock_m) / LIGHT_MPS,
         )
-
-
-def _is_in_doubt(reason: Reason, results: SignalResults) -> bool:
-    codes = np.count_nonzero(np.isfinite(results.code_residual_m))
-    return reason is Reason.INCONSISTENT or bool(4 * np.count_nonzero(results.rejected) > codes)
 
 
 def _widened(estimate: Estimate, measured: Measurements) -> Estimate:

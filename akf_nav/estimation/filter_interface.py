@@ -9,6 +9,8 @@ import numpy as np
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.gnss.arrays import Bools, Floats
 
+_COVARIANCE_FLOOR = 1e-6 * np.eye(3)  # (1 mm)² and (1 mm/s)²
+
 
 class Vector(NamedTuple):
     """A position or a displacement in ECEF, and its covariance."""
@@ -46,6 +48,12 @@ class Motion(NamedTuple):
     displacement: Vector  # Since the first epoch, or since `mark_origin`.
     frame_offset: Vector | None = None  # None until the first anchor.
 
+    def covariances_enu(self, enu_axes: Floats) -> Floats:
+        """Of the position and of the velocity: symmetric, and with a floor."""
+        rotated = enu_axes @ np.array([self.position_m2, self.velocity_m2ps2]) @ enu_axes.T
+        covariances: Floats = (rotated + rotated.transpose(0, 2, 1)) / 2 + _COVARIANCE_FLOOR
+        return covariances
+
 
 class FilterOutput(NamedTuple):
     motion: Motion
@@ -67,7 +75,7 @@ class Filter(Protocol):
 
     def step(self, measured: Measurements) -> FilterOutput: ...
 
-    def mark_origin(self) -> None:
+    def mark_origin(self) -> Motion:
         """Count the displacement from the latest epoch."""
 
 

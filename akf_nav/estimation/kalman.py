@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import Protocol
+
 import numpy as np
 
 from akf_nav.estimation.lapack import blas, lapack
@@ -31,6 +34,22 @@ def add_to_diagonal(matrix: Floats, values: Floats | float) -> Floats:
     return matrix
 
 
+class Listener(Protocol):
+    """Is told of every change of a State but added noise and known shifts, as a smoother needs."""
+
+    def resized(self, staying: Bools) -> None:
+        """These elements move to the front, and any after them are new."""
+
+    def restarted(self, elements: Ints) -> None: ...
+
+    def transformed(self, transition: Floats) -> None: ...
+
+    def scaled(self, factors: Floats) -> None: ...
+
+    def corrected(self, design: Floats, gain_root: Floats, innovation: Floats) -> None:
+        """The first and the last are whitened."""
+
+
 class State:
     """The receiver's `head` elements, then a block of `width` for each satellite."""
 
@@ -38,6 +57,7 @@ class State:
         self.mean = np.zeros(head)
         self.covariance = np.zeros((head, head))
         self.satellites: Ints = np.empty(0, int)
+        self.listener: Listener | None = None
         self._head, self._width = head, width
         self._first = np.full(SATELLITE_SLOTS, -1)
         self._last_tracked_s = np.zeros(SATELLITE_SLOTS)
@@ -61,6 +81,8 @@ class State:
             covariance[:old, :old] = self.covariance[staying][:, staying]
             self.mean, self.covariance = mean, covariance
             self._first[self.satellites] = np.arange(self._head, size, self._width)
+            if self.listener:
+                self.listener.resized(staying)
         return new
 
     def restart(self, elements: Ints, mean: Floats | float, variance: Floats | float) -> None:
@@ -69,6 +91,8 @@ class State:
         self.covariance[elements] = 0.0
         self.covariance[:, elements] = 0.0
         self.covariance[elements, elements] = variance
+        if self.listener:
+            self.listener.restarted(elements)
 
     def transform(self, transition: Floats) -> None:
         """(18b) and the first term of (19b), where only the leading elements move."""
@@ -76,23 +100,32 @@ class State:
         self.mean[moving] = transition @ self.mean[moving]
         self.covariance[moving] = transition @ self.covariance[moving]
         self.covariance[:, moving] = self.covariance[:, moving] @ transition.T
+        if self.listener:
+            self.listener.transformed(transition)
 
     def scale(self, factors: Floats) -> None:
         """A diagonal transition."""
         self.mean *= factors
         self.covariance *= factors
         self.covariance *= factors[:, None]
+        if self.listener:
+            self.listener.scaled(factors)
 
-    def correct(self, hp: Floats, whiten: Floats, innovation: Floats) -> Floats:
+    def correct(
+        self, hp: Floats, whiten: Floats, innovation: Floats, design: Callable[[], Floats]
+    ) -> Floats:
         """(19c), (19d), (19f) and (19g) from `hp` = H P, which is overwritten. Returns ΔX.
 
         With S = L Lᵀ and W = L⁻¹ H P, the step is Wᵀ L⁻¹ v and P loses Wᵀ W, which is symmetric
-        by construction.
+        by construction. `design` forms H, and is called only for a listener.
         """
         gain_root: Floats = blas.dtrmm(
             1.0, whiten, hp.T, side=1, lower=True, trans_a=True, overwrite_b=True
         )
-        step = gain_root @ (whiten @ innovation)
+        whitened = whiten @ innovation
+        if self.listener:
+            self.listener.corrected(whiten @ design(), gain_root, whitened)
+        step = gain_root @ whitened
         self.mean += step
         if len(innovation) > _FEW_ROWS:
             self.covariance -= gain_root @ gain_root.T
@@ -107,4 +140,4 @@ class State:
         used = design.shape[1]
         hp = design @ self.covariance[:used]
         whiten = whitener(add_to_diagonal(hp[:, :used] @ design.T, variance))
-        return self.correct(hp, whiten, innovation)
+        return self.correct(hp, whiten, innovation, lambda: design @ np.eye(used, len(self.mean)))

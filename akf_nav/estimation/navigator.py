@@ -12,6 +12,7 @@ from akf_nav.estimation.anchors.anchor import Anchor
 from akf_nav.estimation.anchors.anchoring import Anchoring
 from akf_nav.estimation.anchors.home import Home
 from akf_nav.estimation.epoch_processor import EpochProcessor
+from akf_nav.estimation.filter_interface import Filter
 from akf_nav.estimation.measurements.carrier_check import CarrierCheck
 from akf_nav.estimation.measurements.duplicate_signals import DuplicateSignals
 from akf_nav.estimation.measurements.linearisation import Linearisation, linearise
@@ -21,9 +22,11 @@ from akf_nav.estimation.measurements.satellite_selection import SatelliteSelecto
 from akf_nav.estimation.measurements.signal_in_space import range_error_model
 from akf_nav.estimation.measurements.signal_selection import SignalSelector
 from akf_nav.estimation.measurements.single_point import FEWEST_SATELLITES
+from akf_nav.estimation.presets import make_filter
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import AnchorVerdict, Reason, Solution, Status
 from akf_nav.estimation.track.odometer import Odometer
+from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.ephemeris import BroadcastData
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.orbits import Orbits
@@ -160,7 +163,11 @@ class Navigator:
         self, time: GpsTime, observations: Observations, linearisation: Linearisation, leap_s: int
     ) -> Solution:
         processor = self._processor = self._processor or EpochProcessor(
-            self._settings, self._orbits, self._anchoring, time, linearisation.origin_m
+            self._settings,
+            self._orbits,
+            self._anchoring,
+            time,
+            self._new_filter(linearisation.origin_m),
         )
         restarted, self._restarted = self._restarted, False
         solution, motion = processor.step(time, observations, linearisation, leap_s, restarted)
@@ -169,9 +176,12 @@ class Navigator:
         if self._odometer:
             self._odometer.advance(time, motion, restarted)
         elif solution.status is Status.FIX and solution.estimate:
-            processor.filter.mark_origin()
+            motion = processor.filter.mark_origin()
             self._odometer = Odometer(self._settings, time, motion, solution.estimate.ecef_m)
         return self._completed(solution, time)
+
+    def _new_filter(self, start_m: Floats) -> Filter:
+        return make_filter(self._settings, start_m, self._anchoring.frame_offset)
 
     def _without_position(self, time: GpsTime, leap_s: int, reason: Reason) -> Solution:
         self._anchoring.note_no_position(time.gps_s)

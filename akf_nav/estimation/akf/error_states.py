@@ -60,7 +60,7 @@ class ErrorStates:
         self._state.mean[layout.SHELL] = shell_m
         covariance = self._state.covariance[layout.SHELL, layout.SHELL]
         covariance *= self._activity(measured)
-        if measured.ionosphere is TYPICAL_IONOSPHERE:
+        if measured.ionosphere == TYPICAL_IONOSPHERE:
             covariance[0, 0] *= _GUESSED_SHELL
 
     def predict(self, measured: Measurements, correlated_m2: Floats) -> tuple[Ints, Bools]:
@@ -87,7 +87,7 @@ class ErrorStates:
     def _activity(self, measured: Measurements) -> float:
         """Under an active Sun the ionosphere departs further from a thin shell, even at night."""
         vertical_m = float(self._state.mean[layout.SHELL.start])
-        if measured.ionosphere is not TYPICAL_IONOSPHERE:
+        if measured.ionosphere != TYPICAL_IONOSPHERE:
             vertical_m = max(vertical_m, klobuchar_peak_m(measured.ionosphere))
         return max(1.0, vertical_m / _QUIET_M) ** 2
 

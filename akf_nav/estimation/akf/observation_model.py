@@ -27,7 +27,7 @@ def shell_design(measured: Measurements) -> Floats:
 class ObservationModel:
     """The code rows come first, then the phase rows, then the rate rows.
 
-    H is never formed: it is dense over the head, and has three entries in a satellite's block.
+    The filter never forms H: it is dense over the head, and has three entries in a satellite's block.
     """
 
     def __init__(self, measured: Measurements, blocks: Ints, size: int) -> None:
@@ -77,3 +77,12 @@ class ObservationModel:
         by_block = matrix[layout.HEAD :].reshape(len(self._blocks), layout.WIDTH, -1)
         product[: self.phase.stop] += (self._blocks @ by_block)[self._places]
         return product
+
+    def dense(self) -> Floats:
+        """H itself."""
+        places, _ = self._places
+        design = np.zeros((len(self.observed), layout.HEAD + layout.WIDTH * len(self._blocks)))
+        design[:, : layout.HEAD] = self._head
+        columns = layout.HEAD + layout.WIDTH * places[:, None] + np.arange(layout.WIDTH)
+        design[np.arange(len(places))[:, None], columns] = self._blocks[self._places]
+        return design

@@ -78,7 +78,7 @@ class PppFilter:
         )
         self._constrain(measured)
         if not measured.step_s:
-            self.mark_origin()
+            self._state.transform(_COPY_TO_ORIGIN)
 
         # Report.
         self._factors = self._variance_factors.update(
@@ -91,8 +91,9 @@ class PppFilter:
         self._anchors.update(anchor)
         return self._motion()
 
-    def mark_origin(self) -> None:
+    def mark_origin(self) -> Motion:
         self._state.transform(_COPY_TO_ORIGIN)
+        return self._motion()
 
     def _code_noise(self, measured: Measurements) -> tuple[Floats, float]:
         """The code variances, and the share of them that is correlated in time."""

@@ -62,7 +62,7 @@ class RobustUpdate:
 
     def apply(self, satellites: int) -> UpdateResult:
         rows, whiten = self._rows, self._whiten
-        self._state.correct(self._hp, whiten, self._innovation)
+        self._state.correct(self._hp, whiten, self._innovation, rows.dense)
         whitened = whiten @ self._innovation
         owners = rows.satellite[rows.phase, None] == np.arange(satellites)
         shift = whiten[:, rows.phase] @ owners

@@ -14,7 +14,7 @@ _UNKNOWNS = 6  # Position, clock, and roughly two biases.
 _PRIOR, _PRIOR_ROWS = 4.0, 4  # Low redundancy hides errors, so assume a poor site.
 _ABSORBED_BY_BIASES = 1.3  # The code-bias states take up part of the residuals.
 _LEAST_FACTOR = 0.6  # The variances are for a typical site, and a clean one is better.
-_MEMORY_S = 100.0
+MEMORY_S = 100.0
 _UNTESTED = 1e-3  # The w-test of a phase that is absent, or has a new ambiguity.
 
 
@@ -37,7 +37,7 @@ class VarianceFactors:
         code = (squares + _PRIOR * _PRIOR_ROWS) / (spare + _PRIOR_ROWS)
         tested = max(int(np.count_nonzero(abs(phase_w_test) > _UNTESTED)), 1)
         phase = float(phase_w_test @ phase_w_test) / tested
-        self._age_s = min(self._age_s + step_s, _MEMORY_S)
+        self._age_s = min(self._age_s + step_s, MEMORY_S)
         keep = math.exp(-step_s / self._age_s) if step_s else 0.0
         self._code = keep * self._code + (1 - keep) * code
         self._phase = keep * self._phase + (1 - keep) * phase

@@ -113,8 +113,9 @@ class UofcFilter:
         )
         return self._output(density, signal_results)
 
-    def mark_origin(self) -> None:
+    def mark_origin(self) -> Motion:
         self._origin = self._position
+        return self._motion(self._position)
 
     def _adapt_q(self, step: Floats, restarted: Ints) -> None:
         """Equation 19e, except for the first steps and new ambiguities, which are convergence."""
@@ -124,27 +125,29 @@ class UofcFilter:
             self._rule.adapt_q(self._keys(), step)
 
     def _output(self, density: Floats, signal_results: SignalResults) -> FilterOutput:
-        state, (velocity_mps, velocity_m2ps2) = self._state, self._velocity()
+        state = self._state
         driven = POSITION if self._settings.static else ACCELERATION
         last = self._position
-        self._position = position = Vector(
+        self._position = Vector(
             state.mean[POSITION].copy(), state.covariance[POSITION, POSITION].copy()
         )
         if self._epochs == 1:
-            self.mark_origin()
-        # This state keeps no earlier position, so it cannot tell a revision from a movement.
-        movement, displacement = (
-            position.plus(Vector(-earlier.m, earlier.m2)) for earlier in (last, self._origin)
-        )
+            self._origin = self._position
         return FilterOutput(
-            motion=Motion(
-                position.m, velocity_mps, position.m2, velocity_m2ps2, movement, displacement
-            ),
+            motion=self._motion(last),
             clock_m=state.mean[CLOCK],
             motion_noise=math.sqrt(density[driven].mean()),
             revision_m=np.zeros(3),
             signal_results=signal_results,
         )
+
+    def _motion(self, last: Vector) -> Motion:
+        """This state keeps no earlier position, so it cannot tell a revision from a movement."""
+        position, (velocity_mps, velocity_m2ps2) = self._position, self._velocity()
+        movement, displacement = (
+            position.plus(Vector(-earlier.m, earlier.m2)) for earlier in (last, self._origin)
+        )
+        return Motion(position.m, velocity_mps, position.m2, velocity_m2ps2, movement, displacement)
 
     def _velocity(self) -> tuple[Floats, Floats]:
         if self._settings.static:

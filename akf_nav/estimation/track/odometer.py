@@ -38,7 +38,8 @@ class Odometer:
         self._travelled_m = np.zeros(3)
         self._time = self._measured_time = time  # The latest epoch, and the latest with a position.
         self._motion, self._velocity_mps = motion, motion.velocity_mps
-        self._to_filter_origin = self._displacement = _NOTHING
+        self._displacement = _NOTHING
+        self._to_filter_origin = _NOTHING._replace(m=-motion.displacement.m)
         self._drift_m2 = np.full(3, _FLOOR)  # East, north and up.
         self.odometry = self._report(self._drift_m2, motion.velocity_m2ps2)
 

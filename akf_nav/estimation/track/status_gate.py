@@ -9,9 +9,9 @@ import numpy as np
 from akf_nav.estimation.filter_interface import SignalResults
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.settings import Settings
-from akf_nav.estimation.solution import Estimate, Reason
+from akf_nav.estimation.solution import Estimate, Reason, SignalReport
 
-_FEWEST_SATELLITES = 5  # With four, there is no redundancy to detect a fault.
+FEWEST_FOR_A_FIX = 5  # With four, there is no redundancy to detect a fault.
 _SETTLING_S = 3.0  # No fix comes sooner.
 _YOUNG_S, _YOUNG_SHARE = 8.0, 0.25  # Until then, only this share of the sigma limit applies.
 _HYSTERESIS = 1.5
@@ -42,7 +42,7 @@ class StatusGate:
         self._inconsistent_since_s = math.inf
         if not precise:
             return Reason.UNCERTAIN
-        if signal_results.satellites < _FEWEST_SATELLITES:
+        if signal_results.satellites < FEWEST_FOR_A_FIX:
             return Reason.FEW_SIGNALS
         if interrupted:
             return Reason.INTERRUPTED
@@ -67,7 +67,7 @@ class StatusGate:
         unbroken = ~(measured.new_arc | np.isnan(measured.phase_m))
         if gap:
             bridging = np.count_nonzero((unbroken & ~signal_results.slipped).any(axis=1))
-            gap = bool(bridging < _FEWEST_SATELLITES)
+            gap = bool(bridging < FEWEST_FOR_A_FIX)
         slipping = bool(
             2 * np.count_nonzero(signal_results.slipped & unbroken) > np.count_nonzero(unbroken)
         )
@@ -76,10 +76,16 @@ class StatusGate:
         return gap or began
 
 
+def is_in_doubt(reason: Reason, signals: SignalResults | SignalReport) -> bool:
+    """Whether a position that is no fix may be further off than the filter thinks."""
+    codes = np.count_nonzero(np.isfinite(signals.code_residual_m))
+    return reason is Reason.INCONSISTENT or bool(4 * np.count_nonzero(signals.rejected) > codes)
+
+
 def _is_contradicted(measured: Measurements, signal_results: SignalResults) -> bool:
     """Whether most code was rejected. Signals without phase are mostly reflections, so they
     count only if too few have phase."""
     counted = ~np.isnan(measured.phase_m)
-    if np.count_nonzero(counted) < _FEWEST_SATELLITES:
+    if np.count_nonzero(counted) < FEWEST_FOR_A_FIX:
         counted = ~np.isnan(measured.code_m)
     return bool(2 * np.count_nonzero(signal_results.rejected & counted) > np.count_nonzero(counted))

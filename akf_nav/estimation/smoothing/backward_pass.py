@@ -1,0 +1,52 @@
+"""From the filter's epochs, latest first, to the smoothed motion at each."""
+
+from __future__ import annotations
+
+import math
+
+from akf_nav.estimation.akf.output_model import COLUMNS, OUTPUT_ROWS, motion
+from akf_nav.estimation.akf.state_layout import FRAME_OFFSET
+from akf_nav.estimation.akf.variance_factor import MEMORY_S, Factors
+from akf_nav.estimation.filter_interface import Motion, Vector
+from akf_nav.estimation.smoothing.adjoint import Adjoint
+from akf_nav.estimation.smoothing.recorded_filter import FilteredEpoch
+
+_OFFSET_ROWS = OUTPUT_ROWS[:, FRAME_OFFSET]
+
+
+class BackwardPass:
+    """One for each run of the filter. The epochs before the first anchor get its frame too."""
+
+    def __init__(self, last: FilteredEpoch, later_offset: Vector | None) -> None:
+        """`later_offset` is the frame offset that a later run found."""
+        self.frame_offset = later_offset
+        self._adjoint = Adjoint(last.cross.shape[1])
+        self._factors = last.factors
+        self._frame_prior_m2 = 0.0
+
+    def step(self, epoch: FilteredEpoch, step_s: float) -> Motion:
+        """`step_s` is the time from the epoch before to this one."""
+        # Until the first anchor the offset is unobserved, so its prior might as well be older.
+        cross = epoch.cross
+        cross[:, FRAME_OFFSET] += self._frame_prior_m2 * _OFFSET_ROWS
+        values, covariance = self._adjoint.smooth(
+            epoch.values, cross[:, :COLUMNS] @ OUTPUT_ROWS.T, cross
+        )
+        has_frame = epoch.has_frame or self._frame_prior_m2 > 0
+        if not has_frame and (offset := self.frame_offset):
+            values = values + _OFFSET_ROWS @ offset.m
+            covariance = covariance + _OFFSET_ROWS @ offset.m2 @ _OFFSET_ROWS.T
+            has_frame = True
+        smoothed = motion(values, covariance, self._factors, has_frame)
+        self.frame_offset = smoothed.frame_offset
+
+        for undo in epoch.undo:
+            undo(self._adjoint)
+        self._frame_prior_m2 += epoch.frame_prior_m2
+        # The filter's factors look back, and this fading looks ahead.
+        keep = math.exp(-step_s / MEMORY_S)
+        self._factors = Factors._make(
+            keep * later + (1 - keep) * own
+            for later, own in zip(self._factors, epoch.factors, strict=True)
+        )
+        return smoothed

@@ -1,0 +1,69 @@
+"""The akf filter's run, in segments that can each be run again for the backward pass.
+
+What that pass needs of an epoch is a quarter of a megabyte. The filter's input is a twentieth of
+that, so the input is kept instead, with a copy of the filter at the start of each segment.
+"""
+
+from __future__ import annotations
+
+import pickle
+from typing import NamedTuple
+
+from akf_nav.estimation.akf.output_model import COLUMNS, OUTPUT_ROWS
+from akf_nav.estimation.akf.ppp_filter import PppFilter
+from akf_nav.estimation.akf.variance_factor import Factors
+from akf_nav.estimation.filter_interface import AnchorMeasurement, FilterOutput, Motion
+from akf_nav.estimation.measurements.preprocessing import Measurements
+from akf_nav.estimation.smoothing.adjoint import Tape, Undo
+from akf_nav.gnss.arrays import Floats
+
+Call = Measurements | AnchorMeasurement
+
+
+class FilteredEpoch(NamedTuple):
+    """The filter after an epoch, as OUTPUT_ROWS see it, and how to get back to the one before."""
+
+    values: Floats
+    cross: Floats  # Their covariance with the state.
+    factors: Factors
+    has_frame: bool
+    frame_prior_m2: float  # Above zero at the first anchor.
+    undo: list[Undo]
+
+
+class RecordedFilter(PppFilter):
+    calls: tuple[Call, ...] = ()  # Those of the latest epoch.
+
+    def step(self, measured: Measurements) -> FilterOutput:
+        self.calls = (measured,)
+        return super().step(measured)
+
+    def anchor(self, anchor: AnchorMeasurement) -> Motion:
+        self.calls += (anchor,)
+        return super().anchor(anchor)
+
+    def mark_origin(self) -> Motion:
+        """The origin stays at the first epoch, which smoothing will make a fix."""
+        return self._motion()
+
+    def checkpoint(self) -> bytes:
+        return pickle.dumps(self, pickle.HIGHEST_PROTOCOL)
+
+    def repeat(self, calls: tuple[Call, ...]) -> FilteredEpoch:
+        """Runs an epoch again, on a filter that came from a checkpoint."""
+        state, frame_prior_m2 = self._state, 0.0
+        state.listener = tape = Tape()
+        for call in calls:
+            if isinstance(call, Measurements):
+                self.step(call)
+            else:
+                frame_prior_m2 = frame_prior_m2 if self._anchors.has_frame else call.widening_m2
+                self.anchor(call)
+        return FilteredEpoch(
+            OUTPUT_ROWS @ state.mean[:COLUMNS],
+            OUTPUT_ROWS @ state.covariance[:COLUMNS],
+            self._factors,
+            self._anchors.has_frame,
+            frame_prior_m2,
+            tape.cut(),
+        )

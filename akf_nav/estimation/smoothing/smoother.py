@@ -1,0 +1,109 @@
+"""The fixed-interval smoother: a forward run, a backward pass, and then the solutions in order."""
+
+from __future__ import annotations
+
+import pickle
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+from akf_nav.errors import InputError
+from akf_nav.estimation.filter_interface import Filter, Motion, Vector
+from akf_nav.estimation.measurements.preprocessing import Measurements
+from akf_nav.estimation.navigator import Input, Navigator, feed
+from akf_nav.estimation.settings import Settings
+from akf_nav.estimation.smoothing.backward_pass import BackwardPass
+from akf_nav.estimation.smoothing.look_ahead import navigation_data_first
+from akf_nav.estimation.smoothing.recorded_filter import Call, RecordedFilter
+from akf_nav.estimation.smoothing.smoothed_track import SmoothedTrack
+from akf_nav.estimation.smoothing.spill import SpillStack
+from akf_nav.estimation.solution import Solution
+from akf_nav.gnss.arrays import Floats
+
+_SEGMENT_EPOCHS = 100
+
+
+@dataclass
+class _Segment:
+    """Consecutive epochs of one run of the filter."""
+
+    checkpoint: bytes  # The filter before the first of them; empty before there is one.
+    solutions: list[Solution] = field(default_factory=list)
+    calls: list[tuple[Call, ...]] = field(default_factory=list)  # For those with a position.
+
+
+class _RecordingNavigator(Navigator):
+    filter: RecordedFilter | None = None
+    fresh_checkpoint = b""  # Of a filter that has just been made.
+
+    def _new_filter(self, start_m: Floats) -> Filter:
+        self.filter = RecordedFilter(self._settings, start_m, self._anchoring.frame_offset)
+        self.fresh_checkpoint = self.filter.checkpoint()
+        return self.filter
+
+
+class Smoother:
+    """Exhaust `forward` and `backward`, then iterate `solutions`. Close it in any case."""
+
+    def __init__(self, settings: Settings) -> None:
+        if settings.filter != "akf":
+            raise InputError(f"the filter {settings.filter} has no smoother; choose the filter akf")
+        self._settings = settings
+        self._segments: SpillStack[tuple[bytes, bytes, list[tuple[Call, ...]]]] = SpillStack()
+        self._smoothed: SpillStack[tuple[bytes, list[Motion]]] = SpillStack()
+
+    def close(self) -> None:
+        self._segments.close()
+        self._smoothed.close()
+
+    def forward(self, items: Iterable[Input]) -> Iterator[Solution]:
+        """Yields the filter's own solutions."""
+        navigator, segment = _RecordingNavigator(self._settings), _Segment(b"")
+        for solution in feed(navigator, navigation_data_first(items)):
+            if navigator.fresh_checkpoint:
+                self._keep(segment)
+                segment, navigator.fresh_checkpoint = _Segment(navigator.fresh_checkpoint), b""
+            segment.solutions.append(solution)
+            if solution.estimate and navigator.filter:
+                segment.calls.append(navigator.filter.calls)
+            if len(segment.solutions) == _SEGMENT_EPOCHS:
+                self._keep(segment)
+                segment = _Segment(navigator.filter.checkpoint() if navigator.filter else b"")
+            yield solution
+        self._keep(segment)
+
+    def backward(self) -> Iterator[None]:
+        """Yields after each segment, for a progress bar."""
+        backward_pass: BackwardPass | None = None
+        frame_offset: Vector | None = None
+        while self._segments:
+            checkpoint, solutions, calls = self._segments.pop()
+            motions: list[Motion] = []
+            if calls:
+                recorded: RecordedFilter = pickle.loads(checkpoint)
+                epochs = [(recorded.repeat(each), _step_s(each)) for each in calls]
+                backward_pass = backward_pass or BackwardPass(epochs[-1][0], frame_offset)
+                motions = [backward_pass.step(*epoch) for epoch in reversed(epochs)]
+                frame_offset = backward_pass.frame_offset
+                if not _step_s(calls[0]):  # The run began here.
+                    backward_pass = None
+            self._smoothed.push((solutions, motions))
+            yield
+
+    def share_done_backward(self) -> float:
+        return len(self._smoothed) / (len(self._smoothed) + len(self._segments))
+
+    def solutions(self) -> Iterator[Solution]:
+        track = SmoothedTrack(self._settings)
+        while self._smoothed:
+            solutions, motions = self._smoothed.pop()
+            for solution in pickle.loads(solutions):
+                yield track.solution(solution, motions.pop() if solution.estimate else None)
+
+    def _keep(self, segment: _Segment) -> None:
+        # The backward pass only hands the solutions on, so they stay pickled through it.
+        solutions = pickle.dumps(segment.solutions, pickle.HIGHEST_PROTOCOL)
+        self._segments.push((segment.checkpoint, solutions, segment.calls))
+
+
+def _step_s(calls: tuple[Call, ...]) -> float:
+    return next(call.step_s for call in calls if isinstance(call, Measurements))
