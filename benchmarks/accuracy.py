@@ -23,7 +23,8 @@ from rtklib import MODES, run_rtklib, unpacked, write_rinex
 from akf_nav.cli.terminal import warn
 from akf_nav.errors import InputError
 from akf_nav.evaluation.comparison import figures
-from akf_nav.formats.solutions.track_reader import Track, read_track
+from akf_nav.formats.solutions.track import Track
+from akf_nav.formats.solutions.track_reader import read_track
 from akf_nav.gnss.epoch import Epoch
 
 _DATA = Path(os.environ.get("AKF_NAV_DATA") or Path(__file__).resolve().parents[2] / "shared/data")

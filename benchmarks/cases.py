@@ -18,7 +18,8 @@ from akf_nav.estimation.solution import Solution
 from akf_nav.evaluation.comparison import Differences, differences, due_at, figures, matching_rows
 from akf_nav.formats.kinds import Kind, identify
 from akf_nav.formats.recording import read_recording
-from akf_nav.formats.solutions.track_reader import Rtk, Track, read_track
+from akf_nav.formats.solutions.track import Rtk, Track
+from akf_nav.formats.solutions.track_reader import read_track
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.products import NavigationData
 from akf_nav.gnss.signals import SIGNALS

@@ -17,7 +17,8 @@ from akf_nav.errors import InputError
 from akf_nav.evaluation.comparison import differences, due_at, figures, gaps_in
 from akf_nav.formats.fixed_width import number
 from akf_nav.formats.output import atomic_write
-from akf_nav.formats.solutions.track_reader import Rtk, Track, read_track
+from akf_nav.formats.solutions.track import Rtk, Track
+from akf_nav.formats.solutions.track_reader import read_track
 
 
 class _Tolerance(NamedTuple):
@@ -42,7 +43,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "reference",
         metavar="REFERENCE",
-        help="a solution CSV, an RTKLIB .pos file, a UBX log or bag (its NAV-PVT), "
+        help="a solution CSV, an RTKLIB .pos file, a receiver's UBX, NMEA or bag, "
         "or a point: LATITUDE,LONGITUDE,HEIGHT or X,Y,Z",
     )
     for name, (flag, unit, default, meaning) in _TOLERANCES.items():
@@ -57,7 +58,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--rtk",
         choices=[level.name.lower() for level in Rtk],
         default="any",
-        help="use only the epochs of a .pos or NAV-PVT reference that are at least this good",
+        help="use only the epochs of a .pos or receiver's reference that are at least this good",
     )
     parser.add_argument("--json", metavar="FILE", type=Path, help="also write the result as JSON")
     add_namespace_argument(parser)

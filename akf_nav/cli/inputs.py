@@ -75,7 +75,7 @@ def is_simulated(path: Path, kind: Kind) -> bool:
 
 
 def point_ecef_m(text: str) -> tuple[float, float, float]:
-    from akf_nav.formats.solutions.track_reader import place_ecef_m
+    from akf_nav.formats.solutions.track import place_ecef_m
 
     numbers = [number(word) for word in text.replace(",", " ").split()]
     if len(numbers) == 3 and (ecef_m := place_ecef_m(*numbers)):

@@ -12,11 +12,15 @@ from typing import TextIO
 from akf_nav.cli import inputs
 from akf_nav.cli.terminal import warn
 from akf_nav.errors import InputError
+from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Solution, Status
 from akf_nav.formats.output import atomic_write
 from akf_nav.formats.recording import Recording
-from akf_nav.formats.solutions.exports import write_geojson, write_gpx, write_pos
+from akf_nav.formats.solutions.exports import write_geojson, write_gpx, write_pos, write_tum
 from akf_nav.formats.solutions.solution_csv import CsvWriter
+from akf_nav.gnss.geodesy import Geodetic
+
+_EXTENSIONS = ".csv, .pos, .gpx, .geojson or .tum"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -26,7 +30,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--output",
         metavar="OUT",
         type=Path,
-        help="a .csv, .pos, .gpx or .geojson file (default: CSV on standard output)",
+        help=f"a {_EXTENSIONS} file (default: CSV on standard output)",
     )
     inputs.add_filter_arguments(parser)
     inputs.add_anchor_arguments(parser)
@@ -41,7 +45,7 @@ def run(args: Namespace) -> int:
     statuses: Counter[Status] = Counter()
     solutions = _counted(inputs.solutions(args, recording, settings), statuses)
     with atomic_write(args.output, inputs.given_files(args)) as stream:
-        _write(stream, solutions, args.output)
+        _write(stream, solutions, args.output, settings)
     if args.output.is_file():
         print(
             f"{args.output}: {statuses.total()} epochs, {statuses[Status.FIX]} with a fix, "
@@ -50,7 +54,7 @@ def run(args: Namespace) -> int:
     return 0
 
 
-def _write(stream: TextIO, solutions: Iterable[Solution], output: Path) -> None:
+def _write(stream: TextIO, solutions: Iterable[Solution], output: Path, settings: Settings) -> None:
     match output.suffix.lower():
         case ".csv" | ".txt" | "":
             _write_csv(stream, solutions)
@@ -60,8 +64,10 @@ def _write(stream: TextIO, solutions: Iterable[Solution], output: Path) -> None:
             write_gpx(stream, solutions, output.stem)
         case ".geojson":
             write_geojson(stream, solutions, output.stem)
+        case ".tum":
+            write_tum(stream, solutions, Geodetic(*settings.datum) if settings.datum else None)
         case _:
-            raise InputError(f"cannot write {output}; end its name in .csv, .pos, .gpx or .geojson")
+            raise InputError(f"cannot write {output}; end its name in {_EXTENSIONS}")
 
 
 def _write_csv(stream: TextIO, solutions: Iterable[Solution]) -> None:

@@ -11,6 +11,8 @@ from akf_nav.gnss.arrays import Bools, Floats, Ints
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.time import GPS_EPOCH_UNIX_S, GpsTime
 
+_MOVING_SIGMAS = 3.0
+
 
 class Status(str, Enum):
     NONE = "none"
@@ -52,8 +54,26 @@ class Fault(str, Enum):
     )
 
 
+class _Course:
+    velocity_enu_mps: Floats
+    velocity_covariance_enu_m2ps2: Floats
+
+    @property
+    def course_rad(self) -> float:
+        """Over ground, counter-clockwise from east."""
+        east_mps, north_mps, _ = self.velocity_enu_mps.tolist()
+        return math.atan2(north_mps, east_mps)
+
+    @property
+    def is_moving(self) -> bool:
+        """Otherwise the course is noise."""
+        east_mps, north_mps, _ = self.velocity_enu_mps.tolist()
+        east_m2ps2, north_m2ps2, _ = self.velocity_covariance_enu_m2ps2.diagonal().tolist()
+        return bool(east_mps**2 + north_mps**2 > _MOVING_SIGMAS**2 * (east_m2ps2 + north_m2ps2))
+
+
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class Estimate(_Course):
     """The antenna's state. Always finite, with positive-definite covariances."""
 
     ecef_m: Floats
@@ -82,7 +102,7 @@ class SignalReport:
 
 
 @dataclass(frozen=True, eq=False)
-class ContinuousOdometry:
+class ContinuousOdometry(_Course):
     """The track that never jumps, in the plane tangent at the first fix or at the datum."""
 
     position_enu_m: Floats

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from akf_nav.formats.solutions.track_reader import Track
+from akf_nav.formats.solutions.track import Track
 from akf_nav.gnss.arrays import Floats, Ints
 from akf_nav.gnss.geodesy import Geodetic
 

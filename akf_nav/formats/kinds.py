@@ -34,6 +34,10 @@ class UnknownKindError(InputError):
     """A readable file that is neither a recording nor a product."""
 
 
+class NmeaOnlyError(InputError):
+    """A receiver's log that may hold positions, but no measurements."""
+
+
 def identify(path: Path) -> Kind:
     if path.is_dir() and _is_bag(path):
         return Kind.BAG
@@ -52,10 +56,10 @@ def identify(path: Path) -> Kind:
         raise InputError(f"{path}: {source.damage}; copy it again")
     if not text.strip() and len(head) < _HEAD_BYTES:
         raise InputError(f"{path} is empty; check that the recording or the download worked")
-    from akf_nav.formats.other_protocols import describe_other_protocol
+    from akf_nav.formats.other_protocols import NMEA_ONLY, describe_other_protocol
 
     if protocol := describe_other_protocol(head):
-        raise InputError(f"{path} holds {protocol}")
+        raise (NmeaOnlyError if protocol == NMEA_ONLY else InputError)(f"{path} holds {protocol}")
     raise UnknownKindError(
         f"{path} is not a UBX log, ROS bag, RINEX, SP3, CLK or ANTEX file; give one of those"
     )

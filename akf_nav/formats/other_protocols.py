@@ -6,6 +6,10 @@ import re
 
 from akf_nav.ublox.navigation.checks import crc24q
 
+NMEA_ONLY = (
+    "NMEA but no UBX, so positions but no raw measurements; "
+    "have the receiver send UBX-RXM-RAWX and UBX-RXM-SFRBX"
+)
 _CONVERT = "convert it to RINEX, for example with RTKLIB's convbin"
 _NMEA = re.compile(rb"\$(?:G[A-Z]{4}|BD[A-Z]{3}|PUBX),")
 _RTCM_START = re.compile(rb"\xd3(?=[\x00-\x03].)", re.DOTALL)
@@ -25,10 +29,7 @@ def describe_other_protocol(head: bytes) -> str | None:
         if len(sync_word.findall(head)) >= _FEWEST_SYNC_WORDS:
             return f"{name}, which is not read; {_CONVERT}"
     if _NMEA.search(head.replace(b"\0", b"")):
-        return (
-            "NMEA but no UBX, so positions but no raw measurements; "
-            "have the receiver send UBX-RXM-RAWX and UBX-RXM-SFRBX"
-        )
+        return NMEA_ONLY
     return None
 
 

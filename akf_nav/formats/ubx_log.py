@@ -29,6 +29,12 @@ def read_ubx(path: str | Path, warn: Warn) -> Iterator[UbxMessage]:
         warn(f"{path}: {'; '.join(faults)}")
 
 
+def read_frames(path: Path) -> Iterator[Frame]:
+    """Every whole frame, of any message."""
+    with open_binary(path) as source:
+        yield from _frames(source, FrameReader())
+
+
 def _frames(source: Source, reader: FrameReader) -> Iterator[Frame]:
     while chunk := source.read():
         yield from reader.feed(chunk)

@@ -7,6 +7,7 @@ import struct
 import subprocess
 import sys
 import termios
+from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -17,6 +18,7 @@ from formats.samples import NAVIGATION, OBSERVATIONS_3, SP3
 
 from akf_nav.formats.solutions.track_reader import read_track
 from akf_nav.gnss.time import GpsTime
+from akf_nav.simulation.trajectories import straight_run
 from akf_nav.ublox.messages import Rawx
 
 ROOT = Path(__file__).parents[2]
@@ -195,3 +197,15 @@ def test_a_choice_may_be_in_any_letter_case(log, tmp_path):
     expected = akf_nav("solve", log, "--filter", "paper")
     assert akf_nav("solve", log, "--config", config) == expected
     assert akf_nav("solve", log, "--filter", "PAPER") == expected
+
+
+def test_tum_is_the_fixes_about_the_datum(tmp_path):
+    receiver = replace(RECEIVER, trajectory=straight_run(10.0, 0.0))
+    log = write_log(tmp_path / "north.ubx", receiver.messages(15))
+    (tmp_path / "datum.yaml").write_text(f"datum: {list(receiver.origin)}")
+    flags = "--smooth", "--config", tmp_path / "datum.yaml"
+    assert akf_nav("solve", log, *flags, "-o", tmp_path / "run.tum").status == 0
+    table = np.loadtxt(tmp_path / "run.tum", delimiter=" ")
+    assert table[:, 0] == pytest.approx(1749031200 - 18 + np.arange(15), abs=0.001)
+    assert table[:, 1:4] == pytest.approx(np.outer(np.arange(15), [0, 10, 0]), abs=2)
+    assert table[-1, 4:] == pytest.approx([0, 0, 0.5**0.5, 0.5**0.5], abs=0.01)

@@ -6,7 +6,7 @@ import pytest
 from cli.commands import akf_nav, write_log
 
 from akf_nav.evaluation.comparison import differences, due_at, figures
-from akf_nav.formats.solutions.track_reader import Point, Track
+from akf_nav.formats.solutions.track import Point, Track
 
 RADIUS_M = 6378137.0  # Here, at 0° 0°, up is x, east is y and north is z.
 

@@ -27,7 +27,7 @@ def shell_design(measured: Measurements) -> Floats:
 class ObservationModel:
     """The code rows come first, then the phase rows, then the rate rows.
 
-    The filter never forms H: it is dense over the head, and has three entries in a satellite's block.
+    The filter never forms H, which is dense over the head and has three entries in a block.
     """
 
     def __init__(self, measured: Measurements, blocks: Ints, size: int) -> None:

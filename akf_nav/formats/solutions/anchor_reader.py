@@ -10,7 +10,8 @@ import numpy as np
 from akf_nav.errors import InputError
 from akf_nav.estimation.anchors.anchor import DEFAULT_SIGMA_M, Anchor
 from akf_nav.formats.inventory import date_text
-from akf_nav.formats.solutions.track_reader import Rtk, read_track
+from akf_nav.formats.solutions.track import Rtk
+from akf_nav.formats.solutions.track_reader import read_track
 from akf_nav.formats.source import Warn
 from akf_nav.gnss.time import GpsTime
 

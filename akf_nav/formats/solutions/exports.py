@@ -1,4 +1,4 @@
-"""Solutions as other programs read them: RTKLIB's .pos, GPX and GeoJSON. Each is streamed."""
+"""Solutions as other programs read them: RTKLIB's .pos, GPX, GeoJSON and TUM. Each is streamed."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from typing import TextIO
 
 from akf_nav.estimation.solution import Estimate, Solution, Status
 from akf_nav.formats.solutions.solution_csv import utc_text
+from akf_nav.gnss.geodesy import Geodetic
 
 POS_QUALITY = {Status.FIX: 6, Status.COARSE: 5}  # RTKLIB's Q for PPP and for a single point.
 POS_PROGRAM = "% program   : akf_nav"
@@ -76,6 +77,23 @@ def write_geojson(stream: TextIO, solutions: Iterable[Solution], name: str) -> N
         properties = {"name": name, "start_utc": start_utc, "end_utc": end_utc}
         stream.write(f'{closing}}},\n"properties": {json.dumps(properties)}}}')
     stream.write("\n]}\n")
+
+
+def write_tum(stream: TextIO, solutions: Iterable[Solution], datum: Geodetic | None) -> None:
+    """A line for each fix: UTC, east, north, up, and the course over ground as a quaternion."""
+    fixes = _points(solution for solution in solutions if solution.status is Status.FIX)
+    if (first := next(fixes, None)) is None:
+        return
+    datum = datum or first[1].geodetic
+    origin_m, axes, yaw_rad = datum.ecef_m(), datum.enu_axes(), 0.0
+    stream.write("# timestamp tx ty tz qx qy qz qw; datum {:.9f} {:.9f} {:.4f}\n".format(*datum))
+    for solution, estimate in chain([first], fixes):
+        east_m, north_m, up_m = (axes @ (estimate.ecef_m - origin_m)).tolist()
+        yaw_rad = estimate.course_rad if estimate.is_moving else yaw_rad
+        stream.write(
+            f"{solution.utc_unix_s:.6f} {east_m:.4f} {north_m:.4f} {up_m:.4f} "
+            f"0 0 {math.sin(yaw_rad / 2):.9f} {math.cos(yaw_rad / 2):.9f}\n"
+        )
 
 
 def _coordinates(point: _Point) -> str:

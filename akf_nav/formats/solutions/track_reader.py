@@ -1,80 +1,29 @@
-"""Positions over time: from solutions, a CSV, an RTKLIB .pos file or a receiver's own fixes."""
+"""Reads a track from a CSV, an RTKLIB .pos file or a receiver's own output."""
 
 from __future__ import annotations
 
 import math
 import re
-from array import array
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from enum import IntEnum
+from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
-
-import numpy as np
 
 from akf_nav.errors import InputError
-from akf_nav.estimation.solution import Solution, Status
+from akf_nav.estimation.solution import Status
 from akf_nav.formats.fixed_width import number
-from akf_nav.formats.kinds import RECEIVER_KINDS, UnknownKindError, identify
+from akf_nav.formats.kinds import RECEIVER_KINDS, NmeaOnlyError, UnknownKindError, identify
 from akf_nav.formats.line_reader import LineReader, open_lines
-from akf_nav.formats.recording import read_messages
 from akf_nav.formats.solutions.delimited import Row, read_rows
 from akf_nav.formats.solutions.exports import POS_PROGRAM, POS_QUALITY
+from akf_nav.formats.solutions.receiver_track import read_receiver_track
+from akf_nav.formats.solutions.track import UNKNOWN, Point, Rtk, Track, place_ecef_m
 from akf_nav.formats.source import Warn
 from akf_nav.formats.time_tags import parse_time_tag, to_gps
-from akf_nav.gnss.arrays import Bools, Floats
-from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.time import WEEK_S, GpsTime, nearest_instant_s
-from akf_nav.ublox.messages import NavPvt
-
-_Triple = tuple[float, float, float]
-UNKNOWN = (math.nan, math.nan, math.nan)
 
 _ECEF_COLUMNS = ("x_m", "y_m", "z_m")
 _GEODETIC_COLUMNS = ("latitude_deg", "longitude_deg", "height_m")
 _POS_ROW = re.compile(r"\s*(\d{4}/\d\d/\d\d\s|\d{3,4}\s+\d+\.\d+\s)")
 _JAPAN_AHEAD_S = 9 * 3600
-
-
-class Rtk(IntEnum):
-    """The least that an RTK solution must have achieved to serve as a reference."""
-
-    ANY = 0
-    FLOAT = 1
-    FIXED = 2
-
-
-class Point(NamedTuple):
-    gps_s: float
-    is_fix: bool
-    ecef_m: _Triple = UNKNOWN
-    covariance_m2: _Triple = UNKNOWN  # East-east, east-north and north-north.
-    vertical_m2: float = math.nan
-
-
-@dataclass(frozen=True, eq=False)
-class Track:
-    """The members of Point as arrays, in rising time."""
-
-    gps_s: Floats
-    is_fix: Bools
-    ecef_m: Floats
-    covariance_m2: Floats
-    vertical_m2: Floats
-
-    @classmethod
-    def of(cls, points: Iterable[Point]) -> Track:
-        flat = array("d")
-        for gps_s, is_fix, ecef_m, covariance_m2, vertical_m2 in points:
-            flat.extend((gps_s, is_fix, *ecef_m, *covariance_m2, vertical_m2))
-        table = np.array(flat).reshape(-1, 9)
-        table = table[np.unique(table[:, 0], return_index=True)[1]]
-        return cls(table[:, 0], table[:, 1] > 0, table[:, 2:5], table[:, 5:8], table[:, 8])
-
-    @classmethod
-    def of_solutions(cls, solutions: Iterable[Solution]) -> Track:
-        return cls.of(_solution_point(solution) for solution in solutions if solution.time.week)
 
 
 def read_track(
@@ -88,10 +37,12 @@ def read_track(
     """`near_s` gives the week to a table that has only the time of week."""
     try:
         kind = identify(path)
+    except NmeaOnlyError:
+        return read_receiver_track(path, None, warn, near_s, rtk, namespace)
     except UnknownKindError:
         kind = None
     if kind in RECEIVER_KINDS:
-        return _receiver_track(path, warn, rtk, namespace)
+        return read_receiver_track(path, kind, warn, near_s, rtk, namespace)
     if kind:
         raise InputError(f"{path} holds {kind.value}, not positions; solve it first")
     with open_lines(path, lambda _: None) as text:
@@ -104,35 +55,6 @@ def read_track(
     if not len(track.gps_s):
         wanted = f" that is RTK {rtk.name.lower()}" if rtk and is_pos else ""
         raise InputError(f"{path} holds no epoch{wanted}; check the run that wrote it")
-    return track
-
-
-def place_ecef_m(a: float, b: float, c: float) -> _Triple | None:
-    """From x, y and z, or from latitude, longitude and height; None if far from the ground."""
-    if abs(a) <= 90 and abs(b) <= 360 and abs(c) < 1e6:
-        a, b, c = Geodetic(a, b, c).ecef_m().tolist()
-    return (a, b, c) if 6e6 < math.hypot(a, b, c) < 8e6 else None
-
-
-def _solution_point(solution: Solution) -> Point:
-    if not solution.estimate:
-        return Point(solution.time.gps_s, False)
-    (ee, en, _), (_, nn, _), _ = solution.estimate.covariance_enu_m2.tolist()
-    x, y, z = solution.estimate.ecef_m.tolist()
-    return Point(solution.time.gps_s, solution.status is Status.FIX, (x, y, z), (ee, en, nn))
-
-
-def _receiver_track(path: Path, warn: Warn, rtk: Rtk, namespace: str | None) -> Track:
-    track = Track.of(
-        Point(time.gps_s, True, ecef_m)
-        for message in read_messages(path, warn, namespace)
-        if isinstance(message, NavPvt) and message.carrier_solution >= rtk
-        if (time := message.time) and (position := message.position)
-        if (ecef_m := place_ecef_m(*position))
-    )
-    if not len(track.gps_s):
-        wanted = f"an RTK {rtk.name.lower()} solution" if rtk else "a fix"
-        raise InputError(f"{path} has no NAV-PVT with {wanted}; give another file")
     return track
 
 

@@ -28,8 +28,8 @@ class ContinuousOutput:
 
     def publish(self, stamp: Time, odometry: ContinuousOdometry) -> None:
         # At rest the course is noise, so the pose keeps the last one.
-        if output_messages.is_moving(odometry):
-            self._yaw_rad = output_messages.course_rad(odometry)
+        if odometry.is_moving:
+            self._yaw_rad = odometry.course_rad
         header = Header(stamp=stamp, frame_id=self._settings.continuous_frame_id)
         message = output_messages.odometry_at(
             header, self._settings.frame_id, odometry.position_enu_m, self._yaw_rad, odometry

@@ -24,7 +24,6 @@ _SomeState = TypeVar("_SomeState", Estimate, ContinuousOdometry)
 
 _UNOBSERVED = 1e3  # The largest variance that robot_localization takes without complaint.
 _NO_POSITION_M2 = 1e14  # The variance when there is no position: an Earth-sized sigma.
-_MOVING_SIGMAS = 3.0  # Below this speed the course is noise.
 _HORIZONTAL_AND_VERTICAL = np.array([[1.0, 1.0, 0.0], [1.0, 1.0, 0.0], [0.0, 0.0, 1.0]])
 _SERVICES = {
     System.GPS: NavSatStatus.SERVICE_GPS,
@@ -79,18 +78,7 @@ def nav_sat_fix(header: Header, solution: Solution) -> NavSatFix:
 
 def odometry(header: Header, antenna_frame: str, estimate: Estimate, datum: Geodetic) -> Odometry:
     offset_m = datum.enu_axes() @ (estimate.ecef_m - datum.ecef_m())
-    return odometry_at(header, antenna_frame, offset_m, course_rad(estimate), estimate)
-
-
-def course_rad(state: _State) -> float:
-    east_mps, north_mps, _ = state.velocity_enu_mps.tolist()
-    return math.atan2(north_mps, east_mps)
-
-
-def is_moving(state: _State) -> bool:
-    east_mps, north_mps, _ = state.velocity_enu_mps.tolist()
-    east_m2ps2, north_m2ps2, _ = state.velocity_covariance_enu_m2ps2.diagonal().tolist()
-    return bool(east_mps**2 + north_mps**2 > _MOVING_SIGMAS**2 * (east_m2ps2 + north_m2ps2))
+    return odometry_at(header, antenna_frame, offset_m, estimate.course_rad, estimate)
 
 
 def odometry_at(
@@ -106,7 +94,7 @@ def odometry_at(
     velocity_mps = to_antenna @ state.velocity_enu_mps
     covariance_m2ps2 = to_antenna @ state.velocity_covariance_enu_m2ps2 @ to_antenna.T
 
-    yaw_rad2 = covariance_m2ps2[1, 1] / velocity_mps[0] ** 2 if is_moving(state) else _UNOBSERVED
+    yaw_rad2 = covariance_m2ps2[1, 1] / velocity_mps[0] ** 2 if state.is_moving else _UNOBSERVED
     message.pose.covariance = _six_by_six(state.covariance_enu_m2, yaw_rad2)
     _fill_twist(message.twist, velocity_mps, covariance_m2ps2)
     return message

@@ -1,0 +1,88 @@
+"""The GGA sentences in a receiver's log, among whatever else it holds."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import reduce
+from operator import xor
+from pathlib import Path
+
+from akf_nav.errors import InputError
+from akf_nav.formats.fixed_width import number
+from akf_nav.formats.solutions.track import Point, Rtk, place_ecef_m
+from akf_nav.formats.source import Warn, open_binary
+from akf_nav.formats.time_tags import to_gps
+from akf_nav.gnss.time import DAY_S, GpsTime, nearest_instant_s
+
+_SENTENCE = re.compile(rb"\$([A-Z]{2}(?:GGA|RMC|ZDA),[ -#%-)+-~]{0,150})\*([0-9A-Fa-f]{2})")
+_LONGEST_BYTES = 200
+# GGA's quality. The rest are no fix, dead reckoning, or a position that was typed in.
+_ACHIEVED = {"1": Rtk.ANY, "2": Rtk.ANY, "3": Rtk.ANY, "4": Rtk.FIXED, "5": Rtk.FLOAT}
+
+
+def read_gga(path: Path, warn: Warn, near_s: float | None) -> Iterator[tuple[Point, Rtk]]:
+    """GGA has no date. Without RMC or ZDA, the log is taken to start within 12 h of `near_s`."""
+    day_s = next(filter(None, map(_dated_s, _sentences(path, lambda _: None))), near_s)
+    has_warned = False
+    for fields in _sentences(path, warn):
+        day_s = _dated_s(fields) or day_s
+        if not fields[0].endswith("GGA") or len(fields) < 12 or fields[6] not in _ACHIEVED:
+            continue
+        if day_s is None:
+            raise InputError(f"{path} has GGA but no date; have the receiver send RMC or ZDA too")
+        if not (fields[11] or has_warned):
+            has_warned = True
+            warn(f"{path}: GGA has no geoid separation, so its heights are taken as ellipsoidal")
+        latitude_deg, longitude_deg = _degrees(*fields[2:4]), _degrees(*fields[4:6])
+        height_m, of_day_s = number(fields[9]) + number(fields[11] or "0"), _of_day_s(fields[1])
+        is_whole = abs(latitude_deg) <= 90 and abs(height_m) < 1e6 and not math.isnan(of_day_s)
+        if is_whole and (ecef_m := place_ecef_m(latitude_deg, longitude_deg, height_m)):
+            day_s = nearest_instant_s(of_day_s, DAY_S, day_s)
+            time = to_gps(GpsTime.from_seconds(day_s), "UTC")
+            yield Point(time.gps_s, True, ecef_m), _ACHIEVED[fields[6]]
+
+
+def _sentences(path: Path, warn: Warn) -> Iterator[list[str]]:
+    damaged, unread = 0, b""
+    with open_binary(path) as source:
+        while chunk := source.read():
+            data, end = unread + chunk.replace(b"\0", b""), 0  # UTF-16 has zeros between.
+            for match in _SENTENCE.finditer(data):
+                end = match.end()
+                if reduce(xor, match[1]) == int(match[2], 16):
+                    yield match[1].decode("ascii").split(",")
+                else:
+                    damaged += 1
+            unread = data[max(end, len(data) - _LONGEST_BYTES) :]
+    if source.damage:
+        warn(f"{path}: {source.damage}")
+    if damaged:
+        warn(f"{path}: skipped {damaged} NMEA sentences with a wrong checksum")
+
+
+def _dated_s(fields: list[str]) -> float | None:
+    """The UTC of an RMC or ZDA, as seconds since 1980-01-06."""
+    with suppress(ValueError, IndexError, OverflowError):
+        if fields[0].endswith("RMC") and fields[2] == "A":
+            day, month, year = (int(fields[9][at : at + 2]) for at in (0, 2, 4))
+            year += 2000 if year < 80 else 1900
+        elif fields[0].endswith("ZDA"):
+            day, month, year = map(int, fields[2:5])
+        else:
+            return None
+        dated_s = GpsTime.from_calendar(year, month, day).gps_s + _of_day_s(fields[1])
+        return dated_s if dated_s > 0 else None
+    return None
+
+
+def _of_day_s(hhmmss: str) -> float:
+    of_day_s = 3600 * number(hhmmss[:2]) + 60 * number(hhmmss[2:4]) + number(hhmmss[4:])
+    return of_day_s if 0 <= of_day_s <= DAY_S else math.nan
+
+
+def _degrees(ddmm: str, hemisphere: str) -> float:
+    degrees, minutes = divmod(number(ddmm), 100)
+    return (degrees + minutes / 60) * (-1 if hemisphere in ("S", "W") else 1)

@@ -1,0 +1,76 @@
+"""The smoother against batch least squares, on a small linear case with every kind of operation."""
+
+import numpy as np
+import pytest
+
+from akf_nav.estimation.kalman import State, add_to_diagonal
+from akf_nav.estimation.smoothing.adjoint import Adjoint, Tape
+
+UNKNOWNS = 200
+
+
+class Batch:
+    """Follows the state as `offset + mix @ u`, where u is all the noises, each of unit variance."""
+
+    def __init__(self, size):
+        self.offset, self.mix, self.used = np.zeros(size), np.zeros((size, UNKNOWNS)), 0
+        self.rows, self.observed = [np.eye(UNKNOWNS)], [np.zeros(UNKNOWNS)]
+
+    def add_noise(self, elements, sigma):
+        self.mix[elements, self.used + np.arange(len(elements))] += sigma
+        self.used += len(elements)
+
+    def measure(self, design, observed, sigma):
+        self.rows.append(design @ self.mix / sigma)
+        self.observed.append((observed - design @ self.offset) / sigma)
+
+    def solve(self):
+        rows = np.concatenate(self.rows)
+        covariance = np.linalg.inv(rows.T @ rows)
+        return covariance @ rows.T @ np.concatenate(self.observed), covariance
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_it_equals_batch_least_squares(seed):
+    dice = np.random.default_rng(seed)
+    state, batch, epochs = State(3, 2), Batch(3), []
+    state.listener = tape = Tape()
+    for epoch, tracked in enumerate([[1, 2], [1, 2], [2, 3], [2, 3], [3, 4], [1, 3, 4], [1, 4]]):
+        before = state.satellites.tolist()
+        new = state.admit(np.array(tracked), 60.0 * epoch)
+        staying = np.repeat(
+            [True] * 3 + np.isin(before, state.satellites).tolist(), [1] * 3 + [2] * len(before)
+        )
+        added = 2 * int(new.sum())
+        batch.offset = np.r_[batch.offset[staying], np.zeros(added)]
+        batch.mix = np.r_[batch.mix[staying], np.zeros((added, UNKNOWNS))]
+        size = len(state.mean)
+
+        transition = dice.normal(size=(3, 3)) * [1, 1, 0]  # Singular, as the filter's own is.
+        state.transform(transition)
+        batch.offset[:3], batch.mix[:3] = transition @ batch.offset[:3], transition @ batch.mix[:3]
+        factors = dice.uniform(0.5, 1, size)
+        state.scale(factors)
+        batch.offset, batch.mix = batch.offset * factors, batch.mix * factors[:, None]
+        add_to_diagonal(state.covariance, 0.3**2)
+        batch.add_noise(np.arange(size), 0.3)
+        slipped = np.array([size - 1])
+        state.restart(slipped, 5.0, 10.0**2)
+        batch.offset[slipped], batch.mix[slipped] = 5.0, 0.0
+        batch.add_noise(slipped, 10.0)
+
+        design, observed = dice.normal(size=(4, size)), dice.normal(size=4)
+        state.update(design, observed - design @ state.mean, np.full(4, 0.1**2))
+        batch.measure(design, observed, 0.1)
+        filtered = state.mean.copy(), state.covariance.copy()
+        epochs.append((filtered, tape.cut(), batch.offset.copy(), batch.mix.copy()))
+
+    assert len({len(offset) for _, _, offset, _ in epochs}) > 1
+    noises, noise_covariance = batch.solve()
+    adjoint = Adjoint(len(state.mean))
+    for (mean, covariance), undo, offset, mix in reversed(epochs):
+        smoothed, smoothed_covariance = adjoint.smooth(mean, covariance, covariance)
+        np.testing.assert_allclose(smoothed, offset + mix @ noises, 0, 1e-8)
+        np.testing.assert_allclose(smoothed_covariance, mix @ noise_covariance @ mix.T, 0, 1e-8)
+        for step in undo:
+            step(adjoint)
