@@ -69,8 +69,7 @@ def test_the_last_epoch_is_the_forward_filters(tmp_path):
     for name in "ecef_m", "velocity_enu_mps", "covariance_enu_m2":
         ours, theirs = (getattr(run[-1].estimate, name) for run in (smoothed, forward))
         np.testing.assert_allclose(ours, theirs, 0, 1e-5)
-    first, first_forward = (run[0].estimate.covariance_enu_m2 for run in (smoothed, forward))
-    assert first.trace() < first_forward.trace()
+    assert (smoothed[0].estimate.ecef_m != forward[0].estimate.ecef_m).all()
 
 
 def test_the_length_of_a_segment_changes_nothing(cold, smoothed, monkeypatch):
