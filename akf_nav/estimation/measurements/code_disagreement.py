@@ -15,8 +15,8 @@ _ANY_DIRECTION_SHARE = (
 def disagreement_enu_m2(measured: Measurements, ecef_m: Floats) -> Floats:
     """The covariance to add when the code contradicts the filter, since either may be right.
 
-    It is the square of the offset from the code's least-squares position, plus the covariance of that
-    position as the scatter of its residuals shows it.
+    It is the square of the offset from the code's least-squares position, plus the covariance of
+    that position as the scatter of its residuals shows it.
     """
     los, observations = measured.los, measured.observations
     rows, columns = np.isfinite(measured.code_m).nonzero()
