@@ -2,9 +2,10 @@
 PYTHON ?= python3
 ROS := scripts/ros-env
 VENV := $(PYTHON) scripts/make_venv.py
-export PYTHON INPUT
+TOOLS := venv=$$($(VENV) tools) && PATH="$$venv/bin:$$PATH"
+export PYTHON INPUT RTKLIB
 
-.PHONY: demo test test-humble benchmark
+.PHONY: demo test test-humble data benchmark
 .NOTPARALLEL:
 
 # The player, the node and a subscriber, on a simulated drive or on INPUT=FILE.
@@ -21,12 +22,20 @@ test:
 test-humble:
 	venv=$$($(VENV) humble) && env -u PYTHONPATH PATH="$$venv/bin:$$PATH" pytest
 
+# Downloads the real recordings into AKF_NAV_DATA. docs/install.md says which can be had.
+data:
+	$(TOOLS) python benchmarks/recordings.py $(ARGS)
+
 # The ROS wheels slow every start of Python, so only the last runs among them.
 benchmark:
-	$(MAKE) --keep-going benchmark-accuracy benchmark-speed benchmark-soak benchmark-latency
+	$(MAKE) --keep-going $(addprefix benchmark-,accuracy speed smoother soak latency)
+
+# RTKLIB=PATH names the rnx2rtkp to compare with. ARGS holds further flags for one benchmark.
+benchmark-accuracy benchmark-speed: benchmark-%:
+	$(TOOLS) python benchmarks/$*.py $(if $(RTKLIB),--rtklib "$$RTKLIB") $(ARGS)
 
 benchmark-latency:
 	$(ROS) python benchmarks/latency.py $(ARGS)
 
 benchmark-%:
-	venv=$$($(VENV) tools) && PATH="$$venv/bin:$$PATH" python benchmarks/$*.py $(ARGS)
+	$(TOOLS) python benchmarks/$*.py $(ARGS)

@@ -1,29 +1,94 @@
-"""Runs RTKLIB's rnx2rtkp, and writes the RINEX that it and akf-nav are both given."""
+"""Runs RTKLIB's rnx2rtkp, on the files that akf_nav is given."""
 
 from __future__ import annotations
 
-import math
+import argparse
+import re
+import shutil
 import subprocess
-from collections.abc import Iterator, Sequence
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-from akf_nav.formats.inventory import date_text
+from akf_nav.errors import InputError
 from akf_nav.formats.kinds import Kind, identify
+from akf_nav.formats.solutions.track import Track
+from akf_nav.formats.solutions.track_reader import read_track
 from akf_nav.formats.source import open_binary
-from akf_nav.gnss.epoch import HALF_CYCLE_OPEN, LOST_LOCK, Epoch
-from akf_nav.gnss.signals import SIGNALS, System, satellite_name, system_of
+from akf_nav.simulation.receiver import SimulatedReceiver
 
 # RTKLIB tells files apart by their extension.
 _EXTENSIONS = {Kind.NAVIGATION: "nav", Kind.ORBITS: "sp3", Kind.CLOCKS: "clk"}
-_GPS_AND_GALILEO, _ALL_SYSTEMS = 1 + 8, 1 + 4 + 8 + 16 + 32
-_COMMON = "pos1-frequency=l1+l2 pos1-elmask=10 pos1-posopt3=on pos2-armode=off out-timeform=tow"
-_PPP = "pos1-posmode=ppp-kine pos1-ionoopt=dual-freq pos1-tropopt=est-ztd pos1-tidecorr=1"
-_SINGLE = "pos1-posmode=single pos1-ionoopt=brdc pos1-tropopt=saas"
-MODES = {
-    "RTKLIB PPP, GPS and Galileo": f"{_PPP} pos1-navsys={_GPS_AND_GALILEO}",
-    "RTKLIB PPP, all systems": f"{_PPP} pos1-navsys={_ALL_SYSTEMS}",
-    "RTKLIB single point": f"{_SINGLE} pos1-navsys={_ALL_SYSTEMS}",
-}
+_VERSION = re.compile(r"% program\s*:\s*\S+ (?:ver\.)?(.*)")
+
+
+@dataclass(frozen=True)
+class Rtklib:
+    rnx2rtkp: Path
+
+    def command(self, options: str, inputs: Sequence[Path], output: Path) -> list[str | Path]:
+        """Writes the options to a file beside the output."""
+        if "ppp" in options and any(path.suffix == ".sp3" for path in inputs):
+            options += " pos1-sateph=precise"
+        configuration = output.with_suffix(".conf")
+        configuration.write_text("\n".join(options.split()) + "\n")
+        return [self.rnx2rtkp, "-k", configuration, "-o", output, *inputs]
+
+    def solve(self, options: str, inputs: Sequence[Path], output: Path) -> Track:
+        output.unlink(missing_ok=True)
+        _run(self.command(options, inputs, output))
+        try:
+            return read_track(output, lambda _: None)
+        except InputError:  # RTKLIB writes no row where it has no solution.
+            return Track.of([])
+
+    def as_rinex(self, observations: Path) -> list[Path]:
+        """A UBX log is converted by RTKLIB's own decoder, into files beside it."""
+        if identify(observations) is not Kind.UBX:
+            return [observations]
+        files = [observations.with_suffix(".obs"), observations.with_suffix(".nav")]
+        flags = ["-r", "ubx", "-v", "3.04", "-od", "-os", "-oi", "-o", files[0], "-n", files[1]]
+        _run([self.rnx2rtkp.with_name("convbin"), *flags, observations])
+        return files
+
+    def version(self) -> str:
+        """Older builds have no --version, but every build names itself in a solution."""
+        with tempfile.TemporaryDirectory() as folder:
+            log, output = Path(folder) / "simulated.ubx", Path(folder) / "simulated.pos"
+            SimulatedReceiver(head_start_s=40).write_log(log, 3)
+            self.solve("pos1-posmode=single", self.as_rinex(log), output)
+            named = _VERSION.match(output.read_text()) if output.exists() else None
+        if not named:
+            raise InputError(f"{self.rnx2rtkp} writes no RTKLIB solution; give RTKLIB's rnx2rtkp")
+        return named[1].strip()
+
+
+def add_rtklib_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--rtklib",
+        metavar="RNX2RTKP",
+        help="the program, with convbin beside it; by default the rnx2rtkp on PATH",
+    )
+    parser.add_argument("--no-rtklib", action="store_true", help="leave RTKLIB out")
+
+
+def chosen_rtklib(args: argparse.Namespace) -> Rtklib | None:
+    """Prints which version it is."""
+    if args.no_rtklib:
+        return None
+    found = shutil.which(args.rtklib or "rnx2rtkp")
+    if found and shutil.which(Path(found).resolve().with_name("convbin")):
+        rtklib = Rtklib(Path(found).resolve())
+        print(f"RTKLIB is version {rtklib.version()}.", flush=True)
+        return rtklib
+    if args.rtklib:
+        raise InputError(
+            f"{args.rtklib} is no program with convbin beside it; put both of RTKLIB's programs "
+            "into one folder, and give the path of rnx2rtkp"
+        )
+    print("RTKLIB is left out, since it is not on PATH; give --rtklib RNX2RTKP.")
+    return None
 
 
 def unpacked(products: Sequence[Path], folder: Path) -> list[Path]:
@@ -34,63 +99,7 @@ def unpacked(products: Sequence[Path], folder: Path) -> list[Path]:
     return copies
 
 
-def run_rtklib(mode: str, products: Sequence[Path], observations: Path, output: Path) -> None:
-    options = [*_COMMON.split(), *MODES[mode].split()]
-    if _PPP in MODES[mode] and any(path.suffix == ".sp3" for path in products):
-        options.append("pos1-sateph=precise")
-    configuration = output.with_suffix(".conf")
-    configuration.write_text("\n".join(options) + "\n")
-    files = [observations]
-    if identify(observations) is Kind.UBX:
-        files = [output.with_suffix(".obs"), output.with_suffix(".nav")]
-        flags = ["-r", "ubx", "-v", "3.04", "-od", "-os"]
-        _quietly("convbin", *flags, "-o", files[0], "-n", files[1], observations)
-    _quietly("rnx2rtkp", "-k", configuration, "-o", output, *files, *products)
-
-
-def _quietly(*command: str | Path) -> None:
-    subprocess.run(command, check=True, capture_output=True)
-
-
-def write_rinex(epochs: Sequence[Epoch], path: Path) -> None:
-    """Version 3.04, with no position in the header."""
-    seen = sorted({signal for epoch in epochs for signal in epoch.signal.tolist()})
-    signals = {
-        system: [at for at in seen if SIGNALS[at].band.system is system] for system in System
-    }
-    header = [f"{'     3.04           OBSERVATION DATA    M':60}RINEX VERSION / TYPE"]
-    for system, own in signals.items():
-        if names := [kind + SIGNALS[at].code for at in own for kind in "CLDS"]:
-            header += _type_lines(system, names)
-    header.append(f"{'':60}END OF HEADER")
-    body = (line for epoch in epochs for line in _epoch_lines(epoch, signals))
-    path.write_text("\n".join([*header, *body]) + "\n")
-
-
-def _type_lines(system: System, names: list[str]) -> Iterator[str]:
-    for at in range(0, len(names), 13):
-        head = "" if at else f"{system.letter}{len(names):5}"
-        yield f"{head:7}{' '.join(names[at : at + 13]):53}SYS / # / OBS TYPES"
-
-
-def _epoch_lines(epoch: Epoch, signals: dict[System, list[int]]) -> Iterator[str]:
-    rows: dict[int, dict[int, str]] = {}
-    for at, (satellite, signal) in enumerate(zip(epoch.satellite, epoch.signal, strict=True)):
-        flags = epoch.flags[at]
-        indicator = bool(flags & LOST_LOCK) + 2 * bool(flags & HALF_CYCLE_OPEN)
-        rows.setdefault(satellite, {})[signal] = (
-            _field(epoch.code_m[at])
-            + _field(epoch.phase_cycles[at], indicator)
-            + _field(epoch.doppler_hz[at])
-            + _field(epoch.cn0_dbhz[at])
-        )
-    second_s = epoch.time.tow_s % 60
-    minute = date_text(epoch.time.gps_s - second_s)[:16].replace("-", " ").replace(":", " ")
-    yield f"> {minute}{second_s:11.7f}  0{len(rows):3}"
-    for satellite, found in rows.items():
-        fields = "".join(found.get(signal, " " * 64) for signal in signals[system_of(satellite)])
-        yield satellite_name(satellite) + fields.rstrip()
-
-
-def _field(value: float, indicator: int = 0) -> str:
-    return f"{'' if math.isnan(value) else f'{value:.3f}':>14}{indicator or '':<2}"
+def _run(command: Sequence[str | Path]) -> None:
+    """A failure must not pass for a run without solutions, which would count against RTKLIB."""
+    if status := subprocess.run(command, capture_output=True).returncode:
+        raise InputError(f"{command[0]} ended with status {status}; give a working RTKLIB")

@@ -19,12 +19,15 @@ from statistics import mean, median
 from simulated import drive  # First: it sets BLAS to one thread.
 
 # isort: split
-from accuracy import _DATA
 from baseline import add_baseline_flags, checkouts, environment_of
 from cases import load_cases
 from process_cost import SOLVE, Cost, cost_of, total
 from ratios import Ratio, print_ratios
-from rtklib import write_rinex
+from recordings import data_folder
+from rtklib import Rtklib, add_rtklib_flags, chosen_rtklib, unpacked
+from rtklib_modes import TIMED_MODE
+
+from akf_nav import InputError
 
 STEP_LIMIT, STATION_DAY_LIMIT, NO_WORSE = 0.7, 0.85, 1.0  # Ratios to the baseline.
 TIME_LIMIT, MEMORY_LIMIT = 11.0, 1.1  # Ratios to a run of a tenth of the length.
@@ -46,19 +49,26 @@ def step_ratios(sides: Sequence[Path], folder: Path) -> Iterator[Ratio]:
     yield Ratio(what, median(ours_ms), "baseline", median(theirs_ms), "ms", NO_WORSE)
 
 
-def station_day_ratios(sides: Sequence[Path], folder: Path) -> Iterator[Ratio]:
-    if not (_DATA / "cases.json").is_file():
-        print(f"The station day is skipped: {_DATA} lacks it.", file=sys.stderr)
+def station_day_ratios(
+    sides: Sequence[Path], folder: Path, rtklib: Rtklib | None
+) -> Iterator[Ratio]:
+    case = load_cases(data_folder())["open-sky"]
+    if case.missing_files:
+        print(f"Skipped the station day: there is no {case.missing_files[0]}.", file=sys.stderr)
         return
-    case = load_cases(_DATA)["open-sky"]
     costs: list[list[Cost]] = [[] for _ in sides]
+    rtklib_s, products = 0.0, unpacked(case.products, folder)
     for window in case.windows():
-        write_rinex(window, folder / "window.obs")
+        inputs = [*case.write(window, folder), *products]
         for checkout, own in zip(sides, costs, strict=True):
-            own.append(_solve(checkout, folder / "window.obs", *case.products))
+            own.append(_solve(checkout, *inputs))
+        if rtklib:
+            rtklib_s += cost_of(rtklib.command(TIMED_MODE, inputs, folder / "run.pos")).processor_s
     (ours_s, ours_mb), (theirs_s, theirs_mb) = map(total, costs)
     yield Ratio("The station day", ours_s, "baseline", theirs_s, "s", STATION_DAY_LIMIT)
     yield Ratio("Its peak memory", ours_mb, "baseline", theirs_mb, "MB", NO_WORSE)
+    if rtklib:
+        yield Ratio("The station day", ours_s, "RTKLIB", rtklib_s, "s")
 
 
 def length_ratios(sides: Sequence[Path], folder: Path) -> Iterator[Ratio]:
@@ -105,14 +115,24 @@ def _step_times_ms(
 
 
 def main() -> int:
-    parts = {"step": step_ratios, "station": station_day_ratios, "length": length_ratios}
+    names = "step", "station", "length"
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=parts, nargs="+", default=parts, help="by default, all")
+    parser.add_argument("--only", choices=names, nargs="+", default=names, help="by default, all")
     add_baseline_flags(parser)
+    add_rtklib_flags(parser)
     args = parser.parse_args()
-    with checkouts(args) as sides, tempfile.TemporaryDirectory() as folder:
-        ratios = chain.from_iterable(parts[name](sides, Path(folder)) for name in args.only)
-        return 0 if print_ratios(ratios) else 1
+    try:
+        rtklib = chosen_rtklib(args) if "station" in args.only else None
+        with checkouts(args) as sides, tempfile.TemporaryDirectory() as folder:
+            parts = {
+                "step": step_ratios(sides, Path(folder)),
+                "station": station_day_ratios(sides, Path(folder), rtklib),
+                "length": length_ratios(sides, Path(folder)),
+            }
+            return 0 if print_ratios(chain.from_iterable(map(parts.get, args.only))) else 1
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
 
 
 if __name__ == "__main__":

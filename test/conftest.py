@@ -14,14 +14,11 @@ sys.path[:0] = [str(ROOT), str(ROOT / "test")]
 @pytest.fixture(scope="session")
 def data():
     """The folder of real recordings."""
-    folder = Path(os.environ.get("AKF_NAV_DATA") or ROOT.parent / "shared" / "data").resolve()
-    if not (folder / "f9p-oxford-walk-20211024").is_dir():
-        give_up = pytest.fail if os.environ.get("AKF_NAV_REQUIRE_DATA") else pytest.skip
-        give_up(
-            f"no real recordings in {folder}; docs/install.md says where to get them, "
-            "and AKF_NAV_DATA names their folder"
-        )
-    return folder
+    from real_data import required
+
+    from benchmarks.recordings import data_folder
+
+    return required(data_folder() / "f9p-oxford-walk-20211024").parent
 
 
 @pytest.fixture(scope="session")

@@ -14,7 +14,7 @@ from akf_nav.gnss.geodesy import Geodetic
 
 _SAME_EPOCH_S = 0.02  # Time tags are a few milliseconds off the grid, and 50 apart at 20 Hz.
 _DRIFT_SPAN_S = 10.0
-_CHI2_2D_95 = -2 * math.log(0.05)
+CHI2_2D_95 = -2 * math.log(0.05)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,6 @@ def differences(run: Track, reference: Track, skip_s: float = 0.0) -> Difference
     true_m, times_s = reference.ecef_m[known], reference.gps_s[known]
     axes = np.array([Geodetic.from_ecef(place_m).enu_axes() for place_m in true_m])
     error_m = np.einsum("nij,nj->ni", axes.reshape(-1, 3, 3), run.ecef_m[rows[known]] - true_m)
-    later = matching_rows(times_s, times_s + _DRIFT_SPAN_S)
     return Differences(
         epochs=int(counted.sum()),
         missing_epochs=int((counted & (rows < 0)).sum()),
@@ -52,7 +51,7 @@ def differences(run: Track, reference: Track, skip_s: float = 0.0) -> Difference
         delivered_fixes=int(delivered.sum()),
         error_enu_m=error_m,
         covariance_m2=run.covariance_m2[rows[known]],
-        drift_m=np.linalg.norm((error_m[later] - error_m)[later >= 0, :2], axis=1),
+        drift_m=drifts_m(times_s, error_m, _DRIFT_SPAN_S),
     )
 
 
@@ -61,9 +60,9 @@ def figures(parts: Sequence[Differences]) -> dict[str, float]:
     error_m = np.concatenate([part.error_enu_m for part in parts])
     ee, en, nn = np.concatenate([part.covariance_m2 for part in parts]).T
     east_m, north_m, up_m = error_m.T
-    horizontal_m = _rms(np.hypot(east_m, north_m))
+    horizontal_m = rms(np.hypot(east_m, north_m))
     scaled_m4 = nn * east_m**2 - 2 * en * east_m * north_m + ee * north_m**2
-    inside = (scaled_m4 < _CHI2_2D_95 * (ee * nn - en**2))[np.isfinite(scaled_m4)]
+    inside = (scaled_m4 < CHI2_2D_95 * (ee * nn - en**2))[np.isfinite(scaled_m4)]
     due_fixes = sum(part.due_fixes for part in parts)
     return {
         "epochs": sum(part.epochs for part in parts),
@@ -71,12 +70,26 @@ def figures(parts: Sequence[Differences]) -> dict[str, float]:
         "lost_fixes": sum(part.lost_fixes for part in parts),
         "availability": sum(part.delivered_fixes for part in parts) / (due_fixes or math.nan),
         "horizontal_m": horizontal_m,
-        "vertical_m": _rms(up_m),
+        "vertical_m": rms(up_m),
         "peak_m": float(max(np.linalg.norm(error_m, axis=1), default=math.nan)),
-        "drift10_m": _rms(np.concatenate([part.drift_m for part in parts])),
+        "drift10_m": rms(np.concatenate([part.drift_m for part in parts])),
         "inside95": float(inside.mean()) if len(inside) else math.nan,
-        "sigma_ratio": _rms(np.sqrt(abs(ee + nn))) / (horizontal_m or math.nan),
+        "sigma_ratio": rms(np.sqrt(abs(ee + nn))) / (horizontal_m or math.nan),
     }
+
+
+def wander_m(parts: Sequence[Differences]) -> float:
+    """The RMS horizontal error about its mean, which a constant error of the truth leaves alone."""
+    error_m = np.concatenate([part.error_enu_m for part in parts])[:, :2]
+    return math.sqrt(error_m.var(axis=0).sum()) if len(error_m) else math.nan
+
+
+def drifts_m(times_s: Floats, error_enu_m: Floats, span_s: float) -> Floats:
+    """The horizontal error of the displacement, for each pair of epochs that span apart."""
+    later = matching_rows(times_s, times_s + span_s)
+    east_m, north_m, _ = (error_enu_m[later] - error_enu_m)[later >= 0].T
+    lengths_m: Floats = np.hypot(east_m, north_m)
+    return lengths_m
 
 
 def due_at(times_s: Floats, ecef_m: Floats) -> Track:
@@ -102,5 +115,5 @@ def matching_rows(times_s: Floats, wanted_s: Floats) -> Ints:
     return np.where(abs(times_s[nearest] - wanted_s) <= _SAME_EPOCH_S, nearest, -1)
 
 
-def _rms(values: Floats) -> float:
+def rms(values: Floats) -> float:
     return math.sqrt(np.mean(values**2)) if len(values) else math.nan

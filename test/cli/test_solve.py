@@ -15,6 +15,7 @@ import numpy as np
 import pytest
 from cli.commands import EPOCHS, RECEIVER, akf_nav, drive, write_log
 from formats.samples import NAVIGATION, OBSERVATIONS_3, SP3
+from real_data import required
 
 from akf_nav.formats.solutions.track_reader import read_track
 from akf_nav.gnss.time import GpsTime
@@ -148,7 +149,7 @@ def test_falling_back_to_broadcast_is_said_once(log, tmp_path):
 
 def test_a_navigation_file_brings_the_first_fix_forward(data):
     folder = data / "f9p-hiroshima-20230919"
-    (log,), aid = folder.glob("*.ubx"), folder / "decoded-by-rtklib.nav"
+    (log,), aid = folder.glob("*.ubx"), required(folder / "decoded-by-rtklib.nav")
     alone, aided = akf_nav("solve", log).rows, akf_nav("solve", aid, log).rows
     assert alone[1]["status"] == "none" != aided[1]["status"]
 

@@ -4,6 +4,7 @@ import math
 from itertools import islice
 
 import pytest
+from real_data import required
 
 from akf_nav import Settings, Status, solve
 from benchmarks.cases import load_cases
@@ -19,11 +20,31 @@ GUARDS = {
     "walk-unaided": (1, {"drift10_m": 0.17}),
     "f9p-walk": (1, {"drift10_m": 0.45}),
 }
+# Cases that are held to their own limits. The rest take too long, and are left to the benchmark.
+WHOLE = (
+    *("odom-car", "odom-robot", "odom-walk", "odom-city"),
+    *("anchor-robot", "anchor-walk", "anchor-city", "anchor-f9p-hour", "anchor-station-hour"),
+    *("smooth-car", "smooth-robot", "smooth-city", "smooth-f9p"),
+    "anchor-drive",
+)
+
+
+def present(data, name):
+    case = load_cases(data)[name]
+    for path in case.missing_files:
+        required(path)
+    return case
+
+
+@pytest.mark.parametrize("name", WHOLE)
+def test_odometry_anchors_and_the_smoother_keep_their_limits(data, name):
+    case = present(data, name)
+    assert not case.misses(case.measure(case.windows()))
 
 
 @pytest.mark.parametrize("name", GUARDS)
 def test_the_default_filter_keeps_its_figures(data, name):
-    case, (windows, ceilings) = load_cases(data)[name], GUARDS[name]
+    case, (windows, ceilings) = present(data, name), GUARDS[name]
     measured = case.measure(islice(case.windows(), windows))
     assert not case.misses(measured)
     for figure, ceiling in ceilings.items():
@@ -31,14 +52,14 @@ def test_the_default_filter_keeps_its_figures(data, name):
 
 
 def test_the_papers_filter_in_open_sky(data):
-    case = load_cases(data)["open-sky"]
+    case = present(data, "open-sky")
     measured = case.measure(islice(case.windows(), 2), Settings(filter="paper"))
     assert measured["availability"] >= 0.95
     assert measured["horizontal_m"] <= 0.6
 
 
 def test_a_weak_system_does_no_harm(data):
-    case = load_cases(data)["open-sky"]
+    case = present(data, "open-sky")
     windows = list(case.windows())
     strong, every = (
         case.measure(windows, Settings(systems=names))

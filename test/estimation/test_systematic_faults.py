@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from cli.commands import akf_nav, drive
 from estimation.faults import CENTRE_HZ
+from real_data import required
 from ubx_samples import BOULDER, HIROSHIMA, OXFORD, logged
 
 from akf_nav import Epoch, Status, read_recording, solve
@@ -32,7 +33,7 @@ LOGS = {  # Files, and how many epochs of them.
 def clean(data, log):
     """The items, and the solutions by time."""
     patterns, length = LOGS[log]
-    items = list(read_recording([next(data.glob(pattern)) for pattern in patterns]))
+    items = list(read_recording([required(next(data.glob(it), data / it)) for it in patterns]))
     items = items[: items.index([item for item in items if isinstance(item, Epoch)][length])]
     return items, {solution.time: solution for solution in navigate(items)}
 

@@ -5,6 +5,7 @@ from itertools import islice
 
 import numpy as np
 import pytest
+from real_data import required
 from ubx_samples import BOULDER, OXFORD, decoded, logged
 
 from akf_nav import Epoch, Settings, Status, read_recording
@@ -126,7 +127,7 @@ def test_the_nearest_delays_count_and_those_of_another_day_do_not():
 @pytest.mark.parametrize("filter_name", ["akf", "paper"])
 def test_a_delay_that_arrives_on_the_way_is_not_taken_for_a_fault(data, filter_name):
     log, satellite = data / BOULDER, parse_satellite("C34")
-    items = list(read_recording([log, log.with_name("decoded-by-rtklib.nav")]))
+    items = list(read_recording([log, required(log.with_name("decoded-by-rtklib.nav"))]))
     orbits = [item for item in items if isinstance(item, KeplerEphemeris)]
     epochs = [item for item in items if isinstance(item, Epoch)][:50]
     for epoch in epochs:

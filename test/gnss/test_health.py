@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from real_data import required
 from ubx_samples import BOULDER, HIROSHIMA
 
 from akf_nav import Epoch, Settings, read_recording
@@ -16,7 +17,7 @@ from akf_nav.gnss.signals import SIGNALS, System, parse_satellite, signal_id
 @cache
 def recording(log):
     """Its ephemerides, and its last three epochs."""
-    items = list(read_recording([log, log.with_name("decoded-by-rtklib.nav")]))
+    items = list(read_recording([log, required(log.with_name("decoded-by-rtklib.nav"))]))
     epochs = [item for item in items if isinstance(item, Epoch)]
     return [item for item in items if isinstance(item, KeplerEphemeris)], epochs[-3:]
 

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 import yaml
+from real_data import required
 
 from akf_nav.errors import InputError
 from akf_nav.ros.rosbag2_record import record_command
@@ -48,4 +49,4 @@ def test_an_existing_bag_is_refused(tmp_path):
 )
 def test_a_whole_bag_of_ros2_bag_record_solves_as_its_log(data, oxford, solved, name, is_whole):
     pytest.importorskip("rosbags")
-    assert (solved(data / "rosbag2-oxford" / name) == solved(oxford)) == is_whole
+    assert (solved(required(data / "rosbag2-oxford") / name) == solved(oxford)) == is_whole

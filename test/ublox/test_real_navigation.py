@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import pytest
+from real_data import required
 from ubx_samples import (
     BOULDER,
     COLD_START,
@@ -25,7 +26,7 @@ GLONASS_ID = 6
 
 
 def by_rtklib(data, name, kind):
-    found = read_navigation((data / name).with_name("decoded-by-rtklib.nav"), pytest.fail)
+    found = read_navigation(required((data / name).with_name("decoded-by-rtklib.nav")), pytest.fail)
     return [item for item in found if isinstance(item, kind)]
 
 

@@ -5,6 +5,7 @@ from itertools import islice
 import numpy as np
 import pytest
 from estimation.scenes import errors_m, simulate
+from real_data import required
 
 from akf_nav import Anchor, Epoch, InputError, Navigator, Settings, read_recording
 from akf_nav.api import navigate
@@ -177,7 +178,7 @@ def test_an_impossible_anchor_cannot_be_made(arguments):
 @pytest.fixture(scope="module")
 def riverside(data):
     """The first 400 epochs of a real drive, with RTK for 60 s, and again after a gap."""
-    folder = data / "ublox-l1-riverside-car-20200712"
+    folder = required(data / "ublox-l1-riverside-car-20200712")
     items = list(read_recording([folder / "rover.crx.gz", folder / "rover.nav"]))
     first = next(at for at, item in enumerate(items) if isinstance(item, Epoch))
     start = items[first].time

@@ -1,5 +1,6 @@
 import pytest
 import yaml
+from real_data import required
 
 from akf_nav.errors import InputError
 from akf_nav.ros.player.rosbag2_play import Rosbag2Play
@@ -54,7 +55,7 @@ def test_a_bag_without_metadata_is_left_to_our_player(tmp_path):
 
 
 def test_a_bag_of_jazzy_is_playable_on_jazzy_but_not_on_humble(data):
-    play = Rosbag2Play(data / "rosbag2-oxford" / "mcap", None)
+    play = Rosbag2Play(required(data / "rosbag2-oxford") / "mcap", None)
     assert (play.counts[Rawx], play.counts[Sfrbx], play.has_other_topics) == (114, 1221, False)
     play.check_playable("jazzy", lambda package: True)
     with pytest.raises(InputError, match="too new for humble"):
@@ -63,6 +64,6 @@ def test_a_bag_of_jazzy_is_playable_on_jazzy_but_not_on_humble(data):
 
 @pytest.mark.parametrize("missing", ["ros2bag", "rosbag2_storage_mcap", "ublox_msgs"])
 def test_a_missing_package_is_named(data, missing):
-    play = Rosbag2Play(data / "rosbag2-oxford" / "mcap", None)
+    play = Rosbag2Play(required(data / "rosbag2-oxford") / "mcap", None)
     with pytest.raises(InputError, match=f"needs the package {missing} "):
         play.check_playable("jazzy", lambda package: package != missing)

@@ -1,0 +1,115 @@
+"""The accuracy figures as the Markdown tables of docs/accuracy.md and the README."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+from cases import Case, Figures
+
+OURS, RTKLIB = "akf_nav", "RTKLIB"
+Results = Mapping[str, Mapping[str, Figures]]  # By case, and then by solver or parameter.
+
+ABLATIONS = "adaptive_r: false", "adaptive_q: false", "range_error: false", "filter: paper"
+ABLATED = {
+    "car": ("drift10_m",),
+    "walk": ("drift10_m",),
+    "city": ("horizontal_m", "drift10_m", "inside95"),
+    "cold-start": ("horizontal_m", "vertical_m"),
+}
+
+_LABELS = {
+    "availability": "availability",
+    "horizontal_m": "horizontal",
+    "vertical_m": "vertical",
+    "wander_m": "wander",
+    "drift10_m": "drift",
+    "inside95": "inside 95%",
+    "sigma_ratio": "sigma ratio",
+    "odom10_m": "drift in 10 s",
+    "odom60_m": "in 1 minute",
+    "odom240_m": "in 4 minutes",
+    "odom_inside95": "inside 95%",
+    "odom_sigma_ratio": "sigma ratio",
+}
+_POSITION = "availability", "horizontal_m", "vertical_m"
+_HONESTY = "inside95", "sigma_ratio"
+_ODOMETRY = "odom10_m", "odom60_m", "odom240_m", "odom_inside95", "odom_sigma_ratio"
+_NEED_TRUE_POSITION = {"horizontal_m", "vertical_m", *_HONESTY}
+COLUMNS = {
+    "alone": (*_POSITION, "wander_m", "drift10_m", *_HONESTY),
+    "odometry": _ODOMETRY,
+    "anchored": (*_POSITION, *_HONESTY),
+    "smoothed": (*_POSITION, "wander_m", *_HONESTY),
+    "stations": (*_POSITION, "wander_m", *_HONESTY),
+    "own": (*_POSITION, "wander_m", "drift10_m", *_HONESTY),
+}
+_HEADLINES = (
+    ("**Alone.** A 44 km drive on one band", "more-drive", "horizontal_m"),
+    ("An F9P at rest for 5 hours, about its mean position", "more-f9p-hours", "wander_m"),
+    ("At rest between towers †", "city", "horizontal_m"),
+    ("Driving between towers", "more-canyon", "horizontal_m"),
+    ("**As odometry.** The 44 km drive: drift in 4 minutes", "odom-drive", "odom240_m"),
+    ("A ground robot on GPS alone: drift in 4 minutes", "odom-robot", "odom240_m"),
+    ("**Anchored.** The 44 km drive, in outages of 5 minutes", "anchor-drive", "horizontal_m"),
+    ("The F9P at rest, in the hour after an anchor", "anchor-f9p-hour", "horizontal_m"),
+    ("**Smoothed.** The F9P at rest, about its mean position", "smooth-f9p", "wander_m"),
+    ("**A reference station**, after 30 minutes †", "open-sky", "horizontal_m"),
+    ("The same with precise orbits and clocks †", "precise", "horizontal_m"),
+)
+
+
+def tables(cases: Sequence[Case], results: Results) -> Iterator[tuple[str, str]]:
+    """The name and text of each table that has a row."""
+    for name, columns in COLUMNS.items():
+        if members := [case for case in cases if case.table == name]:
+            yield name, _case_table(members, results, columns)
+    if ablated := [name for name in ABLATED if ABLATIONS[0] in results.get(name, ())]:
+        yield "ablation", _ablation_table(ablated, results)
+    if headlines := [line for line in _HEADLINES if line[1] in results]:
+        rows = [
+            [what, *(_metres(results[case].get(solver), figure) for solver in (OURS, RTKLIB))]
+            for what, case, figure in headlines
+        ]
+        yield "README", _markdown(["horizontal RMS error"], [OURS, RTKLIB], rows)
+
+
+def _case_table(cases: Sequence[Case], results: Results, columns: Sequence[str]) -> str:
+    """The column of solvers is there only if there is more than one."""
+    rows = []
+    for case in cases:
+        hidden = _NEED_TRUE_POSITION if case.truth_is_relative and not case.anchors else ()
+        for solver, figures in results[case.name].items():
+            if solver not in ABLATIONS:
+                title = f"{case.title} (`{case.name}`)" if case.title else case.name
+                cells = ["" if name in hidden else _number(figures, name) for name in columns]
+                rows.append([title if solver == OURS else "", solver, *cells])
+    labels = [_LABELS[name] for name in columns]
+    if len(rows) == len(cases):
+        return _markdown(["case"], labels, [[title, *cells] for title, _, *cells in rows])
+    return _markdown(["case", "solver"], labels, rows)
+
+
+def _ablation_table(names: Sequence[str], results: Results) -> str:
+    columns = [(name, figure) for name in names for figure in ABLATED[name]]
+    rows = [
+        [label, *(_number(results[name][key], figure) for name, figure in columns)]
+        for label, key in [("default", OURS), *((f"`{each}`", each) for each in ABLATIONS)]
+    ]
+    return _markdown(["parameter"], [f"`{name}` {_LABELS[key]}" for name, key in columns], rows)
+
+
+def _number(figures: Figures, name: str) -> str:
+    value = figures.get(name, math.nan)
+    return "" if math.isnan(value) else f"{value:.{1 if name.endswith('ratio') else 3}f}"
+
+
+def _metres(figures: Figures | None, name: str) -> str:
+    if not figures or math.isnan(value := figures[name]):
+        return ""
+    return f"{value:.{2 if value < 1 else 1}f} m"
+
+
+def _markdown(left: Sequence[str], right: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    head, *body = (f"| {' | '.join(cells)} |" for cells in [[*left, *right], *rows])
+    return "\n".join([head, "|" + "---|" * len(left) + "--:|" * len(right), *body])

@@ -1,0 +1,153 @@
+"""One case: its cold starts, its truth, and the figures of a solver on it."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from akf_nav import Epoch, Settings, Solution, Status, solve
+from akf_nav.cli.terminal import warn
+from akf_nav.evaluation.comparison import (
+    Differences,
+    differences,
+    due_at,
+    figures,
+    matching_rows,
+    wander_m,
+)
+from akf_nav.evaluation.odometry_drift import OdometryDrift, odometry_drift, odometry_figures
+from akf_nav.formats.kinds import Kind, identify
+from akf_nav.formats.solutions.track import Rtk, Track
+from akf_nav.formats.solutions.track_reader import read_track
+from akf_nav.gnss.time import WEEK_S
+
+from .anchor_plan import AnchorPlan
+from .inputs import F9P_SIGNALS, cold_starts, only_signals, read_epochs, write_raw_ubx
+from .rinex_writer import write_rinex
+
+Window = list[Epoch]  # What a receiver gives from one cold start.
+Figures = dict[str, float]
+
+_FLOORS = ("availability", "inside95", "odom_inside95")  # The other limits are ceilings.
+
+
+@dataclass(frozen=True)
+class Case:
+    """docs/regression.md explains the members that a case of one's own may have."""
+
+    name: str
+    folder: Path
+    observations: list[Path]
+    products: list[Path]
+    truth: dict[str, Any]
+    limits: dict[str, float]
+    skip_s: float
+    window_s: float = WEEK_S
+    every_s: float | None = None  # From one window's start to the next; by default, end to end.
+    signals: Mapping[str, Sequence[str]] = field(default_factory=F9P_SIGNALS.copy)
+    lost_share: float = 0.0
+    anchors: AnchorPlan | None = None
+    smooth: bool = False
+    coarse_counts: bool = False
+    table: str = "own"
+    title: str = ""
+    rtklib: bool = True  # Whether RTKLIB is run beside it.
+    is_station: bool = False
+    truth_is_relative: bool = False  # Its shape is good, but it may be far off as a whole.
+
+    @property
+    def missing_files(self) -> list[Path]:
+        return [
+            path
+            for path in dict.fromkeys([*self.observations, *self.products, self._truth_file])
+            if not path.exists()
+        ]
+
+    def windows(self) -> Iterator[Window]:
+        if identify(self.observations[0]) is Kind.OBSERVATIONS:
+            epochs = only_signals(read_epochs(tuple(self.observations)), self.signals)
+            yield from cold_starts(epochs, self.window_s, self.every_s or self.window_s)
+        else:
+            with tempfile.TemporaryDirectory() as folder:
+                window = read_epochs(tuple(self.write([], Path(folder))))
+            yield window
+
+    def write(self, window: Window, folder: Path) -> list[Path]:
+        """The window's observations as files. Only RINEX is cut into windows."""
+        kind = identify(self.observations[0])
+        if kind is Kind.OBSERVATIONS:
+            write_rinex(window, path := folder / "window.obs")
+        elif kind is Kind.UBX:
+            write_raw_ubx(self.observations, self.lost_share, path := folder / "window.ubx")
+        else:
+            return self.observations
+        return [path]
+
+    def solve(self, window: Window, settings: Settings | None = None) -> Iterator[Solution]:
+        anchors = self.anchors.anchors(self.true_track(window)) if self.anchors else None
+        with tempfile.TemporaryDirectory() as folder:
+            paths = [*self.write(window, Path(folder)), *self.products]
+            yield from solve(
+                paths, settings, warn=lambda _: None, anchors=anchors, smooth=self.smooth
+            )
+
+    def measure(self, windows: Iterable[Window], settings: Settings | None = None) -> Figures:
+        errors, drifts = [], []
+        for window in windows:
+            solutions = list(self.solve(window, settings))
+            errors.append(self.errors(Track.of_solutions(map(self._counted, solutions)), window))
+            if tracked := [solution for solution in solutions if solution.odometry]:
+                drifts.append(_drift(tracked, self.true_track(window)))
+        return position_figures(errors) | odometry_figures(drifts)
+
+    def true_track(self, window: Window) -> Track:
+        """A fix is due at every epoch of the window, whether or not the truth is known there."""
+        times_s = np.array([epoch.time.gps_s for epoch in window])
+        if "ecef_m" in self.truth:
+            true_m = np.tile(self.truth["ecef_m"], (len(times_s), 1))
+        else:
+            rtk = Rtk(self.truth.get("nav_pvt_carrier_solution", Rtk.ANY))
+            track = read_track(self._truth_file, warn, near_s=times_s[0], rtk=rtk)
+            rows = matching_rows(track.gps_s, times_s)
+            true_m = np.where(rows[:, None] >= 0, track.ecef_m[rows], np.nan)
+        return due_at(times_s, self.anchors.shifted(true_m) if self.anchors else true_m)
+
+    def errors(self, run: Track, window: Window) -> Differences:
+        truth = self.true_track(window)
+        if self.anchors:  # The epochs at which the filter is told the truth do not count.
+            truth = replace(truth, is_fix=~self.anchors.covers(truth.gps_s))
+        return differences(run, truth, self.skip_s)
+
+    def misses(self, measured: Figures) -> list[str]:
+        return [
+            f"{self.name}: {name} is {measured[name]:.3f} against a limit of {limit}"
+            for name, limit in self.limits.items()
+            if not (measured[name] >= limit if name in _FLOORS else measured[name] <= limit)
+        ]
+
+    @property
+    def _truth_file(self) -> Path:
+        return self.folder / self.truth["csv"] if "csv" in self.truth else self.observations[0]
+
+    def _counted(self, solution: Solution) -> Solution:
+        is_counted = self.coarse_counts and solution.status is Status.COARSE
+        return replace(solution, status=Status.FIX) if is_counted else solution
+
+
+def position_figures(errors: Sequence[Differences]) -> Figures:
+    return figures(errors) | {"wander_m": wander_m(errors)}
+
+
+def _drift(solutions: Sequence[Solution], truth: Track) -> OdometryDrift:
+    return odometry_drift(
+        np.array([solution.time.gps_s for solution in solutions]),
+        np.array([solution.odometry.position_enu_m for solution in solutions]),
+        np.array([solution.odometry.sigma_m for solution in solutions]),
+        solutions[0].estimate.geodetic,
+        truth,
+    )

@@ -1,0 +1,300 @@
+# The accuracy cases. docs/regression.md explains the keys, and docs/accuracy.md the figures.
+# Paths are within the data folder; ../recordings.yaml says where each file comes from.
+# A case has the keys of its recording, and may override them.
+
+recordings:
+  riverside:
+    observations: [ublox-l1-riverside-car-20200712/rover.crx.gz]
+    products: [ublox-l1-riverside-car-20200712/rover.nav]
+    truth: {csv: ublox-l1-riverside-car-20200712/truth.csv}
+  santo-domingo:
+    observations: [f9p-santo-domingo-20220225/base.crx.gz]
+    products: [f9p-santo-domingo-20220225/day.nav]
+    truth: {ecef_m: [2078721.262, -5683488.044, 2007608.555]}
+    truth_is_relative: true
+  towers:
+    observations: [rinex-f9p-hk-tst-static-20200603/2020_06_03_TST_03.obs]
+    products:
+      - rinex-f9p-hk-tst-static-20200603/hksc155c.20b
+      - rinex-f9p-hk-tst-static-20200603/hksc155c.20g
+      - rinex-f9p-hk-tst-static-20200603/hksc155c.20l
+      - rinex-f9p-hk-tst-static-20200603/hksc155c.20n
+      - rinex-f9p-hk-tst-static-20200603/hksc155d.20b
+      - rinex-f9p-hk-tst-static-20200603/hksc155d.20g
+      - rinex-f9p-hk-tst-static-20200603/hksc155d.20l
+      - rinex-f9p-hk-tst-static-20200603/hksc155d.20n
+    truth: {ecef_m: [-2418077.271, 5386069.687, 2405174.125]}
+  canyon:
+    observations: [m8t-hk-car-20190428/rover.crx.gz]
+    products: [m8t-hk-car-20190428/hksc1180.19b.gz, m8t-hk-car-20190428/hksc1180.19n.gz]
+    truth: {csv: m8t-hk-car-20190428/truth.csv}
+  boulder:
+    observations: [x20p-boulder-walk-20250828/gnss_1730.ubx]
+    products: [x20p-boulder-walk-20250828/decoded-by-rtklib.nav]
+    truth: {nav_pvt_carrier_solution: 2}
+    truth_is_relative: true
+  oxford:
+    observations: [f9p-oxford-walk-20211024/nhm.ubx]
+    truth: {nav_pvt_carrier_solution: 1}
+  mosaic:
+    observations: [rinex-mosaic-car-20210922/SEPT265G.21O]
+    products: [rinex-mosaic-car-20210922/SEPT2650.21P]
+    truth: {csv: rinex-mosaic-car-20210922/truth.csv}
+  robot-a:
+    observations: [novatel-robot-20210215/a.crx.gz]
+    products: [novatel-robot-20210215/a.nav]
+    truth: {csv: novatel-robot-20210215/a-truth.csv}
+    signals: {G: [1C, 2W]}
+  robot-c:
+    observations: [novatel-robot-20210215/c.crx.gz]
+    products: [novatel-robot-20210215/c.nav]
+    truth: {csv: novatel-robot-20210215/c-truth.csv}
+    signals: {G: [1C, 2W]}
+  esbc:
+    observations: [sta-esbc-2020-177/ESBC00DNK_R_20201770000_01D_30S_MO.crx.gz]
+    products: [&esbc_broadcast sta-esbc-2020-177/ESBC00DNK_R_20201770000_01D_MN.rnx.gz]
+    truth: {ecef_m: [3582104.889, 532590.192, 5232755.322]}
+    is_station: true
+  nist:
+    observations: [sta-nist-2023-001/NIST00USA_R_20230010000_01D_30S_MO.crx.gz]
+    products: [sta-nist-2023-001/BRDC00IGS_R_20230010000_01D_MN.rnx.gz]
+    truth: {ecef_m: [-1288398.678, -4721696.764, 4078625.218]}
+    is_station: true
+    truth_is_relative: true
+
+# By the table that shows them. A dagger marks a recording on which the filter was tuned.
+cases:
+  alone:
+    more-f9p-hours:
+      title: F9P at rest
+      recording: santo-domingo
+      skip_s: 1800
+      limits: {wander_m: 0.17, availability: 0.999}
+    more-drive:
+      title: Drive on one band
+      recording: riverside
+      skip_s: 30
+      limits: {horizontal_m: 0.4, drift10_m: 0.03, availability: 0.999, inside95: 0.9}
+    car:
+      title: Short drive †
+      recording: mosaic
+      skip_s: 30
+      limits: {availability: 0.999, horizontal_m: 0.5, vertical_m: 0.6, drift10_m: 0.08, inside95: 0.9}
+    walk:
+      title: Walk †
+      recording: boulder
+      skip_s: 10
+      limits: {availability: 0.99, drift10_m: 0.2}
+    walk-unaided:
+      title: Walk, with no navigation file †
+      recording: boulder
+      products: []
+      skip_s: 50
+      limits: {availability: 0.99, drift10_m: 0.3}
+    more-lossy-link:
+      title: Walk, with 85% of RAWX lost †
+      recording: boulder
+      skip_s: 10
+      lost_share: 0.85
+      limits: {availability: 0.97, drift10_m: 0.1}
+    f9p-walk:
+      title: F9P beside buildings †
+      recording: oxford
+      skip_s: 50
+      limits: {availability: 0.95, drift10_m: 0.6}
+    city:
+      title: Between towers †
+      recording: towers
+      skip_s: 30
+      limits: {availability: 0.98, horizontal_m: 2.5, drift10_m: 0.25, inside95: 0.8, sigma_ratio: 3}
+    more-canyon:
+      title: Drive between towers
+      recording: canyon
+      skip_s: 30
+      coarse_counts: true
+      limits: {horizontal_m: 8.7, availability: 0.99, inside95: 0.9}
+
+  odometry:
+    odom-drive:
+      title: Drive on one band
+      recording: riverside
+      rtklib: false
+      skip_s: 30
+      limits: {odom10_m: 0.02, odom240_m: 0.08, odom_inside95: 0.85, odom_sigma_ratio: 4}
+    odom-car:
+      title: Short drive †
+      recording: mosaic
+      rtklib: false
+      skip_s: 30
+      limits: {odom10_m: 0.012, odom240_m: 0.03, odom_inside95: 0.85}
+    odom-walk:
+      title: Walk †
+      recording: boulder
+      rtklib: false
+      skip_s: 10
+      limits: {odom10_m: 0.04, odom60_m: 0.09, odom_inside95: 0.85}
+    odom-city:
+      title: Between towers †
+      recording: towers
+      rtklib: false
+      skip_s: 30
+      limits: {odom10_m: 0.015, odom240_m: 0.08, odom_inside95: 0.85, odom_sigma_ratio: 4}
+    odom-robot:
+      title: Ground robot
+      recording: robot-c
+      rtklib: false
+      skip_s: 30
+      limits: {odom10_m: 0.05, odom240_m: 0.3, odom_inside95: 0.85, odom_sigma_ratio: 4}
+
+  anchored:
+    anchor-drive:
+      title: Drive on one band, 5-minute outages
+      recording: riverside
+      skip_s: 30
+      anchors: {for_s: 30, every_s: 330, shift_enu_m: [1.5, -1, 1]}
+      limits: {horizontal_m: 0.04, vertical_m: 0.08, availability: 0.99, inside95: 0.9, sigma_ratio: 3}
+    anchor-city:
+      title: Between towers, 5-minute outages †
+      recording: towers
+      skip_s: 30
+      anchors: {for_s: 30, every_s: 330, shift_enu_m: [1.5, -1, 1]}
+      limits: {horizontal_m: 0.05, vertical_m: 0.08, availability: 0.99, inside95: 0.9, sigma_ratio: 3}
+    anchor-robot:
+      title: Ground robot, 5-minute outages
+      recording: robot-a
+      skip_s: 60
+      anchors: {first_s: 30, for_s: 30, every_s: 330, shift_enu_m: [1.5, -1, 1]}
+      limits: {horizontal_m: 0.06, vertical_m: 0.17, availability: 0.95, inside95: 0.9, sigma_ratio: 3}
+    anchor-walk:
+      title: Walk, anchored once †
+      recording: boulder
+      skip_s: 10
+      anchors: {for_s: 20}
+      limits: {horizontal_m: 0.06, vertical_m: 0.12, availability: 0.99, inside95: 0.85}
+    anchor-drive-once:
+      title: Drive on one band, anchored once
+      recording: riverside
+      skip_s: 30
+      anchors: {for_s: 30}
+      limits: {horizontal_m: 0.14, vertical_m: 0.25, availability: 0.99, inside95: 0.9, sigma_ratio: 3}
+    anchor-f9p-hour:
+      title: F9P at rest, anchored once an hour
+      recording: santo-domingo
+      window_s: 3600
+      skip_s: 0
+      anchors: {for_s: 60}
+      limits: {horizontal_m: 0.12, vertical_m: 0.25, availability: 0.99, inside95: 0.9, sigma_ratio: 3}
+    anchor-station-hour:
+      title: Station ESBC, anchored once an hour †
+      recording: esbc
+      window_s: 3600
+      every_s: 7200
+      skip_s: 0
+      anchors: {for_s: 90}
+      limits: {horizontal_m: 0.08, vertical_m: 0.14, availability: 0.99, inside95: 0.9, sigma_ratio: 3}
+
+  smoothed:
+    smooth-f9p:
+      title: F9P at rest
+      recording: santo-domingo
+      skip_s: 0
+      smooth: true
+      limits: {wander_m: 0.15, availability: 0.99}
+    smooth-car:
+      title: Short drive †
+      recording: mosaic
+      skip_s: 0
+      smooth: true
+      limits: {horizontal_m: 0.22, wander_m: 0.02, availability: 0.999, inside95: 0.9}
+    smooth-robot:
+      title: Ground robot
+      recording: robot-a
+      skip_s: 0
+      smooth: true
+      limits: {horizontal_m: 0.5, wander_m: 0.06, availability: 0.95, inside95: 0.9}
+    smooth-city:
+      title: Between towers †
+      recording: towers
+      skip_s: 0
+      smooth: true
+      limits: {horizontal_m: 1.3, wander_m: 0.06, availability: 0.99, inside95: 0.8}
+    smooth-anchored:
+      title: Drive on one band, 5-minute outages
+      recording: riverside
+      skip_s: 0
+      anchors: {for_s: 30, every_s: 330, shift_enu_m: [1.5, -1, 1]}
+      smooth: true
+      limits: {horizontal_m: 0.03, vertical_m: 0.06, availability: 0.99, inside95: 0.9, sigma_ratio: 3}
+    smooth-open-sky:
+      title: Station ESBC †
+      recording: esbc
+      window_s: 14400
+      skip_s: 0
+      smooth: true
+      limits: {horizontal_m: 0.13, vertical_m: 0.14, availability: 0.99, inside95: 0.9, sigma_ratio: 3}
+
+  stations:
+    open-sky:
+      title: ESBC, after 30 minutes †
+      recording: esbc
+      window_s: 14400
+      skip_s: 1800
+      limits: {availability: 0.999, horizontal_m: 0.2, vertical_m: 0.25, inside95: 0.9, sigma_ratio: 2.5}
+    cold-start:
+      title: ESBC, minutes 5 to 10 †
+      recording: esbc
+      window_s: 600
+      every_s: 3600
+      skip_s: 300
+      limits: {availability: 0.999, horizontal_m: 0.35, vertical_m: 0.45, inside95: 0.9, sigma_ratio: 2.5}
+    precise:
+      title: ESBC, precise products †
+      recording: esbc
+      products:
+        - *esbc_broadcast
+        - &orbits_before sta-esbc-2020-177/GRG0MGXFIN_20201760000_01D_15M_ORB.SP3.gz
+        - &orbits sta-esbc-2020-177/GRG0MGXFIN_20201770000_01D_15M_ORB.SP3.gz
+        - &clocks sta-esbc-2020-177/GRG0MGXFIN_20201770000_01D_30S_CLK.CLK.gz
+      window_s: 14400
+      skip_s: 1800
+      limits: {availability: 0.98, horizontal_m: 0.08, vertical_m: 0.12, inside95: 0.85}
+    more-no-nav:
+      title: ESBC, precise products alone, minutes 5 to 10 †
+      recording: esbc
+      rtklib: false
+      products: [*orbits_before, *orbits, *clocks]
+      window_s: 600
+      every_s: 7200
+      skip_s: 300
+      limits: {horizontal_m: 0.24, vertical_m: 0.3, inside95: 0.9}
+    more-station:
+      title: NIST, after 30 minutes
+      recording: nist
+      window_s: 14400
+      skip_s: 1800
+      limits: {wander_m: 0.14, availability: 0.999}
+    more-l1-l2-start:
+      title: NIST, minutes 5 to 10
+      recording: nist
+      rtklib: false
+      window_s: 600
+      every_s: 3600
+      skip_s: 300
+      limits: {wander_m: 0.33, availability: 0.999}
+    more-l1-l5:
+      title: NIST on L1 and L5, after 30 minutes
+      recording: nist
+      rtklib: false
+      signals: &l1_and_l5 {G: [1C, 5Q], E: [1C, 5Q], C: [2I, 5P], R: [1C]}
+      window_s: 14400
+      skip_s: 1800
+      limits: {wander_m: 0.14, availability: 0.999}
+    more-l1-l5-start:
+      title: NIST on L1 and L5, minutes 5 to 10
+      recording: nist
+      rtklib: false
+      signals: *l1_and_l5
+      window_s: 600
+      every_s: 3600
+      skip_s: 300
+      limits: {wander_m: 0.28, availability: 0.999}
