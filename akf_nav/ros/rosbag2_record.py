@@ -8,11 +8,9 @@ from pathlib import Path, PurePosixPath
 import yaml
 
 from akf_nav.errors import InputError
+from akf_nav.formats.anchor_messages import DATED_ANCHOR_TOPIC
 from akf_nav.ros.qos import rosbag2_overrides
 from akf_nav.ublox.drivers import TOPICS
-
-# They get no QoS override, so that the recorder adapts to whatever their publishers offer.
-_ANCHOR_TOPICS = "akf_nav/anchor", "akf_nav/anchor/home"
 
 
 def receiver_topics(namespace: str, *packages: str) -> list[str]:
@@ -24,9 +22,9 @@ def record_command(bag: Path, namespace: str, reliability: str, qos_file: Path) 
     """Also writes `qos_file`. `reliability` is what the driver offers."""
     if bag.exists():
         raise InputError(f"{bag} exists already; remove it, or give record:= another name")
-    raw = receiver_topics(namespace, *TOPICS)
-    qos_file.write_text(yaml.safe_dump(rosbag2_overrides(raw, reliability)))
-    topics = [*raw, *(_absolute(namespace, name) for name in _ANCHOR_TOPICS)]
+    topics = rosbag2_overrides(receiver_topics(namespace, *TOPICS), reliability)
+    topics |= rosbag2_overrides([_absolute(namespace, f"akf_nav/{DATED_ANCHOR_TOPIC}")])
+    qos_file.write_text(yaml.safe_dump(topics))
     return [
         *("ros2", "bag", "record", "--output", str(bag)),
         *("--qos-profile-overrides-path", str(qos_file)),

@@ -1,11 +1,13 @@
 """The launch files, on the real launch packages."""
 
+import csv
 import json
 import os
 import signal
 import subprocess
 import sys
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -15,11 +17,15 @@ import yaml
 pytest.importorskip("launch_ros", reason="launch_ros has no wheel; source a ROS 2 installation")
 
 from composition_interfaces.srv import LoadNode
+from rcl_interfaces.srv import GetParameters
 from rclpy.parameter import Parameter
 from sensor_msgs.msg import NavSatFix, NavSatStatus
+from std_srvs.srv import Trigger
 
 from akf_nav.cli.main import main as akf_nav
 from akf_nav.ros.installed import is_installed
+from akf_nav.simulation.trajectories import standing_still
+from akf_nav.ublox.messages import encode
 
 # In the place of another package's executable: it writes down how it was started.
 WITNESS = """#!{python}
@@ -147,6 +153,44 @@ def test_a_recorded_bag_solves_as_the_log_and_replays_as_it_solves(ros, oxford, 
     with launched(ros, "replay", bag=bag, player="rosbag2", output=output) as launch:
         assert ros.exit_status(launch) == 0
     assert output.read_text() == expected
+
+
+def test_both_players_repeat_a_live_run_with_an_anchor(ros, northward):
+    for module in "pyubx2", "ros2bag", "rosbags":
+        pytest.importorskip(module)
+    from ros.fake_receiver import FakeReceiver
+
+    device, bag, live, file = (ros.folder / it for it in ("ttyFake", "bag", "live.csv", "own.yaml"))
+    receiver = replace(northward, trajectory=standing_still)
+    stream = [encode(message) for message in receiver.messages(30)]
+    own = {"home": list(receiver.origin), "output": str(live)}
+    file.write_text(yaml.safe_dump({"/**/akf_nav": {"ros__parameters": own}}))
+    arguments = {"device": device, "record": bag, "params_file": file, "ephemeris_cache": "none"}
+    with (
+        FakeReceiver(device) as fake,
+        launched(ros, "receiver", namespace="a", **arguments) as launch,
+    ):
+        fake.to_send.append(b"".join(stream[:-60]))
+        ros.wait_for_log("Fix, from")
+        assert ros.call(Trigger, "a/akf_nav/at_home").success
+        fake.to_send.append(b"".join(stream[-60:]))
+        ros.wait(lambda: live.read_text().count("\n") == 31)
+        assert ros.interrupt(launch) == 0
+    assert list(csv.DictReader(live.read_text().splitlines()))[-1]["anchor_age_s"]
+    for player in "builtin", "rosbag2":
+        output = ros.folder / f"{player}.csv"
+        with launched(ros, "replay", bag=bag, player=player, output=output) as launch:
+            assert ros.exit_status(launch) == 0
+        assert output.read_text() == live.read_text()
+
+
+def test_rtk_sets_up_the_driver_and_the_node(ros):
+    for module in "rtcm_msgs", "nmea_msgs":
+        pytest.importorskip(module)
+    with launched(ros, "receiver", device="./absent", rtk="true"):
+        node = ros.call(GetParameters, "akf_nav/get_parameters", names=["anchor_source"])
+        driver = ros.call(GetParameters, "ubx_receiver/get_parameters", names=["rtk"])
+    assert (node.values[0].string_value, driver.values[0].bool_value) == ("receiver", True)
 
 
 def test_a_replay_through_rosbag2_that_lacks_messages_fails(ros, drive):

@@ -19,12 +19,19 @@ def recorded(folder, namespace="", reliability="reliable"):
 
 def test_all_input_of_the_namespace_is_recorded_with_a_deep_queue(tmp_path):
     pattern, overrides = recorded(tmp_path, "rover")
-    for name in "rxmraw", "rxmsfrb", "navpvt", "ubx_rxm_sfrbx", "ubx_nav_pvt":
+    for name in (
+        "rxmraw",
+        "rxmsfrb",
+        "navpvt",
+        "ubx_rxm_sfrbx",
+        "ubx_nav_pvt",
+        "akf_nav/anchor/gps_time",
+    ):
         assert pattern.match(f"/rover/{name}")
         assert overrides[f"/rover/{name}"]["depth"] >= 400
-    assert pattern.match("/rover/akf_nav/anchor")
-    assert pattern.match("/rover/akf_nav/anchor/home")
-    assert not any(map(pattern.match, ["/rxmraw", "/rover/rxmraw/_handled", "/rover/akf_nav/fix"]))
+    assert not any(
+        map(pattern.match, ["/rxmraw", "/rover/rxmraw/_handled", "/rover/akf_nav/anchor"])
+    )
 
 
 def test_a_best_effort_driver_is_recorded_as_such(tmp_path):

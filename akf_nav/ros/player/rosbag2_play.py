@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
 
 import yaml
 
 from akf_nav.errors import InputError
+from akf_nav.formats.anchor_messages import DATED_ANCHOR_TOPIC, NAV_SAT_FIX
 from akf_nav.formats.bags.files import METADATA, METADATA_KEY
 from akf_nav.formats.bags.topics import Topic, choose_topics
 from akf_nav.ros.qos import rosbag2_overrides
@@ -39,7 +40,7 @@ class Rosbag2Play:
             }
         except (OSError, yaml.YAMLError, AttributeError, KeyError, TypeError, ValueError):
             raise InputError(f"{bag} has no readable {METADATA}; use player:=builtin") from None
-        self._played = [topic for topic in counts if not _NOT_REPLAYED.fullmatch(topic.path)]
+        self._played = _topics_to_play(counts)
         chosen = {topic.type: topic for topic in choose_topics(bag, counts, namespace)}
         packages = [package for package, names in TYPE_NAMES.items() if names[Rawx] in chosen]
         if not packages:
@@ -49,9 +50,11 @@ class Rosbag2Play:
             kind: chosen[name] for kind, name in TYPE_NAMES[self.package].items() if name in chosen
         }
         self.remappings = [(TOPICS[self.package][kind], it.path) for kind, it in inputs.items()]
-        self.topics = {kind: topic.path for kind, topic in inputs.items()}
+        if anchors := chosen.get(NAV_SAT_FIX):
+            self.remappings.append((f"~/{DATED_ANCHOR_TOPIC}", anchors.path))
+        self.input_topics = [topic for _, topic in self.remappings]
         self.counts = {kind: counts[topic] for kind, topic in inputs.items()}
-        self.has_other_topics = not set(self._played) <= set(inputs.values())
+        self.has_other_topics = any(it.path not in self.input_topics for it in self._played)
 
     def check_playable(self, distro: str | None, is_installed: Callable[[str], bool]) -> None:
         """Raises if this installation's rosbag2 could not open the bag, or would skip its RAWX."""
@@ -67,7 +70,7 @@ class Rosbag2Play:
 
     def command(self, rate: float, loop: bool, qos_file: Path) -> list[str]:
         """Also writes `qos_file`. The player starts paused, until the node is listening."""
-        qos_file.write_text(yaml.safe_dump(rosbag2_overrides(self.topics.values())))
+        qos_file.write_text(yaml.safe_dump(rosbag2_overrides(self.input_topics)))
         return [
             *("ros2", "bag", "play", str(self._bag)),  # First, or a flag would take it as a value.
             *("--clock", "100", "--start-paused", "--rate", str(rate)),
@@ -76,3 +79,14 @@ class Rosbag2Play:
             *["--loop"] * loop,
             *("--topics", *(topic.name for topic in self._played)),
         ]
+
+
+def _topics_to_play(topics: Collection[Topic]) -> list[Topic]:
+    """An anchor that the bag also holds in GPS time would reach the node twice."""
+    paths = {topic.path for topic in topics}
+    return [
+        topic
+        for topic in topics
+        if not _NOT_REPLAYED.fullmatch(topic.path)
+        and f"{topic.path.removesuffix('/anchor')}/{DATED_ANCHOR_TOPIC}" not in paths
+    ]

@@ -55,8 +55,7 @@ class Rosbag2Supervisor(Executable):
         resume = self.create_client(Resume, "/rosbag2_player/resume")
 
         def is_ready() -> bool:
-            topics = self._play.topics.values()
-            has_publishers = all(map(self.count_publishers, topics))
+            has_publishers = all(map(self.count_publishers, self._play.input_topics))
             return self._delivery.has_report and has_publishers and resume.service_is_ready()
 
         self.get_logger().info("Waiting for akf_nav_node and ros2 bag play")

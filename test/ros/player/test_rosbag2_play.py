@@ -10,6 +10,8 @@ TYPES = {
     "/clock": "rosgraph_msgs/msg/Clock",
     "/diagnostics": "diagnostic_msgs/msg/DiagnosticArray",
     "/imu/data": "sensor_msgs/msg/Imu",
+    "/rover/akf_nav/anchor": "sensor_msgs/msg/NavSatFix",
+    "/rover/akf_nav/anchor/gps_time": "sensor_msgs/msg/NavSatFix",
     "/rover/akf_nav/fix": "sensor_msgs/msg/NavSatFix",
     "/rover/rxmraw": "ublox_msgs/msg/RxmRAWX",
     "/rover/rxmsfrbx": "ublox_msgs/msg/RxmSFRBX",
@@ -31,7 +33,11 @@ def bag(tmp_path):
 
 def test_topics_are_found_by_type_in_the_chosen_namespace(bag):
     rover = Rosbag2Play(bag, "/rover")
-    assert rover.remappings == [("rxmraw", "/rover/rxmraw"), ("rxmsfrb", "/rover/rxmsfrbx")]
+    assert rover.remappings == [
+        ("rxmraw", "/rover/rxmraw"),
+        ("rxmsfrb", "/rover/rxmsfrbx"),
+        ("~/anchor/gps_time", "/rover/akf_nav/anchor/gps_time"),
+    ]
     assert (rover.package, Rosbag2Play(bag, "base").package) == ("ublox_msgs", "ublox_ubx_msgs")
 
 
@@ -45,7 +51,12 @@ def test_the_command_starts_paused_deepens_the_history_and_leaves_out_old_result
     assert command[:5] == ["ros2", "bag", "play", str(bag), "--clock"]
     assert "--start-paused" in command
     played = command[command.index("--topics") + 1 :]
-    assert set(TYPES) - set(played) == {"/clock", "/diagnostics", "/rover/akf_nav/fix"}
+    assert set(TYPES) - set(played) == {
+        "/clock",
+        "/diagnostics",
+        "/rover/akf_nav/fix",
+        "/rover/akf_nav/anchor",
+    }
     assert yaml.safe_load((bag / "qos.yaml").read_text())["/rover/rxmsfrbx"]["depth"] >= 400
 
 
