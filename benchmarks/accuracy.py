@@ -59,9 +59,9 @@ def run(args: argparse.Namespace) -> int:
     if not cases:
         print("No accuracy figures: run `make data`, or set AKF_NAV_DATA. See docs/install.md.")
         return int(bool(os.environ.get("AKF_NAV_REQUIRE_DATA")))
-    sys.stdout.flush()
+    rtklib = chosen_rtklib(args)
     with ProcessPoolExecutor(min(len(cases), os.cpu_count() or 1, 8)) as pool:
-        measured = pool.map(partial(measure, rtklib=chosen_rtklib(args), args=args), cases)
+        measured = pool.map(partial(measure, rtklib=rtklib, args=args), cases)
         results = dict(zip((case.name for case in cases), measured, strict=True))
     for name, text in tables(cases, results):
         print(f"\n<!-- {name} -->\n{text}")

@@ -11,6 +11,8 @@ from cases import Case, Figures
 from cases.case import position_figures
 from rtklib import Rtklib, unpacked
 
+from akf_nav.evaluation.comparison import Differences
+
 _COMMON = "pos1-frequency=l1+l2 pos1-elmask=10 pos1-posopt3=on pos2-armode=off out-timeform=tow"
 _PPP = f"{_COMMON} pos1-posmode=ppp-kine pos1-tropopt=est-ztd pos1-tidecorr=1"
 _IONOSPHERE_FREE = f"{_PPP} pos1-ionoopt=dual-freq"
@@ -18,7 +20,7 @@ _UNCOMBINED = f"{_PPP} pos1-ionoopt=est-stec"
 _ONE_BAND = f"{_PPP} pos1-ionoopt=brdc pos1-frequency=l1"
 _SINGLE = f"{_COMMON} pos1-posmode=single pos1-ionoopt=brdc pos1-tropopt=saas"
 
-# With GLONASS, the fork's first position often diverges on a station, so most modes go without.
+# With GLONASS, the fork's first position often diverges on a station, so some modes go without.
 _GPS_AND_GALILEO, _NO_GLONASS, _ALL_SYSTEMS = (f"pos1-navsys={mask}" for mask in (9, 57, 61))
 # The fork's default is a motion model too stiff for a car, which costs it metres.
 _FREE = "pos1-dynamics=off"
@@ -27,13 +29,14 @@ _AGILE = "pos1-dynamics=on stats-prnaccelh=3 stats-prnaccelv=1"
 _MASKS = f"pos1-elmask=15 pos1-snrmask_r=on pos1-snrmask_L1={','.join(['35'] * 9)}"
 
 TIMED_MODE = f"{_IONOSPHERE_FREE} {_ALL_SYSTEMS} {_STIFF}"
+# The other modes did no better on a station, and take minutes over a day.
 _STATION_MODES = {
     "ionosphere-free PPP, GPS and Galileo": f"{_IONOSPHERE_FREE} {_GPS_AND_GALILEO} {_FREE}",
-    "ionosphere-free PPP, no GLONASS": f"{_IONOSPHERE_FREE} {_NO_GLONASS} {_FREE}",
-    "uncombined PPP, no GLONASS": f"{_UNCOMBINED} {_NO_GLONASS} {_FREE}",
     "single point, no GLONASS": f"{_SINGLE} {_NO_GLONASS}",
 }
 _ROVER_MODES = _STATION_MODES | {
+    "ionosphere-free PPP, no GLONASS": f"{_IONOSPHERE_FREE} {_NO_GLONASS} {_FREE}",
+    "uncombined PPP, no GLONASS": f"{_UNCOMBINED} {_NO_GLONASS} {_FREE}",
     "ionosphere-free PPP, all systems": f"{_IONOSPHERE_FREE} {_ALL_SYSTEMS} {_FREE}",
     "uncombined PPP, all systems, stiff motion": f"{_UNCOMBINED} {_ALL_SYSTEMS} {_STIFF}",
     "one-band PPP, GPS and Galileo, agile motion": f"{_ONE_BAND} {_GPS_AND_GALILEO} {_AGILE}",
@@ -48,7 +51,7 @@ def measure_modes(rtklib: Rtklib, case: Case) -> dict[str, Figures]:
     """Against our smoother, RTKLIB combines a forward and a backward pass."""
     modes = _STATION_MODES if case.is_station else _ROVER_MODES
     passes = "pos1-soltype=combined" if case.smooth else "pos1-soltype=forward"
-    errors: dict[str, list] = {name: [] for name in modes}
+    errors: dict[str, list[Differences]] = {name: [] for name in modes}
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
         products = unpacked(case.products, folder)

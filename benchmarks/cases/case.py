@@ -38,7 +38,7 @@ _FLOORS = ("availability", "inside95", "odom_inside95")  # The other limits are 
 
 @dataclass(frozen=True)
 class Case:
-    """docs/regression.md explains the members that a case of one's own may have."""
+    """docs/regression.md explains the members up to `coarse_counts`."""
 
     name: str
     folder: Path
@@ -54,7 +54,7 @@ class Case:
     anchors: AnchorPlan | None = None
     smooth: bool = False
     coarse_counts: bool = False
-    table: str = "own"
+    table: str = "own"  # The one that prints it.
     title: str = ""
     rtklib: bool = True  # Whether RTKLIB is run beside it.
     is_station: bool = False
