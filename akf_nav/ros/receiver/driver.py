@@ -45,7 +45,8 @@ class Receiver(Executable):
             try:
                 with closing(SerialPort(self._settings.device, self._baud)) as connection:
                     self._reader = FrameReader()
-                    self._serve(connection)
+                    while True:  # Reopening the port would discard what has arrived.
+                        self._serve(connection)
             except PortError as error:
                 self.warn(str(error))
                 self.sleep(_RETRY_S)
@@ -66,7 +67,7 @@ class Receiver(Executable):
             self.warn(f"Starting with fewer than {wanted} subscribers: check the topics' names")
 
     def _serve(self, connection: SerialPort) -> None:
-        """Raises PortError on silence, since a receiver that restarts loses its configuration."""
+        """Returns once RAWX has stopped, since a receiver that restarts loses its configuration."""
         if self._settings.configure:
             self._configure(connection)
         else:
@@ -78,7 +79,7 @@ class Receiver(Executable):
             for frame in self._listen(connection, silence_s, pass_corrections=True)
         ):
             pass
-        raise PortError(
+        self.warn(
             f"No RAWX from {connection.device}: the receiver must have raw output (F9P, F9T, M8T), "
             "with UBX-RXM-RAWX enabled on this port; check configure and port"
         )

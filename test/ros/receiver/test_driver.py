@@ -12,7 +12,7 @@ from ros.fake_receiver import NMEA, FakeReceiver
 from ublox_msgs.msg import NavPVT, RxmRAWX
 
 from akf_nav.formats.ubx_log import read_ubx
-from akf_nav.ublox.messages import Rawx, Sfrbx, encode
+from akf_nav.ublox.messages import NavPvt, Rawx, Sfrbx, encode
 
 UNDATED = encode(Sfrbx(1, 120, 0, 0, 0, 2, ())) + encode(Rawx.from_payload(bytes(16)))
 RTCM = bytes.fromhex("d30013" + "3ed7d30202980edeef34b4bd62ac0941986f33" + "360b98")
@@ -119,6 +119,19 @@ def test_silence_is_reported_and_the_receiver_is_set_up_when_it_wakes(ros, devic
         ros.wait_for_log("at any baud rate: check the power")
         fake.mute.clear()
         ros.wait(lambda: fake.ram.get("CFG_MSGOUT_UBX_RXM_RAWX_USB"))
+
+
+def test_a_receiver_that_sends_no_rawx_for_a_while_keeps_its_connection(ros, epoch):
+    frame = encode(epoch)
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        server.settimeout(60)
+        url = "socket://{}:{}".format(*server.getsockname())
+        epochs = ros.listen(RxmRAWX, "rxmraw")
+        ros.start("receiver", device=url, configure=False, wait_for_subscribers=1)
+        with server.accept()[0] as connection:
+            # UBX keeps coming, but no RAWX.
+            ros.wait(lambda: connection.sendall(encode(NavPvt())) or "No RAWX from" in ros.log())
+            ros.wait(lambda: connection.sendall(frame) or epochs)
 
 
 def test_without_configure_it_only_listens_also_on_a_socket(ros, epoch):
