@@ -20,16 +20,19 @@ from akf_nav.gnss.arrays import Floats
 _NOMINAL_M2PS3 = 1.0  # A walker's or a car's.
 _FLOOR_M2PS3 = 1e-4  # Any lower, and a gentle change of speed is followed late.
 _MEMORY_S = 3.0
+_LASTING_S = 1.0
 _MANOEUVRE = 20.0  # Chi-square with six degrees of freedom: p = 0.003.
 
 _IS_UP = np.array([0, 0, 1, 0, 0, 1])
 _POOL = (_IS_UP[:, None] == _IS_UP) / np.where(_IS_UP, 2, 4)  # Horizontal and vertical means.
+_POOL_TWICE = 2 * _POOL[:, :3]  # The same, of three values.
 
 
 class AdaptiveQ:
     def __init__(self, settings: Settings, state: State) -> None:
         self._settings, self._state = settings, state
         self.density_m2ps3 = np.full(6, 0.0 if settings.static else _NOMINAL_M2PS3)  # ENU, twice
+        self._lasting_mps2 = np.zeros(3)
 
     def constrain(self, step_s: float, enu_axes: Floats, loose_m2ps3: float) -> None:
         """`loose_m2ps3` is the density that the prediction used."""
@@ -46,8 +49,20 @@ class AdaptiveQ:
         state.update(design, -noise, 1 / (1 / density - 1 / loose_m2ps3))
         if self._settings.adaptive_q:
             keep = max(math.exp(-step_s / _MEMORY_S), 0.5)
-            squared = _POOL @ (design @ state.mean[MOTION]) ** 2  # (19e)
-            self.density_m2ps3 = np.maximum(keep * density + (1 - keep) * squared, _FLOOR_M2PS3)
+            noise = design @ state.mean[MOTION]
+            squared = _POOL @ noise**2  # (19e)
+            least = self._least_m2ps3(noise[:3] / math.sqrt(step_s), step_s)
+            self.density_m2ps3 = np.maximum(keep * density + (1 - keep) * squared, least)
+
+    def _least_m2ps3(self, acceleration_mps2: Floats, step_s: float) -> Floats:
+        """An acceleration that lasts is not white: (19e) sees less of it the shorter the step.
+
+        Left at that, the constraint would drag on the track through every bend.
+        """
+        keep = math.exp(-step_s / _LASTING_S)
+        self._lasting_mps2 = keep * self._lasting_mps2 + (1 - keep) * acceleration_mps2
+        unseen_s = max(_LASTING_S - step_s, 0.0)
+        return _FLOOR_M2PS3 + unseen_s * (_POOL_TWICE @ self._lasting_mps2**2)
 
 
 @lru_cache(maxsize=16)

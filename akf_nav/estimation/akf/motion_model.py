@@ -6,6 +6,7 @@ tightens it after the update.
 
 from __future__ import annotations
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -17,6 +18,7 @@ from akf_nav.gnss.arrays import Floats
 
 _LOOSE_M2PS3 = 100.0  # 1 g for a second.
 _LOOSEST_M = 300.0  # More would cost the covariance its precision.
+_REFLECTED_M = 500.0  # Reflections can pull a single-point position hundreds of metres away.
 _START_M2, _START_M2PS2, _AT_REST_M2PS2 = 100.0**2, 100.0**2, 1e-10
 
 
@@ -33,9 +35,10 @@ class MotionModel:
         transition, unit_noise = _kinematics(span_s)
         state.transform(transition)
         if span_s:
-            miss_m = origin_m - state.mean[POSITION]
-            loose = min(_LOOSE_M2PS3, 3 * _LOOSEST_M**2 / span_s**3)
-            self.loose_m2ps3 = max(loose, 3 * float(miss_m @ miss_m) / span_s**3)
+            self.loose_m2ps3 = min(_LOOSE_M2PS3, 3 * _LOOSEST_M**2 / span_s**3)
+            miss_m = math.dist(origin_m, state.mean[POSITION])
+            if miss_m > _REFLECTED_M:
+                self.loose_m2ps3 = max(self.loose_m2ps3, 3 * miss_m**2 / span_s**3)
             state.covariance[:6, :6] += self.loose_m2ps3 * unit_noise
 
 

@@ -33,7 +33,7 @@ OUTPUT_ROWS = np.concatenate(
 )
 
 
-def motion(values: Floats, covariance: Floats, factors: Factors, has_frame: bool) -> Motion:
+def to_motion(values: Floats, covariance: Floats, factors: Factors, has_frame: bool) -> Motion:
     """From the values of OUTPUT_ROWS and their covariance."""
     position, velocity, movement, displacement, offset = (
         Vector(values[at : at + 3], covariance[at : at + 3, at : at + 3]) for at in range(0, 15, 3)

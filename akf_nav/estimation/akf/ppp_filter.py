@@ -16,7 +16,7 @@ from akf_nav.estimation.akf.code_correlation import CodeCorrelation
 from akf_nav.estimation.akf.error_states import ErrorStates
 from akf_nav.estimation.akf.motion_model import MotionModel
 from akf_nav.estimation.akf.observation_model import ObservationModel
-from akf_nav.estimation.akf.output_model import COLUMNS, OUTPUT_ROWS, motion
+from akf_nav.estimation.akf.output_model import COLUMNS, OUTPUT_ROWS, to_motion
 from akf_nav.estimation.akf.robust_update import RobustUpdate
 from akf_nav.estimation.akf.variance_factor import Factors, VarianceFactors
 from akf_nav.estimation.filter_interface import (
@@ -35,6 +35,8 @@ from akf_nav.gnss.arrays import Bools, Floats, Ints, median
 
 _CODE_CORRELATION_S = 20.0  # Of the quick multipath, and of the receiver's own smoothing.
 _LEAST_PRIOR_SHARE = 0.5  # B1 and B2 do not show multipath that is constant.
+_PHASE_NOISE_M = 0.01  # The most that it puts into a position.
+_REFLECTED_SHARE = 0.1  # Of the speed.
 _COPY_TO_ORIGIN = np.eye(layout.ORIGIN.stop)[np.r_[: layout.ORIGIN.start, layout.POSITION]]
 
 
@@ -63,7 +65,7 @@ class PppFilter:
         rows = ObservationModel(measured, blocks, len(self._state.mean))
         innovation = self._innovation(measured, rows)
         variance, correlation_m2 = _variances(
-            measured, rows, code_m2, np.where(new_signal, 0.0, correlated_share)
+            measured, rows, code_m2, np.where(new_signal, 0.0, correlated_share), self._reflected_m2ps2()
         )
 
         # Screen them for cycle slips and outliers.
@@ -76,7 +78,7 @@ class PppFilter:
         self._errors.ramp_detector.note(
             measured.observations.satellite, phase_w_test, measured.step_s
         )
-        self._constrain(measured)
+        denoising_m = self._constrain(measured)
         if not measured.step_s:
             self._state.transform(_COPY_TO_ORIGIN)
 
@@ -85,7 +87,7 @@ class PppFilter:
             residual[rows.code], variance[rows.code], phase_w_test, measured.step_s
         )
         results = _signal_results(rows, residual, faulty, new_arc, new_signal, code_m2)
-        return self._report(predicted_last_m, results)
+        return self._report(predicted_last_m, denoising_m, results)
 
     def anchor(self, anchor: AnchorMeasurement) -> Motion:
         self._anchors.update(anchor)
@@ -101,6 +103,16 @@ class PppFilter:
         satellites, b2_m2 = measured.observations.satellite, code_m2[:, 0] + code_m2[:, 1]
         return code_m2, self._code_correlation.correlated_share(satellites, measured.b2_m, b2_m2)
 
+    def _reflected_m2ps2(self) -> float:
+        """What to add to the Doppler variance of a signal without phase lock.
+
+        Where the code fits badly, such a signal is often a reflection. It then arrives from
+        another direction, so its Doppler errs in proportion to the antenna's speed.
+        """
+        velocity_mps = self._state.mean[layout.VELOCITY]
+        likelihood = min(max((self._factors.code - 2) / 2, 0.0), 1.0)
+        return likelihood * _REFLECTED_SHARE**2 * float(velocity_mps @ velocity_mps)
+
     def _predict(self, measured: Measurements, correlated_m2: Floats) -> tuple[Ints, Bools]:
         """Returns the satellites' blocks in the state, and which of their signals are new."""
         if not measured.step_s:
@@ -108,11 +120,19 @@ class PppFilter:
         self._motion_model.predict(measured.step_s, measured.origin_m)
         return self._errors.predict(measured, correlated_m2)
 
-    def _constrain(self, measured: Measurements) -> None:
+    def _constrain(self, measured: Measurements) -> Floats:
+        """Returns how far the motion model has smoothed the phase noise of the last position.
+
+        That is no revision of the track. Withheld as one, it would add up from epoch to epoch.
+        """
         self._fix_time_tag_offset()
+        mean = self._state.mean
+        way_m = mean[layout.LAST_POSITION] - mean[layout.ORIGIN]
         self._adaptive_q.constrain(
             measured.step_s, measured.los.enu_axes, self._motion_model.loose_m2ps3
         )
+        moved_m = mean[layout.LAST_POSITION] - mean[layout.ORIGIN] - way_m
+        return moved_m * (_PHASE_NOISE_M / max(math.hypot(*moved_m), _PHASE_NOISE_M))
 
     def _last_position_m(self) -> Floats:
         return self._state.mean[layout.LAST_POSITION] + self._state.mean[layout.FRAME_OFFSET]
@@ -120,15 +140,16 @@ class PppFilter:
     def _motion(self) -> Motion:
         values = OUTPUT_ROWS @ self._state.mean[:COLUMNS]
         covariance = OUTPUT_ROWS @ self._state.covariance[:COLUMNS, :COLUMNS] @ OUTPUT_ROWS.T
-        return motion(values, covariance, self._factors, self._anchors.has_frame)
+        return to_motion(values, covariance, self._factors, self._anchors.has_frame)
 
-    def _report(self, predicted_last_m: Floats, results: SignalResults) -> FilterOutput:
-        mean = self._state.mean
+    def _report(self, predicted_last_m: Floats, denoising_m: Floats, results: SignalResults) -> FilterOutput:
+        mean, motion = self._state.mean, self._motion()
+        movement = motion.movement._replace(m=motion.movement.m + denoising_m)
         return FilterOutput(
-            motion=self._motion(),
+            motion=motion._replace(movement=movement),
             clock_m=mean[layout.CLOCK] + mean[layout.DIVERGENCE],
             motion_noise=math.sqrt(self._adaptive_q.density_m2ps3[0]),
-            revision_m=self._last_position_m() - predicted_last_m,
+            revision_m=self._last_position_m() - predicted_last_m - denoising_m,
             signal_results=results,
         )
 
@@ -158,15 +179,16 @@ class PppFilter:
 
 
 def _variances(
-    measured: Measurements, rows: ObservationModel, code_m2: Floats, correlated_share: Floats
+    measured: Measurements, rows: ObservationModel, code_m2: Floats, correlated_share: Floats, reflected_m2ps2: float
 ) -> tuple[Floats, Floats]:
     """Each row's variance, and what its correlation with the last epoch adds."""
     prior = measured.prior
+    rate_m2ps2 = prior.rate_m2ps2 + reflected_m2ps2 * np.isnan(measured.phase_m)
     variance = np.concatenate(
         [
             code_m2[rows.code_cells],
             prior.phase_m2[rows.phase_cells],
-            prior.rate_m2ps2[rows.rate_cells],
+            rate_m2ps2[rows.rate_cells],
         ]
     )
     correlation_m2 = np.zeros(len(variance))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from akf_nav.estimation.akf.output_model import COLUMNS, OUTPUT_ROWS, motion
+from akf_nav.estimation.akf.output_model import COLUMNS, OUTPUT_ROWS, to_motion
 from akf_nav.estimation.akf.state_layout import FRAME_OFFSET
 from akf_nav.estimation.akf.variance_factor import MEMORY_S, Factors
 from akf_nav.estimation.filter_interface import Motion, Vector
@@ -37,7 +37,7 @@ class BackwardPass:
             values = values + _OFFSET_ROWS @ offset.m
             covariance = covariance + _OFFSET_ROWS @ offset.m2 @ _OFFSET_ROWS.T
             has_frame = True
-        smoothed = motion(values, covariance, self._factors, has_frame)
+        smoothed = to_motion(values, covariance, self._factors, has_frame)
         self.frame_offset = smoothed.frame_offset
 
         for undo in epoch.undo:
