@@ -62,7 +62,8 @@ class AdaptiveQ:
         keep = math.exp(-step_s / _LASTING_S)
         self._lasting_mps2 = keep * self._lasting_mps2 + (1 - keep) * acceleration_mps2
         unseen_s = max(_LASTING_S - step_s, 0.0)
-        return _FLOOR_M2PS3 + unseen_s * (_POOL_TWICE @ self._lasting_mps2**2)
+        least_m2ps3: Floats = _FLOOR_M2PS3 + unseen_s * (_POOL_TWICE @ self._lasting_mps2**2)
+        return least_m2ps3
 
 
 @lru_cache(maxsize=16)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from akf_nav.estimation.akf import state_layout as layout
+from akf_nav.estimation.akf.ephemeris_steps import WRONG_EPHEMERIS_M, EphemerisSteps
 from akf_nav.estimation.akf.observation_model import shell_design
 from akf_nav.estimation.akf.ramp_detector import RampDetector
 from akf_nav.estimation.akf.state_layout import AMBIGUITY, CODE_BIAS, IONOSPHERE, RANGE_ERROR, WIDTH
@@ -30,7 +31,6 @@ _HARDWARE_BIAS_S = 10_000.0  # Correlation times.
 _MULTIPATH_S = 400.0
 _MULTIPATH_SHARE = 0.6**2  # The slow multipath's variance, over the correlated code variance.
 _DECAY_EVERY_S = 0.9  # The decay is slow, and costs two passes over the covariance.
-_WRONG_EPHEMERIS_M = 15.0  # No two sound ephemerides differ by more.
 
 
 class ErrorStates:
@@ -41,6 +41,7 @@ class ErrorStates:
         self._decay_per_s = np.zeros((SATELLITE_SLOTS, WIDTH))
         self._undecayed_s = 0.0
         self.ramp_detector = RampDetector()
+        self.ephemeris_steps = EphemerisSteps(state)
         head = np.zeros((2, layout.HEAD))
         head[:, layout.WIND_UP] = _WIND_UP_CYCLES
         head[:, layout.DIVERGENCE] = _DIVERGENCE_M
@@ -68,11 +69,13 @@ class ErrorStates:
         state, observations = self._state, measured.observations
         new = state.admit(observations.satellite, measured.gps_s)
         blocks = state.blocks(observations.satellite)
+        self.ephemeris_steps.note_new(observations.satellite[new], measured.gps_s)
+        self.ephemeris_steps.note_steps(measured)
         variance = self._set_processes(measured, correlated_m2)
         self._propagate(measured.step_s)
         if (step_m := measured.source_step_m) is not None:
             # A new ephemeris moves the modelled range only, so the range error takes up the step.
-            new |= ~(abs(step_m) < _WRONG_EPHEMERIS_M)
+            new |= ~(abs(step_m) < WRONG_EPHEMERIS_M)
             state.mean[blocks + RANGE_ERROR] -= np.where(new, 0.0, step_m)
 
         known = np.where(new[:, None], NO_SIGNAL, self._signal[observations.satellite])
@@ -96,7 +99,8 @@ class ErrorStates:
         satellites = measured.observations.satellite
         both = np.zeros((2, len(satellites), WIDTH))
         variance, density = both
-        both[:, :, RANGE_ERROR] = measured.observations.range_error.T
+        factor = self.ephemeris_steps.variance_factor[satellites]
+        both[:, :, RANGE_ERROR] = factor * measured.observations.range_error.T
         ionosphere = self._activity(measured) * measured.ionosphere_slant**2
         variance[:, IONOSPHERE] = _IONOSPHERE_M[0] ** 2 * ionosphere
         variance[:, IONOSPHERE] += measured.observations.unknown_delay_m2

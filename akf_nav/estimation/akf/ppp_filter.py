@@ -17,6 +17,7 @@ from akf_nav.estimation.akf.error_states import ErrorStates
 from akf_nav.estimation.akf.motion_model import MotionModel
 from akf_nav.estimation.akf.observation_model import ObservationModel
 from akf_nav.estimation.akf.output_model import COLUMNS, OUTPUT_ROWS, to_motion
+from akf_nav.estimation.akf.reflected_doppler import ReflectedDoppler
 from akf_nav.estimation.akf.robust_update import RobustUpdate
 from akf_nav.estimation.akf.variance_factor import Factors, VarianceFactors
 from akf_nav.estimation.filter_interface import (
@@ -36,7 +37,6 @@ from akf_nav.gnss.arrays import Bools, Floats, Ints, median
 _CODE_CORRELATION_S = 20.0  # Of the quick multipath, and of the receiver's own smoothing.
 _LEAST_PRIOR_SHARE = 0.5  # B1 and B2 do not show multipath that is constant.
 _PHASE_NOISE_M = 0.01  # The most that it puts into a position.
-_REFLECTED_SHARE = 0.1  # Of the speed.
 _COPY_TO_ORIGIN = np.eye(layout.ORIGIN.stop)[np.r_[: layout.ORIGIN.start, layout.POSITION]]
 
 
@@ -52,6 +52,7 @@ class PppFilter:
         self._code_correlation = CodeCorrelation()
         self._anchors = AnchorStates(self._state, frame_offset)
         self._factors = Factors()
+        self._reflections = ReflectedDoppler()
 
     def expected_position_m(self, step_s: float) -> Floats:
         return self._state.mean[layout.POSITION] + step_s * self._state.mean[layout.VELOCITY]
@@ -60,12 +61,18 @@ class PppFilter:
         code_m2, correlated_share = self._code_noise(measured)
         blocks, new_signal = self._predict(measured, correlated_share * code_m2)
         predicted_last_m = self._last_position_m()
+        self._errors.ephemeris_steps.apply_new_priors(measured)
 
         # Form the rows.
         rows = ObservationModel(measured, blocks, len(self._state.mean))
         innovation = self._innovation(measured, rows)
+        reflected_m2ps2 = self._reflections.extra_m2ps2(self._state.mean[layout.VELOCITY])
         variance, correlation_m2 = _variances(
-            measured, rows, code_m2, np.where(new_signal, 0.0, correlated_share), self._reflected_m2ps2()
+            measured,
+            rows,
+            code_m2,
+            np.where(new_signal, 0.0, correlated_share),
+            reflected_m2ps2,
         )
 
         # Screen them for cycle slips and outliers.
@@ -78,6 +85,7 @@ class PppFilter:
         self._errors.ramp_detector.note(
             measured.observations.satellite, phase_w_test, measured.step_s
         )
+        self._reflections.note(residual[rows.rate], measured.step_s)
         denoising_m = self._constrain(measured)
         if not measured.step_s:
             self._state.transform(_COPY_TO_ORIGIN)
@@ -102,16 +110,6 @@ class PppFilter:
         code_m2 = np.maximum(measured.code_m2, _LEAST_PRIOR_SHARE * measured.prior.code_m2)
         satellites, b2_m2 = measured.observations.satellite, code_m2[:, 0] + code_m2[:, 1]
         return code_m2, self._code_correlation.correlated_share(satellites, measured.b2_m, b2_m2)
-
-    def _reflected_m2ps2(self) -> float:
-        """What to add to the Doppler variance of a signal without phase lock.
-
-        Where the code fits badly, such a signal is often a reflection. It then arrives from
-        another direction, so its Doppler errs in proportion to the antenna's speed.
-        """
-        velocity_mps = self._state.mean[layout.VELOCITY]
-        likelihood = min(max((self._factors.code - 2) / 2, 0.0), 1.0)
-        return likelihood * _REFLECTED_SHARE**2 * float(velocity_mps @ velocity_mps)
 
     def _predict(self, measured: Measurements, correlated_m2: Floats) -> tuple[Ints, Bools]:
         """Returns the satellites' blocks in the state, and which of their signals are new."""
@@ -142,7 +140,9 @@ class PppFilter:
         covariance = OUTPUT_ROWS @ self._state.covariance[:COLUMNS, :COLUMNS] @ OUTPUT_ROWS.T
         return to_motion(values, covariance, self._factors, self._anchors.has_frame)
 
-    def _report(self, predicted_last_m: Floats, denoising_m: Floats, results: SignalResults) -> FilterOutput:
+    def _report(
+        self, predicted_last_m: Floats, denoising_m: Floats, results: SignalResults
+    ) -> FilterOutput:
         mean, motion = self._state.mean, self._motion()
         movement = motion.movement._replace(m=motion.movement.m + denoising_m)
         return FilterOutput(
@@ -179,7 +179,11 @@ class PppFilter:
 
 
 def _variances(
-    measured: Measurements, rows: ObservationModel, code_m2: Floats, correlated_share: Floats, reflected_m2ps2: float
+    measured: Measurements,
+    rows: ObservationModel,
+    code_m2: Floats,
+    correlated_share: Floats,
+    reflected_m2ps2: float,
 ) -> tuple[Floats, Floats]:
     """Each row's variance, and what its correlation with the last epoch adds."""
     prior = measured.prior

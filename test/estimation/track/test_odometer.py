@@ -10,7 +10,7 @@ from estimation.scenes import each_epoch, in_tunnel, largest_step_m, simulate
 from akf_nav import Anchor, Epoch, Navigator, Settings, Status
 from akf_nav.api import navigate
 from akf_nav.gnss.time import WEEK_S, GpsTime
-from akf_nav.simulation.trajectories import demo_drive, straight_run
+from akf_nav.simulation.trajectories import demo_drive, long_drive, straight_run
 
 
 def lapping(elapsed_s):
@@ -136,3 +136,14 @@ def test_a_leap_of_every_range_is_not_taken_for_movement():
         np.linalg.norm(solutions[-1].estimate.ecef_m - here.truth(solutions[-1].time).ecef_m) > 490
     )
     assert largest_step_m(drift(here, solutions)[0]) < 1
+
+
+def test_gentle_bends_at_a_high_rate_drag_neither_it_nor_the_fix():
+    receiver, items = simulate(
+        40, trajectory=lambda t: long_drive(t + 90), rate_hz=20, satellites=14
+    )
+    solutions = list(navigate(items))
+    assert abs(drift(receiver, solutions)[0][:, :2]).max() < 0.04
+    epochs = [item for item in items if isinstance(item, Epoch)]
+    slow = list(navigate([*(it for it in items if not isinstance(it, Epoch)), *epochs[19::20]]))
+    assert np.linalg.norm(solutions[-1].estimate.ecef_m - slow[-1].estimate.ecef_m) < 0.25
