@@ -53,7 +53,7 @@
     imu0_relative: false
     imu0_queue_size: 10
 
-    # robot_localization's usual values. Unset, version 3.6.0 uses zeros and soon ignores its inputs.
+    # robot_localization's usual values. Unset, 3.6.0 uses zeros and soon ignores its inputs.
     # Humble takes only the whole matrix, not its diagonal. The order is that of the masks.
     process_noise_covariance: [
       0.05, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0,

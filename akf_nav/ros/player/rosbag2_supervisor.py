@@ -10,6 +10,8 @@ import tempfile
 from pathlib import Path
 
 from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.qos import qos_profile_sensor_data
+from rosgraph_msgs.msg import Clock
 
 from akf_nav.errors import InputError
 from akf_nav.ros.executable import Executable
@@ -18,7 +20,8 @@ from akf_nav.ros.player.delivery import Delivery
 from akf_nav.ros.player.rosbag2_play import Rosbag2Play
 from akf_nav.ros.shutdown import child_process
 
-_MATCHING_S = 1.0  # The player's publishers match a little after this node has seen both ends.
+_MATCHING_S = 1.0  # The player's other topics match the node's a little after /clock has.
+_CLOCK_TIMEOUT_S = 20.0  # In case some version of the player publishes no /clock while paused.
 
 
 class Rosbag2Supervisor(Executable):
@@ -32,8 +35,11 @@ class Rosbag2Supervisor(Executable):
         self._play = Rosbag2Play(args.input, args.namespace)
         self._play.check_playable(os.environ.get("ROS_DISTRO"), is_installed)
         self._delivery = Delivery(self._play.counts)
+        self._player_clock: Clock | None = None
+        self._node_has_clock = False
         self._status_name = f"{self.get_namespace()}/akf_nav: navigation".lstrip("/")
         self.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 100)
+        self.create_subscription(Clock, "/clock", self._on_clock, qos_profile_sensor_data)
 
     def run(self) -> None:
         with tempfile.TemporaryDirectory(prefix="akf_nav-") as scratch:
@@ -60,13 +66,21 @@ class Rosbag2Supervisor(Executable):
 
         self.get_logger().info("Waiting for akf_nav_node and ros2 bag play")
         self.spin_until(lambda: is_ready() or player.poll() is not None)
+        # That this node sees both does not mean that they have discovered each other. The node
+        # stamping its diagnostics with the player's paused time does.
+        self.spin_until(lambda: self._node_has_clock or player.poll() is not None, _CLOCK_TIMEOUT_S)
         self.sleep(_MATCHING_S)
         self.get_logger().info(f"Playing {self._args.input}")
         while player.poll() is None:  # A request is lost if it overtakes the service's matching.
             if self.spin_until(resume.call_async(Resume.Request()).done, _MATCHING_S):
                 break
 
+    def _on_clock(self, clock: Clock) -> None:
+        self._player_clock = clock
+
     def _on_diagnostics(self, array: DiagnosticArray) -> None:
         for status in array.status:
             if status.name == self._status_name:
+                if self._player_clock and array.header.stamp == self._player_clock.clock:
+                    self._node_has_clock = True
                 self._delivery.note_report({item.key: item.value for item in status.values})

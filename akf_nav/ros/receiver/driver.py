@@ -24,6 +24,7 @@ _ANSWER_S = 1.2  # A receiver answers, and sends something of its own, within a 
 _SILENCE_S = 5.0  # Plus the time between two epochs.
 _RETRY_S = 0.5
 _SUBSCRIBER_TIMEOUT_S = 30.0
+_MATCHING_S = 1.0  # A subscriber finds the publisher a little after the publisher has found it.
 _POLL_S = 0.05
 
 
@@ -65,6 +66,8 @@ class Receiver(Executable):
 
         if not self.spin_until(are_subscribed, _SUBSCRIBER_TIMEOUT_S):
             self.warn(f"Starting with fewer than {wanted} subscribers: check the topics' names")
+        elif wanted:
+            self.sleep(_MATCHING_S)
 
     def _serve(self, connection: SerialPort) -> None:
         """Returns once RAWX has stopped, since a receiver that restarts loses its configuration."""
