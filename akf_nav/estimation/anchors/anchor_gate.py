@@ -16,6 +16,7 @@ from akf_nav.gnss.geodesy import Geodetic, is_place
 _FARTHEST_FRAME_M = 20.0  # A base that surveyed itself badly is no further off.
 _AGREES = 16.3  # Chi-square with three degrees of freedom: p = 0.001.
 _FITS_PRIOR = 7.8  # p = 0.05.
+_IN_DOUBT = 4.0**2  # A prior that is too wide costs little, and one too narrow bends the track.
 _NEW_FRAME_S = 10.0
 _LONGEST_PAUSE_S = 60.0  # Refused anchors further apart do not confirm each other.
 _DRIFT_M2PS = 0.005**2  # Of the track, between two refused anchors.
@@ -71,7 +72,10 @@ class AnchorGate:
     ) -> Judgement:
         distance_m = math.hypot(*misclosure_m)
         if _chi_square(misclosure_m, combined_m2 + self._frame_m2 * _IDENTITY) <= _FITS_PRIOR:
-            return Judgement(AnchorVerdict(True, distance_m, _accepted(distance_m)), self._frame_m2)
+            # While our own position is rough, it can hide an offset that the prior does not allow.
+            is_large = distance_m**2 > _FITS_PRIOR * self._frame_m2
+            widening_m2 = self._frame_m2 * (_IN_DOUBT if is_large else 1.0)
+            return Judgement(AnchorVerdict(True, distance_m, _accepted(distance_m)), widening_m2)
         if distance_m > _FARTHEST_FRAME_M:
             return _refusal(anchor, misclosure_m, motion, "check its source")
         message = (
