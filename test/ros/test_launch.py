@@ -162,7 +162,7 @@ def test_both_players_repeat_a_live_run_with_an_anchor(ros, northward):
 
     device, bag, live, file = (ros.folder / it for it in ("ttyFake", "bag", "live.csv", "own.yaml"))
     receiver = replace(northward, trajectory=standing_still)
-    stream = [encode(message) for message in receiver.messages(30)]
+    before, whole = (b"".join(map(encode, receiver.messages(span_s))) for span_s in (20, 25))
     own = {"home": list(receiver.origin), "output": str(live)}
     file.write_text(yaml.safe_dump({"/**/akf_nav": {"ros__parameters": own}}))
     arguments = {"device": device, "record": bag, "params_file": file, "ephemeris_cache": "none"}
@@ -170,16 +170,16 @@ def test_both_players_repeat_a_live_run_with_an_anchor(ros, northward):
         FakeReceiver(device) as fake,
         launched(ros, "receiver", namespace="a", **arguments) as launch,
     ):
-        fake.to_send.append(b"".join(stream[:-60]))
-        ros.wait_for_log("Fix, from")
+        fake.to_send.append(before)
+        ros.wait(lambda: live.exists() and live.read_text().count("\n") == 21)
         assert ros.call(Trigger, "a/akf_nav/at_home").success
-        fake.to_send.append(b"".join(stream[-60:]))
-        ros.wait(lambda: live.read_text().count("\n") == 31)
+        fake.to_send.append(whole.removeprefix(before))
+        ros.wait(lambda: live.read_text().count("\n") == 26)
         assert ros.interrupt(launch) == 0
     assert list(csv.DictReader(live.read_text().splitlines()))[-1]["anchor_age_s"]
     for player in "builtin", "rosbag2":
         output = ros.folder / f"{player}.csv"
-        with launched(ros, "replay", bag=bag, player=player, output=output) as launch:
+        with launched(ros, "replay", bag=bag, player=player, rate=5, output=output) as launch:
             assert ros.exit_status(launch) == 0
         assert output.read_text() == live.read_text()
 
