@@ -1,4 +1,4 @@
-# For `ros2 bag record --qos-profile-overrides-path`. See docs/bags.md.
+# For `ros2 bag record --qos-profile-overrides-path`. See docs/replay.md.
 # SFRBX comes in bursts of fifty and more, and the recorder's own queue of 10 loses part of each.
 # Each name must be the topic's full name: put your namespace in front.
 /rxmraw: {history: keep_last, depth: 5000, reliability: reliable}

@@ -55,7 +55,7 @@ def test_the_regression_example_passes_and_then_catches_a_change(project):
         command = [sys.executable, "-m", "pytest"]
         return subprocess.run(command, env=environment, capture_output=True, text=True).stdout
 
-    (example,) = examples("regression.md")
+    (example,) = examples("cli.md")
     Path("test_navigation.py").write_text(example)
     commands.akf_nav("solve", "drive", "--config", "robot.yaml", "-o", "accepted.csv")
     assert " 2 passed in" in run_pytest()

@@ -56,7 +56,7 @@ def differences(run: Track, reference: Track, skip_s: float = 0.0) -> Difference
 
 
 def figures(parts: Sequence[Differences]) -> dict[str, float]:
-    """Pooled over the parts, as docs/regression.md defines them. NaN where there is no data."""
+    """Pooled over the parts, as docs/cli.md defines them. NaN where there is no data."""
     error_m = np.concatenate([part.error_enu_m for part in parts])
     ee, en, nn = np.concatenate([part.covariance_m2 for part in parts]).T
     east_m, north_m, up_m = error_m.T

@@ -38,7 +38,7 @@ _FLOORS = ("availability", "inside95", "odom_inside95")  # The other limits are 
 
 @dataclass(frozen=True)
 class Case:
-    """docs/regression.md explains the members up to `coarse_counts`."""
+    """docs/architecture.md explains the members up to `coarse_counts`."""
 
     name: str
     folder: Path

@@ -1,4 +1,4 @@
-# The accuracy cases. docs/regression.md explains the keys, and docs/accuracy.md the figures.
+# The accuracy cases. docs/architecture.md explains the keys, and docs/accuracy.md the figures.
 # Paths are within the data folder; ../recordings.yaml says where each file comes from.
 # A case has the keys of its recording, and may override them.
 
