@@ -5,14 +5,15 @@ It holds everything that a restart discards: the Navigator restarts by making a 
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from akf_nav.estimation.akf.ppp_filter import PppFilter
 from akf_nav.estimation.anchors.anchoring import Anchoring
+from akf_nav.estimation.covariances import is_positive_definite
 from akf_nav.estimation.filter_interface import Filter, FilterOutput, Motion
-from akf_nav.estimation.kalman import whitener
 from akf_nav.estimation.measurements.code_disagreement import disagreement_enu_m2
 from akf_nav.estimation.measurements.linearisation import Linearisation
 from akf_nav.estimation.measurements.observations import Observations
@@ -86,21 +87,21 @@ class EpochProcessor:
         if isinstance(self.filter, PppFilter):
             motion = self._anchoring.apply(time.gps_s, output, self.filter)
         covariances = motion.covariances_enu(enu_axes)
-        whitened = whitener(covariances[0]) @ whitener(covariances[1]) @ motion.position_m
-        if not np.isfinite(whitened).all():
-            raise np.linalg.LinAlgError("the state is not finite")
+        is_finite = math.isfinite(sum(motion.position_m.tolist()))
+        if not (is_finite and all(map(is_positive_definite, covariances))):
+            raise np.linalg.LinAlgError("the state is not sound")
         withheld_m = np.zeros(3)
         # An anchored track is revised by millimetres, and withholding those only adds error.
         if self.gate.is_tracking and not self._anchoring.is_anchored:
-            withheld_m = self._withheld_enu_m + enu_axes @ output.revision_m
+            withheld_m = self._withheld_enu_m + enu_axes.dot(output.revision_m)
             withheld_m = ease(withheld_m, covariances[0], step_s)
         self._withheld_enu_m = withheld_m
-        ecef_m = self.published_m = motion.position_m - withheld_m @ enu_axes
+        ecef_m = self.published_m = motion.position_m - withheld_m.dot(enu_axes)
         return Estimate(
             ecef_m=ecef_m,
             geodetic=Geodetic.from_ecef(ecef_m),
-            velocity_enu_mps=enu_axes @ motion.velocity_mps,
-            covariance_enu_m2=covariances[0] + withheld_m[:, None] * withheld_m,
+            velocity_enu_mps=enu_axes.dot(motion.velocity_mps),
+            covariance_enu_m2=covariances[0] + withheld_m[:, None].dot(withheld_m[None]),
             velocity_covariance_enu_m2ps2=covariances[1],
             clock_offset_s=float(output.clock_m) / LIGHT_MPS,
         )

@@ -6,10 +6,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from akf_nav.estimation.covariances import rotated
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.gnss.arrays import Bools, Floats
-
-_COVARIANCE_FLOOR = 1e-6 * np.eye(3)  # (1 mm)² and (1 mm/s)²
 
 
 class Vector(NamedTuple):
@@ -48,11 +47,9 @@ class Motion(NamedTuple):
     displacement: Vector  # Since the first epoch, or since `mark_origin`.
     frame_offset: Vector | None = None  # None until the first anchor.
 
-    def covariances_enu(self, enu_axes: Floats) -> Floats:
+    def covariances_enu(self, enu_axes: Floats) -> tuple[Floats, Floats]:
         """Of the position and of the velocity: symmetric, and with a floor."""
-        rotated = enu_axes @ np.array([self.position_m2, self.velocity_m2ps2]) @ enu_axes.T
-        covariances: Floats = (rotated + rotated.transpose(0, 2, 1)) / 2 + _COVARIANCE_FLOOR
-        return covariances
+        return rotated(self.position_m2, enu_axes), rotated(self.velocity_m2ps2, enu_axes)
 
 
 class FilterOutput(NamedTuple):

@@ -13,6 +13,7 @@ from akf_nav.gnss.signals import SATELLITE_SLOTS
 
 UNKNOWN_M2 = 100.0**2  # A diffuse prior that still leaves millimetres within double precision.
 _FEW_ROWS = 24
+_SMALL_TRIANGLE = 32
 _RETIRE_AFTER_S = 100.0  # A satellite keeps its states through a short obstruction.
 
 # Once glibc has freed a block this large, it keeps a step's temporaries for the next step, rather
@@ -25,12 +26,23 @@ def whitener(covariance: Floats) -> Floats:
     factor, failed = lapack.dpotrf(covariance.T, lower=True)
     if failed:
         raise np.linalg.LinAlgError("the innovation covariance is not positive definite")
-    inverse: Floats = lapack.dtrtri(factor, lower=True, overwrite_c=True)[0]
-    return inverse
+    return _inverse_triangle(factor)
+
+
+def _inverse_triangle(lower: Floats) -> Floats:
+    """In place, and by halves, which is twice as fast as LAPACK's own way at a hundred rows."""
+    if len(lower) <= _SMALL_TRIANGLE:
+        inverse: Floats = lapack.dtrtri(lower, lower=True, overwrite_c=True)[0]
+        return inverse
+    half = len(lower) // 2
+    first = lower[:half, :half] = _inverse_triangle(lower[:half, :half])
+    second = lower[half:, half:] = _inverse_triangle(lower[half:, half:])
+    lower[half:, :half] = second.dot(-lower[half:, :half]).dot(first)
+    return lower
 
 
 def add_to_diagonal(matrix: Floats, values: Floats | float) -> Floats:
-    matrix.flat[:: len(matrix) + 1] += values
+    matrix.flat[:: len(matrix) + 1] = matrix.diagonal() + values
     return matrix
 
 
@@ -72,13 +84,13 @@ class State:
         self._first[self.satellites[~kept]] = -1
         self._last_tracked_s[satellites] = gps_s
         new = self._first[satellites] < 0
-        if new.any() or not kept.all():
+        if np.count_nonzero(new) or np.count_nonzero(kept) < len(kept):
             staying = np.concatenate([np.ones(self._head, bool), np.repeat(kept, self._width)])
             self.satellites = np.concatenate([self.satellites[kept], satellites[new]])
             size, old = self._head + self._width * len(self.satellites), int(staying.sum())
             mean, covariance = np.zeros(size), np.zeros((size, size))
             mean[:old] = self.mean[staying]
-            covariance[:old, :old] = self.covariance[staying][:, staying]
+            covariance[:old, :old] = self.covariance.compress(staying, 0).compress(staying, 1)
             self.mean, self.covariance = mean, covariance
             self._first[self.satellites] = np.arange(self._head, size, self._width)
             if self.listener:
@@ -97,9 +109,9 @@ class State:
     def transform(self, transition: Floats) -> None:
         """(18b) and the first term of (19b), where only the leading elements move."""
         moving = slice(len(transition))
-        self.mean[moving] = transition @ self.mean[moving]
-        self.covariance[moving] = transition @ self.covariance[moving]
-        self.covariance[:, moving] = self.covariance[:, moving] @ transition.T
+        self.mean[moving] = transition.dot(self.mean[moving])
+        self.covariance[moving] = transition.dot(self.covariance[moving])
+        self.covariance[:, moving] = self.covariance[:, moving].dot(transition.T)
         if self.listener:
             self.listener.transformed(transition)
 
@@ -122,13 +134,13 @@ class State:
         gain_root: Floats = blas.dtrmm(
             1.0, whiten, hp.T, side=1, lower=True, trans_a=True, overwrite_b=True
         )
-        whitened = whiten @ innovation
+        whitened = whiten.dot(innovation)
         if self.listener:
             self.listener.corrected(whiten @ design(), gain_root, whitened)
-        step = gain_root @ whitened
+        step: Floats = gain_root.dot(whitened)
         self.mean += step
         if len(innovation) > _FEW_ROWS:
-            self.covariance -= gain_root @ gain_root.T
+            self.covariance -= gain_root.dot(gain_root.T)
         else:  # Twice the arithmetic, but in place: with few rows, memory traffic dominates.
             blas.dgemm(
                 -1.0, gain_root, gain_root, 1.0, self.covariance.T, trans_b=True, overwrite_c=True
@@ -138,6 +150,6 @@ class State:
     def update(self, design: Floats, innovation: Floats, variance: Floats) -> Floats:
         """`design` may leave out trailing columns of zeros."""
         used = design.shape[1]
-        hp = design @ self.covariance[:used]
-        whiten = whitener(add_to_diagonal(hp[:, :used] @ design.T, variance))
+        hp = design.dot(self.covariance[:used])
+        whiten = whitener(add_to_diagonal(hp[:, :used].dot(design.T), variance))
         return self.correct(hp, whiten, innovation, lambda: design @ np.eye(used, len(self.mean)))

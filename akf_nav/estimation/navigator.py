@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,17 +17,18 @@ from akf_nav.estimation.filter_interface import Filter
 from akf_nav.estimation.measurements.carrier_check import CarrierCheck
 from akf_nav.estimation.measurements.duplicate_signals import DuplicateSignals
 from akf_nav.estimation.measurements.linearisation import Linearisation, linearise
-from akf_nav.estimation.measurements.observations import Observations, tabulate
+from akf_nav.estimation.measurements.observations import Observations, Tabulator
 from akf_nav.estimation.measurements.receiver_biases import ReceiverBiases
 from akf_nav.estimation.measurements.satellite_selection import SatelliteSelector
 from akf_nav.estimation.measurements.signal_in_space import range_error_model
-from akf_nav.estimation.measurements.signal_selection import SignalSelector
+from akf_nav.estimation.measurements.signal_selection import Candidates, SignalSelector
 from akf_nav.estimation.measurements.single_point import FEWEST_SATELLITES
 from akf_nav.estimation.presets import make_filter
+from akf_nav.estimation.reuse import REFRESH_S
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import AnchorVerdict, Reason, Solution, Status
 from akf_nav.estimation.track.odometer import Odometer
-from akf_nav.gnss.arrays import Floats
+from akf_nav.gnss.arrays import Bools, Floats
 from akf_nav.gnss.ephemeris import BroadcastData
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.orbits import Orbits
@@ -42,6 +44,13 @@ _LAST_WEEK = 10_000
 Input = Epoch | NavigationData | Anchor | Home
 
 
+class _Selection(NamedTuple):
+    time: GpsTime
+    orbits_revision: int
+    tracked: Candidates
+    used: Candidates
+
+
 class Navigator:
     def __init__(self, settings: Settings | None = None) -> None:
         self._settings = settings or Settings()
@@ -50,6 +59,8 @@ class Navigator:
         self._receiver_biases = ReceiverBiases()
         self._signal_selector = SignalSelector(self._settings)
         self._satellite_selector = SatelliteSelector(self._settings.max_satellites)
+        self._selection: _Selection | None = None
+        self._tabulator = Tabulator(self._orbits)
         self._processor: EpochProcessor | None = None
         self._anchoring = Anchoring(self._settings)
         self._odometer: Odometer | None = None
@@ -124,11 +135,42 @@ class Navigator:
         """The signals and satellites to use, with their geometry; or why there are too few."""
         time, orbits = epoch.time, self._orbits
         epoch = self._carrier_check.corrected(self._duplicates.resolved(epoch))
-        tracked = self._signal_selector.choose(epoch, orbits.unhealthy)
+        tracked = self._signal_selector.choose(epoch, orbits)
         if len(tracked.satellite) < FEWEST_SATELLITES:
             return Reason.FEW_SIGNALS
-        known = tracked.only(orbits.prepare(time, tracked.satellite))
-        known = known.healthy(epoch, orbits.unhealthy)
+        has_orbit = orbits.prepare(time, tracked.satellite)
+        return self._select_as_before(epoch, tracked) or self._select_anew(
+            epoch, tracked, has_orbit
+        )
+
+    def _select_as_before(
+        self, epoch: Epoch, tracked: Candidates
+    ) -> tuple[Observations, Linearisation] | None:
+        """Satellites rise and set slowly, so a selection stands for a moment if all else does."""
+        time, last = epoch.time, self._selection
+        if not (
+            last
+            and self._processor
+            and last.tracked is tracked
+            and last.orbits_revision == self._orbits.revision
+            and time.since(last.time) < REFRESH_S
+            and self._receiver_biases.is_settled
+            and not self._carrier_check.needs_restart
+        ):
+            return None
+        epoch = self._receiver_biases.corrected(epoch)
+        code_m = last.used.any_code_m(epoch)
+        states = self._orbits.at_transmission(time, last.used.satellite, code_m)
+        linearisation = Linearisation.at(self._processor.expected_position_m(time), states, code_m)
+        if linearisation.fits_the_code and np.count_nonzero(linearisation.plausible) == len(code_m):
+            return self._tabulator.tabulate(epoch, last.used), linearisation
+        return None
+
+    def _select_anew(
+        self, epoch: Epoch, tracked: Candidates, has_orbit: Bools
+    ) -> tuple[Observations, Linearisation] | Reason:
+        time, orbits, self._selection = epoch.time, self._orbits, None
+        known = tracked.only(has_orbit).healthy(epoch, orbits.unhealthy)
         self._most_lack_ephemerides = 2 * len(known.satellite) < len(tracked.satellite)
         if len(known.satellite) < FEWEST_SATELLITES:
             return Reason.FEW_EPHEMERIDES
@@ -157,7 +199,10 @@ class Navigator:
         )
         if len(rows) < FEWEST_SATELLITES:
             return Reason.FEW_EPHEMERIDES if self._most_lack_ephemerides else Reason.FEW_SIGNALS
-        return tabulate(epoch, known.only(rows), orbits), linearisation.only(rows)
+        used = known.only(rows)
+        if np.count_nonzero(linearisation.plausible) == len(satellites):
+            self._selection = _Selection(time, orbits.revision, tracked, used)
+        return self._tabulator.tabulate(epoch, used), linearisation.only(rows)
 
     def _estimate(
         self, time: GpsTime, observations: Observations, linearisation: Linearisation, leap_s: int

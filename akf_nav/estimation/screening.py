@@ -23,12 +23,13 @@ def screen(whiten: Floats, innovation: Floats, correlation_m2: Floats, limit: Fl
     """
     flagged = np.zeros(len(innovation), bool)
     excess = np.zeros(len(innovation))
-    weighted = (whiten @ innovation) @ whiten  # S⁻¹ v
+    weighted = whiten.dot(innovation).dot(whiten)  # S⁻¹ v
     precision = np.einsum("ij,ij->j", whiten, whiten)  # The diagonal of S⁻¹.
     inverse = None
     while True:
         room = np.maximum(precision - correlation_m2 * precision**2, 1e-12)
-        score = np.where(flagged, 0.0, weighted**2 / (room * limit**2))
+        score = np.square(weighted / limit) / room
+        score[flagged] = 0.0
         worst = int(score.argmax())
         if not score[worst] > 1:
             return Outliers(flagged, excess)

@@ -1,4 +1,4 @@
-"""Short names for the array types in signatures, and a fast median."""
+"""Short names for the array types in signatures, and fast forms of two reductions."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -11,10 +11,18 @@ if TYPE_CHECKING:
 else:  # numpy 1.21 cannot subscript ndarray.
     Floats = Ints = Bools = np.ndarray
 
+_ONES = np.ones(3)
+
 
 def median(values: Floats) -> float:
     """Of those that are not NaN; 0 if none. Twenty times as fast as np.nanmedian here."""
     ordered = values.flatten()
     ordered.sort()
     count = int(ordered.searchsorted(np.nan))
-    return float(ordered[(count - 1) // 2] + ordered[count // 2]) / 2 if count else 0.0
+    return float(ordered.item((count - 1) // 2) + ordered.item(count // 2)) / 2 if count else 0.0
+
+
+def row_dots(first: Floats, second: Floats) -> Floats:
+    """The scalar product of each pair of rows, of three elements each."""
+    products: Floats = (first * second).dot(_ONES)
+    return products

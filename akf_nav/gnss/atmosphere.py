@@ -41,7 +41,7 @@ def _continued_fraction(sine: Floats, a: float, b: float, c: float) -> Floats:
 
 
 def ionosphere_mapping(sin_elevation: Floats) -> Floats:
-    slant: Floats = (1 - _SHELL_RATIO**2 * (1 - sin_elevation**2)) ** -0.5
+    slant: Floats = (1 / _SHELL_RATIO) / np.sqrt(_SHELL_RATIO**-2 - 1 + sin_elevation**2)
     return slant
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from akf_nav.gnss.arrays import Floats
+from akf_nav.gnss.arrays import Floats, row_dots
 from akf_nav.gnss.atmosphere import troposphere_mapping, zenith_delays_m
 from akf_nav.gnss.constants import EARTH_RATE_RADPS, LIGHT_MPS
 from akf_nav.gnss.geodesy import Geodetic
@@ -40,8 +40,8 @@ class LineOfSight(NamedTuple):
 def vacuum_ranges(states: SatelliteStates, receiver_m: Floats) -> tuple[Floats, Floats]:
     """Range, with the Earth's rotation and the satellite clock, and the unit vectors."""
     line_m = states.position_m - receiver_m
-    distance_m = np.sqrt(np.einsum("ij,ij->i", line_m, line_m))
-    range_m = distance_m + states.position_m @ _sagnac(receiver_m) - states.clock_m
+    distance_m = np.sqrt(row_dots(line_m, line_m))
+    range_m = distance_m + states.position_m.dot(_sagnac(receiver_m)) - states.clock_m
     return range_m, line_m / distance_m[:, None]
 
 
@@ -49,17 +49,17 @@ def line_of_sight(states: SatelliteStates, receiver_m: Floats) -> LineOfSight:
     place = Geodetic.from_ecef(receiver_m)
     axes = place.enu_axes()
     range_m, direction = vacuum_ranges(states, receiver_m)
-    direction_enu = direction @ axes.T
+    direction_enu = direction.dot(axes.T)
     sine = np.minimum(np.maximum(direction_enu[:, 2], _LOWEST_SINE), 1.0)
     dry_m, wet_m = zenith_delays_m(place)
     dry_mapping, wet_mapping = troposphere_mapping(sine)
     troposphere_m = dry_m * dry_mapping + wet_m * wet_mapping
     delay_m = troposphere_m - _SHAPIRO_M * sine
-    gradient = troposphere_m[:, None] * (axes[2] / -_SCALE_HEIGHT_M) - direction
+    gradient = troposphere_m[:, None].dot(axes[2:] / -_SCALE_HEIGHT_M) - direction
 
-    receding_mps = np.einsum("ij,ij->i", direction, states.velocity_mps)
+    receding_mps = row_dots(direction, states.velocity_mps)
     rate_mps = receding_mps * (1 - receding_mps / LIGHT_MPS)  # The light time changes too.
-    rate_mps += states.velocity_mps @ _sagnac(receiver_m) - states.drift_mps
+    rate_mps += states.velocity_mps.dot(_sagnac(receiver_m)) - states.drift_mps
     return LineOfSight(
         place, axes, direction, direction_enu, gradient, range_m + delay_m, rate_mps, sine,
         wet_mapping,

@@ -55,6 +55,7 @@ class Orbits:
         self.group_delay_m = np.zeros((SATELLITE_SLOTS, len(SIGNALS)))
         self.delay_source = np.full((SATELLITE_SLOTS, len(SIGNALS)), int(DelaySource.NONE))
         self.unhealthy = np.zeros((SATELLITE_SLOTS, len(SIGNALS)), bool)
+        self.revision = 0  # Counts the epochs at which any of the above may have changed.
         self.products = PreciseProducts()
         self._usable = np.zeros(SATELLITE_SLOTS, bool)
         self._stale = np.ones(SATELLITE_SLOTS, bool)
@@ -85,7 +86,8 @@ class Orbits:
             outdated |= covered != self._covered[satellites]
             self._covered[satellites] = covered
         self._jump_m = None
-        if outdated.any():
+        if np.count_nonzero(outdated):
+            self.revision += 1
             refitted = satellites[outdated]
             was_usable, old_m = self._usable[refitted], self._evaluate(time, refitted, 0.0)
             had_delays = self.has_group_delays[refitted]
@@ -106,8 +108,9 @@ class Orbits:
 
     def _evaluate(self, time: GpsTime, satellites: Ints, earlier_s: Floats | float) -> Floats:
         since_s = time.week * WEEK_S - self._centre_s[satellites] + time.tow_s - earlier_s
-        powers = (since_s / (_ARC_S / 2))[:, None] ** _DEGREES
-        states: Floats = (powers[:, None] @ self._arcs[satellites])[:, 0]
+        powers = (since_s / (_ARC_S / 2))[:, None, None].repeat(len(_DEGREES), 2)
+        powers[:, :, 0] = 1.0
+        states: Floats = (powers.cumprod(2) @ self._arcs.take(satellites, 0))[:, 0]
         if self._has_products:
             offset_m, rate_mps = self.products.clocks(satellites, time.gps_s)
             precise = self.precise[satellites]

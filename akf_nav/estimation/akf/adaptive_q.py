@@ -23,16 +23,14 @@ _MEMORY_S = 3.0
 _LASTING_S = 1.0
 _MANOEUVRE = 20.0  # Chi-square with six degrees of freedom: p = 0.003.
 
-_IS_UP = np.array([0, 0, 1, 0, 0, 1])
-_POOL = (_IS_UP[:, None] == _IS_UP) / np.where(_IS_UP, 2, 4)  # Horizontal and vertical means.
-_POOL_TWICE = 2 * _POOL[:, :3]  # The same, of three values.
-
 
 class AdaptiveQ:
+    """Its densities are pairs: horizontal and vertical."""
+
     def __init__(self, settings: Settings, state: State) -> None:
         self._settings, self._state = settings, state
-        self.density_m2ps3 = np.full(6, 0.0 if settings.static else _NOMINAL_M2PS3)  # ENU, twice
-        self._lasting_mps2 = np.zeros(3)
+        self.density_m2ps3 = [0.0 if settings.static else _NOMINAL_M2PS3] * 2
+        self._lasting_mps2 = [0.0] * 3
 
     def constrain(self, step_s: float, enu_axes: Floats, loose_m2ps3: float) -> None:
         """`loose_m2ps3` is the density that the prediction used."""
@@ -40,30 +38,53 @@ class AdaptiveQ:
             return
         design = (_noise_parts(step_s) * enu_axes[:, None]).reshape(6, -1)
         state, density = self._state, self.density_m2ps3
-        noise = design @ state.mean[MOTION]
-        covariance = add_to_diagonal(design @ state.covariance[MOTION, MOTION] @ design.T, density)
-        normalised = whitener(covariance) @ noise
-        if normalised @ normalised > _MANOEUVRE:
-            density = np.maximum(density, _POOL @ noise**2)
-        density = np.minimum(density, loose_m2ps3 / 2)
-        state.update(design, -noise, 1 / (1 / density - 1 / loose_m2ps3))
+        noise = design.dot(state.mean[MOTION])
+        if self._is_manoeuvre(design, noise):
+            density = list(map(max, density, _mean_squares(noise.tolist())))
+        density = [min(one, loose_m2ps3 / 2) for one in density]
+        state.update(design, -noise, _by_row([1 / (1 / one - 1 / loose_m2ps3) for one in density]))
         if self._settings.adaptive_q:
-            keep = max(math.exp(-step_s / _MEMORY_S), 0.5)
-            noise = design @ state.mean[MOTION]
-            squared = _POOL @ noise**2  # (19e)
-            least = self._least_m2ps3(noise[:3] / math.sqrt(step_s), step_s)
-            self.density_m2ps3 = np.maximum(keep * density + (1 - keep) * squared, least)
+            self._adapt(density, design.dot(state.mean[MOTION]).tolist(), step_s)
 
-    def _least_m2ps3(self, acceleration_mps2: Floats, step_s: float) -> Floats:
+    def _is_manoeuvre(self, design: Floats, noise: Floats) -> bool:
+        if noise.dot(noise) <= _MANOEUVRE * min(self.density_m2ps3):  # Spares the full test.
+            return False
+        covariance = design.dot(self._state.covariance[MOTION, MOTION]).dot(design.T)
+        normalised = whitener(add_to_diagonal(covariance, _by_row(self.density_m2ps3))).dot(noise)
+        return bool(normalised.dot(normalised) > _MANOEUVRE)
+
+    def _adapt(self, density: list[float], noise: list[float], step_s: float) -> None:
+        keep = max(math.exp(-step_s / _MEMORY_S), 0.5)
+        squares, floors = _mean_squares(noise), self._least_m2ps3(noise[:3], step_s)
+        self.density_m2ps3 = [
+            max(keep * old + (1 - keep) * square, least)  # (19e)
+            for old, square, least in zip(density, squares, floors, strict=True)
+        ]
+
+    def _least_m2ps3(self, velocity_noise: list[float], step_s: float) -> list[float]:
         """An acceleration that lasts is not white: (19e) sees less of it the shorter the step.
 
         Left at that, the constraint would drag on the track through every bend.
         """
         keep = math.exp(-step_s / _LASTING_S)
-        self._lasting_mps2 = keep * self._lasting_mps2 + (1 - keep) * acceleration_mps2
+        self._lasting_mps2 = [
+            keep * old_mps2 + (1 - keep) * noise / math.sqrt(step_s)
+            for old_mps2, noise in zip(self._lasting_mps2, velocity_noise, strict=True)
+        ]
         unseen_s = max(_LASTING_S - step_s, 0.0)
-        least_m2ps3: Floats = _FLOOR_M2PS3 + unseen_s * (_POOL_TWICE @ self._lasting_mps2**2)
-        return least_m2ps3
+        return [_FLOOR_M2PS3 + unseen_s * one for one in _mean_squares(self._lasting_mps2)]
+
+
+def _mean_squares(enu: list[float]) -> tuple[float, float]:
+    """Horizontal and vertical, of one or more triples of east, north and up."""
+    triples = len(enu) // 3
+    horizontal, vertical = math.hypot(*enu[0::3], *enu[1::3]), math.hypot(*enu[2::3])
+    return horizontal**2 / (2 * triples), vertical**2 / triples
+
+
+def _by_row(pair: list[float]) -> Floats:
+    horizontal, vertical = pair
+    return np.array([horizontal, horizontal, vertical] * 2)
 
 
 @lru_cache(maxsize=16)

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
+from akf_nav.estimation.reuse import EpochDifference
 from akf_nav.gnss.arrays import Floats, Ints
-from akf_nav.gnss.signals import SATELLITE_SLOTS
 
 _MEMORY_SAMPLES = 300
 _PRIOR_SAMPLES = 3  # Until the data say otherwise, all of the error counts as correlated.
@@ -16,16 +18,14 @@ _LEAST_SHARE = 0.02
 
 class CodeCorrelation:
     def __init__(self) -> None:
-        self._b2_m = np.full(SATELLITE_SLOTS, np.nan)
+        self._b2_m = EpochDifference()
         self._white_share = 0.0
         self._samples = _PRIOR_SAMPLES
 
     def correlated_share(self, satellites: Ints, b2_m: Floats, b2_m2: Floats) -> float:
         """From nearly 0, for white noise, to 1. `b2_m` is NaN unless its arc continues."""
-        ratios = (b2_m - self._b2_m[satellites]) ** 2 / (2 * b2_m2)
-        ratios = np.minimum(ratios[~np.isnan(ratios)], _LARGEST)
-        self._b2_m[:] = np.nan
-        self._b2_m[satellites] = b2_m
+        all_ratios = self._b2_m.of(satellites, b2_m) ** 2 / (b2_m2 + b2_m2)
+        ratios = np.minimum(all_ratios[np.isfinite(all_ratios)], _LARGEST).tolist()
         self._samples = min(self._samples + len(ratios), _MEMORY_SAMPLES)
-        self._white_share += (float(ratios.sum()) - len(ratios) * self._white_share) / self._samples
+        self._white_share += (math.fsum(ratios) - len(ratios) * self._white_share) / self._samples
         return max(1 - _OVERSTATEMENT * self._white_share, _LEAST_SHARE)

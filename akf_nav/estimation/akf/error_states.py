@@ -12,6 +12,7 @@ from akf_nav.estimation.akf.state_layout import AMBIGUITY, CODE_BIAS, IONOSPHERE
 from akf_nav.estimation.kalman import UNKNOWN_M2, State, add_to_diagonal
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.measurements.signal_selection import NO_SIGNAL
+from akf_nav.estimation.reuse import REFRESH_S, Watch
 from akf_nav.estimation.settings import Settings
 from akf_nav.gnss.arrays import Bools, Floats, Ints
 from akf_nav.gnss.atmosphere import TYPICAL_IONOSPHERE, klobuchar_delay_m, klobuchar_peak_m
@@ -40,7 +41,7 @@ class ErrorStates:
         self._density = np.zeros((SATELLITE_SLOTS, WIDTH))
         self._decay_per_s = np.zeros((SATELLITE_SLOTS, WIDTH))
         self._undecayed_s = 0.0
-        self.ramp_detector = RampDetector()
+        self._ramp_detector = RampDetector()
         self.ephemeris_steps = EphemerisSteps(state)
         head = np.zeros((2, layout.HEAD))
         head[:, layout.WIND_UP] = _WIND_UP_CYCLES
@@ -49,7 +50,9 @@ class ErrorStates:
         head[:, layout.SHELL] = _SHELL_M
         head[:, layout.BAND_BIAS + 1 :].T[:] = _BAND_BIAS_M  # GPS L1 defines the clock.
         add_to_diagonal(state.covariance, head[0] ** 2)
-        self._head_density = head[1] ** 2
+        self._head_density = self._state_density = head[1] ** 2
+        self._signals = Watch()
+        self._refresh_at_s = -np.inf
 
     def start(self, measured: Measurements) -> None:
         """Start the ionospheric shell from Klobuchar's model, which is good to about 50%."""
@@ -67,6 +70,11 @@ class ErrorStates:
     def predict(self, measured: Measurements, correlated_m2: Floats) -> tuple[Ints, Bools]:
         """Returns the satellites' blocks, and which of their signals are new."""
         state, observations = self._state, measured.observations
+        if not self._needs_refresh(measured):
+            self._propagate(measured.step_s)
+            return state.blocks(observations.satellite), np.zeros(observations.signal.shape, bool)
+
+        self._refresh_at_s = measured.gps_s + REFRESH_S
         new = state.admit(observations.satellite, measured.gps_s)
         blocks = state.blocks(observations.satellite)
         self.ephemeris_steps.note_new(observations.satellite[new], measured.gps_s)
@@ -78,14 +86,27 @@ class ErrorStates:
             new |= ~(abs(step_m) < WRONG_EPHEMERIS_M)
             state.mean[blocks + RANGE_ERROR] -= np.where(new, 0.0, step_m)
 
-        known = np.where(new[:, None], NO_SIGNAL, self._signal[observations.satellite])
+        known = np.where(new[:, None], NO_SIGNAL, self._signal.take(observations.satellite, 0))
         new_signal = (observations.signal != NO_SIGNAL) & (observations.signal != known)
         new_bias = new_signal | measured.new_code_bias
-        if new_bias.any():
+        if np.count_nonzero(new_bias):
             self._signal[observations.satellite] = np.where(new_signal, observations.signal, known)
             which = np.column_stack([new, new, new_bias, new_signal])
             state.restart((blocks[:, None] + np.arange(WIDTH))[which], 0.0, variance[which])
         return blocks, new_signal
+
+    def note_phases(self, measured: Measurements, phase_w_test: Floats) -> None:
+        if self._ramp_detector.note(measured.observations.satellite, phase_w_test, measured.step_s):
+            self._refresh_at_s = -np.inf
+
+    def _needs_refresh(self, measured: Measurements) -> bool:
+        """The process noise changes over minutes, unless a signal or an ephemeris is new."""
+        return (
+            self._signals.changed(measured.observations.satellite, measured.observations.signal)
+            or measured.gps_s >= self._refresh_at_s
+            or measured.source_step_m is not None
+            or bool(np.count_nonzero(measured.new_code_bias))
+        )
 
     def _activity(self, measured: Measurements) -> float:
         """Under an active Sun the ionosphere departs further from a thin shell, even at night."""
@@ -114,10 +135,12 @@ class ErrorStates:
         variance[:, AMBIGUITY:] = UNKNOWN_M2
         self._decay_per_s[satellites] = density / (2 * variance)
         if self._settings.adaptive_q:
-            density[:, RANGE_ERROR] *= self.ramp_detector.density_factor[satellites]
+            density[:, RANGE_ERROR] *= self._ramp_detector.density_factor[satellites]
         if not self._settings.range_error:
             both[:, :, RANGE_ERROR] = 0.0
         self._density[satellites] = density
+        by_block = self._density.take(self._state.satellites, 0)
+        self._state_density = np.concatenate([self._head_density, by_block.ravel()])
         steady: Floats = variance
         return steady
 
@@ -126,12 +149,10 @@ class ErrorStates:
         self._undecayed_s += step_s
         if self._undecayed_s >= _DECAY_EVERY_S:
             decay = np.ones(len(state.mean))
-            rates = self._decay_per_s[state.satellites].ravel()
+            rates = self._decay_per_s.take(state.satellites, 0).ravel()
             decay[layout.HEAD :] = np.exp(-self._undecayed_s * rates)
             state.scale(decay)
             self._undecayed_s = 0.0
-        noise = step_s * np.concatenate(
-            [self._head_density, self._density[state.satellites].ravel()]
-        )
+        noise = step_s * self._state_density
         noise[layout.CLOCK] = noise[layout.DRIFT] = UNKNOWN_M2  # Re-estimated at every epoch.
         add_to_diagonal(state.covariance, noise)

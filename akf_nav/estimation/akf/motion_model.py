@@ -36,7 +36,7 @@ class MotionModel:
         state.transform(transition)
         if span_s:
             self.loose_m2ps3 = min(_LOOSE_M2PS3, 3 * _LOOSEST_M**2 / span_s**3)
-            miss_m = math.dist(origin_m, state.mean[POSITION])
+            miss_m = math.dist(origin_m.tolist(), state.mean[POSITION].tolist())
             if miss_m > _REFLECTED_M:
                 self.loose_m2ps3 = max(self.loose_m2ps3, 3 * miss_m**2 / span_s**3)
             state.covariance[:6, :6] += self.loose_m2ps3 * unit_noise

@@ -2,15 +2,27 @@
 
 from __future__ import annotations
 
+from typing import TypeVar
+
 import numpy as np
 
 from akf_nav.estimation.akf import state_layout as layout
+from akf_nav.estimation.measurements.observations import Observations
 from akf_nav.estimation.measurements.preprocessing import Measurements
-from akf_nav.gnss.arrays import Floats, Ints
+from akf_nav.gnss.arrays import Bools, Floats, Ints
 from akf_nav.gnss.constants import LIGHT_MPS
 
+_Table = TypeVar("_Table", Floats, Bools)
+
 _MOST_RATES = 16  # They determine only four unknowns.
-_SIGNS = np.array([1, 1, -1, -1])  # The ionosphere delays code and advances phase.
+# The elements of the head that rows depend on. The biases of the bands in use follow them.
+_ELEMENTS = np.r_[
+    layout.POSITION, layout.TIME_TAG_OFFSET, layout.WET_DELAY, layout.SHELL,
+    layout.VELOCITY, layout.DRIFT, layout.CLOCK, layout.DIVERGENCE, layout.WIND_UP,
+]  # fmt: skip
+# Their columns. Those of the geometry change at every epoch.
+_GEOMETRY, _TIME_TAG_OFFSET, _SHELL = slice(8), 3, slice(5, 8)
+_VELOCITY, _DRIFT, _CLOCK, _DIVERGENCE, _WIND_UP = slice(8, 11), 11, 12, 13, 14
 # The rows of two codes and two phases, over a satellite's block.
 _BLOCK = np.eye(4, layout.WIDTH, layout.CODE_BIAS)
 _BLOCK[:, layout.RANGE_ERROR] = 1
@@ -18,71 +30,110 @@ _BLOCK[:, layout.RANGE_ERROR] = 1
 
 def shell_design(measured: Measurements) -> Floats:
     """Each satellite's slant delay per unit of the three SHELL elements."""
-    slant = measured.ionosphere_slant
-    east, north, _ = measured.los.direction_enu.T
+    return np.array(_shell_columns(measured)).T
+
+
+def _shell_columns(measured: Measurements) -> list[Floats]:
+    slant, direction_enu = measured.ionosphere_slant, measured.los.direction_enu
     reach = slant * slant / 3  # With the pierce point's distance, which is about 1 at 10 degrees.
-    return np.array([slant, east * reach, north * reach]).T
+    return [slant, direction_enu[:, 0] * reach, direction_enu[:, 1] * reach]
+
+
+class RangeRows:
+    """The code and phase rows, as far as they depend only on which signals are tracked.
+
+    A row's *cell* is its flat index in a table of [code, phase or rate, satellite, band].
+    """
+
+    def __init__(self, observations: Observations, present: Bools, blocks: Ints, size: int) -> None:
+        """`present` is [code or phase, satellite, band]."""
+        self.present, self.cells = present, present.ravel().nonzero()[0]
+        is_phase, satellite, band = present.nonzero()
+        codes, ranges = int(is_phase.searchsorted(1)), len(is_phase)
+        self.code, self.phase = slice(codes), slice(codes, ranges)
+        self.satellite = satellite  # Its place in the observations.
+        self.phase_owners = np.eye(len(blocks)).take(satellite[self.phase], 0)
+        signal, kind, first = 2 * satellite + band, 2 * is_phase + band, blocks[satellite]
+        self.own = first + kind + layout.CODE_BIAS  # Its code bias or its ambiguity.
+        ionosphere = observations.ionosphere_factor.take(signal)
+        ionosphere[self.phase] *= -1  # It delays code and advances phase.
+
+        self.by_block = _BLOCK[None].repeat((size - layout.HEAD) // layout.WIDTH, 0)
+        self.block_row = (first - layout.HEAD) // layout.WIDTH * len(_BLOCK) + kind
+        self.by_block.put(self.block_row * layout.WIDTH + layout.IONOSPHERE, ionosphere)
+
+        code_bands = observations.band.take(signal[self.code])
+        bands = np.bincount(code_bands).nonzero()[0]
+        self.elements = np.concatenate([_ELEMENTS, layout.BAND_BIAS + bands])
+        # With room for the rate rows. The geometry's columns hold what it is multiplied by.
+        head = self.head = np.zeros((ranges + _MOST_RATES, len(self.elements)))
+        head[:ranges, _GEOMETRY] = head[:ranges, _CLOCK] = 1
+        head[:ranges, _TIME_TAG_OFFSET] = 0.001
+        head[:ranges, _SHELL] = ionosphere[:, None]
+        head[self.code, _DIVERGENCE] = head[ranges:, _DRIFT] = 1
+        head[self.code, len(_ELEMENTS) :] = code_bands[:, None] == bands
+        head[self.phase, _WIND_UP] = LIGHT_MPS / observations.frequency_hz.take(signal[self.phase])
 
 
 class ObservationModel:
     """The code rows come first, then the phase rows, then the rate rows.
 
-    The filter never forms H, which is dense over the head and has three entries in a block.
+    The filter never forms H, which is dense over part of the head and has three entries in a block.
     """
 
-    def __init__(self, measured: Measurements, blocks: Ints, size: int) -> None:
-        observations, los = measured.observations, measured.los
-        ranges_m = np.concatenate([measured.code_m.T, measured.phase_m.T])
-        kind, satellite = np.nonzero(~np.isnan(ranges_m))
-        codes, ranges = int(kind.searchsorted(2)), len(kind)
-        self.code, self.phase, self.rate = slice(codes), slice(codes, ranges), slice(ranges, None)
-        self.code_cells = satellite[self.code], kind[self.code]
-        self.phase_cells = satellite[self.phase], kind[self.phase] - 2
-        self.satellite = satellite  # Of each code and phase row, as its place in `measured`.
+    def __init__(self, measured: Measurements, ranges: RangeRows) -> None:
+        los, count = measured.los, len(ranges.cells)
+        self.ranges = ranges
+        self.code, self.phase, self.rate = ranges.code, ranges.phase, slice(count, None)
+        moving, band = _best_rates(measured)
+        self._cells = np.concatenate([ranges.cells, ranges.present.size + moving + moving + band])
+        self.observed = self.by_row(measured.code_m, measured.phase_m, measured.rate_mps)
 
-        # Both bands see the same motion and their errors are alike, so only the better is used.
-        rate_m2ps2 = np.where(np.isnan(measured.rate_mps), np.inf, measured.prior.rate_m2ps2)
-        best_m2ps2 = np.minimum(rate_m2ps2[:, 0], rate_m2ps2[:, 1])
-        moving = best_m2ps2.argsort(kind="stable")[:_MOST_RATES]
-        moving = moving[best_m2ps2[moving] < np.inf]
-        self.rate_cells = moving, rate_m2ps2[moving].argmin(axis=1)
-        self.observed = np.concatenate(
-            [ranges_m[kind, satellite], measured.rate_mps[self.rate_cells]]
+        geometry = np.concatenate(
+            [los.gradient.T, [los.rate_mps, los.wet_mapping, *_shell_columns(measured)]]
         )
+        head = self._head = ranges.head[: len(self._cells)].copy()
+        head[:count, _GEOMETRY] *= geometry.take(ranges.satellite, 1).T
+        head[count:, _VELOCITY] = -los.direction.take(moving, 0)
 
-        self.own = blocks[satellite] + (layout.CODE_BIAS + kind)  # Its code bias or its ambiguity.
-        ionosphere = _SIGNS[kind] * observations.ionosphere_factor[satellite, kind & 1]
-        self._places = (blocks[satellite] - layout.HEAD) // layout.WIDTH, kind
-        self._blocks = np.repeat(_BLOCK[None], (size - layout.HEAD) // layout.WIDTH, axis=0)
-        self._blocks[:, :, layout.IONOSPHERE][self._places] = ionosphere
+    def by_row(self, code: Floats, phase: Floats, rate: Floats) -> Floats:
+        """Each row's value, from three tables of [satellite, band]."""
+        return np.array([code, phase, rate]).take(self._cells)
 
-        shared = np.zeros((len(blocks), layout.HEAD))
-        shared[:, layout.POSITION] = los.gradient
-        shared[:, layout.CLOCK] = 1
-        shared[:, layout.TIME_TAG_OFFSET] = los.rate_mps / 1000
-        shared[:, layout.WET_DELAY] = los.wet_mapping
-        shared[:, layout.SHELL] = shell_design(measured)
-        head = self._head = np.zeros((len(self.observed), layout.HEAD))
-        head[:ranges] = shared[satellite]
-        head[:ranges, layout.SHELL] *= ionosphere[:, None]
-        head[self.code, layout.DIVERGENCE] = 1
-        head[np.arange(codes), layout.BAND_BIAS + observations.band[self.code_cells]] = 1
-        head[self.phase, layout.WIND_UP] = LIGHT_MPS / observations.frequency_hz[self.phase_cells]
-        head[self.rate, layout.VELOCITY] = -los.direction[moving]
-        head[self.rate, layout.DRIFT] = 1
+    def by_signal(self, values: _Table, absent: float) -> _Table:
+        """The reverse of `by_row`."""
+        tables = np.empty((3, *self.ranges.present.shape[1:]), values.dtype)
+        tables.fill(absent)
+        tables.put(self._cells, values)
+        return tables
 
     def times(self, matrix: Floats) -> Floats:
         """H @ matrix."""
-        product = self._head @ matrix[: layout.HEAD]
-        by_block = matrix[layout.HEAD :].reshape(len(self._blocks), layout.WIDTH, -1)
-        product[: self.phase.stop] += (self._blocks @ by_block)[self._places]
+        ranges, columns = self.ranges, matrix.shape[1]
+        product: Floats = self._head.dot(matrix.take(ranges.elements, 0))
+        by_block = ranges.by_block @ matrix[layout.HEAD :].reshape(-1, layout.WIDTH, columns)
+        product[: self.phase.stop] += by_block.reshape(-1, columns).take(ranges.block_row, 0)
         return product
 
     def dense(self) -> Floats:
         """H itself."""
-        places, _ = self._places
-        design = np.zeros((len(self.observed), layout.HEAD + layout.WIDTH * len(self._blocks)))
-        design[:, : layout.HEAD] = self._head
-        columns = layout.HEAD + layout.WIDTH * places[:, None] + np.arange(layout.WIDTH)
-        design[np.arange(len(places))[:, None], columns] = self._blocks[self._places]
+        ranges = self.ranges
+        design = np.zeros((len(self.observed), layout.HEAD + layout.WIDTH * len(ranges.by_block)))
+        design[:, ranges.elements] = self._head
+        first = layout.HEAD + ranges.block_row // len(_BLOCK) * layout.WIDTH
+        entries = ranges.by_block.reshape(-1, layout.WIDTH)[ranges.block_row]
+        design[np.arange(len(first))[:, None], first[:, None] + np.arange(layout.WIDTH)] = entries
         return design
+
+
+def _best_rates(measured: Measurements) -> tuple[Ints, Ints]:
+    """The satellites and bands whose Doppler is used.
+
+    Both bands see the same motion and their errors are alike, so only the better is used.
+    """
+    rate_m2ps2 = measured.prior.rate_m2ps2.copy()
+    rate_m2ps2[np.isnan(measured.rate_mps)] = np.inf
+    best_m2ps2 = np.minimum(rate_m2ps2[:, 0], rate_m2ps2[:, 1])
+    count = min(int(np.count_nonzero(np.isfinite(best_m2ps2))), _MOST_RATES)
+    moving = best_m2ps2.argsort(kind="stable")[:count]
+    return moving, rate_m2ps2.argmin(1)[moving]

@@ -6,6 +6,7 @@ import numpy as np
 
 from akf_nav.estimation.akf import state_layout as layout
 from akf_nav.estimation.akf.variance_factor import Factors
+from akf_nav.estimation.covariances import trace
 from akf_nav.estimation.filter_interface import Motion, Vector
 from akf_nav.gnss.arrays import Floats
 
@@ -35,9 +36,10 @@ OUTPUT_ROWS = np.concatenate(
 
 def to_motion(values: Floats, covariance: Floats, factors: Factors, has_frame: bool) -> Motion:
     """From the values of OUTPUT_ROWS and their covariance."""
-    position, velocity, movement, displacement, offset = (
-        Vector(values[at : at + 3], covariance[at : at + 3, at : at + 3]) for at in range(0, 15, 3)
-    )
+    position = Vector(values[0:3], covariance[0:3, 0:3])
+    velocity = Vector(values[3:6], covariance[3:6, 3:6])
+    movement = Vector(values[6:9], covariance[6:9, 6:9])
+    displacement = Vector(values[9:12], covariance[9:12, 9:12])
     # Anchors take up the site's errors, until the code rules the position again.
     share = _code_share(position) if has_frame else 1.0
     return Motion(
@@ -47,12 +49,12 @@ def to_motion(values: Floats, covariance: Floats, factors: Factors, has_frame: b
         velocity_m2ps2=factors.code * velocity.m2,
         movement=_scaled(movement, factors, _code_share(movement)),
         displacement=_scaled(displacement, factors, _code_share(displacement)),
-        frame_offset=offset if has_frame else None,
+        frame_offset=Vector(values[12:], covariance[12:, 12:]) if has_frame else None,
     )
 
 
 def _code_share(vector: Vector) -> float:
-    variance_m2: float = vector.m2.item(0) + vector.m2.item(4) + vector.m2.item(8)
+    variance_m2 = trace(vector.m2)
     return variance_m2 / (variance_m2 + _CODE_DRIVEN_M2)
 
 

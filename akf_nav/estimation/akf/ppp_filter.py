@@ -15,7 +15,7 @@ from akf_nav.estimation.akf.anchor_states import AnchorStates
 from akf_nav.estimation.akf.code_correlation import CodeCorrelation
 from akf_nav.estimation.akf.error_states import ErrorStates
 from akf_nav.estimation.akf.motion_model import MotionModel
-from akf_nav.estimation.akf.observation_model import ObservationModel
+from akf_nav.estimation.akf.observation_model import ObservationModel, RangeRows
 from akf_nav.estimation.akf.output_model import COLUMNS, OUTPUT_ROWS, to_motion
 from akf_nav.estimation.akf.reflected_doppler import ReflectedDoppler
 from akf_nav.estimation.akf.robust_update import RobustUpdate
@@ -31,6 +31,7 @@ from akf_nav.estimation.kalman import State
 from akf_nav.estimation.measurements.clock_jumps import MILLISECOND_M, whole_milliseconds_m
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.measurements.single_point import FEWEST_SATELLITES
+from akf_nav.estimation.reuse import Watch
 from akf_nav.estimation.settings import Settings
 from akf_nav.gnss.arrays import Bools, Floats, Ints, median
 
@@ -53,6 +54,8 @@ class PppFilter:
         self._anchors = AnchorStates(self._state, frame_offset)
         self._factors = Factors()
         self._reflections = ReflectedDoppler()
+        self._signals = Watch()
+        self._range_rows: RangeRows | None = None
 
     def expected_position_m(self, step_s: float) -> Floats:
         return self._state.mean[layout.POSITION] + step_s * self._state.mean[layout.VELOCITY]
@@ -64,27 +67,20 @@ class PppFilter:
         self._errors.ephemeris_steps.apply_new_priors(measured)
 
         # Form the rows.
-        rows = ObservationModel(measured, blocks, len(self._state.mean))
+        rows = self._rows(measured, blocks)
         innovation = self._innovation(measured, rows)
         reflected_m2ps2 = self._reflections.extra_m2ps2(self._state.mean[layout.VELOCITY])
-        variance, correlation_m2 = _variances(
-            measured,
-            rows,
-            code_m2,
-            np.where(new_signal, 0.0, correlated_share),
-            reflected_m2ps2,
-        )
+        variance = _variances(measured, rows, code_m2, reflected_m2ps2)
+        correlation_m2 = _correlations(measured, rows, variance, correlated_share, new_signal)
 
         # Screen them for cycle slips and outliers.
         update = RobustUpdate(self._state, rows, innovation, variance, correlation_m2)
-        new_arc = (measured.new_arc | new_signal)[rows.phase_cells]
-        faulty = update.screen(new_arc, measured.suspect)
+        new_arc = measured.new_arc | new_signal
+        faulty = update.screen(new_arc[rows.ranges.present[1]], measured.suspect)
 
         # Update, and then constrain.
-        residual, phase_w_test = update.apply(len(blocks))
-        self._errors.ramp_detector.note(
-            measured.observations.satellite, phase_w_test, measured.step_s
-        )
+        residual, phase_w_test = update.apply()
+        self._errors.note_phases(measured, phase_w_test)
         self._reflections.note(residual[rows.rate], measured.step_s)
         denoising_m = self._constrain(measured)
         if not measured.step_s:
@@ -118,6 +114,16 @@ class PppFilter:
         self._motion_model.predict(measured.step_s, measured.origin_m)
         return self._errors.predict(measured, correlated_m2)
 
+    def _rows(self, measured: Measurements, blocks: Ints) -> ObservationModel:
+        observations, state = measured.observations, self._state
+        present = np.isfinite(np.array([measured.code_m, measured.phase_m]))
+        changed = self._signals.changed(
+            present, blocks, state.satellites, observations.band, observations.frequency_hz
+        )
+        if changed or not self._range_rows:
+            self._range_rows = RangeRows(observations, present, blocks, len(state.mean))
+        return ObservationModel(measured, self._range_rows)
+
     def _constrain(self, measured: Measurements) -> Floats:
         """Returns how far the motion model has smoothed the phase noise of the last position.
 
@@ -130,23 +136,23 @@ class PppFilter:
             measured.step_s, measured.los.enu_axes, self._motion_model.loose_m2ps3
         )
         moved_m = mean[layout.LAST_POSITION] - mean[layout.ORIGIN] - way_m
-        return moved_m * (_PHASE_NOISE_M / max(math.hypot(*moved_m), _PHASE_NOISE_M))
+        return moved_m * (_PHASE_NOISE_M / max(math.hypot(*moved_m.tolist()), _PHASE_NOISE_M))
 
     def _last_position_m(self) -> Floats:
         return self._state.mean[layout.LAST_POSITION] + self._state.mean[layout.FRAME_OFFSET]
 
     def _motion(self) -> Motion:
-        values = OUTPUT_ROWS @ self._state.mean[:COLUMNS]
-        covariance = OUTPUT_ROWS @ self._state.covariance[:COLUMNS, :COLUMNS] @ OUTPUT_ROWS.T
+        values = OUTPUT_ROWS.dot(self._state.mean[:COLUMNS])
+        covariance = OUTPUT_ROWS.dot(self._state.covariance[:COLUMNS, :COLUMNS]).dot(OUTPUT_ROWS.T)
         return to_motion(values, covariance, self._factors, self._anchors.has_frame)
 
     def _report(
         self, predicted_last_m: Floats, denoising_m: Floats, results: SignalResults
     ) -> FilterOutput:
         mean, motion = self._state.mean, self._motion()
-        movement = motion.movement._replace(m=motion.movement.m + denoising_m)
+        motion.movement.m[:] += denoising_m
         return FilterOutput(
-            motion=motion._replace(movement=movement),
+            motion=motion,
             clock_m=mean[layout.CLOCK] + mean[layout.DIVERGENCE],
             motion_noise=math.sqrt(self._adaptive_q.density_m2ps3[0]),
             revision_m=self._last_position_m() - predicted_last_m - denoising_m,
@@ -179,29 +185,30 @@ class PppFilter:
 
 
 def _variances(
+    measured: Measurements, rows: ObservationModel, code_m2: Floats, reflected_m2ps2: float
+) -> Floats:
+    rate_m2ps2 = measured.prior.rate_m2ps2
+    if reflected_m2ps2:
+        rate_m2ps2 = rate_m2ps2 + reflected_m2ps2 * np.isnan(measured.phase_m)
+    return rows.by_row(code_m2, measured.prior.phase_m2, rate_m2ps2)
+
+
+def _correlations(
     measured: Measurements,
     rows: ObservationModel,
-    code_m2: Floats,
-    correlated_share: Floats,
-    reflected_m2ps2: float,
-) -> tuple[Floats, Floats]:
-    """Each row's variance, and what its correlation with the last epoch adds."""
-    prior = measured.prior
-    rate_m2ps2 = prior.rate_m2ps2 + reflected_m2ps2 * np.isnan(measured.phase_m)
-    variance = np.concatenate(
-        [
-            code_m2[rows.code_cells],
-            prior.phase_m2[rows.phase_cells],
-            rate_m2ps2[rows.rate_cells],
-        ]
-    )
+    variance: Floats,
+    correlated_share: float,
+    new_signal: Bools,
+) -> Floats:
+    """What each row's correlation with the last epoch adds to its variance."""
     correlation_m2 = np.zeros(len(variance))
     # With correlation p, each further sample is worth (1 - p) / (1 + p). But where no phase or
     # Doppler carries the track, the code's changes are all that shows the motion.
     if measured.step_s and len(variance) - rows.code.stop >= FEWEST_SATELLITES:
-        share = 2 / math.expm1(measured.step_s / _CODE_CORRELATION_S)
-        correlation_m2[rows.code] = share * variance[rows.code] * correlated_share[rows.code_cells]
-    return variance, correlation_m2
+        share = 2 * correlated_share / math.expm1(measured.step_s / _CODE_CORRELATION_S)
+        correlation_m2[rows.code] = share * variance[rows.code]
+        correlation_m2[rows.code][new_signal[rows.ranges.present[0]]] = 0.0
+    return correlation_m2
 
 
 def _signal_results(
@@ -212,14 +219,10 @@ def _signal_results(
     new_signal: Bools,
     code_m2: Floats,
 ) -> SignalResults:
-    code_residual_m, phase_residual_m = np.full((2, *new_signal.shape), np.nan)
-    code_residual_m[rows.code_cells] = residual[rows.code]
-    phase_residual_m[rows.phase_cells] = residual[rows.phase]
-    used, restarted, rejected = np.zeros((3, *new_signal.shape), bool)
-    rejected[rows.code_cells] = faulty[rows.code]
-    restarted[rows.phase_cells] = faulty[rows.phase] | new_arc
-    used[rows.code_cells] = ~faulty[rows.code]
-    used[rows.phase_cells] |= ~restarted[rows.phase_cells]
+    residual_m, is_faulty = rows.by_signal(residual, np.nan), rows.by_signal(faulty, False)
+    has_code, has_phase, rejected = rows.ranges.present[0], rows.ranges.present[1], is_faulty[0]
+    restarted = is_faulty[1] | (new_arc & has_phase)
+    used = (has_code & ~rejected) | (has_phase & ~restarted)
     return SignalResults(
-        code_residual_m, phase_residual_m, code_m2, used, restarted & ~new_signal, rejected
+        residual_m[0], residual_m[1], code_m2, used, restarted & ~new_signal, rejected
     )

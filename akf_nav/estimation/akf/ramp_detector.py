@@ -22,15 +22,23 @@ class RampDetector:
     def __init__(self) -> None:
         self.density_factor = np.ones(SATELLITE_SLOTS)
         self._trend = np.zeros(SATELLITE_SLOTS)  # In sigmas.
+        self._has_raised = False
 
-    def note(self, satellites: Ints, phase_w_test: Floats, step_s: float) -> None:
-        """`phase_w_test` is each satellite's phase innovation in sigmas, given all other rows."""
-        self.density_factor -= (self.density_factor - 1) * -math.expm1(-step_s / _RECOVERY_S)
+    def note(self, satellites: Ints, phase_w_test: Floats, step_s: float) -> bool:
+        """Returns whether it has found a ramp.
+
+        `phase_w_test` is each satellite's phase innovation in sigmas, given all other rows.
+        """
+        if self._has_raised:
+            self.density_factor -= (self.density_factor - 1) * -math.expm1(-step_s / _RECOVERY_S)
         keep = math.exp(-step_s / _MEMORY_S)
         weight = math.sqrt((1 - keep**2) * min(step_s / _SAMPLE_S, 1.0))
         trend = self._trend[satellites] = keep * self._trend[satellites] + weight * phase_w_test
         worst = abs(trend).argmax()
-        if abs(trend[worst]) > _LIMIT_SIGMAS:
-            satellite = satellites[worst]
-            self.density_factor[satellite] = min(_RAISE * self.density_factor[satellite], _HIGHEST)
-            self._trend[:] = 0.0  # The others' trends were caused by this satellite.
+        if not abs(trend[worst]) > _LIMIT_SIGMAS:
+            return False
+        satellite = satellites[worst]
+        self.density_factor[satellite] = min(_RAISE * self.density_factor[satellite], _HIGHEST)
+        self._trend[:] = 0.0  # The others' trends were caused by this satellite.
+        self._has_raised = True
+        return True

@@ -24,7 +24,7 @@ class ReflectedDoppler:
 
     def extra_m2ps2(self, velocity_mps: Floats) -> float:
         likelihood = min(max((self._outlier_share - _RARE) / (_COMMON - _RARE), 0.0), 1.0)
-        return likelihood * _ERROR_SHARE**2 * float(velocity_mps @ velocity_mps)
+        return likelihood * _ERROR_SHARE**2 * float(velocity_mps.dot(velocity_mps))
 
     def note(self, residual_mps: Floats, step_s: float) -> None:
         if len(residual_mps):

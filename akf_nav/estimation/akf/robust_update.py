@@ -35,7 +35,7 @@ class RobustUpdate:
         self._innovation = innovation
         self._variance = variance + correlation_m2
         self._hp = rows.times(state.covariance)
-        self._covariance = add_to_diagonal(rows.times(self._hp.T), self._variance)
+        self._covariance = add_to_diagonal(rows.times(self._hp.T.copy()), self._variance)
 
     def screen(self, new_arc: Bools, suspect: Bools) -> Bools:
         """Returns the faulty rows. `new_arc` is by phase row and `suspect` by satellite."""
@@ -47,11 +47,13 @@ class RobustUpdate:
         limit[rows.phase] = _PHASE_LIMIT
         limit[rows.rate] = _RATE_LIMIT
         faulty, excess = screen(whiten, self._innovation, self._correlation_m2, limit)
-        if suspect.any():  # If the test flags none of its rows, both ambiguities are reset.
+        if np.count_nonzero(
+            suspect
+        ):  # If the test flags none of its rows, both ambiguities are reset.
             unexplained = suspect.copy()
-            unexplained[rows.satellite[faulty[: rows.phase.stop]]] = False
-            faulty[rows.phase] |= unexplained[rows.satellite[rows.phase]]
-        if faulty.any():
+            unexplained[rows.ranges.satellite[faulty[: rows.phase.stop]]] = False
+            faulty[rows.phase] |= unexplained[rows.ranges.satellite[rows.phase]]
+        if np.count_nonzero(faulty):
             self._reset_ambiguities(faulty[rows.phase])
             excess[rows.phase] = 0.0
             extra = excess**2 * self._variance / (self._variance - self._correlation_m2)
@@ -60,21 +62,21 @@ class RobustUpdate:
         self._whiten = whiten
         return faulty
 
-    def apply(self, satellites: int) -> UpdateResult:
+    def apply(self) -> UpdateResult:
         rows, whiten = self._rows, self._whiten
         self._state.correct(self._hp, whiten, self._innovation, rows.dense)
-        whitened = whiten @ self._innovation
-        owners = rows.satellite[rows.phase, None] == np.arange(satellites)
-        shift = whiten[:, rows.phase] @ owners
-        phase_w_test = whitened @ shift / np.sqrt(np.einsum("ij,ij->j", shift, shift) + 1e-18)
-        return UpdateResult(self._variance * (whitened @ whiten), phase_w_test)
+        weighted = whiten.dot(self._innovation).dot(whiten)  # S⁻¹ v
+        owners = rows.ranges.phase_owners
+        shift = whiten[:, rows.phase].dot(owners)
+        sigma = np.sqrt(np.einsum("ij,ij->j", shift, shift) + 1e-18)
+        return UpdateResult(self._variance * weighted, weighted[rows.phase].dot(owners) / sigma)
 
     def _reset_ambiguities(self, phases: Bools) -> None:
         """Give these phases new float ambiguities, which this update then determines."""
-        if not phases.any():
+        if not np.count_nonzero(phases):
             return
         at = self._rows.phase.start + np.flatnonzero(phases)
-        ambiguities = self._rows.own[at]
+        ambiguities = self._rows.ranges.own[at]
         self._state.mean[ambiguities] += self._innovation[at]
         self._innovation[at] = 0.0
         self._state.covariance[ambiguities, ambiguities] += UNKNOWN_M2

@@ -32,11 +32,11 @@ class VarianceFactors:
         self, residual_m: Floats, variance_m2: Floats, phase_w_test: Floats, step_s: float
     ) -> Factors:
         """The first two are the code's."""
-        squares = float(np.minimum(residual_m**2 / variance_m2, _LARGEST).sum())
+        squares = sum(np.minimum(residual_m**2 / variance_m2, _LARGEST).tolist())
         spare = max(len(residual_m) - _UNKNOWNS, 0)
         code = (squares + _PRIOR * _PRIOR_ROWS) / (spare + _PRIOR_ROWS)
         tested = max(int(np.count_nonzero(abs(phase_w_test) > _UNTESTED)), 1)
-        phase = float(phase_w_test @ phase_w_test) / tested
+        phase = float(phase_w_test.dot(phase_w_test)) / tested
         self._age_s = min(self._age_s + step_s, MEMORY_S)
         keep = math.exp(-step_s / self._age_s) if step_s else 0.0
         self._code = keep * self._code + (1 - keep) * code

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from akf_nav.estimation.measurements.observations import Observations
+from akf_nav.estimation.measurements.observations import Observations, slots
 from akf_nav.estimation.settings import Settings
 from akf_nav.gnss.arrays import Floats, Ints, median
 from akf_nav.gnss.signals import SATELLITE_SLOTS
@@ -42,31 +42,34 @@ def band_variances(combination_m2: Floats, frequency_hz: Floats) -> Floats:
 
 
 class _Series:
-    """The mean and variance of two quantities per satellite, each along its own arc."""
+    """The mean and variance of two quantities per satellite, each along its own arc.
+
+    The tables are flat, and indexed by `slots`.
+    """
 
     def __init__(self, fading_floor: float) -> None:
         self._fading_floor = fading_floor
-        self.mean_m = np.zeros((SATELLITE_SLOTS, 2))
-        self.count = np.zeros((SATELLITE_SLOTS, 2))  # Zeroed at a slip, which shifts the mean.
-        self._variance_m2 = np.full((SATELLITE_SLOTS, 2), np.nan)
+        self.mean_m = np.zeros(2 * SATELLITE_SLOTS)
+        self.count = np.zeros(2 * SATELLITE_SLOTS)  # Zeroed at a slip, which shifts the mean.
+        self._variance_m2 = np.full(2 * SATELLITE_SLOTS, np.nan)
 
     def add(
         self,
-        cells: Ints | tuple[Ints, ...],
+        at: Ints,
         sample_m: Floats,
         start_m2: Callable[[], Floats],
         memory: float,
     ) -> Floats:
         """`start_m2` replaces the zero of (9a), which would make (10b) 0/0 for a new satellite."""
-        variance_m2 = self._variance_m2[cells]
-        if (new := np.isnan(variance_m2)).any():
+        variance_m2 = self._variance_m2[at]
+        if np.count_nonzero(new := np.isnan(variance_m2)):
             variance_m2 = np.where(new, start_m2(), variance_m2)
-        count = self.count[cells] = np.minimum(self.count[cells] + 1, memory)
-        mean_m = np.where(count == 1, sample_m, self.mean_m[cells])
+        count = self.count[at] = np.minimum(self.count[at] + 1, memory)
+        mean_m = np.where(count == 1, sample_m, self.mean_m[at])
         reach_m = np.sqrt(_LARGEST_SAMPLE * variance_m2)
         sample_m = np.minimum(np.maximum(sample_m, mean_m - reach_m), mean_m + reach_m)
         mean_m, variance_m2 = fade(mean_m, variance_m2, count, sample_m, self._fading_floor)
-        self.mean_m[cells], self._variance_m2[cells] = mean_m, np.maximum(variance_m2, 1e-6)
+        self.mean_m[at], self._variance_m2[at] = mean_m, np.maximum(variance_m2, 1e-6)
         return variance_m2
 
 
@@ -78,12 +81,14 @@ class AdaptiveCodeVariance:
 
     def restart(self, satellites: Ints) -> None:
         if len(satellites):
-            self._combinations.count[satellites] = self._single_bands.count[satellites] = 0
+            at = slots(satellites)
+            self._combinations.count[at] = self._single_bands.count[at] = 0
 
     def wide_lane_departure_m(self, satellites: Ints, combinations_m: Floats) -> Floats:
-        settled = self._combinations.count[satellites, 0] >= 5
-        mean_m = self._combinations.mean_m[satellites, 0]
-        return np.where(settled, combinations_m[:, 0] - mean_m, np.nan)
+        at = 2 * satellites
+        departure_m: Floats = combinations_m[:, 0] - self._combinations.mean_m[at]
+        departure_m[self._combinations.count[at] < 5.0] = np.nan
+        return departure_m
 
     def update(
         self, observations: Observations, combinations_m: Floats, prior_m2: Floats, step_s: float
@@ -93,20 +98,20 @@ class AdaptiveCodeVariance:
         single = np.isnan(combinations_m[:, 1])
         if len(dual := (~single).nonzero()[0]):
             code_m2[dual] = self._dual_band(observations, dual, combinations_m, prior_m2)
-        cells = (single[:, None] & ~np.isnan(observations.phase_m)).nonzero()
-        if len(cells[0]):
-            code_m2[cells] = np.maximum(
-                prior_m2[cells], self._single_band(observations, cells, prior_m2, step_s)
-            )
+        if len(dual) < len(single):
+            cells = (single[:, None] & ~np.isnan(observations.phase_m)).ravel().nonzero()[0]
+            if len(cells):
+                single_m2 = self._single_band(observations, cells, prior_m2, step_s)
+                code_m2.put(cells, np.maximum(prior_m2.take(cells), single_m2))
         return np.maximum(code_m2, _FLOOR_M2) if self._settings.adaptive_r else prior_m2
 
     def _dual_band(
         self, observations: Observations, rows: Ints, combinations_m: Floats, prior_m2: Floats
     ) -> Floats:
-        frequency_hz = observations.frequency_hz[rows]
+        frequency_hz = observations.frequency_hz.take(rows, 0)
         variance_m2 = self._combinations.add(
-            observations.satellite[rows],
-            combinations_m[rows, :2],
+            slots(observations.satellite[rows]),
+            combinations_m[:, :2].take(rows, 0),
             lambda: combination_variances(prior_m2[rows], frequency_hz),
             np.inf,
         )
@@ -117,13 +122,13 @@ class AdaptiveCodeVariance:
         return np.clip(band_variances(variance_m2, frequency_hz), 0.1 * sum_m2, 0.9 * sum_m2)
 
     def _single_band(
-        self, observations: Observations, cells: tuple[Ints, ...], prior_m2: Floats, step_s: float
+        self, observations: Observations, cells: Ints, prior_m2: Floats, step_s: float
     ) -> Floats:
         """One band has no B1 or B2, so code minus phase is used, without its common drift."""
-        series, slots = self._single_bands, (observations.satellite[cells[0]], cells[1])
-        sample_m = observations.code_m[cells] - observations.phase_m[cells]
-        departure_m = (sample_m - series.mean_m[slots])[series.count[slots] > 0]
+        series, at = self._single_bands, slots(observations.satellite).take(cells)
+        sample_m = (observations.code_m - observations.phase_m).take(cells)
+        departure_m = (sample_m - series.mean_m[at])[series.count[at] > 0]
         if len(departure_m) >= _FEWEST_FOR_DRIFT:
             series.mean_m += median(departure_m)
         memory = max(_IONOSPHERE_STEADY_S / max(step_s, 0.01), 3.0)
-        return series.add(slots, sample_m, lambda: prior_m2[cells], memory)
+        return series.add(at, sample_m, lambda: prior_m2.take(cells), memory)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from akf_nav.estimation.reuse import Watch
 from akf_nav.estimation.solution import Fault
 from akf_nav.gnss.arrays import Bools, Ints
 from akf_nav.gnss.constants import LIGHT_MPS
@@ -22,13 +23,16 @@ _FEWEST_SATELLITES = 2
 class DuplicateSignals:
     def __init__(self) -> None:
         self._labels_are_lost = False
+        self._labels, self._has_repeats = Watch(), False
         self.faults: tuple[Fault, ...] = ()
 
     def resolved(self, epoch: Epoch) -> Epoch:
         """Once labels prove to be lost, each signal's band is taken from its phase instead."""
         self.faults = ()
         if not self._labels_are_lost:
-            if (conflicting := _conflicting(epoch)) is None:
+            if self._labels.changed(epoch.satellite, epoch.signal):
+                self._has_repeats = len(set(_keys(epoch).tolist())) < len(epoch.signal)
+            if not self._has_repeats or (conflicting := _conflicting(epoch)) is None:
                 return epoch
             bands = _bands_by_phase(epoch)
             mislabelled = conflicting & (bands >= 0) & (bands != BAND_OF_SIGNAL[epoch.signal])
@@ -43,11 +47,13 @@ class DuplicateSignals:
         return replace(epoch, signal=signal).only(bands >= 0)
 
 
+def _keys(epoch: Epoch) -> Ints:
+    return epoch.satellite * len(SIGNALS) + epoch.signal
+
+
 def _conflicting(epoch: Epoch) -> Bools | None:
     """The signals that come again with another code, if any. A mere repetition does no harm."""
-    keys = epoch.satellite * len(SIGNALS) + epoch.signal
-    if len(set(keys.tolist())) == len(keys):
-        return None
+    keys = _keys(epoch)
     differs = (keys[:, None] == keys) & (abs(epoch.code_m[:, None] - epoch.code_m) > 0)
     conflicting: Bools = np.count_nonzero(differs, axis=1) > 0
     return conflicting if conflicting.any() else None

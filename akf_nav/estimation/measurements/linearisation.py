@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+import numpy as np
+
 from akf_nav.estimation.measurements.single_point import single_point_position
 from akf_nav.gnss.arrays import Bools, Floats, Ints, median
 from akf_nav.gnss.line_of_sight import LineOfSight, line_of_sight
 from akf_nav.gnss.orbits import SatelliteStates
 
-_PREDICTION_SCATTER_M = 15.0  # Beyond this scatter of the code, the prediction is not trusted.
+_PREDICTION_SCATTER_M = 15.0  # If half the codes are further off, the prediction is not trusted.
 _GROSS_ERROR_M = 1000.0  # Too long for multipath: a wrong ephemeris or a wrong millisecond.
 
 
@@ -29,6 +31,11 @@ class Linearisation(NamedTuple):
     def plausible(self) -> Bools:
         return self.residual_size_m < _GROSS_ERROR_M
 
+    @property
+    def fits_the_code(self) -> bool:
+        close = np.count_nonzero(self.residual_size_m < _PREDICTION_SCATTER_M)
+        return bool(2 * close > len(self.residual_size_m))
+
     def only(self, rows: Ints) -> Linearisation:
         if len(rows) == len(self.residual_size_m):
             return self
@@ -42,7 +49,7 @@ def linearise(
 ) -> Linearisation | None:
     """At the predicted position; or at a single-point one, if the code disagrees with that."""
     expected = None if expected_m is None else Linearisation.at(expected_m, states, code_m)
-    if expected and median(expected.residual_size_m) < _PREDICTION_SCATTER_M:
+    if expected and expected.fits_the_code:
         return expected
     single_point_m = single_point_position(states, code_m)
     return expected if single_point_m is None else Linearisation.at(single_point_m, states, code_m)

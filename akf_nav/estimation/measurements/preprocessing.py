@@ -11,6 +11,7 @@ from akf_nav.estimation.measurements.cycle_slips import SlipDetector, wide_lane_
 from akf_nav.estimation.measurements.linearisation import Linearisation
 from akf_nav.estimation.measurements.observations import Observations, combinations_m
 from akf_nav.estimation.measurements.weights import Variances, prior_variances
+from akf_nav.estimation.reuse import Watch
 from akf_nav.estimation.settings import Settings
 from akf_nav.gnss.arrays import Bools, Floats
 from akf_nav.gnss.astronomy import solid_tide_m, sun_ecef_m
@@ -57,6 +58,7 @@ class Preprocessor:
         self._adaptive_r = AdaptiveCodeVariance(settings)
         self._wind_up_cycles = np.zeros(SATELLITE_SLOTS)
         self._group_delay_m = np.full((SATELLITE_SLOTS, 2), np.nan)
+        self._delays = Watch()
         self._tide_m, self._tide_s = np.zeros(3), -np.inf
 
     def measure(
@@ -67,21 +69,25 @@ class Preprocessor:
         observations = self._slips.undo_millisecond_jumps(observations, new_arc)
         if gps_s - self._tide_s >= _TIDE_EVERY_S:
             self._tide_m, self._tide_s = solid_tide_m(gps_s, origin_m), gps_s
-        range_m = (los.range_m - los.direction @ self._tide_m)[:, None]
+        range_m = (los.range_m - los.direction.dot(self._tide_m))[:, None]
         phase_m = observations.phase_m - range_m
         precise = self._orbits.precise[observations.satellite]
-        if precise.any():  # Wind-up is negligible beside the error of a broadcast orbit.
+        if np.count_nonzero(
+            precise
+        ):  # Wind-up is negligible beside the error of a broadcast orbit.
             phase_m -= self._wind_up_m(gps_s, observations, linearisation) * precise[:, None]
 
         prior = prior_variances(observations, los.sin_elevation)
-        restarted = new_arc[:, 0] | new_arc[:, 1]
         new_code_bias = self._changed_delays(observations)
-        shifted = restarted | new_code_bias[:, 0] | new_code_bias[:, 1]  # B1 and B2 have a step.
-        self._adaptive_r.restart(observations.satellite[shifted])
         combined_m = combinations_m(observations)
+        b2_m = combined_m[:, 1]
+        if np.count_nonzero(stepped := new_arc | new_code_bias):
+            shifted = stepped[:, 0] | stepped[:, 1]  # B1 and B2 have a step.
+            self._adaptive_r.restart(observations.satellite[shifted])
+            b2_m = np.where(shifted, np.nan, b2_m)
         departure_m = self._adaptive_r.wide_lane_departure_m(observations.satellite, combined_m)
         code_m2 = self._adaptive_r.update(observations, combined_m, prior.code_m2, step_s)
-        prior = prior._replace(phase_m2=np.maximum(prior.phase_m2, code_m2 * _PHASE_SHARE))
+        np.maximum(prior.phase_m2, code_m2 * _PHASE_SHARE, out=prior.phase_m2)
         slant = ionosphere_mapping(los.sin_elevation)
         suspect = self._slips.geometry_free_jumps(
             observations,
@@ -90,6 +96,8 @@ class Preprocessor:
             step_s * slant,
         )
         suspect |= wide_lane_jumps(departure_m, np.maximum(code_m2, prior.code_m2)[:, 0])
+        if np.count_nonzero(suspect):
+            suspect &= ~new_arc.any(axis=1)
 
         source_step_m = None
         if (jump_m := states.jump_m) is not None:
@@ -105,10 +113,10 @@ class Preprocessor:
             rate_mps=observations.rate_mps - los.rate_mps[:, None],
             prior=prior,
             code_m2=code_m2,
-            b2_m=np.where(shifted, np.nan, combined_m[:, 1]),
+            b2_m=b2_m,
             new_arc=new_arc,
             new_code_bias=new_code_bias,
-            suspect=suspect & ~restarted,
+            suspect=suspect,
             source_step_m=source_step_m,
             precise=precise,
             ionosphere=self._orbits.broadcast.ionosphere(gps_s),
@@ -116,13 +124,17 @@ class Preprocessor:
         )
 
     def note_slips(self, measured: Measurements, slipped: Bools) -> None:
-        rows, _ = (slipped & ~measured.new_arc).nonzero()
-        self._adaptive_r.restart(measured.observations.satellite[rows])
+        if np.count_nonzero(slipped):
+            rows, _ = (slipped & ~measured.new_arc).nonzero()
+            self._adaptive_r.restart(measured.observations.satellite[rows])
 
     def _changed_delays(self, observations: Observations) -> Bools:
-        last_m = self._group_delay_m[observations.satellite]
-        delay_m = np.where(observations.signal >= 0, observations.group_delay_m, last_m)
-        self._group_delay_m[observations.satellite] = delay_m
+        satellites, signal = observations.satellite, observations.signal
+        if not self._delays.changed(satellites, signal, observations.group_delay_m):
+            return np.zeros(signal.shape, bool)
+        last_m = self._group_delay_m.take(satellites, 0)
+        delay_m = np.where(signal >= 0, observations.group_delay_m, last_m)
+        self._group_delay_m[satellites] = delay_m
         changed: Bools = abs(delay_m - last_m) > _DELAY_STEP_M
         return changed
 

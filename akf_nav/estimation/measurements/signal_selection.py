@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from akf_nav.estimation.reuse import Watch
 from akf_nav.estimation.settings import Settings
 from akf_nav.gnss.arrays import Bools, Floats, Ints
 from akf_nav.gnss.epoch import Epoch
+from akf_nav.gnss.orbits import Orbits
 from akf_nav.gnss.signals import SATELLITE_SLOTS, SIGNALS, SYSTEM_STRIDE, System
 
 NO_SIGNAL = -1
@@ -38,7 +40,7 @@ class Candidates(NamedTuple):
         return Candidates(self.satellite, places).only(places.max(axis=1) >= 0)
 
     def any_code_m(self, epoch: Epoch) -> Floats:
-        upper, lower = self.places.T
+        upper, lower = self.places[:, 0], self.places[:, 1]
         code_m: Floats = epoch.code_m[np.where(upper >= 0, upper, lower)]
         return code_m
 
@@ -57,14 +59,26 @@ class SignalSelector:
         wanted = [system.name.lower() in settings.systems for system in System]
         self._wanted = np.repeat(wanted, SYSTEM_STRIDE)
         self._chosen = np.full((SATELLITE_SLOTS, 2), NO_SIGNAL)
+        self._watch, self._revision = Watch(), 0
+        self._candidates: Candidates | None = None
 
-    def choose(self, epoch: Epoch, unhealthy: Bools) -> Candidates:
+    def choose(self, epoch: Epoch, orbits: Orbits) -> Candidates:
+        """Returns the same object for as long as the same signals and phases are tracked."""
         usable = (epoch.code_m > _CODE_LIMITS_M[0]) & (epoch.code_m < _CODE_LIMITS_M[1])
-        usable &= self._wanted[epoch.satellite] & ~(epoch.cn0_dbhz < self._cn0_mask_dbhz)
+        usable[epoch.cn0_dbhz < self._cn0_mask_dbhz] = False
+        no_phase = np.isnan(epoch.phase_cycles)
+        changed = self._watch.changed(epoch.satellite, epoch.signal, usable, no_phase)
+        if changed or self._revision != orbits.revision or not self._candidates:
+            usable &= self._wanted[epoch.satellite]
+            self._candidates = self._best(epoch, usable, no_phase, orbits.unhealthy)
+            self._revision = orbits.revision
+        return self._candidates
+
+    def _best(self, epoch: Epoch, usable: Bools, no_phase: Bools, unhealthy: Bools) -> Candidates:
         column = _COLUMN[epoch.signal]
         rank = epoch.signal + len(SIGNALS) * (
             (epoch.signal != self._chosen[epoch.satellite, column])
-            + 2 * np.isnan(epoch.phase_cycles)
+            + 2 * no_phase
             + 4 * unhealthy[epoch.satellite, epoch.signal]
         )
         best_last = (-rank).argsort(kind="stable")
@@ -72,6 +86,6 @@ class SignalSelector:
         places = np.full((SATELLITE_SLOTS, 2), NO_SIGNAL)
         places[epoch.satellite[best_last], column[best_last]] = best_last
         satellites = (np.maximum(places[:, 0], places[:, 1]) >= 0).nonzero()[0]
-        places = places[satellites]
+        places = places.take(satellites, 0)
         self._chosen[satellites] = np.where(places >= 0, epoch.signal[places], NO_SIGNAL)
         return Candidates(satellites, places)

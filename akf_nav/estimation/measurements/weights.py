@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from akf_nav.estimation.measurements.observations import Observations
 from akf_nav.gnss.arrays import Floats
+from akf_nav.gnss.signals import BANDS
 
 _STRONG_DBHZ = 45.0
 # Sigmas: a constant part, a part that grows towards the horizon, and one that grows as power falls.
@@ -18,9 +20,11 @@ _SIGMAS = np.array(
         (0.01, 0.005, 0.02),  # range rate, m/s
     ]
 )
-_CONSTANT, _BY_ELEVATION, _BY_STRENGTH = _SIGMAS.T[:, :, None, None] ** 2
+_VARIANCES = _SIGMAS**2
+_LOG_PER_DB = math.log(10) / 10
 _STATED_RATE_SHARE = 0.3  # u-blox overstates its Doppler noise about threefold.
 _CODE_SCALE = np.array([1.0, 0.8, 1.0, 2.0, 1.0]) ** 2  # By System, for its chip rate and shape.
+_CODE_SCALE_BY_BAND = _CODE_SCALE[[band.system for band in BANDS]]
 
 
 class Variances(NamedTuple):
@@ -30,11 +34,13 @@ class Variances(NamedTuple):
 
 
 def prior_variances(observations: Observations, sin_elevation: Floats) -> Variances:
-    slant = (sin_elevation**-2)[:, None]
-    weakness = 10 ** ((_STRONG_DBHZ - observations.cn0_dbhz) / 10)
-    weakness = np.where(np.isnan(weakness), slant, weakness)
-    modelled = _CONSTANT + _BY_ELEVATION * slant + _BY_STRENGTH * weakness
-    modelled[0] *= _CODE_SCALE[observations.system, None]
+    terms = np.empty((3, *observations.cn0_dbhz.shape))
+    terms[0] = 1.0
+    terms[1] = (sin_elevation**-2)[:, None]
+    terms[2] = np.exp((_STRONG_DBHZ - observations.cn0_dbhz) * _LOG_PER_DB)
+    np.copyto(terms[2], terms[1], where=np.isnan(terms[2]))  # Without C/N0, go by elevation.
+    modelled = _VARIANCES.dot(terms.reshape(3, -1)).reshape(terms.shape)
+    modelled[0] *= _CODE_SCALE_BY_BAND[observations.band]
     stated = np.array(
         [
             observations.code_sigma_m,
@@ -42,4 +48,5 @@ def prior_variances(observations: Observations, sin_elevation: Floats) -> Varian
             _STATED_RATE_SHARE * observations.rate_sigma_mps,
         ]
     )
-    return Variances(*np.minimum(np.fmax(modelled, stated**2), 1e4))
+    variances = np.minimum(np.fmax(modelled, stated**2), 1e4)
+    return Variances(variances[0], variances[1], variances[2])

@@ -19,14 +19,14 @@ def ease(withheld_enu_m: Floats, covariance_enu_m2: Floats, step_s: float) -> Fl
 
     A revision of the previous position is not movement, so it is withheld and applied slowly.
     """
-    left_m = np.zeros(3)
+    left_m = withheld_enu_m.tolist()
     variances_m2 = covariance_enu_m2.diagonal().tolist()
     for axes, catch_up_s in _PARTS:
-        size_m = math.hypot(*withheld_enu_m[axes])
+        size_m = math.hypot(*left_m[axes])
         sigma_m = math.sqrt(sum(variances_m2[axes]))
         creep_mps = _CREEP_MPS * min(size_m / (_NEGLIGIBLE_SIGMAS * sigma_m), 1.0)
         excess_m = max(size_m - _TOLERATED_SIGMAS * sigma_m, 0.0)
         eased_m = step_s * (creep_mps + excess_m / catch_up_s)
-        if size_m > eased_m:
-            left_m[axes] = withheld_enu_m[axes] * (1 - eased_m / size_m)
-    return left_m
+        kept = 1 - eased_m / size_m if size_m > eased_m else 0.0
+        left_m[axes] = [kept * one_m for one_m in left_m[axes]]
+    return np.array(left_m)

@@ -11,10 +11,11 @@ import math
 
 import numpy as np
 
+from akf_nav.estimation.covariances import FLOOR, rotated, trace
 from akf_nav.estimation.filter_interface import Motion, Vector
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import ContinuousOdometry
-from akf_nav.gnss.arrays import Floats
+from akf_nav.gnss.arrays import Floats, row_dots
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.time import GpsTime
 
@@ -23,7 +24,6 @@ _HARDEST_MPS2 = 30.0
 _LONGEST_COAST_S = 30.0  # After that, the odometry stands still.
 _SIGMAS = 3.0
 _IDENTITY = np.eye(3)
-_FLOOR = 1e-6  # (1 mm)² and (1 mm/s)²
 _NOTHING = Vector(np.zeros(3), np.zeros((3, 3)))
 
 
@@ -40,7 +40,7 @@ class Odometer:
         self._motion, self._velocity_mps = motion, motion.velocity_mps
         self._displacement = _NOTHING
         self._to_filter_origin = _NOTHING._replace(m=-motion.displacement.m)
-        self._drift_m2 = np.full(3, _FLOOR)  # East, north and up.
+        self._drift_m2 = np.full(3, FLOOR)  # East, north and up.
         self.odometry = self._report(self._drift_m2, motion.velocity_m2ps2)
 
     def advance(self, time: GpsTime, motion: Motion, is_new_filter: bool) -> None:
@@ -54,7 +54,7 @@ class Odometer:
         self._motion, self._velocity_mps = motion, motion.velocity_mps
 
         self._displacement = self._to_filter_origin.plus(motion.displacement)
-        known_drift_m = self._axes @ (self._travelled_m - self._displacement.m)
+        known_drift_m = self._axes.dot(self._travelled_m - self._displacement.m)
         drift_m2 = self._variances(self._displacement.m2) + known_drift_m**2
         self._drift_m2 = np.maximum(self._drift_m2, drift_m2)
         self.odometry = self._report(self._drift_m2, motion.velocity_m2ps2)
@@ -80,12 +80,15 @@ class Odometer:
     def _step_m(self, time: GpsTime, movement_m: Floats, motion: Motion) -> Floats:
         """The measured movement; or, where that would be a jump, what the velocities give."""
         step_s = max(time.since(self._time), 0.0)
-        by_velocity_m: Floats = step_s * (self._velocity_mps + motion.velocity_mps) / 2
+        by_velocity_m: Floats = step_s / 2 * (self._velocity_mps + motion.velocity_mps)
         if self._time != self._measured_time:  # The movement spans the epochs that were coasted.
             return by_velocity_m
-        speed_sigma_mps = math.sqrt((self._motion.velocity_m2ps2 + motion.velocity_m2ps2).trace())
+        speed_sigma_mps = math.sqrt(
+            trace(self._motion.velocity_m2ps2) + trace(motion.velocity_m2ps2)
+        )
         reach_m = _HARDEST_MPS2 * step_s**2 / 4 + _SIGMAS * speed_sigma_mps * step_s
-        return movement_m if math.hypot(*(movement_m - by_velocity_m)) <= reach_m else by_velocity_m
+        apart_m = math.dist(movement_m.tolist(), by_velocity_m.tolist())
+        return movement_m if apart_m <= reach_m else by_velocity_m
 
     def _bridge(self, span_s: float, motion: Motion) -> Vector:
         """The movement across a restart, from the two positions and the two velocities."""
@@ -106,14 +109,12 @@ class Odometer:
         return Vector(by_velocity.m + gain @ apart_m, gain @ by_position.m2)
 
     def _variances(self, covariance: Floats) -> Floats:
-        variances: Floats = (self._axes @ covariance * self._axes).sum(axis=1)
-        return variances
+        return row_dots(self._axes.dot(covariance), self._axes)
 
     def _report(self, drift_m2: Floats, velocity_m2ps2: Floats) -> ContinuousOdometry:
         return ContinuousOdometry(
-            position_enu_m=self._axes @ (self._start_m + self._travelled_m),
-            velocity_enu_mps=self._axes @ self._velocity_mps,
+            position_enu_m=self._axes.dot(self._start_m + self._travelled_m),
+            velocity_enu_mps=self._axes.dot(self._velocity_mps),
             covariance_enu_m2=_IDENTITY * drift_m2,
-            velocity_covariance_enu_m2ps2=self._axes @ velocity_m2ps2 @ self._axes.T
-            + _FLOOR * _IDENTITY,
+            velocity_covariance_enu_m2ps2=rotated(velocity_m2ps2, self._axes),
         )

@@ -64,13 +64,12 @@ class StatusGate:
         """Whether the track may step: after a gap that too few phases bridge, or as most slip."""
         step_s = measured.step_s
         gap = step_s > max(_GAP_STEPS * self._last_step_s, _SHORTEST_GAP_S)
-        unbroken = ~(measured.new_arc | np.isnan(measured.phase_m))
-        if gap:
-            bridging = np.count_nonzero((unbroken & ~signal_results.slipped).any(axis=1))
-            gap = bool(bridging < FEWEST_FOR_A_FIX)
-        slipping = bool(
-            2 * np.count_nonzero(signal_results.slipped & unbroken) > np.count_nonzero(unbroken)
-        )
+        slipped, slipping = signal_results.slipped, False
+        if gap or np.count_nonzero(slipped):
+            unbroken = ~(measured.new_arc | np.isnan(measured.phase_m))
+            if gap:
+                gap = bool(np.count_nonzero((unbroken & ~slipped).any(axis=1)) < FEWEST_FOR_A_FIX)
+            slipping = bool(2 * np.count_nonzero(slipped & unbroken) > np.count_nonzero(unbroken))
         began = slipping and not self._was_slipping
         self._last_step_s, self._was_slipping = step_s or math.inf, slipping
         return gap or began
@@ -85,6 +84,8 @@ def is_in_doubt(reason: Reason, signals: SignalResults | SignalReport) -> bool:
 def _is_contradicted(measured: Measurements, signal_results: SignalResults) -> bool:
     """Whether most code was rejected. Signals without phase are mostly reflections, so they
     count only if too few have phase."""
+    if not np.count_nonzero(signal_results.rejected):
+        return False
     counted = ~np.isnan(measured.phase_m)
     if np.count_nonzero(counted) < FEWEST_FOR_A_FIX:
         counted = ~np.isnan(measured.code_m)
