@@ -98,7 +98,8 @@ def recording_path(args):
     if args["record"].lower() == "false":
         return ""
     if args["record"].lower() == "true":
-        return time.strftime("akf_nav-%Y%m%d-%H%M%S") + ".ubx" * (args["driver"] == "builtin")
+        name = time.strftime("akf_nav-%Y%m%d-%H%M%S")
+        return f"{name}.ubx" if args["driver"] == "builtin" else name
     if args["record"].endswith(".ubx") and args["driver"] != "builtin":
         raise InputError("only driver:=builtin records a .ubx log; name a bag's folder instead")
     return os.path.expanduser(args["record"])

@@ -26,22 +26,24 @@ def choose_rosbag2(args, bag, rate):
     """The Rosbag2Play to use, or None for the builtin player."""
     if args["player"] == "builtin" or (args["player"] == "auto" and not rate):
         return None
-    has_other_player = args["player"] == "auto" and find_spec("rosbags")
+    can_use_builtin = args["player"] == "auto" and find_spec("rosbags")
     try:
         play = Rosbag2Play(bag, args["namespace"] or None)
         play.check_playable(os.environ.get("ROS_DISTRO"), is_installed)
     except InputError as error:
-        if has_other_player or (args["player"] == "auto" and bag.is_file()):
+        if can_use_builtin or (args["player"] == "auto" and bag.is_file()):
             return None
         raise InputError(str(error).replace("--namespace ", "namespace:=")) from None
     # Only the builtin player cannot lose a message, which matters most when a CSV is written.
-    return None if has_other_player and args["output"] and not play.has_other_topics else play
+    return None if can_use_builtin and args["output"] and not play.has_other_topics else play
 
 
 def player(args, bag, rate, *options):
     words = [str(bag), f"--rate={rate}", *options]
-    words += ["--loop"] * (args["loop"] == "true")
-    words += [f"--namespace={args['namespace']}"] * bool(args["namespace"])
+    if args["loop"] == "true":
+        words.append("--loop")
+    if args["namespace"]:
+        words.append(f"--namespace={args['namespace']}")
     return checked_node(args, "akf_nav", "player", arguments=words, on_exit=shut_down_launch)
 
 

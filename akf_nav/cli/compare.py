@@ -96,7 +96,7 @@ def _measure(args: Namespace) -> dict[str, float]:
             "give another reference or a shorter --skip"
         )
     measured = figures([found])
-    if point_m:  # It has no epochs of its own to miss.
+    if point_m:  # A point has no epochs, so count the gaps in the run instead.
         measured["missing_epochs"] = gaps_in(track.gps_s[-found.epochs :])
     return measured
 

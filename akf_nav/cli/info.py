@@ -37,7 +37,7 @@ def run(args: Namespace) -> int:
     deque(items, maxlen=0)  # The rest is only counted.
     inventory = recording.inventory
     for path, kind in inventory.files.items():
-        print(f"{path}: {kind.value}{' (simulated)' * is_simulated(path, kind)}")
+        print(f"{path}: {kind.value}{' (simulated)' if is_simulated(path, kind) else ''}")
     for label, text in contents.lines(inventory):
         print(f"  {label:11}{text}")
     cause = None if best else explain_no_position(inventory, reasons)
@@ -58,7 +58,7 @@ def run(args: Namespace) -> int:
 def _first_fix(
     solutions: Iterator[Solution],
 ) -> tuple[Solution | None, Counter[Reason | None]]:
-    """The first fix, or else the last position, and the reasons met. Only a trial can tell."""
+    """Runs the filter to its first fix, or else its last position, and counts the reasons."""
     best = None
     reasons: Counter[Reason | None] = Counter()
     for solution in solutions:

@@ -30,7 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The matrices are small, so more threads only cost time. numpy reads these as it loads.
     for variable in "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS":
         os.environ.setdefault(variable, "1")
-    atexit.register(gc.freeze)  # Spares a last search for garbage, a tenth of a short run.
+    atexit.register(gc.freeze)  # Skips the final garbage collection, a tenth of a short run.
     try:
         return _run(list(sys.argv[1:] if argv is None else argv))
     except InputError as error:

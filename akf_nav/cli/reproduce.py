@@ -17,8 +17,8 @@ from akf_nav.errors import InputError
 from akf_nav.estimation.settings import FILTERS
 from akf_nav.experiments.trials import (
     CODE_SIGMAS_M,
-    Flown,
     Trial,
+    TrialResult,
     fly,
     recovery_epochs,
     stand_still,
@@ -81,28 +81,28 @@ def _kinematic(seeds: int, folder: Path) -> None:
     from akf_nav.experiments.plots import plot_errors, plot_flight
 
     trials = [Trial(*each) for each in product(FILTERS, CODE_SIGMAS_M, range(seeds))]
-    flown: list[Flown] = []
+    results: list[TrialResult] = []
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
-        flown.extend(with_progress(pool.map(fly, trials), lambda: len(flown) / len(trials)))
+        results.extend(with_progress(pool.map(fly, trials), lambda: len(results) / len(trials)))
 
     print(f"Section 4.2, simulated, over {seeds} seeds")
     rows = []
     for name, sigma_m in product(FILTERS, CODE_SIGMAS_M):
-        errors_m = [one.error_m for one in flown if one.trial[:2] == (name, sigma_m)]
+        errors_m = [one.error_m for one in results if one.trial[:2] == (name, sigma_m)]
         recovery = np.mean([recovery_epochs(error_m) for error_m in errors_m])
         rows.append([name, str(sigma_m), _rms(np.array(errors_m)), f"{recovery:.1f}"])
     _write(
         folder / "kinematic.csv", ["filter", "code_sigma_m", "rms_3d_m", "recovery_epochs"], rows
     )
     for name in FILTERS:
-        own = [one for one in flown if one.trial.filter == name]
+        own = [one for one in results if one.trial.filter == name]
         median_m = np.nanmedian([one.error_m for one in own])
         step_ms = 1e3 * np.median([one.step_s for one in own])
         print(f"  {name:8} median error {median_m:.2f} m, {step_ms:.2f} ms an epoch")
 
     plot_flight(PaperFlight(0).ecef_m, folder / "figure2.png")
     for number, sigma_m in enumerate(CODE_SIGMAS_M, start=3):
-        first = {one.trial.filter: one.error_m for one in flown if one.trial[1:] == (sigma_m, 0)}
+        first = {one.trial.filter: one.error_m for one in results if one.trial[1:] == (sigma_m, 0)}
         title = f"Figure {number}: simulated, with code noise of {sigma_m} m"
         plot_errors(first, title, folder / f"figure{number}.png")
 

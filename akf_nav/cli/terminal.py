@@ -10,7 +10,7 @@ from typing import TypeVar
 
 _Item = TypeVar("_Item")
 
-_QUIET_S = 0.5  # Work that is over by then shows no bar, and does not pay for importing one.
+_QUIET_S = 0.5  # Work that ends sooner shows no bar, and saves the time of importing tqdm.
 _PERCENT_BAR = "{percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
 
 

@@ -12,7 +12,7 @@ from akf_nav.formats.solutions.track import Track
 from akf_nav.gnss.arrays import Floats, Ints
 from akf_nav.gnss.geodesy import Geodetic
 
-_SAME_EPOCH_S = 0.02  # Time tags are a few milliseconds off the grid, and 50 apart at 20 Hz.
+_SAME_EPOCH_S = 0.02  # Time tags stray by a few ms, and epochs are 50 ms apart at 20 Hz.
 _DRIFT_SPAN_S = 10.0
 CHI2_2D_95 = -2 * math.log(0.05)
 
@@ -23,8 +23,8 @@ class Differences:
 
     epochs: int  # In the reference.
     missing_epochs: int
-    due_fixes: int
-    lost_fixes: int  # The epoch is there, without a fix.
+    due_fixes: int  # The epochs at which the reference has a fix, so the run should too.
+    lost_fixes: int  # Those of them that the run has, but without a fix.
     delivered_fixes: int
     error_enu_m: Floats
     covariance_m2: Floats
@@ -102,9 +102,9 @@ def due_at(times_s: Floats, ecef_m: Floats) -> Track:
 def gaps_in(times_s: Floats) -> int:
     """How many epochs are absent, going by the usual interval."""
     steps_s = np.diff(times_s)
-    return (
-        int(np.maximum(np.round(steps_s / np.median(steps_s)) - 1, 0).sum()) if len(steps_s) else 0
-    )
+    if not len(steps_s):
+        return 0
+    return int(np.maximum(np.round(steps_s / np.median(steps_s)) - 1, 0).sum())
 
 
 def matching_rows(times_s: Floats, wanted_s: Floats) -> Ints:

@@ -22,7 +22,7 @@ class OdometryDrift:
     """Of one run. The arrays have a row for each epoch at which both sides have a position."""
 
     gps_s: Floats
-    error_enu_m: Floats  # Gathered since the first row.
+    error_enu_m: Floats  # Accumulated since the first row.
     sigma_m: Floats  # Horizontal, as published.
 
 
@@ -41,15 +41,13 @@ def odometry_figures(parts: Sequence[OdometryDrift]) -> dict[str, float]:
     error_m = _joined([np.hypot(*part.error_enu_m.T[:2]) for part in parts])
     sigma_m = _joined([part.sigma_m for part in parts])
     inside = error_m**2 < CHI2_2D_95 * (sigma_m**2 + _REFERENCE_SIGMA_M**2) / 2  # 2 axes.
-    return {
-        f"odom{span_s}_m": rms(
-            _joined([drifts_m(part.gps_s, part.error_enu_m, span_s) for part in parts])
-        )
-        for span_s in _SPANS_S
-    } | {
-        "odom_inside95": float(inside.mean()) if len(inside) else math.nan,
-        "odom_sigma_ratio": rms(sigma_m) / (rms(error_m) or math.nan),
-    }
+    figures = {}
+    for span_s in _SPANS_S:
+        drifts = [drifts_m(part.gps_s, part.error_enu_m, span_s) for part in parts]
+        figures[f"odom{span_s}_m"] = rms(_joined(drifts))
+    figures["odom_inside95"] = float(inside.mean()) if len(inside) else math.nan
+    figures["odom_sigma_ratio"] = rms(sigma_m) / (rms(error_m) or math.nan)
+    return figures
 
 
 def _joined(arrays: Sequence[Floats]) -> Floats:

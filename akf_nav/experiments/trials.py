@@ -6,7 +6,6 @@ import time
 from collections import Counter
 from collections.abc import Iterable
 from functools import cache
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -35,23 +34,25 @@ class Trial(NamedTuple):
     seed: int
 
 
-class Flown(NamedTuple):
+class TrialResult(NamedTuple):
     trial: Trial
     error_m: Floats  # In three dimensions, by epoch.
     step_s: float  # Processor time per epoch.
 
 
-def fly(trial: Trial) -> Flown:
+def fly(trial: Trial) -> TrialResult:
     flight = _flight(trial.seed)
     recording = list(flight.recording(trial.code_sigma_m))
     began_s = time.process_time()
     solutions = list(navigate(recording, Settings(filter=trial.filter)))
     step_s = (time.process_time() - began_s) / len(solutions)
-    return Flown(trial, np.linalg.norm(_positions_m(solutions) - flight.ecef_m, axis=1), step_s)
+    return TrialResult(
+        trial, np.linalg.norm(_positions_m(solutions) - flight.ecef_m, axis=1), step_s
+    )
 
 
 def recovery_epochs(error_m: Floats) -> float:
-    """Epochs from a change until the error stays under twice its RMS before; the mean of both."""
+    """Epochs until the error stays under twice its earlier RMS, averaged over the two changes."""
     counts = []
     for change in CHANGES:
         at = change - 1
@@ -76,13 +77,13 @@ def stand_still(items: Iterable[Input], true_m: Floats) -> dict[str, Floats]:
             epochs.append(item)
         if len(epochs) == _STATIC_EPOCHS:
             break
-    heights: Counter[int] = Counter()
+    scores: Counter[int] = Counter()  # They favour satellites that are high, and tracked for long.
     for solution in navigate([*products, *epochs], Settings(filter="classic", systems=("gps",))):
         if signals := solution.signals:
             paired = np.isfinite(signals.phase_residual_m)
             rows = zip(signals.satellite[paired], signals.elevation_rad[paired], strict=True)
-            heights.update({satellite: 1 + height for satellite, height in rows})
-    chosen = [satellite for satellite, _ in islice(heights.most_common(), _STATIC_SATELLITES)]
+            scores.update({satellite: 1 + elevation_rad for satellite, elevation_rad in rows})
+    chosen = [satellite for satellite, _ in scores.most_common(_STATIC_SATELLITES)]
     if len(chosen) < _STATIC_SATELLITES:
         raise InputError(
             f"the station files hold {len(chosen)} GPS satellites with two bands and an orbit; "

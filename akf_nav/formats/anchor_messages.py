@@ -89,7 +89,7 @@ def from_ros(msg: Any) -> RecordedMessage:
 def decode(
     message: RecordedMessage, decoder: Decoder, anchors_from_rtk: bool
 ) -> Sequence[Epoch | BroadcastData | Anchor]:
-    """What the Navigator is to take of a message. The node and `solve` both use this."""
+    """Turns a message into input for the Navigator. The node and `solve` both use this."""
     if isinstance(message, DatedAnchor):
         return [message.anchor()]
     if anchors_from_rtk and isinstance(message, NavPvt) and (anchor := rtk_anchor(message)):

@@ -24,7 +24,7 @@ _LEAD_S = 0.1  # More than a receiver's clock is off. The Navigator holds an anc
 
 
 class AnchoredRecording:
-    """What the Navigator is to take: the recording, with its anchors among the epochs."""
+    """The Navigator's input: the recording, with its anchors placed among the epochs."""
 
     def __init__(
         self,
@@ -35,10 +35,10 @@ class AnchoredRecording:
     ) -> None:
         self._recording = recording
         self._home = None if home_m is None else Home(home_m, settings.home_sigma_m)
-        word = anchors if isinstance(anchors, str) and anchors in (RECEIVER, NONE) else None
-        self._given = None if word else anchors
-        self._keeps_recorded = word != NONE
-        recording.anchors_from_rtk = RECEIVER in (word, word or settings.anchor_source)
+        keyword = anchors if isinstance(anchors, str) and anchors in (RECEIVER, NONE) else None
+        self._given = None if keyword else anchors
+        self._keeps_recorded = keyword != NONE
+        recording.anchors_from_rtk = (keyword or settings.anchor_source) == RECEIVER
         if self.why_unused() and (cause := why_no_anchors(settings)):
             raise InputError(cause)
 
@@ -53,7 +53,7 @@ class AnchoredRecording:
         )
 
     def why_unused(self) -> str | None:
-        """What to say if no anchor is ever judged. None if none was asked for."""
+        """The warning to give if no anchor reaches the filter. None if none was asked for."""
         if self._given is not None:
             observed = self._recording.inventory.observed
             when = f" ({observed})" if observed else ""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 
-_STEADY_STEPS = 4  # This many equal steps in a row are a rate that was set, and no loss.
+_STEADY_STEPS = 4  # This many equal steps in a row mean a changed rate, not lost epochs.
 _LONGEST_LOSS_S = 100.0  # A longer gap is a pause in the recording.
 _RARE_SHARE = 0.02  # A step this rare comes from a stray time tag.
 

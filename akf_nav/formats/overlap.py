@@ -78,16 +78,16 @@ def _is_same(first: Epoch, second: Epoch) -> bool | None:
 
 
 def _common_signals(first: Epoch, second: Epoch) -> list[tuple[int, int]]:
-    """Their places in each. Converters name tracking codes differently, so the band may do."""
+    """Their indices in each epoch. Converters differ on signal codes, so it falls back on bands."""
     for by_band in False, True:
-        in_first, in_second = _places(first, by_band), _places(second, by_band)
+        in_first, in_second = _indices(first, by_band), _indices(second, by_band)
         pairs = [(in_first[name], in_second[name]) for name in in_first if name in in_second]
         if len(pairs) >= _FEWEST_SIGNALS:
             break
     return pairs
 
 
-def _places(epoch: Epoch, by_band: bool) -> dict[tuple[int, Band | Signal], int]:
+def _indices(epoch: Epoch, by_band: bool) -> dict[tuple[int, Band | Signal], int]:
     signals = [SIGNALS[signal] for signal in epoch.signal]
     return {
         (int(epoch.satellite[at]), signals[at].band if by_band else signals[at]): at

@@ -1,4 +1,4 @@
-"""Watches the solutions of a recording go by, and says what is wrong with its files."""
+"""Passes a recording's solutions on, and warns about what they show to be wrong with its files."""
 
 from __future__ import annotations
 

@@ -22,7 +22,7 @@ def read_ubx(path: str | Path, warn: Warn) -> Iterator[UbxMessage]:
                 malformed += frame.message in MESSAGE_TYPES
     faults = [source.damage] if source.damage else []
     if damaged := reader.damaged_frames + malformed:
-        faults.append(f"skipped {damaged} damaged frame{'s' * (damaged > 1)}")
+        faults.append(f"skipped {damaged} damaged frame{'s' if damaged > 1 else ''}")
     if reader.cut_bytes:
         faults.append(f"skipped the last {reader.cut_bytes} bytes, a frame that is cut short")
     if faults:

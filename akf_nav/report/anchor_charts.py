@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from matplotlib.figure import Figure
 
-from akf_nav.report.style import BLUE, GREEN, ORANGE, RED, TimeAxis, legend_above
+from akf_nav.report.style import BLUE, ENU_STYLES, RED, TimeAxis, legend_above
 from akf_nav.report.summary import RunSummary
 
 
@@ -31,7 +31,6 @@ class AnchorCharts:
         for row, report in enumerate(self._reports):
             if report and report.frame_offset_enu_m is not None:
                 offsets_m[row] = report.frame_offset_enu_m
-        styles = (("east", BLUE), ("north", ORANGE), ("up", GREEN))
-        for values, (label, colour) in zip(offsets_m.T, styles, strict=True):
+        for values, (label, colour) in zip(offsets_m.T, ENU_STYLES, strict=True):
             axes.plot(self._time.times, values, color=colour, label=label)
         legend_above(axes)

@@ -70,7 +70,7 @@ def page(
     lines = [
         f"{_HEAD}<title>{escape(title)}: akf_nav report</title>",
         "<header><p>akf_nav report</p>",
-        f"<h1>{escape(title)}{' <mark>simulated data</mark>' * simulated}</h1>",
+        f"<h1>{escape(title)}{' <mark>simulated data</mark>' if simulated else ''}</h1>",
         f"<p>{' · '.join([*_when(run), f'filter {filter_name}'])}</p><dl>{figures}</dl></header>",
         "<main>",
         *sections,

@@ -12,6 +12,7 @@ from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.report.style import (
     BLUE,
+    ENU_STYLES,
     FAINT,
     GREEN,
     MUTED,
@@ -70,8 +71,8 @@ class PositionCharts:
         axes = self._time.axes(figure, "ours minus theirs (m)")
         rows = sorted(self._run.receiver_places)
         theirs_m = self._local_m(self._run.receiver_places[row] for row in rows)
-        styles = (("east", BLUE), ("north", ORANGE), ("up", GREEN))
-        for values, (label, colour) in zip((self._enu_m[rows] - theirs_m).T, styles, strict=True):
+        difference_m = self._enu_m[rows] - theirs_m
+        for values, (label, colour) in zip(difference_m.T, ENU_STYLES, strict=True):
             axes.plot(self._time.times[rows], values, color=colour, label=label)
         legend_above(axes)
 

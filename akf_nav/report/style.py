@@ -1,4 +1,4 @@
-"""The look of the report's charts, and their way into the page."""
+"""The colours and axes of the report's charts, and their conversion to SVG."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ from akf_nav.gnss.signals import System, system_of
 
 BLUE, ORANGE, GREEN, RED = "#2563eb", "#ea8a0c", "#0d9f6e", "#dc2626"
 INK, MUTED, FAINT = "#1e293b", "#64748b", "#cbd5e1"
+ENU_STYLES = ("east", BLUE), ("north", ORANGE), ("up", GREEN)
 SYSTEM_STYLES = {
     System.GPS: ("GPS", BLUE),
     System.GALILEO: ("Galileo", GREEN),

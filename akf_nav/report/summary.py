@@ -41,7 +41,7 @@ class Thinned(Generic[_Item]):
 
 
 class Sample(NamedTuple):
-    """An epoch, with the brief events of those that it stands for."""
+    """A kept epoch, with the slips, lost fixes and peak of Q of the dropped ones that follow."""
 
     elapsed_s: float
     solution: Solution
@@ -119,7 +119,7 @@ class RunSummary:
         if solution.utc_unix_s is None:
             return
         step_s = solution.time.since(self._last.time) if self._last else 0.0
-        self.duration_s += step_s if 0 < step_s < DAY_S else 0.0  # A wild time tag takes no room.
+        self.duration_s += step_s if 0 < step_s < DAY_S else 0.0  # Ignores a faulty time tag.
         self._last = solution
         self.restarts += solution.restarted
         self.anchors = solution.anchors or self.anchors

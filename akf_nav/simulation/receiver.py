@@ -64,7 +64,7 @@ class SimulatedReceiver:
         """The messages in the order sent, made as they are asked for."""
         sky = Sky(self.systems, self.start.week, self.seed)
         epochs = round(duration_s * self.rate_hz) if math.isfinite(duration_s) else None
-        rtk_dice = np.random.default_rng(self.seed)
+        rtk_random = np.random.default_rng(self.seed)
         second_s = math.ceil(self.start.gps_s - self.head_start_s)
         for epoch in islice(self._epochs(sky), epochs):
             while (elapsed_s := second_s - self.start.gps_s) < epoch.elapsed_s:
@@ -74,7 +74,7 @@ class SimulatedReceiver:
             yield epoch.rawx
             if epoch.elapsed_s < self.rtk_until_s:
                 true_m = self._ecef_m(np.array([epoch.elapsed_s]))[0]
-                yield rtk_fix(self.start.plus(epoch.elapsed_s), true_m, rtk_dice)
+                yield rtk_fix(self.start.plus(epoch.elapsed_s), true_m, rtk_random)
 
     def write_log(self, path: str | Path, duration_s: float) -> None:
         with open(path, "wb") as log:

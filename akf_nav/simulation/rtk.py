@@ -16,9 +16,9 @@ _STATED_MM = 14  # What an F9P states at best.
 _DATE_AND_TIME_VALID, _FIX_3D, _RTK_FIXED_FLAGS = 0b111, 3, 0b1000_0011
 
 
-def rtk_fix(time: GpsTime, true_m: Floats, dice: np.random.Generator) -> NavPvt:
+def rtk_fix(time: GpsTime, true_m: Floats, random: np.random.Generator) -> NavPvt:
     unix_s = time.gps_s - tabulated_leap_s(time.gps_s) + GPS_EPOCH_UNIX_S
-    place = Geodetic.from_ecef(true_m + dice.normal(0, _NOISE_M, 3))
+    place = Geodetic.from_ecef(true_m + random.normal(0, _NOISE_M, 3))
     utc = datetime.fromtimestamp(unix_s, timezone.utc)
     return NavPvt(
         i_tow=round(time.tow_s * 1000),

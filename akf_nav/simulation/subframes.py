@@ -29,7 +29,7 @@ _B1I, _B2I = 0, 2
 def subframes_ending(
     sky: Sky, orbit: KeplerEphemeris, end_s: int, locked_s: float
 ) -> Iterator[Sfrbx]:
-    """What a satellite finishes sending at that whole second, if tracked all the while."""
+    """The parts that a satellite finishes sending at `end_s`, if it was tracked throughout."""
     if orbit.message is NavMessage.INAV:
         if locked_s >= _PAGE_S:
             start_s = end_s - _PAGE_S

@@ -1,4 +1,4 @@
-"""From UBX messages to what the Navigator takes."""
+"""Turns UBX messages into epochs and navigation data for the Navigator."""
 
 from __future__ import annotations
 

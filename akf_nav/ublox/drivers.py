@@ -116,7 +116,7 @@ def _read_rawx(msg: Any) -> Rawx:
     )
     if hasattr(msg, "meas"):
         rows = [_get(item, _MEASUREMENT_FIELDS) for item in msg.meas]
-        rows = [(*row[:8], row[8] & 0xFF, *row[9:]) for row in rows]  # Its C/N0 is signed.
+        rows = [(*row[:8], row[8] & 0xFF, *row[9:]) for row in rows]  # cno is a signed byte.
     else:
         status = _join_bits(status, _REC_STAT_BITS)
         plain = _MEASUREMENT_FIELDS[:-2]
@@ -156,7 +156,8 @@ def _rawx_values(rawx: Rawx, package: str, make: Make) -> dict[str, Any]:
     rows = [dict(zip(_MEASUREMENT_FIELDS, row, strict=True)) for row in rawx.measurements.tolist()]
     if package == UBLOX_MSGS:
         for row in rows:
-            row["cno"] -= 256 * (row["cno"] > 127)
+            if row["cno"] > 127:  # ublox_msgs declares the C/N0 as a signed byte.
+                row["cno"] -= 256
         meas = [make("ublox_msgs/msg/RxmRAWXMeas", **row) for row in rows]
         return head | {"rec_stat": rawx.status, "reserved1": np.zeros(2, np.uint8), "meas": meas}
     for row in rows:

@@ -21,7 +21,7 @@ from akf_nav.ublox.definitions import DEFINITIONS
 
 @cache
 def own_types() -> Typestore:
-    """The drivers' types by our field lists."""
+    """The drivers' message types, built from our own field lists."""
     types = get_typestore(Stores.ROS2_HUMBLE)
     for name, text in DEFINITIONS.items():
         types.register(get_types_from_msg(text, name))
@@ -63,7 +63,7 @@ class StorageFile:
         }
         for topic, data in self._records(parsers) if parsers else ():
             try:
-                if not self._is_ros1 and data.startswith(ZSTD_MAGIC):  # No CDR starts so.
+                if not self._is_ros1 and data.startswith(ZSTD_MAGIC):  # CDR never starts with it.
                     data = zstd().decompress(data)
                 message = from_ros(parsers[topic](data))
             except Exception:

@@ -80,6 +80,7 @@ def _belongs(topic: Topic, receiver: Topic, receivers: list[Topic]) -> bool:
     """Subframes are the same from any receiver, but a fix from another namespace is not ours."""
     if _KINDS.get(topic.type) is Sfrbx:
         return True
+    # One namespace must contain the other. If it does, the inner one is the greater string.
     inner, outer = sorted((f"{t.namespace.rstrip('/')}/" for t in (topic, receiver)), reverse=True)
     closest = max(_similarity(topic, other) for other in receivers)
     return inner.startswith(outer) and _similarity(topic, receiver) == closest

@@ -28,7 +28,7 @@ from akf_nav.ublox.drivers import TOPICS, TYPE_NAMES, UBLOX_MSGS, to_driver
 from akf_nav.ublox.messages import Rawx
 
 _HUMBLE_VERSION = 5
-_SPACING_NS = 200_000  # Between messages that carry no time. A player keeps only the last ten.
+_SPACING_NS = 200_000  # Spreads out a burst of SFRBX, since a player queues only ten messages.
 _JUMP_LIMITS_NS = (-10 * 10**9, 3600 * 10**9)  # A jump of time beyond these is left out.
 _LAST_UNIX_S = 2**31  # ROS time ends here.
 _MAX_UNDATED = 100_000

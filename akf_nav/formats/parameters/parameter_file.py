@@ -86,7 +86,7 @@ def _own_parameters(document: dict[Any, Any]) -> dict[str, Any]:
         name: value
         for node, values in sorted(ours, key=lambda section: section[0] == _NODE)
         for name, value in values.items()
-        # Under a wildcard, a name that is like none of ours belongs to another node.
+        # Under a wildcard, a name that resembles none of ours is for another node.
         if node == _NODE or get_close_matches(name.lower(), _DEFAULTS, cutoff=0.8)
     }
 
@@ -107,7 +107,7 @@ def _sections(
 
 
 def as_type_of(name: str, value: Any, default: Any) -> Any:
-    """`value` as the type of `default`, where a person clearly meant that."""
+    """Converts `value` to the type of `default`, if that is clearly what was meant."""
     if isinstance(default, tuple):
         items = [value] if isinstance(value, str | int | float) else value
         if not isinstance(items, list | tuple):

@@ -32,7 +32,7 @@ class Row:
         cell = self.cells.get(column, "")
         if not cell:
             return math.nan
-        # Spreadsheets part cells with semicolons exactly where the comma is the decimal mark.
+        # Spreadsheets separate cells by semicolons where the comma is the decimal mark.
         is_unclear = self.delimiter != ";" and _MAYBE_THOUSANDS.fullmatch(cell)
         value = number(cell.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
         if is_unclear or math.isinf(value):
@@ -62,7 +62,7 @@ def read_rows(text: LineReader, key: str) -> Iterator[Row]:
             raise previous.refusal(
                 "there are more cells than columns; with decimal commas, part them by semicolons"
             )
-    if is_short:  # Its writer was stopped, perhaps within a number.
+    if is_short:  # The last row is cut short, perhaps within a number.
         text.skipped += 1
     elif previous:
         yield previous

@@ -26,7 +26,8 @@ def read_receiver_track(
     fixes: _Fixes = {}
     for message in read_messages(path, warn, namespace) if kind else ():
         if isinstance(message, Rawx | NavPvt) and (time := message.time):
-            near_s = time.gps_s if not fixes else near_s
+            if not fixes:
+                near_s = time.gps_s
             if isinstance(message, NavPvt) and (point := _pvt_point(message, time.gps_s)):
                 fixes[_key(point)] = point, Rtk(message.carrier_solution % len(Rtk))
     if not fixes and kind is not Kind.BAG:
@@ -46,7 +47,7 @@ def _pvt_point(pvt: NavPvt, gps_s: float) -> Point | None:
 
 
 def _refined(path: Path, fixes: _Fixes, near_s: float | None) -> _Fixes:
-    """The high-precision messages do not say whether they are a fix, so the others still do."""
+    """Takes the positions from NAV-HPPOS messages. Their RTK status stays that of `fixes`."""
     stands_alone = not fixes
     if fixes:
         near_s = next(iter(fixes.values()))[0].gps_s

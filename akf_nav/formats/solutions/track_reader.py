@@ -99,8 +99,9 @@ def _pos_points(text: LineReader, rtk: Rtk) -> Iterator[Point]:
                     f"{text.path} is not in degrees with ellipsoidal heights, nor in ECEF; "
                     "have RTKLIB write one of those"
                 )
-            named = re.match(r"%\s+(GPST|UTC|JST)\b", line)
-            scale, is_ours = named[1] if named else scale, is_ours or line.strip() == POS_PROGRAM
+            if named := re.match(r"%\s+(GPST|UTC|JST)\b", line):
+                scale = named[1]
+            is_ours |= line.strip() == POS_PROGRAM
         elif not (parsed := _pos_row(line.replace(",", " ").split(), scale)):
             text.skipped += 1
         else:
@@ -113,14 +114,14 @@ def _pos_points(text: LineReader, rtk: Rtk) -> Iterator[Point]:
 
 
 def _pos_row(words: list[str], scale: str) -> tuple[Point, int] | None:
-    """Two words of time, three of place, the quality, satellites, and the covariance's roots."""
+    """The columns are time (two), position (three), quality, satellites and the sigmas."""
     if len(words) < 6 or not (time := _pos_time(words[0], words[1])):
         return None
     a, b, c, quality, *rest = map(number, words[2:])
     if not (ecef_m := place_ecef_m(a, b, c)) or not 0 <= quality < 10:
         return None
     if scale != "GPST":
-        time = to_gps(time.plus(-_JAPAN_AHEAD_S * (scale == "JST")), "UTC")
+        time = to_gps(time.plus(-_JAPAN_AHEAD_S if scale == "JST" else 0), "UTC")
     covariance_m2, uu = UNKNOWN, math.nan
     if len(rest) > 5 and ecef_m != (a, b, c):
         nn, ee, uu, en = (root * abs(root) for root in rest[1:5])

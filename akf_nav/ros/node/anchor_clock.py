@@ -25,7 +25,7 @@ class _StampedEpoch(NamedTuple):
 class AnchorClock:
     def __init__(self) -> None:
         self._epochs: deque[_StampedEpoch] = deque(maxlen=_EPOCHS_KEPT)
-        self._ros_ns = 0  # The latest epoch on the ROS clock, which its stamp need not be.
+        self._ros_ns = 0  # The latest epoch on the ROS clock. Its stamp may be in UTC instead.
         self._step_ns = 0
 
     def note_epoch(self, solution: Solution, stamp_ns: int, ros_ns: int) -> None:
@@ -43,7 +43,7 @@ class AnchorClock:
         if not self._epochs or elapsed_ns > _SILENCE_NS + self._step_ns:
             raise InputError(_NOT_YET)
         latest = self._epochs[-1]
-        if not stamp_ns:  # It is no later than the next epoch, or that would have arrived.
+        if not stamp_ns:  # Now is before the next epoch, since that has not arrived.
             return latest.gps_ns + min(elapsed_ns, self._step_ns)
         nearest = min(reversed(self._epochs), key=lambda epoch: abs(stamp_ns - epoch.stamp_ns))
         gps_ns = nearest.gps_ns + stamp_ns - nearest.stamp_ns

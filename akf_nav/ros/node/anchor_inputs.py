@@ -74,7 +74,7 @@ class AnchorInputs:
             response.success, response.message = False, str(error)
             return response
         response.success, distance_m, response.message = self._pipeline.preview(home.anchor())
-        if not math.isnan(distance_m):  # Also when refused, to be counted.
+        if not math.isnan(distance_m):  # A refused anchor is published too, so that it is counted.
             self._publish(home)
         return response
 

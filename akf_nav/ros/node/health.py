@@ -38,7 +38,7 @@ _NO_SFRBX = (
     "receiver, and check the topic's name (ublox_dgnss needs version 0.7.3)"
 )
 _ONE_BAND = "One band only, which costs accuracy: use a dual-band antenna and enable L2 or L5"
-# BeiDou and GLONASS get no warning: a healthy F9P tracks one of them on one band, by its model.
+# BeiDou and GLONASS get no warning, since each F9P model tracks one of them on only one band.
 _ONE_BAND_OF = {
     System.GPS: (
         "GPS has one band only, which costs accuracy: enable L2C or, on an L1/L5 receiver, set "
@@ -96,7 +96,7 @@ class Health:
         self._bands.note_rawx(rawx)
 
     def note_send_time(self, sent_ns: int) -> None:
-        """Of a RAWX or SFRBX. One that DDS delivers after a later one can change the solution."""
+        """Counts a RAWX or SFRBX that DDS delivered out of order, which can change the solution."""
         self._counts["out_of_order"] += sent_ns < self._sent_ns
         self._sent_ns = sent_ns
 

@@ -42,7 +42,7 @@ class ReceivedMessage(NamedTuple):
 
 
 class _InputCallbackGroup(ReentrantCallbackGroup):
-    """Lets the executor run the InputQueue once ROS time is non-zero, and no subscription."""
+    """Runs the InputQueue once ROS time is non-zero. Its subscriptions never run on their own."""
 
     def __init__(self, node: Node) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""The tree of /tf_static. This spares a TF listener, which in Python is costly on a busy /tf."""
+"""The tree of /tf_static. It replaces a TF listener, which is costly in Python on a busy /tf."""
 
 from __future__ import annotations
 

@@ -29,9 +29,9 @@ class FlowControl:
         return nodes
 
     def listening(self, publisher: Publisher) -> set[str]:
-        """The connected nodes that take this topic, which NAV-PVT need not be."""
+        """The connected nodes that subscribe to this topic. Not every node takes NAV-PVT."""
         subscribers = self._subscribers(publisher)
-        return subscribers and subscribers & self.connected()
+        return subscribers & self.connected() if subscribers else set()
 
     def begin_batch(self, publisher: Publisher) -> None:
         self._sent_to = self.listening(publisher)

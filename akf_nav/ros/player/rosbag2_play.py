@@ -76,7 +76,7 @@ class Rosbag2Play:
             *("--clock", "100", "--start-paused", "--rate", str(rate)),
             *("--disable-keyboard-controls", "--wait-for-all-acked", "30000"),
             *("--qos-profile-overrides-path", str(qos_file)),
-            *["--loop"] * loop,
+            *(["--loop"] if loop else []),
             *("--topics", *(topic.name for topic in self._played)),
         ]
 

@@ -66,8 +66,8 @@ class Rosbag2Supervisor(Executable):
 
         self.get_logger().info("Waiting for akf_nav_node and ros2 bag play")
         self.spin_until(lambda: is_ready() or player.poll() is not None)
-        # That this node sees both does not mean that they have discovered each other. The node
-        # stamping its diagnostics with the player's paused time does.
+        # Seeing both from here does not mean that they have discovered each other. The proof of
+        # that is that the node stamps its diagnostics with the player's paused time.
         self.spin_until(lambda: self._node_has_clock or player.poll() is not None, _CLOCK_TIMEOUT_S)
         self.sleep(_MATCHING_S)
         self.get_logger().info(f"Playing {self._args.input}")

@@ -55,7 +55,7 @@ class SerialPort:
             self._port.write(data)
 
     def close(self) -> None:
-        self._control_terminal(termios.TIOCNXCL)  # Or it would last while anyone has the port open.
+        self._control_terminal(termios.TIOCNXCL)  # Otherwise the lock outlasts this descriptor.
         self._port.close()
 
     def _control_terminal(self, request: int) -> None:

@@ -41,7 +41,7 @@ class Collector:
         self._latest: dict[_Source, Ephemeris] = {}
         self._ionosphere: Klobuchar | None = None
         self._delays: dict[tuple[int, tuple[str, ...]], SignalDelays] = {}
-        self._alerts: set[tuple[int, str]] = set()  # The satellite and band of each that is raised.
+        self._alerts: set[tuple[int, str]] = set()  # Satellite and band of each raised alert.
         self._last_d2_s: dict[int, float] = {}  # By BeiDou PRN.
 
     def add(self, sfrbx: Sfrbx, now_s: float, leap_s: int) -> Iterator[BroadcastData]:

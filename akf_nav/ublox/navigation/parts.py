@@ -9,7 +9,7 @@ from typing import NamedTuple
 from akf_nav.gnss.ephemeris import Ephemeris, KeplerEphemeris, NavMessage
 from akf_nav.gnss.time import WEEK_S, nearest_instant_s
 
-Values = dict[str, float]  # "alert" among them warns against the signal, unless it is zero.
+Values = dict[str, float]  # A non-zero "alert" among them means: do not use this signal.
 Parts = Mapping[int, Values]  # By number, in order of reception.
 
 _DATE_TOLERANCE_S = 3600
