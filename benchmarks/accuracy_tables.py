@@ -46,14 +46,14 @@ COLUMNS = {
 }
 _HEADLINES = (
     ("**Alone.** A 44 km drive on one band", "more-drive", "horizontal_m"),
-    ("An F9P at rest for 5 hours, about its mean position", "more-f9p-hours", "wander_m"),
+    ("An F9P at rest for 5 hours, about its mean position †", "more-f9p-hours", "wander_m"),
     ("At rest between towers †", "city", "horizontal_m"),
-    ("Driving between towers", "more-canyon", "horizontal_m"),
+    ("Driving between towers †", "more-canyon", "horizontal_m"),
     ("**As odometry.** The 44 km drive: drift in 4 minutes", "odom-drive", "odom240_m"),
     ("A ground robot on GPS alone: drift in 4 minutes", "odom-robot", "odom240_m"),
     ("**Anchored.** The 44 km drive, in outages of 5 minutes", "anchor-drive", "horizontal_m"),
-    ("The F9P at rest, in the hour after an anchor", "anchor-f9p-hour", "horizontal_m"),
-    ("**Smoothed.** The F9P at rest, about its mean position", "smooth-f9p", "wander_m"),
+    ("The F9P at rest, in the hour after an anchor †", "anchor-f9p-hour", "horizontal_m"),
+    ("**Smoothed.** The F9P at rest, about its mean position †", "smooth-f9p", "wander_m"),
     ("**A reference station**, after 30 minutes †", "open-sky", "horizontal_m"),
     ("The same with precise orbits and clocks †", "precise", "horizontal_m"),
 )

@@ -66,7 +66,7 @@ recordings:
 cases:
   alone:
     more-f9p-hours:
-      title: F9P at rest
+      title: F9P at rest †
       recording: santo-domingo
       skip_s: 1800
       limits: {wander_m: 0.17, availability: 0.999}
@@ -108,7 +108,7 @@ cases:
       skip_s: 30
       limits: {availability: 0.98, horizontal_m: 2.5, drift10_m: 0.25, inside95: 0.8, sigma_ratio: 3}
     more-canyon:
-      title: Drive between towers
+      title: Drive between towers †
       recording: canyon
       skip_s: 30
       coarse_counts: true
@@ -178,7 +178,7 @@ cases:
       anchors: {for_s: 30}
       limits: {horizontal_m: 0.14, vertical_m: 0.25, availability: 0.99, inside95: 0.9, sigma_ratio: 3}
     anchor-f9p-hour:
-      title: F9P at rest, anchored once an hour
+      title: F9P at rest, anchored once an hour †
       recording: santo-domingo
       window_s: 3600
       skip_s: 0
@@ -195,7 +195,7 @@ cases:
 
   smoothed:
     smooth-f9p:
-      title: F9P at rest
+      title: F9P at rest †
       recording: santo-domingo
       skip_s: 0
       smooth: true
@@ -268,13 +268,13 @@ cases:
       skip_s: 300
       limits: {horizontal_m: 0.24, vertical_m: 0.3, inside95: 0.9}
     more-station:
-      title: NIST, after 30 minutes
+      title: NIST, after 30 minutes †
       recording: nist
       window_s: 14400
       skip_s: 1800
       limits: {wander_m: 0.14, availability: 0.999}
     more-l1-l2-start:
-      title: NIST, minutes 5 to 10
+      title: NIST, minutes 5 to 10 †
       recording: nist
       rtklib: false
       window_s: 600
@@ -282,7 +282,7 @@ cases:
       skip_s: 300
       limits: {wander_m: 0.33, availability: 0.999}
     more-l1-l5:
-      title: NIST on L1 and L5, after 30 minutes
+      title: NIST on L1 and L5, after 30 minutes †
       recording: nist
       rtklib: false
       signals: &l1_and_l5 {G: [1C, 5Q], E: [1C, 5Q], C: [2I, 5P], R: [1C]}
@@ -290,7 +290,7 @@ cases:
       skip_s: 1800
       limits: {wander_m: 0.14, availability: 0.999}
     more-l1-l5-start:
-      title: NIST on L1 and L5, minutes 5 to 10
+      title: NIST on L1 and L5, minutes 5 to 10 †
       recording: nist
       rtklib: false
       signals: *l1_and_l5
