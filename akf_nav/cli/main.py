@@ -30,6 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The matrices are small, so more threads only cost time. numpy reads these as it loads.
     for variable in "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS":
         os.environ.setdefault(variable, "1")
+    gc.set_threshold(20_000)  # Collecting garbage every 700 objects slows the imports.
     atexit.register(gc.freeze)  # Skips the final garbage collection, a tenth of a short run.
     try:
         return _run(list(sys.argv[1:] if argv is None else argv))

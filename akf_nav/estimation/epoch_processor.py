@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from akf_nav.estimation.measurements.linearisation import Linearisation
 from akf_nav.estimation.measurements.observations import Observations
 from akf_nav.estimation.measurements.preprocessing import Measurements, Preprocessor
 from akf_nav.estimation.settings import Settings
-from akf_nav.estimation.solution import Estimate, SignalReport, Solution, Status
+from akf_nav.estimation.solution import Estimate, Reason, SignalReport, Status
 from akf_nav.estimation.track.easing import ease
 from akf_nav.estimation.track.status_gate import StatusGate, is_in_doubt
 from akf_nav.gnss.arrays import Floats
@@ -27,6 +28,17 @@ from akf_nav.gnss.constants import LIGHT_MPS
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.orbits import Orbits
 from akf_nav.gnss.time import GpsTime
+
+
+class EpochResult(NamedTuple):
+    """The fields of a Solution that come from the filter, in the same order."""
+
+    status: Status
+    reason: Reason | None
+    estimate: Estimate | None = None
+    satellites: int = 0
+    signals: SignalReport | None = None
+    motion_noise: float = 0.0
 
 
 class EpochProcessor:
@@ -50,13 +62,8 @@ class EpochProcessor:
         return self.filter.expected_position_m(time.since(self.time))
 
     def step(
-        self,
-        time: GpsTime,
-        observations: Observations,
-        linearisation: Linearisation,
-        leap_s: int,
-        restarted: bool,
-    ) -> tuple[Solution, Motion]:
+        self, time: GpsTime, observations: Observations, linearisation: Linearisation
+    ) -> tuple[EpochResult, Motion]:
         """Raises LinAlgError rather than return a state that is not sound."""
         step_s, self.time = time.since(self.time), time
         measured = self._preprocessor.measure(time.gps_s, step_s, observations, linearisation)
@@ -67,18 +74,15 @@ class EpochProcessor:
         reason = self.gate.reason_for_no_fix(measured, signal_results, estimate)
         if reason and is_in_doubt(reason, signal_results):
             estimate = _widened(estimate, measured)
-        solution = Solution(
-            time=time,
-            leap_s=leap_s,
+        result = EpochResult(
             status=Status.COARSE if reason else Status.FIX,
             reason=reason,
             estimate=estimate,
             satellites=signal_results.satellites,
             signals=_report(measured, output),
             motion_noise=output.motion_noise,
-            restarted=restarted,
         )
-        return solution, output.motion
+        return result, output.motion
 
     def _estimate(
         self, time: GpsTime, output: FilterOutput, enu_axes: Floats, step_s: float

@@ -13,7 +13,6 @@ from akf_nav.gnss.signals import SATELLITE_SLOTS
 
 UNKNOWN_M2 = 100.0**2  # A diffuse prior that still leaves millimetres within double precision.
 _FEW_ROWS = 24
-_SMALL_TRIANGLE = 32
 _RETIRE_AFTER_S = 100.0  # A satellite keeps its states through a short obstruction.
 
 # Once glibc has freed a block this large, it keeps a step's temporaries for the next step, rather
@@ -26,19 +25,8 @@ def whitener(covariance: Floats) -> Floats:
     factor, failed = lapack.dpotrf(covariance.T, lower=True)
     if failed:
         raise np.linalg.LinAlgError("the innovation covariance is not positive definite")
-    return _inverse_triangle(factor)
-
-
-def _inverse_triangle(lower: Floats) -> Floats:
-    """In place, and by halves, which is twice as fast as LAPACK's own way at a hundred rows."""
-    if len(lower) <= _SMALL_TRIANGLE:
-        inverse: Floats = lapack.dtrtri(lower, lower=True, overwrite_c=True)[0]
-        return inverse
-    half = len(lower) // 2
-    first = lower[:half, :half] = _inverse_triangle(lower[:half, :half])
-    second = lower[half:, half:] = _inverse_triangle(lower[half:, half:])
-    lower[half:, :half] = second.dot(-lower[half:, :half]).dot(first)
-    return lower
+    inverse: Floats = lapack.dtrtri(factor, lower=True, overwrite_c=True)[0]
+    return inverse
 
 
 def add_to_diagonal(matrix: Floats, values: Floats | float) -> Floats:
@@ -110,8 +98,9 @@ class State:
         """(18b) and the first term of (19b), where only the leading elements move."""
         moving = slice(len(transition))
         self.mean[moving] = transition.dot(self.mean[moving])
-        self.covariance[moving] = transition.dot(self.covariance[moving])
-        self.covariance[:, moving] = self.covariance[:, moving].dot(transition.T)
+        rows = transition.dot(self.covariance[moving])
+        rows[:, moving] = rows[:, moving].dot(transition.T)
+        self.covariance[moving], self.covariance[:, moving] = rows, rows.T
         if self.listener:
             self.listener.transformed(transition)
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,7 @@ import numpy as np
 from akf_nav.estimation.anchors.anchor import Anchor
 from akf_nav.estimation.anchors.anchoring import Anchoring
 from akf_nav.estimation.anchors.home import Home
-from akf_nav.estimation.epoch_processor import EpochProcessor
+from akf_nav.estimation.epoch_processor import EpochProcessor, EpochResult
 from akf_nav.estimation.filter_interface import Filter
 from akf_nav.estimation.measurements.carrier_check import CarrierCheck
 from akf_nav.estimation.measurements.duplicate_signals import DuplicateSignals
@@ -28,7 +27,7 @@ from akf_nav.estimation.reuse import REFRESH_S
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import AnchorVerdict, Reason, Solution, Status
 from akf_nav.estimation.track.odometer import Odometer
-from akf_nav.gnss.arrays import Bools, Floats
+from akf_nav.gnss.arrays import Bools, Floats, Ints
 from akf_nav.gnss.ephemeris import BroadcastData
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.orbits import Orbits
@@ -49,6 +48,7 @@ class _Selection(NamedTuple):
     orbits_revision: int
     tracked: Candidates
     used: Candidates
+    code_places: Ints  # In the epoch, of the code that dates each satellite's state.
 
 
 class Navigator:
@@ -98,7 +98,7 @@ class Navigator:
         """None for an epoch that is repeated or a little late, which changes nothing."""
         time = epoch.time
         if not (0 < time.week < _LAST_WEEK and -1 <= time.tow_s <= WEEK_S + 1):
-            return self._completed(Solution(time, 0, Status.NONE, Reason.NO_TIME), self._time)
+            return self._solution(time, 0, EpochResult(Status.NONE, Reason.NO_TIME))
         if not self._advance_to(time):
             return None
         leap_s = self._leap_seconds(epoch)
@@ -159,7 +159,7 @@ class Navigator:
         ):
             return None
         epoch = self._receiver_biases.corrected(epoch)
-        code_m = last.used.any_code_m(epoch)
+        code_m = epoch.code_m[last.code_places]
         states = self._orbits.at_transmission(time, last.used.satellite, code_m)
         linearisation = Linearisation.at(self._processor.expected_position_m(time), states, code_m)
         if linearisation.fits_the_code and np.count_nonzero(linearisation.plausible) == len(code_m):
@@ -170,7 +170,7 @@ class Navigator:
         self, epoch: Epoch, tracked: Candidates, has_orbit: Bools
     ) -> tuple[Observations, Linearisation] | Reason:
         time, orbits, self._selection = epoch.time, self._orbits, None
-        known = tracked.only(has_orbit).healthy(epoch, orbits.unhealthy)
+        known = tracked.only(has_orbit.nonzero()[0]).healthy(epoch, orbits.unhealthy)
         self._most_lack_ephemerides = 2 * len(known.satellite) < len(tracked.satellite)
         if len(known.satellite) < FEWEST_SATELLITES:
             return Reason.FEW_EPHEMERIDES
@@ -201,7 +201,7 @@ class Navigator:
             return Reason.FEW_EPHEMERIDES if self._most_lack_ephemerides else Reason.FEW_SIGNALS
         used = known.only(rows)
         if np.count_nonzero(linearisation.plausible) == len(satellites):
-            self._selection = _Selection(time, orbits.revision, tracked, used)
+            self._selection = _Selection(time, orbits.revision, tracked, used, used.first_places)
         return self._tabulator.tabulate(epoch, used), linearisation.only(rows)
 
     def _estimate(
@@ -215,15 +215,15 @@ class Navigator:
             self._new_filter(linearisation.origin_m),
         )
         restarted, self._restarted = self._restarted, False
-        solution, motion = processor.step(time, observations, linearisation, leap_s, restarted)
-        if solution.reason is Reason.FEW_SIGNALS and self._most_lack_ephemerides:
-            solution = replace(solution, reason=Reason.FEW_EPHEMERIDES)
+        result, motion = processor.step(time, observations, linearisation)
+        if result.reason is Reason.FEW_SIGNALS and self._most_lack_ephemerides:
+            result = result._replace(reason=Reason.FEW_EPHEMERIDES)
         if self._odometer:
             self._odometer.advance(time, motion, restarted)
-        elif solution.status is Status.FIX and solution.estimate:
+        elif result.status is Status.FIX and result.estimate:
             motion = processor.filter.mark_origin()
-            self._odometer = Odometer(self._settings, time, motion, solution.estimate.ecef_m)
-        return self._completed(solution, time)
+            self._odometer = Odometer(self._settings, time, motion, result.estimate.ecef_m)
+        return self._solution(time, leap_s, result, restarted)
 
     def _new_filter(self, start_m: Floats) -> Filter:
         return make_filter(self._settings, start_m, self._anchoring.frame_offset)
@@ -232,13 +232,18 @@ class Navigator:
         self._anchoring.note_no_position(time.gps_s)
         if self._odometer:
             self._odometer.coast(time)
-        return self._completed(Solution(time, leap_s, Status.NONE, reason), time)
+        return self._solution(time, leap_s, EpochResult(Status.NONE, reason))
 
-    def _completed(self, solution: Solution, time: GpsTime | None) -> Solution:
-        return replace(
-            solution,
+    def _solution(
+        self, time: GpsTime, leap_s: int, result: EpochResult, restarted: bool = False
+    ) -> Solution:
+        return Solution(
+            time,
+            leap_s,
+            *result,
+            restarted=restarted,
             odometry=self._odometer.odometry if self._odometer else None,
-            anchors=self._anchoring.report(time.gps_s) if time else None,
+            anchors=self._anchoring.report(self._time.gps_s) if self._time else None,
             faults=self._duplicates.faults + self._carrier_check.faults,
         )
 

@@ -19,7 +19,7 @@ class Watch:
         self._contents: list[bytes] = []
 
     def changed(self, *arrays: Floats | Ints | Bools) -> bool:
-        last, self._contents = self._contents, [array.tobytes() for array in arrays]
+        last, self._contents = self._contents, list(map(np.ndarray.tobytes, arrays))
         return self._contents != last
 
 

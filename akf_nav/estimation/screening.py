@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from akf_nav.estimation.lapack import blas
-from akf_nav.gnss.arrays import Bools, Floats
+from akf_nav.gnss.arrays import Bools, Floats, column_squares
 
 
 class Outliers(NamedTuple):
@@ -24,7 +24,7 @@ def screen(whiten: Floats, innovation: Floats, correlation_m2: Floats, limit: Fl
     flagged = np.zeros(len(innovation), bool)
     excess = np.zeros(len(innovation))
     weighted = whiten.dot(innovation).dot(whiten)  # S⁻¹ v
-    precision = np.einsum("ij,ij->j", whiten, whiten)  # The diagonal of S⁻¹.
+    precision = column_squares(whiten)  # The diagonal of S⁻¹.
     inverse = None
     while True:
         room = np.maximum(precision - correlation_m2 * precision**2, 1e-12)

@@ -1,5 +1,6 @@
-"""Short names for the array types in signatures, and fast forms of two reductions."""
+"""Short names for the array types in signatures, and faster forms of a few numpy functions."""
 
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,8 +11,6 @@ if TYPE_CHECKING:
     Bools = np.ndarray[Any, np.dtype[np.bool_]]
 else:  # numpy 1.21 cannot subscript ndarray.
     Floats = Ints = Bools = np.ndarray
-
-_ONES = np.ones(3)
 
 
 def median(values: Floats) -> float:
@@ -24,5 +23,21 @@ def median(values: Floats) -> float:
 
 def row_dots(first: Floats, second: Floats) -> Floats:
     """The scalar product of each pair of rows, of three elements each."""
-    products: Floats = (first * second).dot(_ONES)
+    products: Floats = (first * second).dot(_ones(3))
     return products
+
+
+def column_squares(matrix: Floats) -> Floats:
+    """The sum of squares of each column."""
+    sums: Floats = _ones(len(matrix)).dot(matrix * matrix)
+    return sums
+
+
+def distinct(values: Ints) -> Ints:
+    """Of small natural numbers, in order. np.unique would import all of numpy.ma."""
+    return np.bincount(values).nonzero()[0]
+
+
+@lru_cache(maxsize=256)
+def _ones(count: int) -> Floats:
+    return np.ones(count)

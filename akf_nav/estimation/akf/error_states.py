@@ -117,32 +117,29 @@ class ErrorStates:
 
     def _set_processes(self, measured: Measurements, correlated_m2: Floats) -> Floats:
         """Each error but the ambiguities is Gauss-Markov. Returns their steady variances."""
-        satellites = measured.observations.satellite
-        both = np.zeros((2, len(satellites), WIDTH))
-        variance, density = both
+        observations, satellites = measured.observations, measured.observations.satellite
+        variance, density = np.zeros((WIDTH, len(satellites))), np.zeros((WIDTH, len(satellites)))
         factor = self.ephemeris_steps.variance_factor[satellites]
-        both[:, :, RANGE_ERROR] = factor * measured.observations.range_error.T
+        variance[RANGE_ERROR] = factor * observations.range_error[:, 0]
+        density[RANGE_ERROR] = factor * observations.range_error[:, 1]
         ionosphere = self._activity(measured) * measured.ionosphere_slant**2
-        variance[:, IONOSPHERE] = _IONOSPHERE_M[0] ** 2 * ionosphere
-        variance[:, IONOSPHERE] += measured.observations.unknown_delay_m2
-        density[:, IONOSPHERE] = _IONOSPHERE_M[1] ** 2 * ionosphere
-        hardware_m2 = measured.observations.code_bias_m2
-        multipath_m2 = _MULTIPATH_SHARE * correlated_m2
-        variance[:, CODE_BIAS:AMBIGUITY] = hardware_m2 + multipath_m2
-        density[:, CODE_BIAS:AMBIGUITY] = (
+        variance[IONOSPHERE] = _IONOSPHERE_M[0] ** 2 * ionosphere + observations.unknown_delay_m2
+        density[IONOSPHERE] = _IONOSPHERE_M[1] ** 2 * ionosphere
+        hardware_m2, multipath_m2 = observations.code_bias_m2, _MULTIPATH_SHARE * correlated_m2
+        variance[CODE_BIAS:AMBIGUITY] = (hardware_m2 + multipath_m2).T
+        density[CODE_BIAS:AMBIGUITY] = (
             2 / _HARDWARE_BIAS_S * hardware_m2 + 2 / _MULTIPATH_S * multipath_m2
-        )
-        variance[:, AMBIGUITY:] = UNKNOWN_M2
-        self._decay_per_s[satellites] = density / (2 * variance)
+        ).T
+        variance[AMBIGUITY:] = UNKNOWN_M2
+        self._decay_per_s[satellites] = (density / (2 * variance)).T
         if self._settings.adaptive_q:
-            density[:, RANGE_ERROR] *= self._ramp_detector.density_factor[satellites]
+            density[RANGE_ERROR] *= self._ramp_detector.density_factor[satellites]
         if not self._settings.range_error:
-            both[:, :, RANGE_ERROR] = 0.0
-        self._density[satellites] = density
+            variance[RANGE_ERROR] = density[RANGE_ERROR] = 0.0
+        self._density[satellites] = density.T
         by_block = self._density.take(self._state.satellites, 0)
         self._state_density = np.concatenate([self._head_density, by_block.ravel()])
-        steady: Floats = variance
-        return steady
+        return variance.T
 
     def _propagate(self, step_s: float) -> None:
         state = self._state

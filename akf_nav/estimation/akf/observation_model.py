@@ -9,7 +9,7 @@ import numpy as np
 from akf_nav.estimation.akf import state_layout as layout
 from akf_nav.estimation.measurements.observations import Observations
 from akf_nav.estimation.measurements.preprocessing import Measurements
-from akf_nav.gnss.arrays import Bools, Floats, Ints
+from akf_nav.gnss.arrays import Bools, Floats, Ints, distinct
 from akf_nav.gnss.constants import LIGHT_MPS
 
 _Table = TypeVar("_Table", Floats, Bools)
@@ -57,13 +57,16 @@ class RangeRows:
         self.own = first + kind + layout.CODE_BIAS  # Its code bias or its ambiguity.
         ionosphere = observations.ionosphere_factor.take(signal)
         ionosphere[self.phase] *= -1  # It delays code and advances phase.
+        self.range_error, self.slant_delay = first + layout.RANGE_ERROR, first + layout.IONOSPHERE
+        self.ionosphere_factor = ionosphere
 
+        # The same entries as four rows for each block, and which of those each row is.
         self.by_block = _BLOCK[None].repeat((size - layout.HEAD) // layout.WIDTH, 0)
         self.block_row = (first - layout.HEAD) // layout.WIDTH * len(_BLOCK) + kind
         self.by_block.put(self.block_row * layout.WIDTH + layout.IONOSPHERE, ionosphere)
 
         code_bands = observations.band.take(signal[self.code])
-        bands = np.bincount(code_bands).nonzero()[0]
+        bands = distinct(code_bands)
         self.elements = np.concatenate([_ELEMENTS, layout.BAND_BIAS + bands])
         # With room for the rate rows. The geometry's columns hold what it is multiplied by.
         head = self.head = np.zeros((ranges + _MOST_RATES, len(self.elements)))
@@ -107,6 +110,14 @@ class ObservationModel:
         tables.put(self._cells, values)
         return tables
 
+    def predicted(self, mean: Floats) -> Floats:
+        """H @ mean."""
+        ranges = self.ranges
+        values: Floats = self._head.dot(mean[ranges.elements])
+        delay_m = ranges.ionosphere_factor * mean[ranges.slant_delay]
+        values[: self.phase.stop] += mean[ranges.range_error] + delay_m + mean[ranges.own]
+        return values
+
     def times(self, matrix: Floats) -> Floats:
         """H @ matrix."""
         ranges, columns = self.ranges, matrix.shape[1]
@@ -120,9 +131,9 @@ class ObservationModel:
         ranges = self.ranges
         design = np.zeros((len(self.observed), layout.HEAD + layout.WIDTH * len(ranges.by_block)))
         design[:, ranges.elements] = self._head
-        first = layout.HEAD + ranges.block_row // len(_BLOCK) * layout.WIDTH
-        entries = ranges.by_block.reshape(-1, layout.WIDTH)[ranges.block_row]
-        design[np.arange(len(first))[:, None], first[:, None] + np.arange(layout.WIDTH)] = entries
+        rows = np.arange(self.phase.stop)
+        design[rows, ranges.range_error] = design[rows, ranges.own] = 1
+        design[rows, ranges.slant_delay] = ranges.ionosphere_factor
         return design
 
 

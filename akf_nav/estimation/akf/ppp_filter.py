@@ -164,7 +164,7 @@ class PppFilter:
         state = self._state
         departure = state.mean.copy()
         departure[layout.POSITION] -= measured.origin_m
-        innovation = rows.observed - rows.times(departure[:, None])[:, 0]
+        innovation = rows.observed - rows.predicted(departure)
         clock_step_m, drift_step_mps = median(innovation[rows.code]), median(innovation[rows.rate])
         state.mean[layout.CLOCK] += clock_step_m
         state.mean[layout.DRIFT] += drift_step_mps

@@ -9,7 +9,7 @@ import numpy as np
 from akf_nav.estimation.akf.observation_model import ObservationModel
 from akf_nav.estimation.kalman import UNKNOWN_M2, State, add_to_diagonal, whitener
 from akf_nav.estimation.screening import screen
-from akf_nav.gnss.arrays import Bools, Floats
+from akf_nav.gnss.arrays import Bools, Floats, column_squares
 
 # In sigmas. A flagged code or Doppler loses weight; a flagged phase gets a new ambiguity.
 _CODE_LIMIT, _PHASE_LIMIT, _RATE_LIMIT = 3.0, 4.5, 3.5
@@ -68,7 +68,7 @@ class RobustUpdate:
         weighted = whiten.dot(self._innovation).dot(whiten)  # S⁻¹ v
         owners = rows.ranges.phase_owners
         shift = whiten[:, rows.phase].dot(owners)
-        sigma = np.sqrt(np.einsum("ij,ij->j", shift, shift) + 1e-18)
+        sigma = np.sqrt(column_squares(shift) + 1e-18)
         return UpdateResult(self._variance * weighted, weighted[rows.phase].dot(owners) / sigma)
 
     def _reset_ambiguities(self, phases: Bools) -> None:

@@ -65,7 +65,8 @@ class _Series:
         if np.count_nonzero(new := np.isnan(variance_m2)):
             variance_m2 = np.where(new, start_m2(), variance_m2)
         count = self.count[at] = np.minimum(self.count[at] + 1, memory)
-        mean_m = np.where(count == 1, sample_m, self.mean_m[at])
+        mean_m = self.mean_m[at]
+        np.putmask(mean_m, count == 1.0, sample_m)
         reach_m = np.sqrt(_LARGEST_SAMPLE * variance_m2)
         sample_m = np.minimum(np.maximum(sample_m, mean_m - reach_m), mean_m + reach_m)
         mean_m, variance_m2 = fade(mean_m, variance_m2, count, sample_m, self._fading_floor)

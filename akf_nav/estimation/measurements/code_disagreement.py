@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from akf_nav.estimation.measurements.preprocessing import Measurements
-from akf_nav.gnss.arrays import Floats
+from akf_nav.gnss.arrays import Floats, distinct
 
 _ANY_DIRECTION_SHARE = (
     0.1**2
@@ -22,8 +22,8 @@ def disagreement_enu_m2(measured: Measurements, ecef_m: Floats) -> Floats:
     rows, columns = np.isfinite(measured.code_m).nonzero()
     residual_m = measured.code_m[rows, columns] - los.gradient[rows] @ (ecef_m - measured.origin_m)
     bands = observations.band[rows, columns]
-    clocks = bands[:, None] == np.unique(bands)
-    if len(observations.satellite) < 4 + len(np.unique(observations.system)):
+    clocks = bands[:, None] == distinct(bands)
+    if len(observations.satellite) < 4 + len(distinct(observations.system)):
         clocks = np.ones((len(rows), 1), bool)  # Too few satellites for a clock in each band.
     design = np.column_stack([-los.direction_enu[rows], clocks])
     inverse = np.linalg.pinv(design)

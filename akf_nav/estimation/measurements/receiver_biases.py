@@ -12,7 +12,7 @@ import numpy as np
 
 from akf_nav.estimation.measurements.signal_selection import Candidates
 from akf_nav.estimation.measurements.single_point import FEWEST_SATELLITES, single_point_position
-from akf_nav.gnss.arrays import Bools, Floats, Ints, median
+from akf_nav.gnss.arrays import Bools, Floats, Ints, distinct, median
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.line_of_sight import vacuum_ranges
 from akf_nav.gnss.orbits import Orbits
@@ -93,7 +93,7 @@ def _residuals_m(
     states = orbits.at_transmission(epoch.time, known.satellite, code_m)
     clocks = np.where(known.places[:, 0] >= 0, bands[:, 0], bands[:, 1])
     position_m = None
-    if len(code_m) > 3 + len(np.unique(clocks)):
+    if len(code_m) > 3 + len(distinct(clocks)):
         position_m = single_point_position(states, code_m, clocks)
     is_redundant = position_m is not None
     if position_m is None and (position_m := single_point_position(states, code_m)) is None:

@@ -28,7 +28,8 @@ class SatelliteSelector:
             return eligible.nonzero()[0]
         merit = 1 / (1 + np.sqrt(range_error_m2)) * eligible
         merit *= self._hysteresis[satellites] * (0.5 + phases) * (1 + sin_elevation)
-        rows = np.sort(merit.argsort(kind="stable")[-self._most :])
-        self._hysteresis[:] = 1.0
+        rows: Ints = merit.argsort(kind="stable")[-self._most :]
+        rows.sort()
+        self._hysteresis.fill(1.0)
         self._hysteresis[satellites[rows]] = _HYSTERESIS
         return rows

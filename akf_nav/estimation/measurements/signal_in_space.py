@@ -70,8 +70,10 @@ _GROUP_DELAY_M2 = np.square([_GROUP_DELAY_M[system] for system in _SYSTEMS])
 
 def range_error_model(orbits: Orbits, satellites: Ints) -> Floats:
     """For each satellite: the variance of its range error, and its process noise per second."""
-    broadcast = _BROADCAST_RANGE[satellites, orbits.beidou_kind[satellites]]
-    return np.where(orbits.precise[satellites, None], _PRECISE_RANGE, broadcast)
+    model: Floats = _BROADCAST_RANGE[satellites, orbits.beidou_kind[satellites]]
+    if np.count_nonzero(precise := orbits.precise[satellites]):
+        model[precise] = _PRECISE_RANGE
+    return model
 
 
 def code_bias_m2(bands: Ints, delay_sources: Ints) -> Floats:

@@ -25,8 +25,11 @@ class Candidates(NamedTuple):
     satellite: Ints
     places: Ints  # [satellite, 2]: where in the epoch its signals are, or NO_SIGNAL.
 
-    def only(self, rows: Ints | Bools) -> Candidates:
-        return Candidates(self.satellite[rows], self.places[rows])
+    def only(self, rows: Ints) -> Candidates:
+        """`rows` are in order."""
+        if len(rows) == len(self.satellite):
+            return self
+        return Candidates(self.satellite[rows], self.places.take(rows, 0))
 
     def healthy(self, epoch: Epoch, unhealthy: Bools) -> Candidates:
         """Without the signals that are `unhealthy`, which is by [satellite, signal]."""
@@ -37,12 +40,16 @@ class Candidates(NamedTuple):
         if not np.count_nonzero(flagged):
             return self
         places = np.where(flagged, NO_SIGNAL, self.places)
-        return Candidates(self.satellite, places).only(places.max(axis=1) >= 0)
+        return Candidates(self.satellite, places).only(_with_a_signal(places))
+
+    @property
+    def first_places(self) -> Ints:
+        """Of each satellite's upper signal, or else its lower."""
+        upper, lower = self.places[:, 0], self.places[:, 1]
+        return np.where(upper >= 0, upper, lower)
 
     def any_code_m(self, epoch: Epoch) -> Floats:
-        upper, lower = self.places[:, 0], self.places[:, 1]
-        code_m: Floats = epoch.code_m[np.where(upper >= 0, upper, lower)]
-        return code_m
+        return epoch.code_m[self.first_places]
 
     def phases(self, epoch: Epoch) -> Ints:
         """How many carrier phases each satellite has."""
@@ -85,7 +92,11 @@ class SignalSelector:
         best_last = best_last[usable[best_last]]
         places = np.full((SATELLITE_SLOTS, 2), NO_SIGNAL)
         places[epoch.satellite[best_last], column[best_last]] = best_last
-        satellites = (np.maximum(places[:, 0], places[:, 1]) >= 0).nonzero()[0]
+        satellites = _with_a_signal(places)
         places = places.take(satellites, 0)
         self._chosen[satellites] = np.where(places >= 0, epoch.signal[places], NO_SIGNAL)
         return Candidates(satellites, places)
+
+
+def _with_a_signal(places: Ints) -> Ints:
+    return (np.maximum(places[:, 0], places[:, 1]) >= 0).nonzero()[0]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from akf_nav.gnss.arrays import Floats, Ints
+from akf_nav.gnss.arrays import Floats, Ints, distinct
 from akf_nav.gnss.line_of_sight import vacuum_ranges
 from akf_nav.gnss.orbits import SatelliteStates
 
@@ -21,7 +21,7 @@ def single_point_position(
 
     Satellites with the same number in `clocks` share a receiver clock. By default all do.
     """
-    by_clock = np.ones((len(code_m), 1)) if clocks is None else clocks[:, None] == np.unique(clocks)
+    by_clock = np.ones((len(code_m), 1)) if clocks is None else clocks[:, None] == distinct(clocks)
     unknowns = 3 + by_clock.shape[1]
     kept = np.ones(len(code_m), bool)
     while kept.sum() >= max(unknowns, len(code_m) / 2):

@@ -39,6 +39,7 @@ _KEPLER_LINES, _GLONASS_LINES = 8, 4
 _IONOSPHERE = "G ION"
 _OTHER_LINES = {_IONOSPHERE: 3, "G CNAV": 9, "J CNAV": 9, "C CNV1": 10, "C CNV2": 10}
 _FIELD_WIDTH = 19
+_BATCH_RECORDS = 250  # Few enough to stay in the cache.
 _LARGEST = 1e10  # No field comes near this; RINEX's mark of an unknown is 1e9.
 _FNAV_SOURCE, _INAV_CLOCK = 0x102, 0x200  # Bits of Galileo's data sources.
 
@@ -63,7 +64,7 @@ def read_navigation(path: Path, warn: Warn) -> list[BroadcastData]:
         header = Header.read(reader)
         records = list(_records(reader, header))
         items: list[BroadcastData] = []
-        for record, fields in zip(records, _fields(records).tolist(), strict=True):
+        for record, fields in _with_fields(records):
             data: BroadcastData | None
             if record.kind == _IONOSPHERE:
                 data = _ionosphere(fields[1:9], record.time.gps_s)
@@ -127,6 +128,12 @@ def _version_4_kind(record_type: str, satellite: str, message: str) -> str | Non
     if message in _MESSAGES:
         return ""
     return kind if (kind := f"{letter} {message}") in _OTHER_LINES else None
+
+
+def _with_fields(records: list[_Record]) -> Iterator[tuple[_Record, list[float]]]:
+    for start in range(0, len(records), _BATCH_RECORDS):
+        batch = records[start : start + _BATCH_RECORDS]
+        yield from zip(batch, _fields(batch).tolist(), strict=True)
 
 
 def _fields(records: list[_Record]) -> Floats:
