@@ -123,18 +123,19 @@ def _widened(estimate: Estimate, measured: Measurements) -> Estimate:
 
 
 def _report(measured: Measurements, output: FilterOutput) -> SignalReport:
-    signal_results, present = output.signal_results, measured.observations.signal >= 0
-    row = present.nonzero()[0]
+    results, observations, los = output.signal_results, measured.observations, measured.los
+    present = (observations.signal.ravel() >= 0).nonzero()[0]
+    row = present // 2
     return SignalReport(
-        satellite=measured.observations.satellite[row],
-        signal=measured.observations.signal[present],
-        azimuth_rad=measured.los.azimuth_rad[row],
-        elevation_rad=measured.los.elevation_rad[row],
-        code_residual_m=signal_results.code_residual_m[present],
-        phase_residual_m=signal_results.phase_residual_m[present],
-        code_sigma_m=np.sqrt(signal_results.code_m2[present]),
-        used=signal_results.used[present],
-        slipped=signal_results.slipped[present],
-        rejected=signal_results.rejected[present],
+        satellite=observations.satellite[row],
+        signal=observations.signal.take(present),
+        azimuth_rad=los.azimuth_rad[row],
+        elevation_rad=los.elevation_rad[row],
+        code_residual_m=results.code_residual_m.take(present),
+        phase_residual_m=results.phase_residual_m.take(present),
+        code_sigma_m=np.sqrt(results.code_m2.take(present)),
+        used=results.used.take(present),
+        slipped=results.slipped.take(present),
+        rejected=results.rejected.take(present),
         precise=measured.precise[row],
     )

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from typing import NamedTuple, Protocol
 
-import numpy as np
-
 from akf_nav.estimation.covariances import rotated
 from akf_nav.estimation.measurements.preprocessing import Measurements
-from akf_nav.gnss.arrays import Bools, Floats
+from akf_nav.gnss.arrays import Bools, Floats, count_true
 
 
 class Vector(NamedTuple):
@@ -33,7 +31,7 @@ class SignalResults(NamedTuple):
 
     @property
     def satellites(self) -> int:
-        return int(np.count_nonzero(self.used[:, 0] | self.used[:, 1]))
+        return count_true(self.used[:, 0] | self.used[:, 1])
 
 
 class Motion(NamedTuple):

@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from akf_nav.estimation.lapack import blas, lapack
-from akf_nav.gnss.arrays import Bools, Floats, Ints
+from akf_nav.gnss.arrays import Bools, Floats, Ints, count_true
 from akf_nav.gnss.signals import SATELLITE_SLOTS
 
 UNKNOWN_M2 = 100.0**2  # A diffuse prior that still leaves millimetres within double precision.
@@ -72,7 +72,7 @@ class State:
         self._first[self.satellites[~kept]] = -1
         self._last_tracked_s[satellites] = gps_s
         new = self._first[satellites] < 0
-        if np.count_nonzero(new) or np.count_nonzero(kept) < len(kept):
+        if count_true(new) or count_true(kept) < len(kept):
             staying = np.concatenate([np.ones(self._head, bool), np.repeat(kept, self._width)])
             self.satellites = np.concatenate([self.satellites[kept], satellites[new]])
             size, old = self._head + self._width * len(self.satellites), int(staying.sum())

@@ -27,7 +27,7 @@ from akf_nav.estimation.reuse import REFRESH_S
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import AnchorVerdict, Reason, Solution, Status
 from akf_nav.estimation.track.odometer import Odometer
-from akf_nav.gnss.arrays import Bools, Floats, Ints
+from akf_nav.gnss.arrays import Bools, Floats, Ints, count_true
 from akf_nav.gnss.ephemeris import BroadcastData
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.orbits import Orbits
@@ -162,7 +162,7 @@ class Navigator:
         code_m = epoch.code_m[last.code_places]
         states = self._orbits.at_transmission(time, last.used.satellite, code_m)
         linearisation = Linearisation.at(self._processor.expected_position_m(time), states, code_m)
-        if linearisation.fits_the_code and np.count_nonzero(linearisation.plausible) == len(code_m):
+        if linearisation.fits_the_code and count_true(linearisation.plausible) == len(code_m):
             return self._tabulator.tabulate(epoch, last.used), linearisation
         return None
 
@@ -183,9 +183,7 @@ class Navigator:
         linearisation = linearise(
             states, code_m, processor.expected_position_m(time) if processor else None
         )
-        if linearisation is None or 2 * np.count_nonzero(linearisation.plausible) <= len(
-            satellites
-        ):
+        if linearisation is None or 2 * count_true(linearisation.plausible) <= len(satellites):
             if processor:
                 processor.gate.note_inconsistency(time.gps_s)
             return Reason.INCONSISTENT
@@ -200,7 +198,7 @@ class Navigator:
         if len(rows) < FEWEST_SATELLITES:
             return Reason.FEW_EPHEMERIDES if self._most_lack_ephemerides else Reason.FEW_SIGNALS
         used = known.only(rows)
-        if np.count_nonzero(linearisation.plausible) == len(satellites):
+        if count_true(linearisation.plausible) == len(satellites):
             self._selection = _Selection(time, orbits.revision, tracked, used, used.first_places)
         return self._tabulator.tabulate(epoch, used), linearisation.only(rows)
 

@@ -21,6 +21,11 @@ def median(values: Floats) -> float:
     return float(ordered.item((count - 1) // 2) + ordered.item(count // 2)) / 2 if count else 0.0
 
 
+def count_true(flags: Bools) -> int:
+    """Several times as fast as np.count_nonzero or `any` on small arrays."""
+    return flags.tobytes().count(True)
+
+
 def row_dots(first: Floats, second: Floats) -> Floats:
     """The scalar product of each pair of rows, of three elements each."""
     products: Floats = (first * second).dot(_ones(3))

@@ -107,6 +107,8 @@ def _in_use(valid: list[Ephemeris], gps_s: float) -> Ephemeris:
 
 def _with_galileo_health(chosen: Ephemeris, valid: list[Ephemeris], gps_s: float) -> Ephemeris:
     """I/NAV has the health of E1 and E5b, and F/NAV that of E5a. The result has both."""
+    if not any(orbit.health for orbit in valid):
+        return chosen
     fnav = [orbit for orbit in valid if _is_fnav(orbit)]
     inav = [orbit for orbit in valid if not _is_fnav(orbit)]
     if not (fnav and inav):

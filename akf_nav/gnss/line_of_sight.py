@@ -58,7 +58,7 @@ def line_of_sight(states: SatelliteStates, receiver_m: Floats) -> LineOfSight:
     gradient = troposphere_m[:, None].dot(axes[2:] / -_SCALE_HEIGHT_M) - direction
 
     receding_mps = row_dots(direction, states.velocity_mps)
-    rate_mps = receding_mps * (1 - receding_mps / LIGHT_MPS)  # The light time changes too.
+    rate_mps = receding_mps - receding_mps**2 / LIGHT_MPS  # The light time changes too.
     rate_mps += states.velocity_mps.dot(_sagnac(receiver_m)) - states.drift_mps
     return LineOfSight(
         place, axes, direction, direction_enu, gradient, range_m + delay_m, rate_mps, sine,

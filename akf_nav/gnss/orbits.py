@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from akf_nav.gnss.arrays import Bools, Floats, Ints
+from akf_nav.gnss.arrays import Bools, Floats, Ints, count_true
 from akf_nav.gnss.beidou import beidou_kind
 from akf_nav.gnss.broadcast import broadcast_states
 from akf_nav.gnss.constants import LIGHT_MPS
@@ -65,8 +65,10 @@ class Orbits:
         self._covered = np.zeros(SATELLITE_SLOTS, bool)
         self._has_products = False
         self._last_healthy: dict[int, Ephemeris] = {}
+        self._prepared: tuple[float, bytes] | None = None  # The arc and satellites, until `add`.
 
     def add(self, data: NavigationData) -> None:
+        self._prepared = None
         if isinstance(data, BroadcastData):
             self.broadcast.add(data)
             if not isinstance(data, Klobuchar):
@@ -79,14 +81,17 @@ class Orbits:
     def prepare(self, time: GpsTime, satellites: Ints) -> Bools:
         """Choose each satellite's source for this epoch, and say which have a healthy one."""
         centre_s = (time.gps_s // _ARC_S + 0.5) * _ARC_S
+        self._jump_m = None
+        last, self._prepared = self._prepared, (centre_s, satellites.tobytes())
+        if last == self._prepared and not self._has_products:
+            return self._usable[satellites]
         outdated = self._stale[satellites] | (self._centre_s[satellites] != centre_s)
         if self._has_products:
             covered = np.isfinite(self.products.clocks(satellites, time.gps_s)[0])
             covered &= self.products.covers(time.gps_s)
             outdated |= covered != self._covered[satellites]
             self._covered[satellites] = covered
-        self._jump_m = None
-        if np.count_nonzero(outdated):
+        if count_true(outdated):
             self.revision += 1
             refitted = satellites[outdated]
             was_usable, old_m = self._usable[refitted], self._evaluate(time, refitted, 0.0)
@@ -101,10 +106,11 @@ class Orbits:
 
     def at_transmission(self, time: GpsTime, satellites: Ints, code_m: Floats) -> SatelliteStates:
         states = self._evaluate(time, satellites, code_m / LIGHT_MPS)
+        velocity_mps, clock_m = states[:, 4:7].copy(), states[:, 3]
         # The code gives the transmit time by the satellite's clock, which is up to 1 ms off.
-        position_m = states[:, :3] - states[:, 4:7] * (states[:, 3:4] / LIGHT_MPS)
+        position_m = states[:, :3] - velocity_mps * (clock_m / LIGHT_MPS)[:, None]
         jump_m = None if self._jump_m is None else self._jump_m[satellites]
-        return SatelliteStates(position_m, states[:, 4:7], states[:, 3], states[:, 7], jump_m)
+        return SatelliteStates(position_m, velocity_mps, clock_m, states[:, 7], jump_m)
 
     def _evaluate(self, time: GpsTime, satellites: Ints, earlier_s: Floats | float) -> Floats:
         since_s = time.week * WEEK_S - self._centre_s[satellites] + time.tow_s - earlier_s

@@ -36,7 +36,7 @@ class AdaptiveQ:
         """`loose_m2ps3` is the density that the prediction used."""
         if self._settings.static or not step_s:
             return
-        design = (_noise_parts(step_s) * enu_axes[:, None]).reshape(6, -1)
+        design = _noise_parts(step_s).dot(enu_axes).reshape(6, -1)
         state, density = self._state, self.density_m2ps3
         noise = design.dot(state.mean[MOTION])
         if self._is_manoeuvre(design, noise):
@@ -92,6 +92,9 @@ def _noise_parts(step_s: float) -> Floats:
     """A step's noise has two independent parts, each scaled here to have the density's variance.
 
     They are the change of velocity, and the position's departure from the trapezoid rule.
+    Times the ENU axes, the result gives the six rows of their design over MOTION.
     """
     a, b = step_s**-0.5, math.sqrt(12 / step_s**3)
-    return np.array([[0, a, 0, -a], [b, -b * step_s / 2, -b, -b * step_s / 2]])[:, None, :, None]
+    parts = np.array([[0, a, 0, -a], [b, -b * step_s / 2, -b, -b * step_s / 2]])
+    by_axis: Floats = parts[:, None, :, None] * np.eye(3)[:, None]
+    return by_axis.reshape(-1, 3)

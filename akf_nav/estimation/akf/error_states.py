@@ -14,7 +14,7 @@ from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.measurements.signal_selection import NO_SIGNAL
 from akf_nav.estimation.reuse import REFRESH_S, Watch
 from akf_nav.estimation.settings import Settings
-from akf_nav.gnss.arrays import Bools, Floats, Ints
+from akf_nav.gnss.arrays import Bools, Floats, Ints, count_true
 from akf_nav.gnss.atmosphere import TYPICAL_IONOSPHERE, klobuchar_delay_m, klobuchar_peak_m
 from akf_nav.gnss.signals import SATELLITE_SLOTS
 
@@ -89,7 +89,7 @@ class ErrorStates:
         known = np.where(new[:, None], NO_SIGNAL, self._signal.take(observations.satellite, 0))
         new_signal = (observations.signal != NO_SIGNAL) & (observations.signal != known)
         new_bias = new_signal | measured.new_code_bias
-        if np.count_nonzero(new_bias):
+        if count_true(new_bias):
             self._signal[observations.satellite] = np.where(new_signal, observations.signal, known)
             which = np.column_stack([new, new, new_bias, new_signal])
             state.restart((blocks[:, None] + np.arange(WIDTH))[which], 0.0, variance[which])
@@ -105,7 +105,7 @@ class ErrorStates:
             self._signals.changed(measured.observations.satellite, measured.observations.signal)
             or measured.gps_s >= self._refresh_at_s
             or measured.source_step_m is not None
-            or bool(np.count_nonzero(measured.new_code_bias))
+            or count_true(measured.new_code_bias) > 0
         )
 
     def _activity(self, measured: Measurements) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from akf_nav.estimation.akf import state_layout as layout
 from akf_nav.estimation.measurements.observations import Observations
 from akf_nav.estimation.measurements.preprocessing import Measurements
-from akf_nav.gnss.arrays import Bools, Floats, Ints, distinct
+from akf_nav.gnss.arrays import Bools, Floats, Ints, count_true, distinct
 from akf_nav.gnss.constants import LIGHT_MPS
 
 _Table = TypeVar("_Table", Floats, Bools)
@@ -69,7 +69,7 @@ class RangeRows:
         bands = distinct(code_bands)
         self.elements = np.concatenate([_ELEMENTS, layout.BAND_BIAS + bands])
         # With room for the rate rows. The geometry's columns hold what it is multiplied by.
-        head = self.head = np.zeros((ranges + _MOST_RATES, len(self.elements)))
+        head = self.head = np.zeros((ranges + _MOST_RATES, len(self.elements)), order="F")
         head[:ranges, _GEOMETRY] = head[:ranges, _CLOCK] = 1
         head[:ranges, _TIME_TAG_OFFSET] = 0.001
         head[:ranges, _SHELL] = ionosphere[:, None]
@@ -89,13 +89,13 @@ class ObservationModel:
         self.ranges = ranges
         self.code, self.phase, self.rate = ranges.code, ranges.phase, slice(count, None)
         moving, band = _best_rates(measured)
-        self._cells = np.concatenate([ranges.cells, ranges.present.size + moving + moving + band])
+        self._cells = np.concatenate([ranges.cells, ranges.present.size + 2 * moving + band])
         self.observed = self.by_row(measured.code_m, measured.phase_m, measured.rate_mps)
 
         geometry = np.concatenate(
             [los.gradient.T, [los.rate_mps, los.wet_mapping, *_shell_columns(measured)]]
         )
-        head = self._head = ranges.head[: len(self._cells)].copy()
+        head = self._head = ranges.head[: len(self._cells)].copy("F")
         head[:count, _GEOMETRY] *= geometry.take(ranges.satellite, 1).T
         head[count:, _VELOCITY] = -los.direction.take(moving, 0)
 
@@ -145,6 +145,6 @@ def _best_rates(measured: Measurements) -> tuple[Ints, Ints]:
     rate_m2ps2 = measured.prior.rate_m2ps2.copy()
     rate_m2ps2[np.isnan(measured.rate_mps)] = np.inf
     best_m2ps2 = np.minimum(rate_m2ps2[:, 0], rate_m2ps2[:, 1])
-    count = min(int(np.count_nonzero(np.isfinite(best_m2ps2))), _MOST_RATES)
+    count = min(count_true(np.isfinite(best_m2ps2)), _MOST_RATES)
     moving = best_m2ps2.argsort(kind="stable")[:count]
     return moving, rate_m2ps2.argmin(1)[moving]

@@ -33,31 +33,37 @@ OUTPUT_ROWS = np.concatenate(
     ]
 )
 
+# Where the covariance of each of those five vectors lies in that of them all.
+_BLOCKS = np.array(
+    [np.arange(15 * 15).reshape(15, 15)[at : at + 3, at : at + 3] for at in range(0, 15, 3)]
+)
+
 
 def to_motion(values: Floats, covariance: Floats, factors: Factors, has_frame: bool) -> Motion:
     """From the values of OUTPUT_ROWS and their covariance."""
-    position = Vector(values[0:3], covariance[0:3, 0:3])
-    velocity = Vector(values[3:6], covariance[3:6, 3:6])
-    movement = Vector(values[6:9], covariance[6:9, 6:9])
-    displacement = Vector(values[9:12], covariance[9:12, 9:12])
+    blocks = covariance.take(_BLOCKS)
+    position_m2, movement_m2, displacement_m2 = blocks[0], blocks[2], blocks[3]
     # Anchors take up the site's errors, until the code rules the position again.
-    share = _code_share(position) if has_frame else 1.0
+    share = _code_share(position_m2) if has_frame else 1.0
     return Motion(
-        position_m=position.m,
-        velocity_mps=velocity.m,
-        position_m2=_scaled(position, factors, share).m2 + share * _SITE_M2,
-        velocity_m2ps2=factors.code * velocity.m2,
-        movement=_scaled(movement, factors, _code_share(movement)),
-        displacement=_scaled(displacement, factors, _code_share(displacement)),
-        frame_offset=Vector(values[12:], covariance[12:, 12:]) if has_frame else None,
+        position_m=values[0:3],
+        velocity_mps=values[3:6],
+        position_m2=_factor(factors, share) * position_m2 + share * _SITE_M2,
+        velocity_m2ps2=factors.code * blocks[1],
+        movement=Vector(values[6:9], _scaled(movement_m2, factors)),
+        displacement=Vector(values[9:12], _scaled(displacement_m2, factors)),
+        frame_offset=Vector(values[12:], blocks[4]) if has_frame else None,
     )
 
 
-def _code_share(vector: Vector) -> float:
-    variance_m2 = trace(vector.m2)
+def _code_share(covariance_m2: Floats) -> float:
+    variance_m2 = trace(covariance_m2)
     return variance_m2 / (variance_m2 + _CODE_DRIVEN_M2)
 
 
-def _scaled(vector: Vector, factors: Factors, code_share: float) -> Vector:
-    factor = code_share * factors.code + (1 - code_share) * factors.phase
-    return Vector(vector.m, factor * vector.m2)
+def _factor(factors: Factors, code_share: float) -> float:
+    return code_share * factors.code + (1 - code_share) * factors.phase
+
+
+def _scaled(covariance_m2: Floats, factors: Factors) -> Floats:
+    return _factor(factors, _code_share(covariance_m2)) * covariance_m2

@@ -33,7 +33,7 @@ from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.measurements.single_point import FEWEST_SATELLITES
 from akf_nav.estimation.reuse import Watch
 from akf_nav.estimation.settings import Settings
-from akf_nav.gnss.arrays import Bools, Floats, Ints, median
+from akf_nav.gnss.arrays import Bools, Floats, Ints, count_true, median
 
 _CODE_CORRELATION_S = 20.0  # Of the quick multipath, and of the receiver's own smoothing.
 _LEAST_PRIOR_SHARE = 0.5  # B1 and B2 do not show multipath that is constant.
@@ -207,7 +207,8 @@ def _correlations(
     if measured.step_s and len(variance) - rows.code.stop >= FEWEST_SATELLITES:
         share = 2 * correlated_share / math.expm1(measured.step_s / _CODE_CORRELATION_S)
         correlation_m2[rows.code] = share * variance[rows.code]
-        correlation_m2[rows.code][new_signal[rows.ranges.present[0]]] = 0.0
+        if count_true(new_signal):
+            correlation_m2[rows.code][new_signal[rows.ranges.present[0]]] = 0.0
     return correlation_m2
 
 

@@ -8,9 +8,7 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
-from akf_nav.gnss.arrays import Floats
+from akf_nav.gnss.arrays import Floats, count_true
 
 _ERROR_SHARE = 0.1  # Of the speed.
 _OUTLIER_MPS = 0.5  # Beyond the noise of even a weak signal.
@@ -28,6 +26,6 @@ class ReflectedDoppler:
 
     def note(self, residual_mps: Floats, step_s: float) -> None:
         if len(residual_mps):
-            outliers = int(np.count_nonzero(abs(residual_mps) > _OUTLIER_MPS))
+            outliers = count_true(abs(residual_mps) > _OUTLIER_MPS)
             weight = -math.expm1(-step_s / _MEMORY_S)
             self._outlier_share += weight * (outliers / len(residual_mps) - self._outlier_share)

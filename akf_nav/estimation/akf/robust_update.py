@@ -9,7 +9,7 @@ import numpy as np
 from akf_nav.estimation.akf.observation_model import ObservationModel
 from akf_nav.estimation.kalman import UNKNOWN_M2, State, add_to_diagonal, whitener
 from akf_nav.estimation.screening import screen
-from akf_nav.gnss.arrays import Bools, Floats, column_squares
+from akf_nav.gnss.arrays import Bools, Floats, column_squares, count_true
 
 # In sigmas. A flagged code or Doppler loses weight; a flagged phase gets a new ambiguity.
 _CODE_LIMIT, _PHASE_LIMIT, _RATE_LIMIT = 3.0, 4.5, 3.5
@@ -47,13 +47,11 @@ class RobustUpdate:
         limit[rows.phase] = _PHASE_LIMIT
         limit[rows.rate] = _RATE_LIMIT
         faulty, excess = screen(whiten, self._innovation, self._correlation_m2, limit)
-        if np.count_nonzero(
-            suspect
-        ):  # If the test flags none of its rows, both ambiguities are reset.
+        if count_true(suspect):  # If the test flags none of its rows, both ambiguities are reset.
             unexplained = suspect.copy()
             unexplained[rows.ranges.satellite[faulty[: rows.phase.stop]]] = False
             faulty[rows.phase] |= unexplained[rows.ranges.satellite[rows.phase]]
-        if np.count_nonzero(faulty):
+        if count_true(faulty):
             self._reset_ambiguities(faulty[rows.phase])
             excess[rows.phase] = 0.0
             extra = excess**2 * self._variance / (self._variance - self._correlation_m2)
@@ -73,7 +71,7 @@ class RobustUpdate:
 
     def _reset_ambiguities(self, phases: Bools) -> None:
         """Give these phases new float ambiguities, which this update then determines."""
-        if not np.count_nonzero(phases):
+        if not count_true(phases):
             return
         at = self._rows.phase.start + np.flatnonzero(phases)
         ambiguities = self._rows.ranges.own[at]

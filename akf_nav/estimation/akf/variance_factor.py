@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from akf_nav.gnss.arrays import Floats
+from akf_nav.gnss.arrays import Floats, count_true
 
 _LARGEST = 4.0**2  # Caps a residual: a large reflection counts only as a sign of smaller ones.
 _UNKNOWNS = 6  # Position, clock, and roughly two biases.
@@ -35,7 +35,7 @@ class VarianceFactors:
         squares = sum(np.minimum(residual_m**2 / variance_m2, _LARGEST).tolist())
         spare = max(len(residual_m) - _UNKNOWNS, 0)
         code = (squares + _PRIOR * _PRIOR_ROWS) / (spare + _PRIOR_ROWS)
-        tested = max(int(np.count_nonzero(abs(phase_w_test) > _UNTESTED)), 1)
+        tested = max(count_true(abs(phase_w_test) > _UNTESTED), 1)
         phase = float(phase_w_test.dot(phase_w_test)) / tested
         self._age_s = min(self._age_s + step_s, MEMORY_S)
         keep = math.exp(-step_s / self._age_s) if step_s else 0.0

@@ -8,7 +8,7 @@ import numpy as np
 
 from akf_nav.estimation.measurements.observations import Observations, slots
 from akf_nav.estimation.settings import Settings
-from akf_nav.gnss.arrays import Floats, Ints, median
+from akf_nav.gnss.arrays import Floats, Ints, count_true, median
 from akf_nav.gnss.signals import SATELLITE_SLOTS
 
 _FLOOR_M2 = 0.1**2  # Keeps R positive: (9c) can decay to zero and (11) can go negative.
@@ -62,7 +62,7 @@ class _Series:
     ) -> Floats:
         """`start_m2` replaces the zero of (9a), which would make (10b) 0/0 for a new satellite."""
         variance_m2 = self._variance_m2[at]
-        if np.count_nonzero(new := np.isnan(variance_m2)):
+        if count_true(new := np.isnan(variance_m2)):
             variance_m2 = np.where(new, start_m2(), variance_m2)
         count = self.count[at] = np.minimum(self.count[at] + 1, memory)
         mean_m = self.mean_m[at]
@@ -95,11 +95,15 @@ class AdaptiveCodeVariance:
         self, observations: Observations, combinations_m: Floats, prior_m2: Floats, step_s: float
     ) -> Floats:
         """The code variances. A signal without phase keeps `prior_m2`."""
-        code_m2 = prior_m2.copy()
-        single = np.isnan(combinations_m[:, 1])
-        if len(dual := (~single).nonzero()[0]):
-            code_m2[dual] = self._dual_band(observations, dual, combinations_m, prior_m2)
-        if len(dual) < len(single):
+        satellites, frequency_hz = observations.satellite, observations.frequency_hz
+        b1_b2_m, single = combinations_m[:, :2].copy(), np.isnan(combinations_m[:, 1])
+        if not count_true(single):
+            code_m2 = self._dual_band(satellites, b1_b2_m, frequency_hz, prior_m2)
+        else:
+            code_m2 = prior_m2.copy()
+            if len(dual := (~single).nonzero()[0]):
+                tables = (one.take(dual, 0) for one in (b1_b2_m, frequency_hz, prior_m2))
+                code_m2[dual] = self._dual_band(satellites[dual], *tables)
             cells = (single[:, None] & ~np.isnan(observations.phase_m)).ravel().nonzero()[0]
             if len(cells):
                 single_m2 = self._single_band(observations, cells, prior_m2, step_s)
@@ -107,18 +111,17 @@ class AdaptiveCodeVariance:
         return np.maximum(code_m2, _FLOOR_M2) if self._settings.adaptive_r else prior_m2
 
     def _dual_band(
-        self, observations: Observations, rows: Ints, combinations_m: Floats, prior_m2: Floats
+        self, satellites: Ints, b1_b2_m: Floats, frequency_hz: Floats, prior_m2: Floats
     ) -> Floats:
-        frequency_hz = observations.frequency_hz.take(rows, 0)
         variance_m2 = self._combinations.add(
-            slots(observations.satellite[rows]),
-            combinations_m[:, :2].take(rows, 0),
-            lambda: combination_variances(prior_m2[rows], frequency_hz),
+            slots(satellites),
+            b1_b2_m,
+            lambda: combination_variances(prior_m2, frequency_hz),
             np.inf,
         )
         sum_m2 = variance_m2[:, 1:]
         if self._settings.band_variances == "equal":
-            return sum_m2 / 2
+            return (sum_m2 / 2).repeat(2, 1)
         # (11) magnifies noise, so neither band gets less than a tenth of the sum.
         return np.clip(band_variances(variance_m2, frequency_hz), 0.1 * sum_m2, 0.9 * sum_m2)
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from akf_nav.estimation.measurements.clock_jumps import whole_milliseconds_m
 from akf_nav.estimation.solution import Fault
-from akf_nav.gnss.arrays import Bools, Floats, Ints, median
+from akf_nav.gnss.arrays import Bools, Floats, Ints, count_true, median
 from akf_nav.gnss.constants import LIGHT_MPS
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.signals import BAND_OF_SIGNAL, BANDS, SIGNALS
@@ -63,7 +63,7 @@ class CarrierCheck:
 
     def _is_due(self, epoch: Epoch, bands: Ints) -> bool:
         unchecked = self._unchecked.take(bands, 1)
-        if not np.count_nonzero(unchecked):
+        if not count_true(unchecked):
             return False
         return bool((np.abs([epoch.phase_cycles, epoch.doppler_hz])[unchecked] > 0).any())
 
@@ -117,4 +117,4 @@ def _follows(kind: int, departure_m: Floats, code_m: Floats) -> bool:
 
 
 def _most(holds: Bools) -> bool:
-    return bool(2 * np.count_nonzero(holds) > len(holds))
+    return 2 * count_true(holds) > len(holds)

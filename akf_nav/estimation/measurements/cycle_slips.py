@@ -12,7 +12,7 @@ from akf_nav.estimation.measurements.clock_jumps import MILLISECOND_M, whole_mil
 from akf_nav.estimation.measurements.observations import Observations, slots
 from akf_nav.estimation.measurements.signal_selection import NO_SIGNAL
 from akf_nav.estimation.reuse import EpochDifference, Watch
-from akf_nav.gnss.arrays import Bools, Floats, Ints, median
+from akf_nav.gnss.arrays import Bools, Floats, Ints, count_true, median
 from akf_nav.gnss.epoch import HALF_CYCLE_SUBTRACTED, LOCK_TIME_LIMIT_S, LOST_LOCK
 from akf_nav.gnss.signals import SATELLITE_SLOTS
 
@@ -71,7 +71,7 @@ class SlipDetector:
         step_m = self._phase_minus_code_m.of(
             observations.satellite, observations.phase_m - observations.code_m
         )
-        if np.count_nonzero(abs(step_m) > MILLISECOND_M / 2):
+        if count_true(abs(step_m) > MILLISECOND_M / 2):
             self._millisecond_jumps_m += whole_milliseconds_m(median(step_m[~new_arc]))
         if not self._millisecond_jumps_m:
             return observations

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
-
 from akf_nav.estimation.measurements.single_point import single_point_position
 from akf_nav.gnss.arrays import Bools, Floats, Ints, median
 from akf_nav.gnss.line_of_sight import LineOfSight, line_of_sight
 from akf_nav.gnss.orbits import SatelliteStates
 
-_PREDICTION_SCATTER_M = 15.0  # If half the codes are further off, the prediction is not trusted.
+_PREDICTION_SCATTER_M = 15.0  # Beyond this scatter of the code, the prediction is not trusted.
 _GROSS_ERROR_M = 1000.0  # Too long for multipath: a wrong ephemeris or a wrong millisecond.
 
 
@@ -33,8 +31,7 @@ class Linearisation(NamedTuple):
 
     @property
     def fits_the_code(self) -> bool:
-        close = np.count_nonzero(self.residual_size_m < _PREDICTION_SCATTER_M)
-        return bool(2 * close > len(self.residual_size_m))
+        return median(self.residual_size_m) < _PREDICTION_SCATTER_M
 
     def only(self, rows: Ints) -> Linearisation:
         if len(rows) == len(self.residual_size_m):

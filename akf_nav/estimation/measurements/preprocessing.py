@@ -13,7 +13,7 @@ from akf_nav.estimation.measurements.observations import Observations, combinati
 from akf_nav.estimation.measurements.weights import Variances, prior_variances
 from akf_nav.estimation.reuse import Watch
 from akf_nav.estimation.settings import Settings
-from akf_nav.gnss.arrays import Bools, Floats
+from akf_nav.gnss.arrays import Bools, Floats, count_true
 from akf_nav.gnss.astronomy import solid_tide_m, sun_ecef_m
 from akf_nav.gnss.atmosphere import ionosphere_mapping
 from akf_nav.gnss.attitude import body_axes, wind_up_cycles
@@ -69,19 +69,17 @@ class Preprocessor:
         observations = self._slips.undo_millisecond_jumps(observations, new_arc)
         if gps_s - self._tide_s >= _TIDE_EVERY_S:
             self._tide_m, self._tide_s = solid_tide_m(gps_s, origin_m), gps_s
-        range_m = (los.range_m - los.direction.dot(self._tide_m))[:, None]
+        range_m = (los.range_m - los.direction.dot(self._tide_m))[:, None].repeat(2, 1)
         phase_m = observations.phase_m - range_m
         precise = self._orbits.precise[observations.satellite]
-        if np.count_nonzero(
-            precise
-        ):  # Wind-up is negligible beside the error of a broadcast orbit.
+        if count_true(precise):  # Wind-up is negligible beside the error of a broadcast orbit.
             phase_m -= self._wind_up_m(gps_s, observations, linearisation) * precise[:, None]
 
         prior = prior_variances(observations, los.sin_elevation)
         new_code_bias = self._changed_delays(observations)
         combined_m = combinations_m(observations)
         b2_m = combined_m[:, 1]
-        if np.count_nonzero(stepped := new_arc | new_code_bias):
+        if count_true(stepped := new_arc | new_code_bias):
             shifted = stepped[:, 0] | stepped[:, 1]  # B1 and B2 have a step.
             self._adaptive_r.restart(observations.satellite[shifted])
             b2_m = np.where(shifted, np.nan, b2_m)
@@ -96,7 +94,7 @@ class Preprocessor:
             step_s * slant,
         )
         suspect |= wide_lane_jumps(departure_m, np.maximum(code_m2, prior.code_m2)[:, 0])
-        if np.count_nonzero(suspect):
+        if count_true(suspect):
             suspect &= ~new_arc.any(axis=1)
 
         source_step_m = None
@@ -124,7 +122,7 @@ class Preprocessor:
         )
 
     def note_slips(self, measured: Measurements, slipped: Bools) -> None:
-        if np.count_nonzero(slipped):
+        if count_true(slipped):
             rows, _ = (slipped & ~measured.new_arc).nonzero()
             self._adaptive_r.restart(measured.observations.satellite[rows])
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from akf_nav.estimation.measurements.signal_selection import Candidates
 from akf_nav.estimation.measurements.single_point import FEWEST_SATELLITES, single_point_position
-from akf_nav.gnss.arrays import Bools, Floats, Ints, distinct, median
+from akf_nav.gnss.arrays import Bools, Floats, Ints, count_true, distinct, median
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.line_of_sight import vacuum_ranges
 from akf_nav.gnss.orbits import Orbits
@@ -40,7 +40,7 @@ class ReceiverBiases:
     def remove(self, epoch: Epoch, known: Candidates, orbits: Orbits) -> tuple[Epoch, Candidates]:
         """The epoch less the biases, and the signals less those whose bias is still in doubt."""
         bands = BAND_OF_SIGNAL[epoch.signal[known.places]]
-        self.is_settled = not np.count_nonzero(self._unchecked[bands[known.places >= 0]])
+        self.is_settled = not count_true(self._unchecked[bands[known.places >= 0]])
         if not self.is_settled:
             known = self._check(self.corrected(epoch), known, bands, orbits)
         return self.corrected(epoch), known
@@ -107,6 +107,6 @@ def _consensus(values_m: Floats) -> tuple[float, int]:
     """The median and the size of a majority that agrees; NaN and 0 if there is none."""
     near: Bools = abs(values_m[:, None] - values_m) < _AGREEMENT_M
     majority_m = values_m[near[near.sum(axis=1).argmax()]]
-    if 2 * len(majority_m) > np.count_nonzero(np.isfinite(values_m)):
+    if 2 * len(majority_m) > count_true(np.isfinite(values_m)):
         return median(majority_m), len(majority_m)
     return np.nan, 0

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from akf_nav.gnss.arrays import Bools, Floats, Ints
+from akf_nav.gnss.arrays import Bools, Floats, Ints, count_true
 from akf_nav.gnss.signals import SATELLITE_SLOTS
 
 _HYSTERESIS = 1.5  # Favours a satellite already in use, since its states have converged.
@@ -24,7 +24,7 @@ class SatelliteSelector:
         eligible: Bools,
     ) -> Ints:
         """The rows to use, in order. Prefers good orbits, tracked phases and high elevation."""
-        if np.count_nonzero(eligible) <= self._most:
+        if count_true(eligible) <= self._most:
             return eligible.nonzero()[0]
         merit = 1 / (1 + np.sqrt(range_error_m2)) * eligible
         merit *= self._hysteresis[satellites] * (0.5 + phases) * (1 + sin_elevation)

@@ -8,7 +8,7 @@ import numpy as np
 
 from akf_nav.estimation.reuse import Watch
 from akf_nav.estimation.settings import Settings
-from akf_nav.gnss.arrays import Bools, Floats, Ints
+from akf_nav.gnss.arrays import Bools, Floats, Ints, count_true
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.orbits import Orbits
 from akf_nav.gnss.signals import SATELLITE_SLOTS, SIGNALS, SYSTEM_STRIDE, System
@@ -37,7 +37,7 @@ class Candidates(NamedTuple):
 
     def without(self, flagged: Bools) -> Candidates:
         """`flagged` is [satellite, 2]. A satellite that is left with no signal goes too."""
-        if not np.count_nonzero(flagged):
+        if not count_true(flagged):
             return self
         places = np.where(flagged, NO_SIGNAL, self.places)
         return Candidates(self.satellite, places).only(_with_a_signal(places))

@@ -38,7 +38,7 @@ def prior_variances(observations: Observations, sin_elevation: Floats) -> Varian
     terms[0] = 1.0
     terms[1] = (sin_elevation**-2)[:, None]
     terms[2] = np.exp((_STRONG_DBHZ - observations.cn0_dbhz) * _LOG_PER_DB)
-    np.copyto(terms[2], terms[1], where=np.isnan(terms[2]))  # Without C/N0, go by elevation.
+    np.putmask(terms[2], np.isnan(terms[2]), terms[1])  # Without C/N0, go by elevation.
     modelled = _VARIANCES.dot(terms.reshape(3, -1)).reshape(terms.shape)
     modelled[0] *= _CODE_SCALE_BY_BAND[observations.band]
     stated = np.array(

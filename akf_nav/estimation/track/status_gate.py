@@ -10,6 +10,7 @@ from akf_nav.estimation.filter_interface import SignalResults
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Estimate, Reason, SignalReport
+from akf_nav.gnss.arrays import count_true
 
 FEWEST_FOR_A_FIX = 5  # With four, there is no redundancy to detect a fault.
 _SETTLING_S = 3.0  # No fix comes sooner.
@@ -65,11 +66,12 @@ class StatusGate:
         step_s = measured.step_s
         gap = step_s > max(_GAP_STEPS * self._last_step_s, _SHORTEST_GAP_S)
         slipped, slipping = signal_results.slipped, False
-        if gap or np.count_nonzero(slipped):
+        if gap or count_true(slipped):
             unbroken = ~(measured.new_arc | np.isnan(measured.phase_m))
             if gap:
-                gap = bool(np.count_nonzero((unbroken & ~slipped).any(axis=1)) < FEWEST_FOR_A_FIX)
-            slipping = bool(2 * np.count_nonzero(slipped & unbroken) > np.count_nonzero(unbroken))
+                bridging = unbroken & ~slipped
+                gap = count_true(bridging[:, 0] | bridging[:, 1]) < FEWEST_FOR_A_FIX
+            slipping = 2 * count_true(slipped & unbroken) > count_true(unbroken)
         began = slipping and not self._was_slipping
         self._last_step_s, self._was_slipping = step_s or math.inf, slipping
         return gap or began
@@ -77,16 +79,16 @@ class StatusGate:
 
 def is_in_doubt(reason: Reason, signals: SignalResults | SignalReport) -> bool:
     """Whether a position that is no fix may be further off than the filter thinks."""
-    codes = np.count_nonzero(np.isfinite(signals.code_residual_m))
-    return reason is Reason.INCONSISTENT or bool(4 * np.count_nonzero(signals.rejected) > codes)
+    codes = count_true(np.isfinite(signals.code_residual_m))
+    return reason is Reason.INCONSISTENT or bool(4 * count_true(signals.rejected) > codes)
 
 
 def _is_contradicted(measured: Measurements, signal_results: SignalResults) -> bool:
     """Whether most code was rejected. Signals without phase are mostly reflections, so they
     count only if too few have phase."""
-    if not np.count_nonzero(signal_results.rejected):
+    if not count_true(signal_results.rejected):
         return False
     counted = ~np.isnan(measured.phase_m)
-    if np.count_nonzero(counted) < FEWEST_FOR_A_FIX:
+    if count_true(counted) < FEWEST_FOR_A_FIX:
         counted = ~np.isnan(measured.code_m)
-    return bool(2 * np.count_nonzero(signal_results.rejected & counted) > np.count_nonzero(counted))
+    return 2 * count_true(signal_results.rejected & counted) > count_true(counted)
