@@ -21,7 +21,7 @@ from akf_nav.gnss.products import SatelliteAntenna
 from akf_nav.gnss.signals import SATELLITE_SLOTS, SIGNALS, SYSTEM_STRIDE, System
 
 _SYSTEM_NAMES = dict(zip(System, ("GPS", "Galileo", "BeiDou", "GLONASS", "QZSS"), strict=True))
-_MESSAGE_NAMES = {"Rawx": "RAWX", "Sfrbx": "SFRBX", "NavPvt": "NAV-PVT", "DatedAnchor": "anchors"}
+_MESSAGE_NAMES = {"Rawx": "RAWX", "Sfrbx": "SFRBX", "NavPvt": "NAV-PVT"}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -90,7 +90,9 @@ class _Contents:
 
     def lines(self, inventory: Inventory) -> Iterator[tuple[str, str]]:
         if inventory.messages:
-            counts = (f"{inventory.messages[key]} {name}" for key, name in _MESSAGE_NAMES.items())
+            counts = [f"{inventory.messages[key]} {name}" for key, name in _MESSAGE_NAMES.items()]
+            if anchors := inventory.messages["DatedAnchor"]:
+                counts.append(f"{anchors} anchors")
             yield "messages", ", ".join(counts)
         if inventory.observed:
             usual = "".join(f", every {it:g} s" for it, _ in inventory.rate.steps_s.most_common(1))
