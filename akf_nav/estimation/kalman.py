@@ -107,8 +107,7 @@ class State:
     def scale(self, factors: Floats) -> None:
         """A diagonal transition."""
         self.mean *= factors
-        self.covariance *= factors
-        self.covariance *= factors[:, None]
+        self.covariance *= factors[:, None].dot(factors[None])
         if self.listener:
             self.listener.scaled(factors)
 

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from akf_nav.estimation.lapack import blas
 from akf_nav.gnss.arrays import Bools, Floats, column_squares
 
 
@@ -25,7 +24,7 @@ def screen(whiten: Floats, innovation: Floats, correlation_m2: Floats, limit: Fl
     excess = np.zeros(len(innovation))
     weighted = whiten.dot(innovation).dot(whiten)  # S⁻¹ v
     precision = column_squares(whiten)  # The diagonal of S⁻¹.
-    inverse = None
+    removed = np.empty((0, len(innovation)))  # Without the flagged rows, S⁻¹ loses its square.
     while True:
         room = np.maximum(precision - correlation_m2 * precision**2, 1e-12)
         score = np.square(weighted / limit) / room
@@ -34,9 +33,8 @@ def screen(whiten: Floats, innovation: Floats, correlation_m2: Floats, limit: Fl
         if not score[worst] > 1:
             return Outliers(flagged, excess)
         flagged[worst], excess[worst] = True, weighted[worst] / precision[worst]
-        if inverse is None:
-            inverse = np.asfortranarray(whiten.T @ whiten)
-        column = inverse[:, worst].copy()
-        inverse = blas.dger(-1 / column[worst], column, column, a=inverse, overwrite_a=True)
+        column = whiten[:, worst].dot(whiten) - removed[:, worst].dot(removed)  # Of S⁻¹.
         weighted -= column * excess[worst]
-        precision = inverse.diagonal()
+        column /= np.sqrt(precision[worst])
+        precision -= column**2
+        removed = np.concatenate([removed, column[None]])

@@ -31,7 +31,7 @@ _GUESSED_SHELL = 3.0**2  # A wider prior without a broadcast model: solar activi
 _HARDWARE_BIAS_S = 10_000.0  # Correlation times.
 _MULTIPATH_S = 400.0
 _MULTIPATH_SHARE = 0.6**2  # The slow multipath's variance, over the correlated code variance.
-_DECAY_EVERY_S = 0.9  # The decay is slow, and costs two passes over the covariance.
+_DECAY_EVERY_S = 0.9  # The decay is slow, and costs a pass over the covariance.
 
 
 class ErrorStates:
