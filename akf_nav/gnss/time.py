@@ -65,6 +65,11 @@ def tabulated_leap_s(gps_s: float) -> int:
     return bisect_right(_LEAPS_GPS_S, gps_s)
 
 
+def tabulated_unix_s(gps_s: float) -> float:
+    """UTC as Unix time, by the built-in table of leap seconds."""
+    return gps_s - tabulated_leap_s(gps_s) + GPS_EPOCH_UNIX_S
+
+
 def nearest_instant_s(phase_s: float, period_s: float, near_s: float) -> float:
     """The instant closest to `near_s` that lies `phase_s` into a period, such as a week."""
     return phase_s + period_s * round((near_s - phase_s) / period_s)

@@ -8,7 +8,7 @@ import numpy as np
 
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.geodesy import Geodetic
-from akf_nav.gnss.time import GPS_EPOCH_UNIX_S, GpsTime, tabulated_leap_s
+from akf_nav.gnss.time import GpsTime, tabulated_unix_s
 from akf_nav.ublox.messages import NavPvt
 
 _NOISE_M = 0.005
@@ -17,7 +17,7 @@ _DATE_AND_TIME_VALID, _FIX_3D, _RTK_FIXED_FLAGS = 0b111, 3, 0b1000_0011
 
 
 def rtk_fix(time: GpsTime, true_m: Floats, random: np.random.Generator) -> NavPvt:
-    unix_s = time.gps_s - tabulated_leap_s(time.gps_s) + GPS_EPOCH_UNIX_S
+    unix_s = tabulated_unix_s(time.gps_s)
     place = Geodetic.from_ecef(true_m + random.normal(0, _NOISE_M, 3))
     utc = datetime.fromtimestamp(unix_s, timezone.utc)
     return NavPvt(

@@ -23,7 +23,7 @@ from akf_nav.formats.anchor_messages import (
 )
 from akf_nav.formats.bags.files import METADATA, METADATA_KEY
 from akf_nav.formats.bags.storage import own_types
-from akf_nav.gnss.time import GPS_EPOCH_UNIX_S, tabulated_leap_s
+from akf_nav.gnss.time import GPS_EPOCH_UNIX_S, tabulated_unix_s
 from akf_nav.ublox.drivers import TOPICS, TYPE_NAMES, UBLOX_MSGS, to_driver
 from akf_nav.ublox.messages import Rawx
 
@@ -101,7 +101,7 @@ def _stamped(messages: Iterator[RecordedMessage]) -> Iterator[tuple[int, Recorde
 def _utc_ns(message: RecordedMessage) -> int | None:
     if not isinstance(message, Rawx) or (time := message.time) is None:
         return None
-    unix_s = time.gps_s - tabulated_leap_s(time.gps_s) + GPS_EPOCH_UNIX_S
+    unix_s = tabulated_unix_s(time.gps_s)
     return round(unix_s * 1e6) * 1000 if unix_s < _LAST_UNIX_S else None
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from akf_nav.gnss.time import GPS_EPOCH_UNIX_S, tabulated_leap_s
+from akf_nav.gnss.time import GPS_EPOCH_UNIX_S, tabulated_unix_s
 from akf_nav.ros.node.pipeline import SEEK_S
 from akf_nav.ublox.messages import Rawx
 
@@ -18,7 +18,7 @@ class SimClock:
         if not rawx.has_time_of_week:
             return 0.0
         gps_s = rawx.time.gps_s if rawx.time else rawx.tow_s
-        then_ns = round((gps_s - tabulated_leap_s(gps_s) + GPS_EPOCH_UNIX_S) * 1e6) * 1000
+        then_ns = round(tabulated_unix_s(gps_s) * 1e6) * 1000
         step_s = (then_ns - self.now_ns) / 1e9
         if not -SEEK_S <= step_s <= 0:
             self.now_ns = then_ns
