@@ -12,6 +12,7 @@ import numpy as np
 
 from akf_nav.errors import InputError
 from akf_nav.estimation.anchors.anchor import Anchor, place_m
+from akf_nav.formats.solutions.track import Rtk
 from akf_nav.gnss.ephemeris import BroadcastData
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.time import WEEK_S, GpsTime
@@ -23,7 +24,6 @@ DATED_ANCHOR_TOPIC = "anchor/gps_time"  # Under the node's name.
 NAV_SAT_FIX = "sensor_msgs/msg/NavSatFix"
 
 _COVARIANCE_UNKNOWN, _COVARIANCE_KNOWN = 0, 3
-_RTK_FIXED = 2
 _LEAST_RTK_M = 0.01  # NAV-PVT gives the place in steps of about a centimetre.
 
 
@@ -99,7 +99,7 @@ def decode(
 
 def rtk_anchor(pvt: NavPvt) -> Anchor | None:
     """None unless the receiver has fixed its ambiguities, and the message is sound."""
-    if pvt.carrier_solution != _RTK_FIXED or not (time := pvt.time) or not (place := pvt.position):
+    if pvt.carrier_solution != Rtk.FIXED or not (time := pvt.time) or not (place := pvt.position):
         return None
     sigmas_m = np.maximum(np.array([pvt.h_acc, pvt.h_acc, pvt.v_acc]) / 1000, _LEAST_RTK_M)
     try:

@@ -59,3 +59,8 @@ def is_place(numbers: tuple[float, ...]) -> bool:
         return False
     latitude_deg, longitude_deg, height_m = numbers
     return abs(latitude_deg) <= 90 and abs(longitude_deg) <= 180 and abs(height_m) < 1e6
+
+
+def is_near_earth(x_m: float, y_m: float, z_m: float) -> bool:
+    """Whether a receiver could be at this ECEF position."""
+    return 6e6 < math.hypot(x_m, y_m, z_m) < 8e6

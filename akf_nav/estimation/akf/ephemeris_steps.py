@@ -7,7 +7,7 @@ import numpy as np
 from akf_nav.estimation.akf.state_layout import RANGE_ERROR
 from akf_nav.estimation.kalman import State
 from akf_nav.estimation.measurements.preprocessing import Measurements
-from akf_nav.gnss.arrays import Ints
+from akf_nav.gnss.arrays import Floats, Ints
 from akf_nav.gnss.signals import SATELLITE_SLOTS
 
 WRONG_EPHEMERIS_M = 15.0  # No two sound ephemerides differ by more.
@@ -25,9 +25,13 @@ class EphemerisSteps:
 
     def __init__(self, state: State) -> None:
         self._state = state
-        self.variance_factor = np.ones(SATELLITE_SLOTS)
         self._mean_square = np.ones(SATELLITE_SLOTS)  # Of the steps, in their expected sigmas.
         self._in_use_since_s = np.zeros(SATELLITE_SLOTS)
+
+    @property
+    def variance_factor(self) -> Floats:
+        """By satellite. Small steps do not make one better than its system."""
+        return np.maximum(self._mean_square, 1.0)
 
     def note_new(self, satellites: Ints, gps_s: float) -> None:
         self._in_use_since_s[satellites] = gps_s
@@ -40,7 +44,6 @@ class EphemerisSteps:
         expected_m2 = measured.observations.range_error[rows, 1] * used_s
         sample = measured.source_step_m[rows] ** 2 / expected_m2
         self._mean_square[satellites] += _NEW_WEIGHT * (sample - self._mean_square[satellites])
-        self.variance_factor[satellites] = np.maximum(self._mean_square[satellites], 1.0)
         self._in_use_since_s[satellites] = measured.gps_s
 
     def apply_new_priors(self, measured: Measurements) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from akf_nav.errors import InputError
 from akf_nav.gnss.arrays import Floats
-from akf_nav.gnss.geodesy import Geodetic, is_place
+from akf_nav.gnss.geodesy import Geodetic, is_near_earth, is_place
 from akf_nav.gnss.time import GpsTime
 
 DEFAULT_SIGMA_M = 0.03
@@ -26,7 +26,7 @@ class Anchor:
 
     def __post_init__(self) -> None:
         ecef_m = np.array(self.ecef_m, float)
-        if ecef_m.shape != (3,) or not 6e6 < math.hypot(*ecef_m) < 8e6:
+        if ecef_m.shape != (3,) or not is_near_earth(*ecef_m):
             raise InputError(f"an anchor cannot be at {ecef_m.tolist()}; give ECEF metres")
         time = GpsTime(*self.time)
         if not math.isfinite(time.gps_s):

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from akf_nav.estimation.covariances import is_positive_definite
 from akf_nav.estimation.filter_interface import Motion
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Estimate, Reason, Solution, Status
@@ -65,9 +66,9 @@ def _doubted(forward: Estimate, smoothed: Estimate) -> Estimate:
 def _estimate(forward: Estimate, motion: Motion) -> Estimate:
     place = Geodetic.from_ecef(motion.position_m)
     axes = place.enu_axes()
-    position_m2, velocity_m2ps2 = covariances = motion.covariances_enu(axes)
+    position_m2, velocity_m2ps2 = motion.covariances_enu(axes)
     # Where smoothing takes a variance from kilometres to millimetres, rounding can outweigh it.
-    is_sound = np.linalg.eigvalsh(covariances)[:, 0] > 0
+    is_sound = is_positive_definite(position_m2), is_positive_definite(velocity_m2ps2)
     return Estimate(
         ecef_m=motion.position_m,
         geodetic=place,

@@ -13,7 +13,7 @@ import numpy as np
 
 from akf_nav.estimation.solution import Solution, Status
 from akf_nav.gnss.arrays import Bools, Floats
-from akf_nav.gnss.geodesy import Geodetic
+from akf_nav.gnss.geodesy import Geodetic, is_near_earth
 
 _Triple = tuple[float, float, float]
 UNKNOWN = (math.nan, math.nan, math.nan)
@@ -63,7 +63,7 @@ def place_ecef_m(a: float, b: float, c: float) -> _Triple | None:
     """From x, y and z, or from latitude, longitude and height; None if far from the ground."""
     if abs(a) <= 90 and abs(b) <= 360 and abs(c) < 1e6:
         a, b, c = Geodetic(a, b, c).ecef_m().tolist()
-    return (a, b, c) if 6e6 < math.hypot(a, b, c) < 8e6 else None
+    return (a, b, c) if is_near_earth(a, b, c) else None
 
 
 def _solution_point(solution: Solution) -> Point:

@@ -38,23 +38,11 @@ def high_precision(name, at):
     tow_ms = round(START.plus(at).tow_s * 1000).to_bytes(4, "little")
     if name == "ECEF":
         coarse, fine = np.divmod(np.round(PLACE.ecef_m() * 1e4), 100)
-        payload = (
-            bytes(4)
-            + tow_ms
-            + coarse.astype("<i4").tobytes()
-            + fine.astype("i1").tobytes()
-            + bytes(5)
-        )
     else:
         units = np.round([PLACE[1] * 1e9, PLACE[0] * 1e9, PLACE[2] * 1e4, 0])
         coarse, fine = np.divmod(units, [100, 100, 10, 10])
-        payload = (
-            bytes(4)
-            + tow_ms
-            + coarse.astype("<i4").tobytes()
-            + fine.astype("i1").tobytes()
-            + bytes(8)
-        )
+    position = coarse.astype("<i4").tobytes() + fine.astype("i1").tobytes()
+    payload = (bytes(4) + tow_ms + position).ljust(28 if name == "ECEF" else 36, b"\0")
     message = pyubx2.UBXMessage("NAV", f"NAV-HPPOS{name}", pyubx2.GET, payload=payload)
     if name == "ECEF":
         assert message.ecefY / 100 == pytest.approx(PLACE.ecef_m()[1], abs=1e-4)
