@@ -1,0 +1,29 @@
+"""What an executable loads, in a process of its own."""
+
+import subprocess
+import sys
+
+import pytest
+
+pytest.importorskip("rclpy", reason="needs ROS 2; run `make test`")
+
+LIST_THE_NODES_MODULES = """
+import sys
+from akf_nav.ros.executable import run_executable
+from akf_nav.ros.node.navigation_node import NavigationNode
+
+class ListingNode(NavigationNode):
+    def run(self):
+        print(*sys.modules)
+
+run_executable(ListingNode)
+"""
+
+
+def test_the_node_loads_message_types_without_the_code_generator(ros):
+    command = [sys.executable, "-c", LIST_THE_NODES_MODULES]
+    result = subprocess.run(command, cwd=ros.folder, capture_output=True, text=True, timeout=90)
+    assert (result.returncode, result.stderr) == (0, "")
+    modules = set(result.stdout.split())
+    assert "rosidl_generator_py" in modules
+    assert not modules & {"rosidl_parser.parser", "lark", "em"}
