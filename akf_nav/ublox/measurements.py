@@ -21,11 +21,12 @@ from akf_nav.ublox.signals import CODE_BY_SIG_ID, SYSTEM_BY_GNSS_ID
 _INDEX_MASK = 0x0F
 _POWERS = 2.0 ** np.arange(16)
 _INVALID_PHASE_STDEV = 15
+_OTHER_GNSS_ID = max(SYSTEM_BY_GNSS_ID) + 1  # Stands for all higher ones, to keep the tables small.
 
 
 def _id_tables() -> tuple[Ints, Ints]:
     """Our satellite by [gnssId, svId] and our signal by [gnssId, sigId]; -1 for any other."""
-    satellites, signals = np.full((2, 256, 256), -1, np.int64)
+    satellites, signals = np.full((2, _OTHER_GNSS_ID + 1, 256), -1, np.int64)
     for gnss_id, system in SYSTEM_BY_GNSS_ID.items():
         for prn in range(1, LAST_PRN[system] + 1):
             satellites[gnss_id, prn] = satellite_id(system, prn)
@@ -40,8 +41,9 @@ _SATELLITES, _SIGNALS = _id_tables()
 def to_epoch(rawx: Rawx, time: GpsTime) -> Epoch:
     """Leaves out the satellites and signals that we do not use."""
     rows = rawx.measurements
-    satellite = _SATELLITES[rows["gnss_id"], rows["sv_id"]]
-    signal = _SIGNALS[rows["gnss_id"], rows["sig_id"]]
+    gnss_id = np.minimum(rows["gnss_id"], _OTHER_GNSS_ID)
+    satellite = _SATELLITES[gnss_id, rows["sv_id"]]
+    signal = _SIGNALS[gnss_id, rows["sig_id"]]
     known = (satellite >= 0) & (signal >= 0)
     rows = rows[known]
 

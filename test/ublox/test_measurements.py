@@ -104,6 +104,10 @@ def test_sbas_e6_and_unnamed_glonass_are_counted_and_left_out():
     assert decoder.skipped == {Skip.UNUSED_SIGNAL: 3}
 
 
+def test_a_system_beyond_the_known_ones_is_left_out():
+    assert epoch_of(rawx(4, gnss_id=[7, 8, 255, 0])).satellite.tolist() == [7]
+
+
 def test_leap_seconds_count_only_with_their_valid_bit():
     assert epoch_of(replace(rawx(), leap_s=19)).leap_s == 19
     assert epoch_of(replace(rawx(), status=2)).leap_s is None
