@@ -12,14 +12,21 @@ from akf_nav.ublox.messages import MESSAGE_TYPES, UbxMessage, parse
 
 def read_ubx(path: str | Path, warn: Warn) -> Iterator[UbxMessage]:
     """Every whole RAWX, SFRBX and NAV-PVT. At the end, one warning counts what was not whole."""
+    return (item for item in read_messages_and_frames(path, warn) if not isinstance(item, Frame))
+
+
+def read_messages_and_frames(path: str | Path, warn: Warn) -> Iterator[UbxMessage | Frame]:
+    """As `read_ubx`, with the frames of all other messages in between."""
     reader = FrameReader()
     malformed = 0
     with open_binary(path) as source:
         for frame in _frames(source, reader):
             if message := parse(frame):
                 yield message
+            elif frame.message in MESSAGE_TYPES:
+                malformed += 1
             else:
-                malformed += frame.message in MESSAGE_TYPES
+                yield frame
     faults = [source.damage] if source.damage else []
     if damaged := reader.damaged_frames + malformed:
         faults.append(f"skipped {damaged} damaged frame{'s' if damaged > 1 else ''}")

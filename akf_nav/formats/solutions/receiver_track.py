@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from pathlib import Path
 
 from akf_nav.errors import InputError
+from akf_nav.formats.anchor_messages import RecordedMessage
 from akf_nav.formats.kinds import Kind
 from akf_nav.formats.recording import read_messages
 from akf_nav.formats.solutions.nmea_reader import read_gga
 from akf_nav.formats.solutions.track import Point, Rtk, Track, place_ecef_m
 from akf_nav.formats.source import Warn
-from akf_nav.formats.ubx_log import read_frames
+from akf_nav.formats.ubx_log import read_messages_and_frames
 from akf_nav.gnss.time import WEEK_S, nearest_instant_s
-from akf_nav.ublox.high_precision import parse_position
+from akf_nav.ublox.frames import Frame
+from akf_nav.ublox.high_precision import PrecisePosition, parse_position
 from akf_nav.ublox.messages import NavPvt, Rawx
 
 _Fixes = dict[int, tuple[Point, Rtk]]  # By the time in hundredths of a second, as GGA gives it.
@@ -24,16 +27,18 @@ def read_receiver_track(
 ) -> Track:
     """`kind` is None for a log of NMEA alone."""
     fixes: _Fixes = {}
-    for message in read_messages(path, warn, namespace) if kind else ():
-        if isinstance(message, Rawx | NavPvt) and (time := message.time):
+    precise: list[PrecisePosition] = []
+    for message in _messages(path, kind, warn, namespace):
+        if isinstance(message, Frame) and (position := parse_position(message)):
+            precise.append(position)
+        elif isinstance(message, Rawx | NavPvt) and (time := message.time):
             if not fixes:
                 near_s = time.gps_s
             if isinstance(message, NavPvt) and (point := _pvt_point(message, time.gps_s)):
                 fixes[_key(point)] = point, Rtk(message.carrier_solution % len(Rtk))
     if not fixes and kind is not Kind.BAG:
         fixes = {_key(point): (point, achieved) for point, achieved in read_gga(path, warn, near_s)}
-    if kind is Kind.UBX:
-        fixes = _refined(path, fixes, near_s)
+    fixes = _refined(path, fixes, precise, near_s)
     track = Track.of(point for point, achieved in fixes.values() if achieved >= rtk)
     if not len(track.gps_s):
         wanted = f"an RTK {rtk.name.lower()} solution" if rtk else "a fix"
@@ -41,17 +46,27 @@ def read_receiver_track(
     return track
 
 
+def _messages(
+    path: Path, kind: Kind | None, warn: Warn, namespace: str | None
+) -> Iterable[RecordedMessage | Frame]:
+    if kind is Kind.UBX:
+        return read_messages_and_frames(path, warn)
+    return read_messages(path, warn, namespace) if kind else ()
+
+
 def _pvt_point(pvt: NavPvt, gps_s: float) -> Point | None:
     ecef_m = place_ecef_m(*pvt.position) if pvt.position else None
     return Point(gps_s, True, ecef_m) if ecef_m else None
 
 
-def _refined(path: Path, fixes: _Fixes, near_s: float | None) -> _Fixes:
+def _refined(
+    path: Path, fixes: _Fixes, precise: list[PrecisePosition], near_s: float | None
+) -> _Fixes:
     """Takes the positions from NAV-HPPOS messages. Their RTK status stays that of `fixes`."""
     stands_alone = not fixes
     if fixes:
         near_s = next(iter(fixes.values()))[0].gps_s
-    for position in filter(None, map(parse_position, read_frames(path))):
+    for position in precise:
         if near_s is None:
             raise InputError(
                 f"{path} has positions but no date; have the receiver send NAV-PVT too"
