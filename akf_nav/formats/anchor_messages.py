@@ -6,7 +6,9 @@ Objects of rclpy and of rosbags have the same attributes, so neither library is 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -27,7 +29,8 @@ _COVARIANCE_UNKNOWN, _COVARIANCE_KNOWN = 0, 3
 _LEAST_RTK_M = 0.01  # NAV-PVT gives the place in steps of about a centimetre.
 
 
-class DatedAnchor(NamedTuple):
+@dataclass(frozen=True)
+class DatedAnchor:
     """A NavSatFix whose stamp is GPS time, so that it means the same live and in any replay."""
 
     gps_ns: int
@@ -52,7 +55,7 @@ class DatedAnchor(NamedTuple):
         gps_ns = fix.header.stamp.sec * 10**9 + fix.header.stamp.nanosec
         covariance_m2 = tuple(map(float, fix.position_covariance))
         dated = cls(gps_ns, fix.latitude, fix.longitude, fix.altitude, covariance_m2)
-        dated.anchor()  # Making it checks the numbers.
+        _ = dated.anchor  # Making it checks the numbers.
         return dated
 
     def to_fix(self, make: Make) -> Any:
@@ -70,6 +73,7 @@ class DatedAnchor(NamedTuple):
             position_covariance_type=_COVARIANCE_KNOWN,
         )
 
+    @cached_property
     def anchor(self) -> Anchor:
         week, tow_ns = divmod(self.gps_ns, WEEK_S * 10**9)
         ecef_m = place_m(self.latitude_deg, self.longitude_deg, self.height_m)
@@ -91,7 +95,7 @@ def decode(
 ) -> Sequence[Epoch | BroadcastData | Anchor]:
     """Turns a message into input for the Navigator. The node and `solve` both use this."""
     if isinstance(message, DatedAnchor):
-        return [message.anchor()]
+        return [message.anchor]
     if anchors_from_rtk and isinstance(message, NavPvt) and (anchor := rtk_anchor(message)):
         return [anchor]
     return decoder.decode(message)

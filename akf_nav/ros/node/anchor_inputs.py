@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 import time
+from dataclasses import replace
 
 import numpy as np
 from rclpy.qos import QoSProfile, ReliabilityPolicy
@@ -57,7 +58,7 @@ class AnchorInputs:
     def _take(self, fix: NavSatFix) -> None:
         try:
             stamped = DatedAnchor.from_fix(fix)
-            self._publish(stamped._replace(gps_ns=self._gps_ns(stamped.gps_ns)))
+            self._publish(replace(stamped, gps_ns=self._gps_ns(stamped.gps_ns)))
         except InputError as error:
             self.refuse(error)
 
@@ -73,7 +74,7 @@ class AnchorInputs:
         except InputError as error:
             response.success, response.message = False, str(error)
             return response
-        response.success, distance_m, response.message = self._pipeline.preview(home.anchor())
+        response.success, distance_m, response.message = self._pipeline.preview(home.anchor)
         if not math.isnan(distance_m):  # A refused anchor is published too, so that it is counted.
             self._publish(home)
         return response
