@@ -11,10 +11,9 @@ import numpy as np
 
 from akf_nav.cli.terminal import warn
 from akf_nav.formats.recording import read_recording
-from akf_nav.formats.source import open_binary
+from akf_nav.formats.ubx_log import read_frames
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.signals import SIGNALS
-from akf_nav.ublox.frames import FrameReader
 from akf_nav.ublox.messages import MESSAGE_TYPES, Rawx, Sfrbx
 
 # RINEX codes, by the letter of their system.
@@ -54,12 +53,10 @@ def cold_starts(epochs: Iterable[Epoch], length_s: float, every_s: float) -> Ite
 
 def write_raw_ubx(logs: Iterable[Path], lost_share: float, path: Path) -> None:
     """Only RAWX and SFRBX, so without the receiver's own positions. The losses are repeatable."""
-    reader, dice = FrameReader(), random.Random(0)
+    dice = random.Random(0)
     with path.open("wb") as output:
         for log in logs:
-            with open_binary(log) as source:
-                frames = reader.feed(b"".join(iter(source.read, b""))) + reader.finish()
-            for frame in frames:
+            for frame in read_frames(log):
                 kind = MESSAGE_TYPES.get(frame.message)
                 if kind is Sfrbx or (kind is Rawx and dice.random() >= lost_share):
                     output.write(frame.encode())
