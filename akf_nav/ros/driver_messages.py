@@ -10,6 +10,7 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from akf_nav.errors import InputError
+from akf_nav.ros.apt import apt_name
 from akf_nav.ros.qos import DEPTH
 from akf_nav.ublox.drivers import TOPICS, TYPE_NAMES, UBLOX_MSGS, to_driver
 from akf_nav.ublox.messages import UbxMessage
@@ -26,8 +27,7 @@ def message_class(type_name: str) -> Any:
         return getattr(import_module(f"{package}.msg"), name)
     except (ImportError, AttributeError):
         raise InputError(
-            f"the message {type_name} is missing; install or upgrade "
-            f"ros-$ROS_DISTRO-{package.replace('_', '-')}"
+            f"the message {type_name} is missing; install or upgrade {apt_name(package)}"
         ) from None
 
 

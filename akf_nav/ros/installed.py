@@ -11,6 +11,7 @@ from pathlib import Path
 from ament_index_python.packages import PackageNotFoundError, get_package_prefix
 
 from akf_nav.errors import InputError
+from akf_nav.ros.apt import apt_name
 
 
 def is_installed(package: str) -> bool:
@@ -25,7 +26,7 @@ def require_package(package: str, purpose: str) -> None:
     if not is_installed(package):
         raise InputError(
             f"{purpose} needs the package {package}; "
-            f"install ros-$ROS_DISTRO-{package.replace('_', '-')}, or source the workspace with it"
+            f"install {apt_name(package)}, or source the workspace with it"
         )
 
 

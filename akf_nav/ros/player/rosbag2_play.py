@@ -12,6 +12,7 @@ from akf_nav.errors import InputError
 from akf_nav.formats.anchor_messages import DATED_ANCHOR_TOPIC, NAV_SAT_FIX
 from akf_nav.formats.bags.files import METADATA, METADATA_KEY
 from akf_nav.formats.bags.topics import Topic, choose_topics
+from akf_nav.ros.apt import apt_name
 from akf_nav.ros.qos import rosbag2_overrides
 from akf_nav.ublox.drivers import TOPICS, TYPE_NAMES
 from akf_nav.ublox.messages import Rawx
@@ -65,7 +66,7 @@ class Rosbag2Play:
             if not is_installed(package):
                 raise InputError(
                     f"rosbag2 needs the package {package} to play {self._bag}; "
-                    f"install ros-$ROS_DISTRO-{package.replace('_', '-')}, or use player:=builtin"
+                    f"install {apt_name(package)}, or use player:=builtin"
                 )
 
     def command(self, rate: float, loop: bool, qos_file: Path) -> list[str]:
