@@ -180,13 +180,15 @@ class NavPvt:
     @property
     def time(self) -> GpsTime | None:
         """None until the date is valid. The date serves only to find the week."""
+        if not self.valid & 1:
+            return None
         try:
             day_s = GpsTime.from_calendar(self.year, self.month, self.day).gps_s
         except ValueError:
             return None
         tow_s = self.i_tow / 1000
         week = round((nearest_instant_s(tow_s, WEEK_S, day_s) - tow_s) / WEEK_S)
-        return GpsTime(week, tow_s) if self.valid & 1 else None
+        return GpsTime(week, tow_s)
 
     @property
     def position(self) -> Geodetic | None:

@@ -82,11 +82,13 @@ def _assemble(parts: Parts, reception: Reception) -> GlonassEphemeris | None:
     slot, channel = int(values["slot"]), reception.freq_id - _FREQ_ID_OF_CHANNEL_0
     x, y, z = values["x_m"], values["y_m"], values["z_m"]
     lowest_m, highest_m = _RADIUS_LIMITS_M
-    has_slot = reception.satellite != UNKNOWN_SLOT or 1 <= slot <= LAST_PRN[System.GLONASS]
+    satellite = reception.satellite
+    if satellite == UNKNOWN_SLOT and 1 <= slot <= LAST_PRN[System.GLONASS]:
+        satellite = satellite_id(System.GLONASS, slot)
+    has_slot = satellite != UNKNOWN_SLOT
     if not (has_slot and -7 <= channel <= 6 and lowest_m < math.hypot(x, y, z) < highest_m):
         raise SkipError(Skip.IMPOSSIBLE)
     check_date(_instant_s(values["tk_s"], reception), reception)
-    satellite = UNKNOWN_SLOT + slot if reception.satellite == UNKNOWN_SLOT else reception.satellite
     return GlonassEphemeris(
         satellite=satellite,
         channel=channel,

@@ -23,7 +23,6 @@ from akf_nav.ublox.navigation.parts import (
 SCALE = TimeScale(first_week=0, week_bits=10)
 PREAMBLE = 0x8B
 DATA_BITS = 240
-IONOSPHERE_SUBFRAME = 4
 IONOSPHERE_PAGE_ID = 1 << 6 | 56  # Data ID 1, which QZSS never sends, and SV ID 56: page 18.
 
 HEAD = (
@@ -74,7 +73,7 @@ SUBFRAMES = {
         unsigned("issue", 8),
         semicircles("i_dot_radps", 14, -43),
     ),
-    IONOSPHERE_SUBFRAME: (
+    4: (  # As page 18 has it, with the ionosphere.
         *HEAD,
         unsigned("page_id", 8),
         *(signed(f"alpha{n}", 8, power) for n, power in enumerate((-30, -27, -24, -24))),

@@ -5,6 +5,7 @@ Nothing else is taken from these messages: orbit, clock and health come from LNA
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 
 from akf_nav.gnss.group_delays import beidou_delays_s, cnav_delays_s
@@ -41,7 +42,7 @@ _BCNAV1_OTHER_WORD_COUNTS = (3, 9)  # Subframes 1 and 3.
 
 def _checked(layout: Layout, words: Sequence[int], bits: int) -> Values:
     """Each message is `bits` contiguous bits, of which the last 24 are a CRC-24Q."""
-    if len(words) != -(-bits // 32):
+    if len(words) != math.ceil(bits / 32):
         raise SkipError(Skip.DAMAGED)
     data = take(join(words, 32), 32 * len(words), 0, bits)
     if not data or crc24q(data):
