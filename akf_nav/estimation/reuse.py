@@ -9,8 +9,6 @@ import numpy as np
 from akf_nav.gnss.arrays import Bools, Floats, Ints
 from akf_nav.gnss.signals import SATELLITE_SLOTS
 
-REFRESH_S = 0.9  # For what changes over minutes. Under a second, so that it is every epoch at 1 Hz.
-
 
 class Watch:
     """Tells whether some arrays differ from those of the last call."""

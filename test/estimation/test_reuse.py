@@ -9,8 +9,8 @@ from estimation.scenes import simulate
 
 from akf_nav import Epoch, Settings
 from akf_nav.api import navigate
-from akf_nav.estimation import navigator
 from akf_nav.estimation.akf import error_states
+from akf_nav.estimation.measurements import selection
 from akf_nav.estimation.reuse import EpochDifference, Watch
 from akf_nav.gnss.epoch import HALF_CYCLE_OPEN, HALF_CYCLE_SUBTRACTED, LOST_LOCK
 from akf_nav.gnss.orbits import Orbits
@@ -73,8 +73,8 @@ def forbid_reuse(monkeypatch):
 
     monkeypatch.setattr(Orbits, "prepare", prepare_anew)
     monkeypatch.setattr(Watch, "changed", lambda *_: True)
-    monkeypatch.setattr(navigator, "REFRESH_S", 0.0)
-    monkeypatch.setattr(error_states, "REFRESH_S", 0.0)
+    monkeypatch.setattr(selection, "HOLD_S", 0.0)
+    monkeypatch.setattr(error_states, "_REFRESH_S", 0.0)
 
 
 @pytest.mark.parametrize("name", CHANGES)
@@ -91,14 +91,14 @@ def test_a_change_between_two_refreshes_is_seen_at_once(scene, name, monkeypatch
         assert np.linalg.norm(ours.estimate.ecef_m - afresh.estimate.ecef_m) < 0.01
 
 
-def test_a_satellite_that_sinks_below_the_mask_is_dropped_within_a_second(scene):
+def test_a_satellite_that_sinks_below_the_mask_is_dropped_within_five_seconds(scene):
     reports = [one.signals for one in navigate(scene.items, Settings()) if one.signals]
     first, last = reports[0], reports[-1]
     sinking = ((first.elevation_rad - last.elevation_rad) * (first.elevation_rad < 0.7)).argmax()
     mask_deg = np.degrees(first.elevation_rad[sinking] + last.elevation_rad[sinking]) / 2
     solutions = list(navigate(scene.items, Settings(elevation_mask_deg=float(mask_deg))))
     used = [first.satellite[sinking] in one.signals.satellite for one in solutions if one.signals]
-    assert abs(used.index(False) - len(used) / 2) <= 5
+    assert -1 <= used.index(False) - len(used) / 2 <= 5 * 4 + 1
 
 
 def test_a_difference_follows_its_satellite_and_spans_only_one_epoch():

@@ -7,7 +7,7 @@ import numpy as np
 from akf_nav.estimation.akf.state_layout import RANGE_ERROR
 from akf_nav.estimation.kalman import State
 from akf_nav.estimation.measurements.preprocessing import Measurements
-from akf_nav.gnss.arrays import Floats, Ints
+from akf_nav.gnss.arrays import Bools, Floats, Ints
 from akf_nav.gnss.signals import SATELLITE_SLOTS
 
 WRONG_EPHEMERIS_M = 15.0  # No two sound ephemerides differ by more.
@@ -33,12 +33,12 @@ class EphemerisSteps:
         """By satellite. Small steps do not make one better than its system."""
         return np.maximum(self._mean_square, 1.0)
 
-    def note_new(self, satellites: Ints, gps_s: float) -> None:
-        self._in_use_since_s[satellites] = gps_s
-
-    def note_steps(self, measured: Measurements) -> None:
-        if not len(rows := _changed(measured)) or measured.source_step_m is None:
+    def note(self, measured: Measurements, new: Bools) -> None:
+        """`new` marks the satellites that have just entered the state."""
+        self._in_use_since_s[measured.observations.satellite[new]] = measured.gps_s
+        if measured.source_step_m is None:
             return
+        rows = _changed(measured)
         satellites = measured.observations.satellite[rows]
         used_s = np.maximum(measured.gps_s - self._in_use_since_s[satellites], _SHORTEST_USE_S)
         expected_m2 = measured.observations.range_error[rows, 1] * used_s

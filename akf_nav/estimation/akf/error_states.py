@@ -12,7 +12,7 @@ from akf_nav.estimation.akf.state_layout import AMBIGUITY, CODE_BIAS, IONOSPHERE
 from akf_nav.estimation.kalman import UNKNOWN_M2, State, add_to_diagonal
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.measurements.signal_selection import NO_SIGNAL
-from akf_nav.estimation.reuse import REFRESH_S, Watch
+from akf_nav.estimation.reuse import Watch
 from akf_nav.estimation.settings import Settings
 from akf_nav.gnss.arrays import Bools, Floats, Ints, count_true
 from akf_nav.gnss.atmosphere import TYPICAL_IONOSPHERE, klobuchar_delay_m, klobuchar_peak_m
@@ -31,7 +31,8 @@ _GUESSED_SHELL = 3.0**2  # A wider prior without a broadcast model: solar activi
 _HARDWARE_BIAS_S = 10_000.0  # Correlation times.
 _MULTIPATH_S = 400.0
 _MULTIPATH_SHARE = 0.6**2  # The slow multipath's variance, over the correlated code variance.
-_DECAY_EVERY_S = 0.9  # The decay is slow, and costs a pass over the covariance.
+# The process noise and the decay change over minutes. Under a second, to be every epoch at 1 Hz.
+_REFRESH_S = 0.9
 
 
 class ErrorStates:
@@ -70,43 +71,49 @@ class ErrorStates:
     def predict(self, measured: Measurements, correlated_m2: Floats) -> tuple[Ints, Bools]:
         """Returns the satellites' blocks, and which of their signals are new."""
         state, observations = self._state, measured.observations
-        if not self._needs_refresh(measured):
+        # Without a new signal, ephemeris or group delay, no state restarts.
+        is_steady = not (
+            self._signals.changed(observations.satellite, observations.signal)
+            or measured.source_step_m is not None
+            or count_true(measured.new_code_bias)
+        )
+        new_signal = np.zeros(observations.signal.shape, bool)
+        if is_steady and measured.gps_s < self._refresh_at_s:
             self._propagate(measured.step_s)
-            return state.blocks(observations.satellite), np.zeros(observations.signal.shape, bool)
+            return state.blocks(observations.satellite), new_signal
 
-        self._refresh_at_s = measured.gps_s + REFRESH_S
+        self._refresh_at_s = measured.gps_s + _REFRESH_S
         new = state.admit(observations.satellite, measured.gps_s)
         blocks = state.blocks(observations.satellite)
-        self.ephemeris_steps.note_new(observations.satellite[new], measured.gps_s)
-        self.ephemeris_steps.note_steps(measured)
+        self.ephemeris_steps.note(measured, new)
         variance = self._set_processes(measured, correlated_m2)
         self._propagate(measured.step_s)
-        if (step_m := measured.source_step_m) is not None:
-            # A new ephemeris moves the modelled range only, so the range error takes up the step.
-            new |= ~(abs(step_m) < WRONG_EPHEMERIS_M)
-            state.mean[blocks + RANGE_ERROR] -= np.where(new, 0.0, step_m)
-
-        known = np.where(new[:, None], NO_SIGNAL, self._signal.take(observations.satellite, 0))
-        new_signal = (observations.signal != NO_SIGNAL) & (observations.signal != known)
-        new_bias = new_signal | measured.new_code_bias
-        if count_true(new_bias):
-            self._signal[observations.satellite] = np.where(new_signal, observations.signal, known)
-            which = np.column_stack([new, new, new_bias, new_signal])
-            state.restart((blocks[:, None] + np.arange(WIDTH))[which], 0.0, variance[which])
+        if not is_steady or count_true(new):
+            new_signal = self._restart_new(measured, blocks, new, variance)
         return blocks, new_signal
 
     def note_phases(self, measured: Measurements, phase_w_test: Floats) -> None:
         if self._ramp_detector.note(measured.observations.satellite, phase_w_test, measured.step_s):
             self._refresh_at_s = -np.inf
 
-    def _needs_refresh(self, measured: Measurements) -> bool:
-        """The process noise changes over minutes, unless a signal or an ephemeris is new."""
-        return (
-            self._signals.changed(measured.observations.satellite, measured.observations.signal)
-            or measured.gps_s >= self._refresh_at_s
-            or measured.source_step_m is not None
-            or count_true(measured.new_code_bias) > 0
-        )
+    def _restart_new(
+        self, measured: Measurements, blocks: Ints, new: Bools, variance: Floats
+    ) -> Bools:
+        """`new` is by satellite. Returns which signals are new."""
+        state, observations = self._state, measured.observations
+        if (step_m := measured.source_step_m) is not None:
+            # A new ephemeris moves the modelled range only, so the range error takes up the step.
+            new |= ~(abs(step_m) < WRONG_EPHEMERIS_M)
+            state.mean[blocks + RANGE_ERROR] -= np.where(new, 0.0, step_m)
+        known = self._signal.take(observations.satellite, 0)
+        known[new] = NO_SIGNAL
+        new_signal: Bools = (observations.signal != NO_SIGNAL) & (observations.signal != known)
+        new_bias = new_signal | measured.new_code_bias
+        if count_true(new_bias):
+            self._signal[observations.satellite] = np.where(new_signal, observations.signal, known)
+            which = np.column_stack([new, new, new_bias, new_signal])
+            state.restart((blocks[:, None] + np.arange(WIDTH))[which], 0.0, variance[which])
+        return new_signal
 
     def _activity(self, measured: Measurements) -> float:
         """Under an active Sun the ionosphere departs further from a thin shell, even at night."""
@@ -118,7 +125,7 @@ class ErrorStates:
     def _set_processes(self, measured: Measurements, correlated_m2: Floats) -> Floats:
         """Each error but the ambiguities is Gauss-Markov. Returns their steady variances."""
         observations, satellites = measured.observations, measured.observations.satellite
-        variance, density = np.zeros((WIDTH, len(satellites))), np.zeros((WIDTH, len(satellites)))
+        variance, density = np.zeros((2, WIDTH, len(satellites)))
         factor = self.ephemeris_steps.variance_factor[satellites]
         variance[RANGE_ERROR] = factor * observations.range_error[:, 0]
         density[RANGE_ERROR] = factor * observations.range_error[:, 1]
@@ -144,7 +151,7 @@ class ErrorStates:
     def _propagate(self, step_s: float) -> None:
         state = self._state
         self._undecayed_s += step_s
-        if self._undecayed_s >= _DECAY_EVERY_S:
+        if self._undecayed_s >= _REFRESH_S:
             decay = np.ones(len(state.mean))
             rates = self._decay_per_s.take(state.satellites, 0).ravel()
             decay[layout.HEAD :] = np.exp(-self._undecayed_s * rates)

@@ -39,8 +39,8 @@ class ReceiverBiases:
 
     def remove(self, epoch: Epoch, known: Candidates, orbits: Orbits) -> tuple[Epoch, Candidates]:
         """The epoch less the biases, and the signals less those whose bias is still in doubt."""
-        bands = BAND_OF_SIGNAL[epoch.signal[known.places]]
-        self.is_settled = not count_true(self._unchecked[bands[known.places >= 0]])
+        bands = BAND_OF_SIGNAL[epoch.signal].take(known.places)
+        self.is_settled = not count_true(self._unchecked.take(bands) & (known.places >= 0))
         if not self.is_settled:
             known = self._check(self.corrected(epoch), known, bands, orbits)
         return self.corrected(epoch), known
@@ -89,7 +89,7 @@ def _residuals_m(
 
     They can if there are too few satellites for a clock in each band, and one clock must do.
     """
-    code_m = known.any_code_m(epoch)
+    code_m = epoch.code_m[known.first_places]
     states = orbits.at_transmission(epoch.time, known.satellite, code_m)
     clocks = np.where(known.places[:, 0] >= 0, bands[:, 0], bands[:, 1])
     position_m = None

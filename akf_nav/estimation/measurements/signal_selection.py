@@ -8,7 +8,7 @@ import numpy as np
 
 from akf_nav.estimation.reuse import Watch
 from akf_nav.estimation.settings import Settings
-from akf_nav.gnss.arrays import Bools, Floats, Ints, count_true
+from akf_nav.gnss.arrays import Bools, Ints, count_true, distinct
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.orbits import Orbits
 from akf_nav.gnss.signals import SATELLITE_SLOTS, SIGNALS, SYSTEM_STRIDE, System
@@ -16,6 +16,7 @@ from akf_nav.gnss.signals import SATELLITE_SLOTS, SIGNALS, SYSTEM_STRIDE, System
 NO_SIGNAL = -1
 
 _COLUMN = np.array([int(signal.band.centre_hz < 1.5e9) for signal in SIGNALS])
+_BOTH_BANDS = np.ones(2, int)
 _CODE_LIMITS_M = 1e6, 1e8  # Any orbit, with a receiver clock 50 ms off.
 
 
@@ -33,6 +34,8 @@ class Candidates(NamedTuple):
 
     def healthy(self, epoch: Epoch, unhealthy: Bools) -> Candidates:
         """Without the signals that are `unhealthy`, which is by [satellite, signal]."""
+        if not count_true(unhealthy.take(self.satellite, 0)):
+            return self
         return self.without(unhealthy[self.satellite[:, None], epoch.signal[self.places]])
 
     def without(self, flagged: Bools) -> Candidates:
@@ -40,7 +43,8 @@ class Candidates(NamedTuple):
         if not count_true(flagged):
             return self
         places = np.where(flagged, NO_SIGNAL, self.places)
-        return Candidates(self.satellite, places).only(_with_a_signal(places))
+        has_signal = np.maximum(places[:, 0], places[:, 1]) >= 0
+        return Candidates(self.satellite, places).only(has_signal.nonzero()[0])
 
     @property
     def first_places(self) -> Ints:
@@ -48,13 +52,10 @@ class Candidates(NamedTuple):
         upper, lower = self.places[:, 0], self.places[:, 1]
         return np.where(upper >= 0, upper, lower)
 
-    def any_code_m(self, epoch: Epoch) -> Floats:
-        return epoch.code_m[self.first_places]
-
     def phases(self, epoch: Epoch) -> Ints:
         """How many carrier phases each satellite has."""
-        locked = (self.places >= 0) & ~np.isnan(epoch.phase_cycles[self.places])
-        count: Ints = np.add(locked[:, 0], locked[:, 1], dtype=int)
+        locked = (self.places >= 0) & np.isfinite(epoch.phase_cycles.take(self.places))
+        count: Ints = locked.dot(_BOTH_BANDS)
         return count
 
 
@@ -65,7 +66,7 @@ class SignalSelector:
         self._cn0_mask_dbhz = settings.cn0_mask_dbhz
         wanted = [system.name.lower() in settings.systems for system in System]
         self._wanted = np.repeat(wanted, SYSTEM_STRIDE)
-        self._chosen = np.full((SATELLITE_SLOTS, 2), NO_SIGNAL)
+        self._chosen = np.full(2 * SATELLITE_SLOTS, NO_SIGNAL)  # [satellite, 2], flattened.
         self._watch, self._revision = Watch(), 0
         self._candidates: Candidates | None = None
 
@@ -82,21 +83,14 @@ class SignalSelector:
         return self._candidates
 
     def _best(self, epoch: Epoch, usable: Bools, no_phase: Bools, unhealthy: Bools) -> Candidates:
-        column = _COLUMN[epoch.signal]
-        rank = epoch.signal + len(SIGNALS) * (
-            (epoch.signal != self._chosen[epoch.satellite, column])
-            + 2 * no_phase
-            + 4 * unhealthy[epoch.satellite, epoch.signal]
-        )
-        best_last = (-rank).argsort(kind="stable")
+        signal = epoch.signal
+        slot = 2 * epoch.satellite + _COLUMN[signal]
+        is_unhealthy = unhealthy.take(epoch.satellite * len(SIGNALS) + signal)
+        best_last = np.lexsort([signal, signal != self._chosen[slot], no_phase, is_unhealthy])[::-1]
         best_last = best_last[usable[best_last]]
+        satellites = distinct(epoch.satellite[best_last])
         places = np.full((SATELLITE_SLOTS, 2), NO_SIGNAL)
-        places[epoch.satellite[best_last], column[best_last]] = best_last
-        satellites = _with_a_signal(places)
-        places = places.take(satellites, 0)
-        self._chosen[satellites] = np.where(places >= 0, epoch.signal[places], NO_SIGNAL)
-        return Candidates(satellites, places)
-
-
-def _with_a_signal(places: Ints) -> Ints:
-    return (np.maximum(places[:, 0], places[:, 1]) >= 0).nonzero()[0]
+        places.put(slot[best_last], best_last)
+        self._chosen.reshape(-1, 2)[satellites] = NO_SIGNAL
+        self._chosen[slot[best_last]] = signal[best_last]
+        return Candidates(satellites, places.take(satellites, 0))

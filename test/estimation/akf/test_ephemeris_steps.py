@@ -26,7 +26,7 @@ def test_a_large_step_marks_a_noisy_satellite_and_each_new_ephemeris_is_a_prior(
         ),
     )
     steps = EphemerisSteps(state)
-    steps.note_steps(measured)
+    steps.note(measured, new=SATELLITES < 0)
     assert steps.variance_factor[SATELLITES] == pytest.approx([1, 5, 1, 1, 1])
     steps.apply_new_priors(measured)
     assert state.mean[errors] == pytest.approx([0.05, 0.1 * 5 / 6, 0.1, 0.1, 0.1])

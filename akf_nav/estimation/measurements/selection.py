@@ -1,0 +1,122 @@
+"""From an epoch to the signals and satellites that a filter is given, with their geometry."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from akf_nav.estimation.measurements.carrier_check import CarrierCheck
+from akf_nav.estimation.measurements.duplicate_signals import DuplicateSignals
+from akf_nav.estimation.measurements.linearisation import Linearisation, linearise
+from akf_nav.estimation.measurements.observations import Observations, Tabulator
+from akf_nav.estimation.measurements.receiver_biases import ReceiverBiases
+from akf_nav.estimation.measurements.satellite_selection import SatelliteSelector
+from akf_nav.estimation.measurements.signal_in_space import range_error_model
+from akf_nav.estimation.measurements.signal_selection import Candidates, SignalSelector
+from akf_nav.estimation.measurements.single_point import FEWEST_SATELLITES
+from akf_nav.estimation.settings import Settings
+from akf_nav.estimation.solution import Fault, Reason
+from akf_nav.gnss.arrays import Bools, Floats, Ints, count_true
+from akf_nav.gnss.epoch import Epoch
+from akf_nav.gnss.orbits import Orbits
+from akf_nav.gnss.time import GpsTime
+
+HOLD_S = 5.0  # A satellite's elevation changes by 0.05 degrees at most.
+
+
+class Selection(NamedTuple):
+    observations: Observations
+    linearisation: Linearisation
+
+
+class _Choice(NamedTuple):
+    time: GpsTime
+    tracked: Candidates  # Another object once the signals or the ephemerides have changed.
+    used: Candidates
+    code_places: Ints  # In the epoch, of the code that dates each satellite's state.
+
+
+class Selector:
+    def __init__(self, settings: Settings, orbits: Orbits) -> None:
+        self._orbits = orbits
+        self._lowest_sine = math.sin(math.radians(settings.elevation_mask_deg))
+        self._duplicates, self._carrier_check = DuplicateSignals(), CarrierCheck()
+        self._receiver_biases = ReceiverBiases()
+        self._signal_selector = SignalSelector(settings)
+        self._satellite_selector = SatelliteSelector(settings.max_satellites)
+        self._tabulator = Tabulator(orbits)
+        self._choice: _Choice | None = None
+        self.most_lack_ephemerides = False
+
+    @property
+    def faults(self) -> tuple[Fault, ...]:
+        return self._duplicates.faults + self._carrier_check.faults
+
+    @property
+    def needs_restart(self) -> bool:
+        """Whether the filter has had measurements with a fault that is now corrected."""
+        return self._carrier_check.needs_restart or self._receiver_biases.needs_restart
+
+    def restart(self) -> None:
+        self._carrier_check.restart()
+        self._receiver_biases.restart()
+
+    def select(self, epoch: Epoch, expected_m: Floats | None) -> Selection | Reason:
+        """Or why there are too few. `expected_m` is the filter's prediction, if there is one."""
+        epoch = self._carrier_check.corrected(self._duplicates.resolved(epoch))
+        tracked = self._signal_selector.choose(epoch, self._orbits)
+        if len(tracked.satellite) < FEWEST_SATELLITES:
+            return Reason.FEW_SIGNALS
+        revision = self._orbits.revision
+        has_orbit = self._orbits.prepare(epoch.time, tracked.satellite)
+        if revision != self._orbits.revision:
+            self._choice = None
+        as_before = None if expected_m is None else self._as_before(epoch, tracked, expected_m)
+        return as_before or self._anew(epoch, tracked, has_orbit, expected_m)
+
+    def _as_before(self, epoch: Epoch, tracked: Candidates, expected_m: Floats) -> Selection | None:
+        """Satellites rise and set slowly, so a choice stands for a while if all else does."""
+        last = self._choice
+        if not (last and last.tracked is tracked and epoch.time.since(last.time) < HOLD_S):
+            return None
+        if self.needs_restart or not self._receiver_biases.is_settled:
+            return None
+        epoch = self._receiver_biases.corrected(epoch)
+        code_m = epoch.code_m[last.code_places]
+        states = self._orbits.at_transmission(epoch.time, last.used.satellite, code_m)
+        linearisation = Linearisation.at(expected_m, states, code_m)
+        if linearisation.fits_the_code and count_true(linearisation.plausible) == len(code_m):
+            return Selection(self._tabulator.tabulate(epoch, last.used), linearisation)
+        return None
+
+    def _anew(
+        self, epoch: Epoch, tracked: Candidates, has_orbit: Bools, expected_m: Floats | None
+    ) -> Selection | Reason:
+        orbits, self._choice = self._orbits, None
+        known = tracked.only(has_orbit.nonzero()[0]).healthy(epoch, orbits.unhealthy)
+        self.most_lack_ephemerides = 2 * len(known.satellite) < len(tracked.satellite)
+        if len(known.satellite) < FEWEST_SATELLITES:
+            return Reason.FEW_EPHEMERIDES
+
+        epoch, known = self._receiver_biases.remove(epoch, known, orbits)
+        satellites, code_places = known.satellite, known.first_places
+        code_m = epoch.code_m[code_places]
+        states = orbits.at_transmission(epoch.time, satellites, code_m)
+        linearisation = linearise(states, code_m, None if self.needs_restart else expected_m)
+        if linearisation is None:
+            return Reason.INCONSISTENT
+        plausible, sine = linearisation.plausible, linearisation.los.sin_elevation
+        if 2 * count_true(plausible) <= len(satellites):
+            return Reason.INCONSISTENT
+
+        range_error_m2 = range_error_model(orbits, satellites)[:, 0]
+        eligible = plausible & (sine >= self._lowest_sine)
+        rows = self._satellite_selector.pick(
+            satellites, known.phases(epoch), sine, range_error_m2, eligible
+        )
+        if len(rows) < FEWEST_SATELLITES:
+            return Reason.FEW_EPHEMERIDES if self.most_lack_ephemerides else Reason.FEW_SIGNALS
+        used = known.only(rows)
+        if count_true(plausible) == len(satellites):
+            self._choice = _Choice(epoch.time, tracked, used, code_places[rows])
+        return Selection(self._tabulator.tabulate(epoch, used), linearisation.only(rows))
