@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from akf_nav.estimation.covariances import rotated
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.gnss.arrays import Bools, Floats, count_true
@@ -17,6 +19,9 @@ class Vector(NamedTuple):
 
     def plus(self, independent: Vector) -> Vector:
         return Vector(self.m + independent.m, self.m2 + independent.m2)
+
+
+NO_MOVEMENT = Vector(np.zeros(3), np.zeros((3, 3)))
 
 
 class SignalResults(NamedTuple):

@@ -6,6 +6,7 @@ however many satellites and kinds of orbit there are.
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +29,9 @@ _DEGREES = np.arange(7)
 _NODES = -np.cos((_DEGREES + 0.5) * np.pi / len(_DEGREES))  # Chebyshev's
 _FIT = np.linalg.inv(_NODES[:, None] ** _DEGREES)
 _DERIVATIVE = np.diag(_DEGREES[1:] / (_ARC_S / 2), 1)
-_SYSTEM_SIGNALS = [[at for at, it in enumerate(SIGNALS) if it.band.system is s] for s in System]
+_SYSTEM_BANDS = [[band for band in BANDS if band.system is system] for system in System]
+_FIRST_SIGNALS = np.searchsorted([it.band.system for it in SIGNALS], range(len(System) + 1))
+_SYSTEM_SIGNALS = [slice(*ends) for ends in pairwise(_FIRST_SIGNALS.tolist())]  # In SIGNALS.
 
 
 class SatelliteStates(NamedTuple):
@@ -158,12 +161,12 @@ class Orbits:
         self._stale[satellites] = False
 
     def _store_health(self, satellite: int, health: int, gps_s: float) -> None:
-        signals = _SYSTEM_SIGNALS[system_of(satellite)]
         alerted = self.broadcast.alerted_bands(satellite, gps_s)
         self.unhealthy[satellite] = False
         if health or alerted:
+            signals = _SYSTEM_SIGNALS[system_of(satellite)]
             self.unhealthy[satellite, signals] = [
-                not is_signal_healthy(SIGNALS[signal], health, alerted) for signal in signals
+                not is_signal_healthy(signal, health, alerted) for signal in SIGNALS[signals]
             ]
 
     def _store_delays(self, orbit: Ephemeris, gps_s: float) -> float:
@@ -172,22 +175,22 @@ class Orbits:
         Referring the clock to the first band makes it the same from every kind of message.
         """
         satellite, system = orbit.satellite, system_of(orbit.satellite)
-        signals = _SYSTEM_SIGNALS[system]
-        by_band_s = {band: group_delay_s(orbit, band) for band in BANDS if band.system is system}
-        by_code_s = self.broadcast.signal_delays_s(satellite, gps_s)
-        first_s = by_band_s[SIGNALS[signals[0]].band]
-        for signal in signals:
-            own_s = signal_delay_s(orbit, SIGNALS[signal], by_code_s) if by_code_s else None
-            delay_s = by_band_s[SIGNALS[signal].band] if own_s is None else own_s
-            self.group_delay_m[satellite, signal] = LIGHT_MPS * (delay_s - first_s)
-            self.delay_source[satellite, signal] = (
-                DelaySource.EPHEMERIS if own_s is None else DelaySource.SIGNAL
-            )
+        signals, bands = _SYSTEM_SIGNALS[system], _SYSTEM_BANDS[system]
+        by_band_s = {band.digit: group_delay_s(orbit, band) for band in bands}
+        delays_s = [by_band_s[signal.band.digit] for signal in SIGNALS[signals]]
+        first_s = delays_s[0]
+        self.delay_source[satellite, signals] = DelaySource.EPHEMERIS.value
+        if by_code_s := self.broadcast.signal_delays_s(satellite, gps_s):
+            for at, signal in enumerate(SIGNALS[signals]):
+                if (own_s := signal_delay_s(orbit, signal, by_code_s)) is not None:
+                    delays_s[at] = own_s
+                    self.delay_source[satellite, signals.start + at] = DelaySource.SIGNAL
+        self.group_delay_m[satellite, signals] = [LIGHT_MPS * (it - first_s) for it in delays_s]
         self.has_group_delays[satellite] = True
         self.beidou_kind[satellite] = beidou_kind(orbit)
         if isinstance(orbit, GlonassEphemeris):
             self.channel[satellite] = orbit.channel
         if self.precise[satellite]:
-            pair_s = [by_band_s[band] for band in CLOCK_BANDS[system]]
+            pair_s = [by_band_s[band.digit] for band in CLOCK_BANDS[system]]
             first_s -= float(ionosphere_free_weights(system) @ pair_s)
         return LIGHT_MPS * first_s

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from akf_nav.estimation.filter_interface import FilterOutput, Vector
+from akf_nav.estimation.filter_interface import NO_MOVEMENT, FilterOutput, Vector
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.constants import LIGHT_MPS
 
@@ -19,7 +19,6 @@ _IDENTITY = np.eye(3)
 class _Sample(NamedTuple):
     tag_s: float
     instant_s: float  # The time tag less the receiver clock's offset.
-    path: Vector  # The sum of all movements so far.
     output: FilterOutput
 
 
@@ -29,10 +28,8 @@ class RecentTrack:
         self._is_whole = True  # It still holds the first epoch.
 
     def append(self, tag_s: float, output: FilterOutput) -> None:
-        samples, path = self._samples, output.motion.movement
-        if samples:
-            path = samples[-1].path.plus(path)
-        samples.append(_Sample(tag_s, tag_s - output.clock_m / LIGHT_MPS, path, output))
+        samples = self._samples
+        samples.append(_Sample(tag_s, tag_s - output.clock_m / LIGHT_MPS, output))
         # An anchor waits for the next epoch, so its delay counts from the one before.
         while len(samples) > 2 and samples[1].tag_s < samples[-2].tag_s - LONGEST_DELAY_S:
             samples.popleft()
@@ -53,25 +50,22 @@ class RecentTrack:
 
     def movement_since(self, gps_s: float) -> Vector | None:
         """From that instant to the latest epoch. None if the instant is older than the track."""
-        latest, later = self._samples[-1], None
+        since, later = NO_MOVEMENT, None
         for sample in reversed(self._samples):
+            step = later.output.motion.movement if later else NO_MOVEMENT
             if _is_at(sample, gps_s):
-                return _between(sample, latest)
+                return since.plus(step)
             if sample.instant_s < gps_s:
                 if later is None:
                     return _extrapolated(sample.output, sample.instant_s - gps_s)
-                return _between(later, latest).plus(_interpolated(sample, later, gps_s))
-            later = sample
+                return since.plus(_interpolated(sample, later, gps_s))
+            since, later = since.plus(step), sample
         return None
 
 
 def _is_at(sample: _Sample, gps_s: float) -> bool:
     """Files of positions name an epoch by either time."""
     return min(abs(gps_s - sample.tag_s), abs(gps_s - sample.instant_s)) < _SAME_INSTANT_S
-
-
-def _between(earlier: _Sample, later: _Sample) -> Vector:
-    return Vector(later.path.m - earlier.path.m, later.path.m2 - earlier.path.m2)
 
 
 def _extrapolated(output: FilterOutput, span_s: float) -> Vector:
@@ -85,7 +79,8 @@ def _interpolated(earlier: _Sample, later: _Sample, gps_s: float) -> Vector:
     step_s = later.instant_s - earlier.instant_s
     done = (gps_s - earlier.instant_s) / step_s
     left = 1 - done
-    step, first, second = _between(earlier, later), earlier.output.motion, later.output.motion
+    first, second = earlier.output.motion, later.output.motion
+    step = second.movement
     share = left**2 * (1 + 2 * done)
     first_s, second_s = -step_s * done * left**2, step_s * done**2 * left
     manoeuvre_m2 = later.output.motion_noise**2 * (step_s * done * left) ** 3 / 3

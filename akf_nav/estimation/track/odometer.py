@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from akf_nav.estimation.covariances import FLOOR, rotated, trace
-from akf_nav.estimation.filter_interface import Motion, Vector
+from akf_nav.estimation.filter_interface import NO_MOVEMENT, Motion, Vector
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import ContinuousOdometry
 from akf_nav.gnss.arrays import Floats, row_dots
@@ -24,7 +24,6 @@ _HARDEST_MPS2 = 30.0
 _LONGEST_COAST_S = 30.0  # After that, the odometry stands still.
 _SIGMAS = 3.0
 _IDENTITY = np.eye(3)
-_NOTHING = Vector(np.zeros(3), np.zeros((3, 3)))
 
 
 class Odometer:
@@ -38,8 +37,8 @@ class Odometer:
         self._travelled_m = np.zeros(3)
         self._time = self._measured_time = time  # The latest epoch, and the latest with a position.
         self._motion, self._velocity_mps = motion, motion.velocity_mps
-        self._displacement = _NOTHING
-        self._to_filter_origin = _NOTHING._replace(m=-motion.displacement.m)
+        self._displacement = NO_MOVEMENT
+        self._to_filter_origin = NO_MOVEMENT._replace(m=-motion.displacement.m)
         self._drift_m2 = np.full(3, FLOOR)  # East, north and up.
         self.odometry = self._report(self._drift_m2, motion.velocity_m2ps2)
 
