@@ -12,7 +12,8 @@ from akf_nav.gnss.arrays import Bools, Floats, Ints, count_true
 from akf_nav.gnss.signals import SATELLITE_SLOTS
 
 UNKNOWN_M2 = 100.0**2  # A diffuse prior that still leaves millimetres within double precision.
-_FEW_ROWS = 24
+_FEW_ROWS = 60  # Up to here, moving memory costs more than arithmetic.
+_LOWER = True
 _RETIRE_AFTER_S = 100.0  # A satellite keeps its states through a short obstruction.
 
 # Once glibc has freed a block this large, it keeps a step's temporaries for the next step, rather
@@ -22,15 +23,28 @@ np.empty(1 << 20)
 
 def whitener(covariance: Floats) -> Floats:
     """The inverse of the lower Cholesky factor. Raises LinAlgError unless positive definite."""
-    factor, failed = lapack.dpotrf(covariance.T, lower=True)
+    factor, failed = lapack.dpotrf(covariance.T, _LOWER)
     if failed:
         raise np.linalg.LinAlgError("the innovation covariance is not positive definite")
-    inverse: Floats = lapack.dtrtri(factor, lower=True, overwrite_c=True)[0]
-    return inverse
+    return _inverse(factor)
+
+
+def _inverse(lower: Floats) -> Floats:
+    """OpenBLAS inverts a triangle column by column, so a large one is faster in two halves."""
+    if len(lower) <= _FEW_ROWS:
+        inverse: Floats = lapack.dtrtri(lower, _LOWER)[0]
+        return inverse
+    top, bottom = slice(len(lower) // 2), slice(len(lower) // 2, None)
+    first = lower[top, top] = _inverse(lower[top, top])
+    second = lower[bottom, bottom] = _inverse(lower[bottom, bottom])
+    lower[bottom, top] = blas.dgemm(-1.0, second, lower[bottom, top] @ first)
+    return lower
 
 
 def add_to_diagonal(matrix: Floats, values: Floats | float) -> Floats:
-    matrix.flat[:: len(matrix) + 1] = matrix.diagonal() + values
+    diagonal = matrix.diagonal()
+    diagonal.setflags(write=True)
+    diagonal += values
     return matrix
 
 
@@ -112,24 +126,23 @@ class State:
             self.listener.scaled(factors)
 
     def correct(
-        self, hp: Floats, whiten: Floats, innovation: Floats, design: Callable[[], Floats]
+        self, hp: Floats, whiten: Floats, whitened: Floats, design: Callable[[], Floats]
     ) -> Floats:
         """(19c), (19d), (19f) and (19g) from `hp` = H P, which is overwritten. Returns ΔX.
 
-        With S = L Lᵀ and W = L⁻¹ H P, the step is Wᵀ L⁻¹ v and P loses Wᵀ W, which is symmetric
-        by construction. `design` forms H, and is called only for a listener.
+        With S = L Lᵀ, `whiten` is L⁻¹ and `whitened` is L⁻¹ v. With W = L⁻¹ H P, the step is
+        Wᵀ L⁻¹ v and P loses Wᵀ W. `design` forms H, and is called only for a listener.
         """
         gain_root: Floats = blas.dtrmm(
             1.0, whiten, hp.T, side=1, lower=True, trans_a=True, overwrite_b=True
         )
-        whitened = whiten.dot(innovation)
         if self.listener:
             self.listener.corrected(whiten @ design(), gain_root, whitened)
         step: Floats = gain_root.dot(whitened)
         self.mean += step
-        if len(innovation) > _FEW_ROWS:
+        if len(whitened) > _FEW_ROWS:
             self.covariance -= gain_root.dot(gain_root.T)
-        else:  # Twice the arithmetic, but in place: with few rows, memory traffic dominates.
+        else:  # Twice the arithmetic, but in place.
             blas.dgemm(
                 -1.0, gain_root, gain_root, 1.0, self.covariance.T, trans_b=True, overwrite_c=True
             )
@@ -140,4 +153,6 @@ class State:
         used = design.shape[1]
         hp = design.dot(self.covariance[:used])
         whiten = whitener(add_to_diagonal(hp[:, :used].dot(design.T), variance))
-        return self.correct(hp, whiten, innovation, lambda: design @ np.eye(used, len(self.mean)))
+        return self.correct(
+            hp, whiten, whiten.dot(innovation), lambda: design @ np.eye(used, len(self.mean))
+        )

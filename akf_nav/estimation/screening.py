@@ -14,17 +14,15 @@ class Outliers(NamedTuple):
     excess: Floats  # For a flagged row, its distance from what the rest predicts.
 
 
-def screen(whiten: Floats, innovation: Floats, correlation_m2: Floats, limit: Floats) -> Outliers:
+def screen(whiten: Floats, weighted: Floats, correlation_m2: Floats, limit: Floats) -> Outliers:
     """Baarda's w-test: take out the worst row while it lies over `limit` sigmas off.
 
-    `whiten` belongs to the innovation covariance S. `correlation_m2` is the part of S's
-    diagonal that only accounts for correlation in time, and so must not widen the test.
+    `whiten` belongs to the innovation covariance S, and `weighted` is S⁻¹ v. `correlation_m2` is
+    the part of S's diagonal that only accounts for correlation in time, so it widens no test.
     """
-    flagged = np.zeros(len(innovation), bool)
-    excess = np.zeros(len(innovation))
-    weighted = whiten.dot(innovation).dot(whiten)  # S⁻¹ v
+    flagged, excess = np.zeros(len(weighted), bool), np.zeros(len(weighted))
     precision = column_squares(whiten)  # The diagonal of S⁻¹.
-    removed = np.empty((0, len(innovation)))  # Without the flagged rows, S⁻¹ loses its square.
+    removed = whiten[:0]  # Without the flagged rows, S⁻¹ loses its square.
     while True:
         room = np.maximum(precision - correlation_m2 * precision**2, 1e-12)
         score = np.square(weighted / limit) / room
@@ -34,7 +32,7 @@ def screen(whiten: Floats, innovation: Floats, correlation_m2: Floats, limit: Fl
             return Outliers(flagged, excess)
         flagged[worst], excess[worst] = True, weighted[worst] / precision[worst]
         column = whiten[:, worst].dot(whiten) - removed[:, worst].dot(removed)  # Of S⁻¹.
-        weighted -= column * excess[worst]
+        weighted = weighted - column * excess[worst]
         column /= np.sqrt(precision[worst])
         precision -= column**2
         removed = np.concatenate([removed, column[None]])

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from akf_nav.estimation.akf import state_layout as layout
-from akf_nav.estimation.measurements.observations import Observations
+from akf_nav.estimation.measurements.observations import Observations, slots
 from akf_nav.estimation.measurements.preprocessing import Measurements
-from akf_nav.gnss.arrays import Bools, Floats, Ints, count_true, distinct
+from akf_nav.gnss.arrays import Bools, Floats, Ints, count_true, distinct, row_dots
 from akf_nav.gnss.constants import LIGHT_MPS
 
 _Table = TypeVar("_Table", Floats, Bools)
@@ -21,7 +21,7 @@ _ELEMENTS = np.r_[
     layout.VELOCITY, layout.DRIFT, layout.CLOCK, layout.DIVERGENCE, layout.WIND_UP,
 ]  # fmt: skip
 # Their columns. Those of the geometry change at every epoch.
-_GEOMETRY, _TIME_TAG_OFFSET, _SHELL = slice(8), 3, slice(5, 8)
+_GEOMETRY, _TIME_TAG_OFFSET, _SHELL = slice(11), 3, slice(5, 8)
 _VELOCITY, _DRIFT, _CLOCK, _DIVERGENCE, _WIND_UP = slice(8, 11), 11, 12, 13, 14
 # The rows of two codes and two phases, over a satellite's block.
 _BLOCK = np.eye(4, layout.WIDTH, layout.CODE_BIAS)
@@ -54,12 +54,18 @@ class RangeRows:
         self.satellite = satellite  # Its place in the observations.
         self.phase_owners = np.eye(len(blocks)).take(satellite[self.phase], 0)
         signal, kind, first = 2 * satellite + band, 2 * is_phase + band, blocks[satellite]
-        self.own = first + kind + layout.CODE_BIAS  # Its code bias or its ambiguity.
+        own = first + kind + layout.CODE_BIAS  # Its code bias or its ambiguity.
+        self.ambiguities = own[self.phase]
         ionosphere = observations.ionosphere_factor.take(signal)
         ionosphere[self.phase] *= -1  # It delays code and advances phase.
-        self.range_error, self.slant_delay = first + layout.RANGE_ERROR, first + layout.IONOSPHERE
-        self.ionosphere_factor = ionosphere
+        self.code_slots = slots(observations.satellite).take(signal[self.code])
 
+        # H over the blocks, by row.
+        one = np.ones(ranges)
+        self.block_entries = np.array([one, ionosphere, one]).T.copy()
+        self.block_elements = np.array(
+            [first + layout.RANGE_ERROR, first + layout.IONOSPHERE, own]
+        ).T.copy()
         # The same entries as four rows for each block, and which of those each row is.
         self.by_block = _BLOCK[None].repeat((size - layout.HEAD) // layout.WIDTH, 0)
         self.block_row = (first - layout.HEAD) // layout.WIDTH * len(_BLOCK) + kind
@@ -70,7 +76,8 @@ class RangeRows:
         self.elements = np.concatenate([_ELEMENTS, layout.BAND_BIAS + bands])
         # With room for the rate rows. The geometry's columns hold what it is multiplied by.
         head = self.head = np.zeros((ranges + _MOST_RATES, len(self.elements)), order="F")
-        head[:ranges, _GEOMETRY] = head[:ranges, _CLOCK] = 1
+        head[:ranges, : _SHELL.start] = head[:ranges, _CLOCK] = 1
+        head[ranges:, _VELOCITY] = -1
         head[:ranges, _TIME_TAG_OFFSET] = 0.001
         head[:ranges, _SHELL] = ionosphere[:, None]
         head[self.code, _DIVERGENCE] = head[ranges:, _DRIFT] = 1
@@ -78,63 +85,80 @@ class RangeRows:
         head[self.phase, _WIND_UP] = LIGHT_MPS / observations.frequency_hz.take(signal[self.phase])
 
 
-class ObservationModel:
+class ObservationModel(NamedTuple):
     """The code rows come first, then the phase rows, then the rate rows.
 
     The filter never forms H, which is dense over part of the head and has three entries in a block.
     """
 
-    def __init__(self, measured: Measurements, ranges: RangeRows) -> None:
-        los, count = measured.los, len(ranges.cells)
-        self.ranges = ranges
-        self.code, self.phase, self.rate = ranges.code, ranges.phase, slice(count, None)
-        moving, band = _best_rates(measured)
-        self._cells = np.concatenate([ranges.cells, ranges.present.size + 2 * moving + band])
-        self.observed = self.by_row(measured.code_m, measured.phase_m, measured.rate_mps)
+    ranges: RangeRows
+    cells: Ints
+    head: Floats  # H over `ranges.elements`.
+    block_row: Ints  # Each row's place in `ranges.by_block`.
+    code: slice
+    phase: slice
+    rate: slice
 
-        geometry = np.concatenate(
-            [los.gradient.T, [los.rate_mps, los.wet_mapping, *_shell_columns(measured)]]
+    @classmethod
+    def of(cls, measured: Measurements, ranges: RangeRows) -> ObservationModel:
+        los, count = measured.los, len(ranges.cells)
+        moving, band = _best_rates(measured)
+        cells = np.concatenate([ranges.cells, ranges.present.size + 2 * moving + band])
+        others = [los.rate_mps, los.wet_mapping, *_shell_columns(measured)]
+        geometry = np.concatenate([los.gradient.T, others, los.direction.T])
+        head = ranges.head[: len(cells)].copy("F")
+        head.T[_GEOMETRY] *= geometry.take(np.concatenate([ranges.satellite, moving]), 1)
+        rate = slice(count, None)
+        return cls(ranges, cells, head, ranges.block_row, ranges.code, ranges.phase, rate)
+
+    @property
+    def kinds(self) -> Ints:
+        """By row: 0 for a code, 1 for a phase and 2 for a rate."""
+        return self.cells // (self.ranges.present.size // 2)
+
+    def code_alone(self) -> ObservationModel:
+        none = slice(self.code.stop, self.code.stop)
+        return self._only(self.code, self.code, none, none)
+
+    def without_code(self) -> ObservationModel:
+        phases = self.phase.stop - self.phase.start
+        rows = slice(self.phase.start, None)
+        return self._only(rows, slice(0, 0), slice(0, phases), slice(phases, None))
+
+    def _only(self, rows: slice, *kinds: slice) -> ObservationModel:
+        return ObservationModel(
+            self.ranges, self.cells[rows], self.head[rows], self.block_row[rows], *kinds
         )
-        head = self._head = ranges.head[: len(self._cells)].copy("F")
-        head[:count, _GEOMETRY] *= geometry.take(ranges.satellite, 1).T
-        head[count:, _VELOCITY] = -los.direction.take(moving, 0)
 
     def by_row(self, code: Floats, phase: Floats, rate: Floats) -> Floats:
         """Each row's value, from three tables of [satellite, band]."""
-        return np.array([code, phase, rate]).take(self._cells)
+        return np.array([code, phase, rate]).take(self.cells)
 
     def by_signal(self, values: _Table, absent: float) -> _Table:
         """The reverse of `by_row`."""
         tables = np.empty((3, *self.ranges.present.shape[1:]), values.dtype)
         tables.fill(absent)
-        tables.put(self._cells, values)
+        tables.put(self.cells, values)
         return tables
 
     def predicted(self, mean: Floats) -> Floats:
         """H @ mean."""
         ranges = self.ranges
-        values: Floats = self._head.dot(mean[ranges.elements])
-        delay_m = ranges.ionosphere_factor * mean[ranges.slant_delay]
-        values[: self.phase.stop] += mean[ranges.range_error] + delay_m + mean[ranges.own]
+        values: Floats = self.head.dot(mean[ranges.elements])
+        values[: self.phase.stop] += row_dots(mean[ranges.block_elements], ranges.block_entries)
         return values
 
     def times(self, matrix: Floats) -> Floats:
         """H @ matrix."""
         ranges, columns = self.ranges, matrix.shape[1]
-        product: Floats = self._head.dot(matrix.take(ranges.elements, 0))
+        product: Floats = self.head.dot(matrix.take(ranges.elements, 0))
         by_block = ranges.by_block @ matrix[layout.HEAD :].reshape(-1, layout.WIDTH, columns)
-        product[: self.phase.stop] += by_block.reshape(-1, columns).take(ranges.block_row, 0)
+        product[: self.phase.stop] += by_block.reshape(-1, columns).take(self.block_row, 0)
         return product
 
     def dense(self) -> Floats:
         """H itself."""
-        ranges = self.ranges
-        design = np.zeros((len(self.observed), layout.HEAD + layout.WIDTH * len(ranges.by_block)))
-        design[:, ranges.elements] = self._head
-        rows = np.arange(self.phase.stop)
-        design[rows, ranges.range_error] = design[rows, ranges.own] = 1
-        design[rows, ranges.slant_delay] = ranges.ionosphere_factor
-        return design
+        return self.times(np.eye(layout.HEAD + layout.WIDTH * len(self.ranges.by_block)))
 
 
 def _best_rates(measured: Measurements) -> tuple[Ints, Ints]:

@@ -14,11 +14,12 @@ from akf_nav.estimation.akf.adaptive_q import AdaptiveQ
 from akf_nav.estimation.akf.anchor_states import AnchorStates
 from akf_nav.estimation.akf.code_correlation import CodeCorrelation
 from akf_nav.estimation.akf.error_states import ErrorStates
+from akf_nav.estimation.akf.measurement_update import MeasurementUpdate
 from akf_nav.estimation.akf.motion_model import MotionModel
 from akf_nav.estimation.akf.observation_model import ObservationModel, RangeRows
 from akf_nav.estimation.akf.output_model import COLUMNS, OUTPUT_ROWS, to_motion
 from akf_nav.estimation.akf.reflected_doppler import ReflectedDoppler
-from akf_nav.estimation.akf.robust_update import RobustUpdate
+from akf_nav.estimation.akf.robust_update import Innovations
 from akf_nav.estimation.akf.variance_factor import Factors, VarianceFactors
 from akf_nav.estimation.filter_interface import (
     AnchorMeasurement,
@@ -49,6 +50,7 @@ class PppFilter:
         self._motion_model = MotionModel(settings, self._state, start_m)
         self._adaptive_q = AdaptiveQ(settings, self._state)
         self._errors = ErrorStates(settings, self._state)
+        self._update = MeasurementUpdate(self._state)
         self._variance_factors = VarianceFactors()
         self._code_correlation = CodeCorrelation()
         self._anchors = AnchorStates(self._state, frame_offset)
@@ -72,14 +74,13 @@ class PppFilter:
         reflected_m2ps2 = self._reflections.extra_m2ps2(self._state.mean[layout.VELOCITY])
         variance = _variances(measured, rows, code_m2, reflected_m2ps2)
         correlation_m2 = _correlations(measured, rows, variance, correlated_share, new_signal)
+        innovations = Innovations(innovation, variance + correlation_m2, correlation_m2)
 
-        # Screen them for cycle slips and outliers.
-        update = RobustUpdate(self._state, rows, innovation, variance, correlation_m2)
+        # Screen them for cycle slips and outliers, update, and then constrain.
         new_arc = measured.new_arc | new_signal
-        faulty = update.screen(new_arc[rows.ranges.present[1]], measured.suspect)
-
-        # Update, and then constrain.
-        residual, phase_w_test = update.apply()
+        residual, faulty, phase_w_test = self._update.apply(
+            measured, rows, innovations, new_signal, new_arc
+        )
         self._errors.note_phases(measured, phase_w_test)
         self._reflections.note(residual[rows.rate], measured.step_s)
         denoising_m = self._constrain(measured)
@@ -122,7 +123,7 @@ class PppFilter:
         )
         if changed or not self._range_rows:
             self._range_rows = RangeRows(observations, present, blocks, len(state.mean))
-        return ObservationModel(measured, self._range_rows)
+        return ObservationModel.of(measured, self._range_rows)
 
     def _constrain(self, measured: Measurements) -> Floats:
         """Returns how far the motion model has smoothed the phase noise of the last position.
@@ -164,7 +165,8 @@ class PppFilter:
         state = self._state
         departure = state.mean.copy()
         departure[layout.POSITION] -= measured.origin_m
-        innovation = rows.observed - rows.predicted(departure)
+        observed = rows.by_row(measured.code_m, measured.phase_m, measured.rate_mps)
+        innovation = observed - rows.predicted(departure)
         clock_step_m, drift_step_mps = median(innovation[rows.code]), median(innovation[rows.rate])
         state.mean[layout.CLOCK] += clock_step_m
         state.mean[layout.DRIFT] += drift_step_mps

@@ -1,4 +1,4 @@
-"""The measurement update, which screens out cycle slips and outliers before applying it."""
+"""A Kalman update that screens out cycle slips and outliers before it is applied."""
 
 from __future__ import annotations
 
@@ -11,42 +11,38 @@ from akf_nav.estimation.kalman import UNKNOWN_M2, State, add_to_diagonal, whiten
 from akf_nav.estimation.screening import screen
 from akf_nav.gnss.arrays import Bools, Floats, column_squares, count_true
 
-# In sigmas. A flagged code or Doppler loses weight; a flagged phase gets a new ambiguity.
-_CODE_LIMIT, _PHASE_LIMIT, _RATE_LIMIT = 3.0, 4.5, 3.5
+# In sigmas, by kind of row. A flagged code or Doppler loses weight; a phase gets a new ambiguity.
+_LIMITS = np.array([3.0, 4.5, 3.5])
+_NONE = np.empty(0, bool)
 
 
-class UpdateResult(NamedTuple):
-    residual: Floats  # By row.
-    phase_w_test: Floats  # By satellite: its phases' joint innovation in sigmas, given the rest.
+class Innovations(NamedTuple):
+    """By row. An update overwrites them."""
+
+    value: Floats
+    variance: Floats  # Of the measurement.
+    correlation_m2: Floats  # The part of it that only accounts for correlation in time.
+
+    def only(self, rows: slice) -> Innovations:
+        return Innovations(self.value[rows], self.variance[rows], self.correlation_m2[rows])
 
 
 class RobustUpdate:
-    """`correlation_m2` adds to each row's `variance` for its correlation with the last epoch."""
+    """Call `screen`, then `apply`, and then ask for the rest."""
 
-    def __init__(
-        self,
-        state: State,
-        rows: ObservationModel,
-        innovation: Floats,
-        variance: Floats,
-        correlation_m2: Floats,
-    ) -> None:
-        self._state, self._rows, self._correlation_m2 = state, rows, correlation_m2
-        self._innovation = innovation
-        self._variance = variance + correlation_m2
+    def __init__(self, state: State, rows: ObservationModel, innovations: Innovations) -> None:
+        self._state, self._rows = state, rows
+        self._innovation, self._variance, self._correlation_m2 = innovations
         self._hp = rows.times(state.covariance)
-        self._covariance = add_to_diagonal(rows.times(self._hp.T.copy()), self._variance)
+        self._covariance = add_to_diagonal(rows.times(self._hp.T), self._variance)
 
-    def screen(self, new_arc: Bools, suspect: Bools) -> Bools:
+    def screen(self, new_arc: Bools = _NONE, suspect: Bools = _NONE) -> Bools:
         """Returns the faulty rows. `new_arc` is by phase row and `suspect` by satellite."""
         rows = self._rows
         self._reset_ambiguities(new_arc)
-        whiten = whitener(self._covariance)
-        limit = np.empty(len(self._innovation))
-        limit[rows.code] = _CODE_LIMIT
-        limit[rows.phase] = _PHASE_LIMIT
-        limit[rows.rate] = _RATE_LIMIT
-        faulty, excess = screen(whiten, self._innovation, self._correlation_m2, limit)
+        self._factorise()
+        limit = _LIMITS.take(rows.kinds)
+        faulty, excess = screen(self._whiten, self._weighted, self._correlation_m2, limit)
         if count_true(suspect):  # If the test flags none of its rows, both ambiguities are reset.
             unexplained = suspect.copy()
             unexplained[rows.ranges.satellite[faulty[: rows.phase.stop]]] = False
@@ -55,26 +51,36 @@ class RobustUpdate:
             self._reset_ambiguities(faulty[rows.phase])
             excess[rows.phase] = 0.0
             extra = excess**2 * self._variance / (self._variance - self._correlation_m2)
-            self._variance += extra
-            whiten = whitener(add_to_diagonal(self._covariance, extra))
-        self._whiten = whiten
+            self._variance = self._variance + extra
+            add_to_diagonal(self._covariance, extra)
+            self._factorise()
         return faulty
 
-    def apply(self) -> UpdateResult:
-        rows, whiten = self._rows, self._whiten
-        self._state.correct(self._hp, whiten, self._innovation, rows.dense)
-        weighted = whiten.dot(self._innovation).dot(whiten)  # S⁻¹ v
-        owners = rows.ranges.phase_owners
-        shift = whiten[:, rows.phase].dot(owners)
-        sigma = np.sqrt(column_squares(shift) + 1e-18)
-        return UpdateResult(self._variance * weighted, weighted[rows.phase].dot(owners) / sigma)
+    def apply(self) -> Floats:
+        """Returns the change of the state."""
+        return self._state.correct(self._hp, self._whiten, self._whitened, self._rows.dense)
+
+    def residual(self) -> Floats:
+        return self._variance * self._weighted
+
+    def phase_w_test(self) -> Floats:
+        """By satellite: its phases' joint innovation in sigmas, given the other rows."""
+        phase, owners = self._rows.phase, self._rows.ranges.phase_owners
+        sigma = np.sqrt(column_squares(self._whiten[:, phase].dot(owners)) + 1e-18)
+        w_test: Floats = self._weighted[phase].dot(owners) / sigma
+        return w_test
+
+    def _factorise(self) -> None:
+        self._whiten = whitener(self._covariance)
+        self._whitened: Floats = self._whiten.dot(self._innovation)
+        self._weighted: Floats = self._whitened.dot(self._whiten)  # S⁻¹ v
 
     def _reset_ambiguities(self, phases: Bools) -> None:
         """Give these phases new float ambiguities, which this update then determines."""
         if not count_true(phases):
             return
-        at = self._rows.phase.start + np.flatnonzero(phases)
-        ambiguities = self._rows.ranges.own[at]
+        at = self._rows.phase.start + phases.nonzero()[0]
+        ambiguities = self._rows.ranges.ambiguities[phases]
         self._state.mean[ambiguities] += self._innovation[at]
         self._innovation[at] = 0.0
         self._state.covariance[ambiguities, ambiguities] += UNKNOWN_M2

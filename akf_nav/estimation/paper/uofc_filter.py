@@ -201,7 +201,8 @@ class UofcFilter:
             add_to_diagonal(free[: CLOCK + 1, : CLOCK + 1], 1000.0**2)
             whiten = whitener(add_to_diagonal(rows @ free @ rows.T, variance[present]))
             limit = np.full(len(rows), _LIMIT_SIGMAS)
-            faulty[present] = screen(whiten, innovation[present], 0 * limit, limit).flagged
+            weighted = whiten.dot(innovation[present]).dot(whiten)
+            faulty[present] = screen(whiten, weighted, 0 * limit, limit).flagged
         return faulty
 
     def _update(self, design: Floats, rows: KeyedRows, noise: Floats) -> Floats:
