@@ -30,7 +30,7 @@ def fixed_point(fields: Characters, decimals: int) -> Floats:
     """Fortran's F format along the last axis, of up to 15 digits."""
     columns = _columns(fields)
     whole, is_number = _without_point(columns, decimals)
-    values = whole / _EXACT_POWERS[decimals]
+    values: Floats = whole / _EXACT_POWERS[decimals]
     values[~is_number] = np.inf
     values[(columns == _SPACE).all(axis=0)] = np.nan
     return values.reshape(fields.shape[:-1])
@@ -47,7 +47,7 @@ def floating_point(fields: Characters) -> Floats:
     shift = np.where(sign == _MINUS, -1, 1) * (10 * tens + units) - decimals
     # Both operands are exact, so the one rounding is the right one.
     power = _EXACT_POWERS.take(abs(shift), mode="clip")
-    values = np.where(shift < 0, whole / power, whole * power)
+    values: Floats = np.where(shift < 0, whole / power, whole * power)
     is_blank = (columns == _SPACE).all(axis=0)
     values[is_blank] = np.nan
     others = np.flatnonzero(~(is_blank | (is_usual & (abs(shift) < len(_EXACT_POWERS)))))

@@ -12,7 +12,7 @@ from formats.samples import ALL, OBSERVATIONS_3, read
 
 from akf_nav.api import navigate
 from akf_nav.errors import InputError
-from akf_nav.formats.fixed_width import characters, fixed_point
+from akf_nav.formats.fixed_width import characters, fixed_point, floating_point
 from akf_nav.formats.parameters.parameter_file import read_parameters
 from akf_nav.formats.solutions.track_reader import read_track
 from akf_nav.gnss.ephemeris import Ephemeris
@@ -104,6 +104,30 @@ def test_fixed_point_agrees_with_float():
         "   --12345.678",
     ]
     np.testing.assert_equal(fixed_point(characters(odd, 14), 3), [np.nan] + [np.inf] * 5)
+
+
+@pytest.mark.parametrize(("width", "decimals"), [(19, 12), (19, 11), (12, 4)])
+def test_floating_point_agrees_with_float(width, decimals):
+    chance = random.Random(0)
+    numbers = [chance.uniform(-1, 1) * 10 ** chance.randint(-40, 40) for _ in range(2000)]
+    words = [f"{number:{width}.{decimals}e}" for number in numbers]
+    for letter in "eEdD":
+        fields = characters([word.replace("e", letter) for word in words], width)
+        assert floating_point(fields).tolist() == list(map(float, words))
+
+
+def test_floating_point_tells_blank_from_damaged():
+    expected = {
+        " -.125000000000D+01": -1.25,
+        "               12.5": 12.5,
+        "": np.nan,
+        " 1.250000000000E+0": np.inf,
+        " 1.2500 0000000E+01": np.inf,
+        " 1.250000000000E*01": np.inf,
+        " 1.250000000000E+x1": np.inf,
+        "1-.250000000000E+01": np.inf,
+    }
+    np.testing.assert_equal(floating_point(characters(expected, 19)), list(expected.values()))
 
 
 TRACKS = [
