@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
@@ -18,12 +17,12 @@ _LONGEST_HEADER = 4 << 20  # Characters. A clock file that lists 1000 stations h
 _LONGEST_RECORD = 20_000  # Lines.
 
 
-@dataclass
 class LineReader:
-    path: Path
-    lines: Iterator[str]
-    skipped: int = 0  # Readers count their damaged records here.
-    repairs: set[str] = field(default_factory=set)  # What broke the format, but could be read.
+    def __init__(self, path: Path, lines: Iterator[str]) -> None:
+        self.path = path
+        self.lines = lines
+        self.skipped = 0  # Readers count their damaged records here.
+        self.repairs: set[str] = set()  # What broke the format, but could be read.
 
     def header(self, is_last: Callable[[str], bool]) -> list[str]:
         """The lines that are not blank, up to and with the one that ends the header."""

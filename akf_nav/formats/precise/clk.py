@@ -23,7 +23,7 @@ _LARGEST_CLOCK_S = 1.0
 def read_clocks(path: Path, warn: Warn) -> list[ClockTable]:
     """The satellites' clocks. Those of stations are passed over."""
     with open_lines(path, warn) as reader:
-        header = Header.read(reader)
+        header = Header(reader)
         scale = checked_scale(reader, header.first("TIME SYSTEM ID").strip() or "GPS")
         times_s, satellites, clocks_s = array("d"), array("q"), array("d")
         tag, time_s = [""], math.nan

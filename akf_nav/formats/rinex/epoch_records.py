@@ -32,7 +32,7 @@ def starts_version_2_record(line: str) -> bool:
 
 
 def starts_version_3_record(line: str) -> bool:
-    return line[:1] == ">" or (line[:1] == " " and line.lstrip()[:1] == ">")
+    return ">" in line and line[0] in "> " and line.lstrip()[0] == ">"
 
 
 def parse_epoch_line(line: str, is_version_2: bool) -> EpochLine | None:
@@ -45,7 +45,7 @@ def parse_epoch_line(line: str, is_version_2: bool) -> EpochLine | None:
 
 def version_3_rows(head: EpochLine, lines: list[str]) -> list[str] | None:
     """The lines after the epoch line, however many it states; None if they are damaged."""
-    rows = [line for line in lines if line and not line.isspace()]
+    rows = list(filter(str.strip, lines))
     if len(rows) == head.stated:
         return rows
     # A satellite that comes twice shows that the next epoch line was lost.

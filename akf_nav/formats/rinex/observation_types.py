@@ -40,7 +40,7 @@ class Slot(NamedTuple):
 
 class Layout(NamedTuple):
     fields: int  # In the longest line.
-    slots: Ints  # [system, slot, member of Slot]
+    slots: Ints  # [member of Slot, system, slot]
     divisors: Floats  # [system, field]
 
 
@@ -81,7 +81,7 @@ class ObservationTypes:
             slots.append(self._slots(system, columns) if key else _rinex_2_slots(system, columns))
         most = max(1, *map(len, slots))
         table = np.array([row + [Slot()] * (most - len(row)) for row in slots])
-        return Layout(fields, table, divisors)
+        return Layout(fields, table.transpose(2, 0, 1), divisors)
 
     def most_fields(self, letter: str) -> int | None:
         """How many types are listed, if the header states more. Then one may have been lost."""

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Iterator
-from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from akf_nav.formats.fixed_width import characters, fixed_point
+from akf_nav.formats.fixed_width import Characters, characters, fixed_point
 from akf_nav.formats.line_reader import LineReader, open_lines
 from akf_nav.formats.rinex.epoch_records import (
     EpochLine,
@@ -29,7 +28,7 @@ from akf_nav.gnss.signals import SYSTEM_STRIDE, parse_satellite
 from akf_nav.gnss.time import GpsTime, tabulated_leap_s
 
 MOST_SATELLITES = 400  # In an epoch; the whole sky has about 150.
-_BATCH_FIELDS = 20_000  # Enough to pay for numpy's calls, and few enough to stay in the cache.
+_BATCH_FIELDS = 12_000  # Enough to pay for numpy's calls, and few enough to stay in the cache.
 _FIELD_WIDTH = 16  # F14.3, the loss-of-lock indicator and a signal strength.
 _POWER_FAILURE, _EVENTS, _SLIP_REPORT = "1", "2345", "6"
 _DEFAULT_SCALES = {"R": "GLO", "C": "BDT"}
@@ -39,7 +38,7 @@ class _Record(NamedTuple):
     time: GpsTime
     flags: int
     satellites: list[int]
-    lines: list[str]  # Each satellite's fields, joined and without its name.
+    rows: list[str]  # Each satellite's name and fields.
 
 
 def read_observations(path: Path, warn: Warn) -> Generator[Epoch, None, None]:
@@ -49,7 +48,7 @@ def read_observations(path: Path, warn: Warn) -> Generator[Epoch, None, None]:
 
 class _EpochParser:
     def __init__(self, reader: LineReader) -> None:
-        header = Header.read(reader)
+        header = Header(reader)
         scale = header.first("TIME OF FIRST OBS").strip(" .0123456789")  # What follows the date.
         self._reader = reader
         self._is_version_2 = header.version < 3
@@ -73,7 +72,7 @@ class _EpochParser:
                 continue  # These slips have been repaired already.
             elif head and (record := self._record(head, lines[1:])):
                 batch.append(record)
-                fields += (len(record.lines) + 1) * self._layout.fields
+                fields += (len(record.rows) + 1) * self._layout.fields
             else:
                 self._reader.skipped += 1
             if fields >= _BATCH_FIELDS:
@@ -128,36 +127,34 @@ class _EpochParser:
             raise self._reader.error(f"an epoch has over {MOST_SATELLITES} satellites")
         if self._types.stated_counts:
             self._check_row_lengths(rows)
-        supported = [
-            (satellite, row) for row in rows if (satellite := _satellite(row[:3])) is not None
-        ]
         return _Record(
             to_gps(time, self._scale, self._leap_s),
             LOST_LOCK if head.flag == _POWER_FAILURE else 0,
-            [satellite for satellite, _ in supported],
-            [row[3:] for _, row in supported],
+            *_supported(rows),
         )
 
-    def _parse(self, batch: list[_Record]) -> Iterator[Epoch]:
+    def _parse(self, batch: list[_Record]) -> list[Epoch]:
         satellites = np.array([each for record in batch for each in record.satellites], np.int64)
         systems = satellites // SYSTEM_STRIDE
-        values, indicators = self._fields([line for record in batch for line in record.lines])
-        values[:, :-1] /= self._layout.divisors[systems]
-        rows, signal, flags, measured = _signals(self._layout.slots[systems], values, indicators)
+        values, indicators = self._fields([row for record in batch for row in record.rows])
+        values[:, :-1] /= self._layout.divisors.take(systems, axis=0)
+        slots = self._layout.slots.take(systems, axis=1)
+        rows, signal, flags, measured = _signals(slots, values, indicators)
         satellite, absent = satellites[rows], np.full(len(rows), np.nan)
-        ends = rows.searchsorted(np.cumsum([len(record.lines) for record in batch])).tolist()
+        code_m, phase_cycles, doppler_hz, cn0_dbhz = measured
+        ends = rows.searchsorted(np.cumsum([len(record.rows) for record in batch])).tolist()
+        epochs = []
         for record, start, end in zip(batch, [0, *ends], ends, strict=False):
             signals = slice(start, end)
-            code_m, phase_cycles, doppler_hz, cn0_dbhz = measured[:, signals]
             leap_is_current = self._leap_s >= tabulated_leap_s(record.time.gps_s)
-            yield Epoch(
+            epoch = Epoch(
                 time=record.time,
                 satellite=satellite[signals],
                 signal=signal[signals],
-                code_m=code_m,
-                phase_cycles=phase_cycles,
-                doppler_hz=doppler_hz,
-                cn0_dbhz=cn0_dbhz,
+                code_m=code_m[signals],
+                phase_cycles=phase_cycles[signals],
+                doppler_hz=doppler_hz[signals],
+                cn0_dbhz=cn0_dbhz[signals],
                 code_sigma_m=absent[signals],
                 phase_sigma_cycles=absent[signals],
                 doppler_sigma_hz=absent[signals],
@@ -165,36 +162,50 @@ class _EpochParser:
                 flags=flags[signals] | record.flags,
                 leap_s=self._leap_s if leap_is_current else None,
             )
+            epochs.append(epoch)
+        return epochs
 
-    def _fields(self, lines: list[str]) -> tuple[Floats, Ints]:
-        """Values and loss-of-lock digits as [line, field], with a last field that is ABSENT."""
+    def _fields(self, rows: list[str]) -> tuple[Floats, Characters]:
+        """Values and loss-of-lock digits as [row, field], with a last field that is ABSENT."""
         count = self._layout.fields
-        fields = characters(lines, count * _FIELD_WIDTH).reshape(-1, count, _FIELD_WIDTH)
-        values = np.full((len(lines), count + 1), np.nan)
-        values[:, :-1] = fixed_point(fields[:, :, :14], decimals=3)
-        damaged = np.isinf(values)
-        self._reader.skipped += int(damaged.any(axis=1).sum())
-        values[damaged | (values == 0)] = np.nan  # RINEX may write a missing value as zero.
-        indicators = np.zeros(values.shape, np.int64)
+        fields = characters(rows, 3 + count * _FIELD_WIDTH)[:, 3:].reshape(-1, count, _FIELD_WIDTH)
+        numbers = fixed_point(fields[:, :, :14], decimals=3)
+        damaged = np.isinf(numbers)
+        if damaged.any():
+            self._reader.skipped += int(damaged.any(axis=1).sum())
+        numbers[damaged | (numbers == 0)] = np.nan  # RINEX may write a missing value as zero.
+        values = np.full((len(rows), count + 1), np.nan)
+        values[:, :-1] = numbers
+        indicators = np.zeros(values.shape, np.uint8)
         digits = fields[:, :, 14] - np.uint8(ord("0"))
         indicators[:, :-1] = digits * (digits < 8)
         return values, indicators
 
 
-def _signals(slots: Ints, values: Floats, indicators: Ints) -> tuple[Ints, Ints, Ints, Floats]:
-    """For each signal with a code or a phase: its line, its id, its flags and its four values."""
-    signal, code, phase, doppler, cn0, fallback_signal, fallback_code = slots.transpose(2, 0, 1)
-    lines = np.arange(len(values))[:, None]
+def _supported(rows: list[str]) -> tuple[list[int], list[str]]:
+    """The satellites that we use, and their rows."""
+    satellites, kept = [], []
+    for row in rows:
+        if (satellite := parse_satellite(row[:3])) is not None:
+            satellites.append(satellite)
+            kept.append(row)
+    return satellites, kept
+
+
+def _signals(
+    slots: Ints, values: Floats, indicators: Characters
+) -> tuple[Ints, Ints, Ints, Floats]:
+    """For each signal with a code or a phase: its row, its id, its flags and its four values."""
+    signal, code, phase, doppler, cn0, fallback_signal, fallback_code = slots
+    # Flat indices are the fastest. ABSENT then means the last field of the row before: absent too.
+    starts = np.arange(0, values.size, values.shape[1])[:, None]
     is_given = ~np.isnan(values)
-    use_fallback = ~is_given[lines, code] & is_given[lines, fallback_code]
+    use_fallback = ~is_given.take(starts + code) & is_given.take(starts + fallback_code)
     signal = np.where(use_fallback, fallback_signal, signal)
     code = np.where(use_fallback, fallback_code, code)
-    present = (signal != ABSENT) & (is_given[lines, code] | is_given[lines, phase])
-    rows = present.nonzero()[0]
-    measured = np.array([values[rows, field[present]] for field in (code, phase, doppler, cn0)])
-    indicator = indicators[rows, phase[present]]
+    is_measured = is_given.take(starts + code) | is_given.take(starts + phase)
+    present = np.flatnonzero((signal != ABSENT) & is_measured)
+    cells = np.array([(starts + field).take(present) for field in (code, phase, doppler, cn0)])
+    indicator = indicators.take(cells[1]).astype(np.int64)
     flags = LOST_LOCK * (indicator & 1) + HALF_CYCLE_OPEN * (indicator >> 1 & 1)
-    return rows, signal[present], flags, measured
-
-
-_satellite = lru_cache(maxsize=1024)(parse_satellite)
+    return present // signal.shape[1], signal.take(present), flags, values.take(cells)
