@@ -15,7 +15,7 @@ from akf_nav.gnss.time import BEIDOU_LAG_S, WEEK_S
 
 _GPS_GM_M3PS2 = 3.986005e14
 _BEIDOU_EARTH_RATE_RADPS = 7.292115e-5
-_GEO_TILT_RAD = math.radians(-5)
+_GEO_TILT_RAD = math.radians(-5)  # BeiDou B1I ICD, table 5-11
 
 
 def kepler_states(orbits: Sequence[KeplerEphemeris], since_toe_s: Floats) -> Floats:
@@ -23,10 +23,12 @@ def kepler_states(orbits: Sequence[KeplerEphemeris], since_toe_s: Floats) -> Flo
 
     `since_toe_s` is [orbit, instant]. The clock includes the relativistic term and no group delay.
     """
+    # Repeated for each instant, since broadcasting triples the cost of so small an operation.
+    columns = np.array([_elements(orbit) for orbit in orbits]).T[:, :, None]
     (
         axis, motion, e, m0, perigee, i0, i_dot, node0, node_dot, earth_rate,
-        cuc, cus, crc, crs, cic, cis, toe_after_toc, af0, af1, af2, relativity, geostationary,
-    ) = np.array([_elements(orbit) for orbit in orbits]).T[:, :, None]  # fmt: skip
+        cuc, cus, crc, crs, cic, cis, toe_after_toc, af0, af1, af2, relativity, cos_tilt, sin_tilt,
+    ) = columns.repeat(since_toe_s.shape[1], axis=2)  # fmt: skip
     mean = m0 + motion * since_toe_s
     anomaly = mean + e * np.sin(mean)
     for _ in range(3):  # Newton's method; enough for Galileo's two orbits with e = 0.17.
@@ -42,9 +44,9 @@ def kepler_states(orbits: Sequence[KeplerEphemeris], since_toe_s: Floats) -> Flo
     node = node0 + node_dot * since_toe_s
     along, across = radius * np.cos(latitude), radius * np.sin(latitude)
     flat, z = across * np.cos(inclination), across * np.sin(inclination)
-    x, y = along * np.cos(node) - flat * np.sin(node), along * np.sin(node) + flat * np.cos(node)
-    tilt = geostationary * _GEO_TILT_RAD  # BeiDou B1I ICD, table 5-11
-    y, z = y * np.cos(tilt) + z * np.sin(tilt), z * np.cos(tilt) - y * np.sin(tilt)
+    sin_node, cos_node = np.sin(node), np.cos(node)
+    x, y = along * cos_node - flat * sin_node, along * sin_node + flat * cos_node
+    y, z = y * cos_tilt + z * sin_tilt, z * cos_tilt - y * sin_tilt
     sin_turn, cos_turn = np.sin(earth_rate * since_toe_s), np.cos(earth_rate * since_toe_s)
 
     since_toc_s = since_toe_s + toe_after_toc
@@ -58,6 +60,7 @@ def _elements(orbit: KeplerEphemeris) -> tuple[float, ...]:
     earth_rate = _BEIDOU_EARTH_RATE_RADPS if beidou else EARTH_RATE_RADPS
     toe_of_week_s = (orbit.toe_s - beidou * BEIDOU_LAG_S) % WEEK_S
     axis_m = orbit.sqrt_a_sqrtm**2
+    tilt_rad = _GEO_TILT_RAD if orbit.message is NavMessage.D2 else 0.0
     return (
         axis_m, math.sqrt(gm / axis_m**3) + orbit.delta_n_radps, orbit.eccentricity,
         orbit.m0_rad, orbit.perigee_rad, orbit.i0_rad, orbit.i_dot_radps,
@@ -65,5 +68,5 @@ def _elements(orbit: KeplerEphemeris) -> tuple[float, ...]:
         orbit.cuc_rad, orbit.cus_rad, orbit.crc_m, orbit.crs_m, orbit.cic_rad, orbit.cis_rad,
         orbit.toe_s - orbit.toc_s, orbit.af0_s, orbit.af1_sps, orbit.af2_sps2,
         -2 * math.sqrt(gm * axis_m) * orbit.eccentricity / LIGHT_MPS,
-        orbit.message is NavMessage.D2,
+        math.cos(tilt_rad), math.sin(tilt_rad),
     )  # fmt: skip

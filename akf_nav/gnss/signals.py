@@ -24,6 +24,7 @@ class System(IntEnum):
         return _SYSTEM_LETTERS[self]
 
 
+_SYSTEMS = tuple(System)
 SYSTEM_BY_LETTER = {system.letter: system for system in System}
 SATELLITE_SLOTS = len(System) * SYSTEM_STRIDE
 LAST_PRN = {
@@ -41,7 +42,7 @@ def satellite_id(system: System, prn: int) -> int:
 
 
 def system_of(satellite: int) -> System:
-    return System(satellite // SYSTEM_STRIDE)
+    return _SYSTEMS[satellite // SYSTEM_STRIDE]
 
 
 def satellite_name(satellite: int) -> str:
