@@ -10,6 +10,7 @@ import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from types import ModuleType
 
 from akf_nav.errors import InputError
 
@@ -30,7 +31,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The matrices are small, so more threads only cost time. numpy reads these as it loads.
     for variable in "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS":
         os.environ.setdefault(variable, "1")
-    gc.set_threshold(20_000)  # Collecting garbage every 700 objects slows the imports.
     atexit.register(gc.freeze)  # Skips the final garbage collection, a tenth of a short run.
     try:
         return _run(list(sys.argv[1:] if argv is None else argv))
@@ -47,16 +47,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(words: list[str]) -> int:
-    chooser = argparse.ArgumentParser(
-        prog="akf-nav", description="Base-free GNSS navigation from raw measurements."
-    )
-    chooser.add_argument("--version", action="version", version=f"akf-nav {VERSION}")
-    commands = chooser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    for name, summary in _COMMANDS.items():
-        commands.add_parser(name, help=summary)
-    name = chooser.parse_args(words[:1]).command
-
-    command = import_module(f"akf_nav.cli.{name}")  # Only this one: start-up time counts.
+    name = words[0] if words and words[0] in _COMMANDS else _parse_command(words[:1])
+    command = _import_command(name)
     parser = argparse.ArgumentParser(prog=f"akf-nav {name}", description=_COMMANDS[name])
     command.add_arguments(parser)
     # argparse takes a point such as -33.9,18.4,40 for a flag, unless it has a space in it.
@@ -64,3 +56,26 @@ def _run(words: list[str]) -> int:
     status: int = command.run(parser.parse_intermixed_args(values))
     sys.stdout.flush()
     return status
+
+
+def _parse_command(words: list[str]) -> str:
+    """Also answers --help and --version, and refuses an unknown command."""
+    chooser = argparse.ArgumentParser(
+        prog="akf-nav", description="Base-free GNSS navigation from raw measurements."
+    )
+    chooser.add_argument("--version", action="version", version=f"akf-nav {VERSION}")
+    commands = chooser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, summary in _COMMANDS.items():
+        commands.add_parser(name, help=summary)
+    return str(chooser.parse_args(words).command)
+
+
+def _import_command(name: str) -> ModuleType:
+    """Only this one. What it imports stays to the end, so the garbage collector is kept off it."""
+    gc.disable()
+    try:
+        return import_module(f"akf_nav.cli.{name}")
+    finally:
+        gc.freeze()
+        gc.set_threshold(20_000)  # More objects than a day's ephemerides are.
+        gc.enable()

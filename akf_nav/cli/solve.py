@@ -16,8 +16,7 @@ from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Solution, Status
 from akf_nav.formats.output import atomic_write
 from akf_nav.formats.recording import Recording
-from akf_nav.formats.solutions.exports import write_geojson, write_gpx, write_pos, write_tum
-from akf_nav.formats.solutions.solution_csv import CsvWriter
+from akf_nav.formats.solutions.solution_csv import write_csv
 from akf_nav.gnss.geodesy import Geodetic
 
 _EXTENSIONS = ".csv, .pos, .gpx, .geojson or .tum"
@@ -40,7 +39,7 @@ def run(args: Namespace) -> int:
     settings = inputs.chosen_settings(args)
     recording = Recording(args.inputs, warn, args.namespace)
     if not args.output:
-        _write_csv(sys.stdout, inputs.solutions(args, recording, settings, not sys.stdout.isatty()))
+        write_csv(sys.stdout, inputs.solutions(args, recording, settings, not sys.stdout.isatty()))
         return 0
     statuses: Counter[Status] = Counter()
     solutions = _counted(inputs.solutions(args, recording, settings), statuses)
@@ -55,9 +54,13 @@ def run(args: Namespace) -> int:
 
 
 def _write(stream: TextIO, solutions: Iterable[Solution], output: Path, settings: Settings) -> None:
-    match output.suffix.lower():
-        case ".csv" | ".txt" | "":
-            _write_csv(stream, solutions)
+    suffix = output.suffix.lower()
+    if suffix in (".csv", ".txt", ""):
+        write_csv(stream, solutions)
+        return
+    from akf_nav.formats.solutions.exports import write_geojson, write_gpx, write_pos, write_tum
+
+    match suffix:
         case ".pos":
             write_pos(stream, solutions)
         case ".gpx":
@@ -68,12 +71,6 @@ def _write(stream: TextIO, solutions: Iterable[Solution], output: Path, settings
             write_tum(stream, solutions, Geodetic(*settings.datum) if settings.datum else None)
         case _:
             raise InputError(f"cannot write {output}; end its name in {_EXTENSIONS}")
-
-
-def _write_csv(stream: TextIO, solutions: Iterable[Solution]) -> None:
-    writer = CsvWriter(stream)
-    for solution in solutions:
-        writer.write(solution)
 
 
 def _counted(solutions: Iterable[Solution], statuses: Counter[Status]) -> Iterator[Solution]:

@@ -14,6 +14,8 @@ _SYSTEMS = tuple(system.name.lower() for system in System)
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
+    """Raises InputError for an invalid value."""
+
     filter: str = setting("akf", "The filter preset.", choices=FILTERS)
     static: bool = setting(False, "Whether the antenna is known never to move.")
     systems: tuple[str, ...] = setting(_SYSTEMS, "The systems to use.", choices=_SYSTEMS)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -20,12 +19,11 @@ _LEAST_RAWX_SHARE = 0.9
 _FEWEST_FOR_RATE = 10  # Epochs
 
 
-@dataclass
 class Span:
     """From the earliest to the latest of some instants, in GPS seconds."""
 
-    start_s: float = math.inf
-    end_s: float = -math.inf
+    def __init__(self) -> None:
+        self.start_s, self.end_s = math.inf, -math.inf
 
     def include(self, gps_s: float) -> None:
         if gps_s < self.start_s:
@@ -48,16 +46,14 @@ def date_text(gps_s: float) -> str:
     return f"{datetime(1980, 1, 6) + timedelta(seconds=round(gps_s)):%Y-%m-%d %H:%M:%S}"
 
 
-@dataclass
 class Inventory:
-    files: dict[Path, Kind]
-    messages: Counter[str] = field(default_factory=Counter)  # By the name of the UBX class.
-    epochs: int = 0
-    observed: Span = field(default_factory=Span)  # Without the epochs that have no date.
-    rate: EpochRate = field(default_factory=EpochRate)
-    broadcast: Span = field(default_factory=Span)
-    precise: Span = field(default_factory=Span)
-    clocks: Span = field(default_factory=Span)
+    def __init__(self, files: dict[Path, Kind]) -> None:
+        self.files = files
+        self.messages: Counter[str] = Counter()  # By the name of the UBX class.
+        self.epochs = 0
+        self.observed = Span()  # Without the epochs that have no date.
+        self.rate = EpochRate()
+        self.broadcast, self.precise, self.clocks = Span(), Span(), Span()
 
     def add(self, item: object) -> None:
         if isinstance(item, Epoch):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,28 +13,18 @@ from akf_nav.estimation.anchors.anchor import Anchor
 from akf_nav.formats.inventory import Inventory, is_dated
 from akf_nav.formats.kinds import Kind, identify
 from akf_nav.formats.overlap import SAME_EPOCH_S, OverlapCheck
-from akf_nav.formats.precise.antex import read_antex
-from akf_nav.formats.precise.clk import read_clocks
-from akf_nav.formats.precise.sp3 import read_sp3
-from akf_nav.formats.rinex.navigation import read_navigation
-from akf_nav.formats.rinex.observations import read_observations
 from akf_nav.formats.source import Warn, bytes_read
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.products import NavigationData
 
-if TYPE_CHECKING:  # The UBX modules are imported on use, since RINEX has no need of them.
+if TYPE_CHECKING:  # Each reader is imported on use, since a run needs few of them.
     from akf_nav.formats.anchor_messages import RecordedMessage
     from akf_nav.ublox.decoder import Decoder
 
 Paths = str | Path | Iterable[str | Path]
 Item = Epoch | NavigationData | Anchor
 
-_PRODUCT_READERS: dict[Kind, Callable[[Path, Warn], Sequence[NavigationData]]] = {
-    Kind.NAVIGATION: read_navigation,
-    Kind.ORBITS: read_sp3,
-    Kind.CLOCKS: read_clocks,
-    Kind.ANTENNAS: read_antex,
-}
+_PRODUCT_KINDS = Kind.NAVIGATION, Kind.ORBITS, Kind.CLOCKS, Kind.ANTENNAS
 
 
 def read_recording(
@@ -58,6 +48,18 @@ def read_messages(
 
         return read_ubx(path, warn)
     raise InputError(f"{path} holds {kind.value}, not a receiver's messages; give a UBX log or bag")
+
+
+def _read_product(path: Path, kind: Kind, warn: Warn) -> Sequence[NavigationData]:
+    if kind is Kind.NAVIGATION:
+        from akf_nav.formats.rinex.navigation import read_navigation
+
+        return read_navigation(path, warn)
+    from akf_nav.formats.precise import antex, clk, sp3
+
+    if kind is Kind.ORBITS:
+        return sp3.read_sp3(path, warn)
+    return clk.read_clocks(path, warn) if kind is Kind.CLOCKS else antex.read_antex(path, warn)
 
 
 class Recording:
@@ -93,9 +95,9 @@ class Recording:
 
     def _products(self) -> Iterator[NavigationData]:
         files = [
-            _PRODUCT_READERS[kind](path, self.warn)
+            _read_product(path, kind, self.warn)
             for path, kind in self.inventory.files.items()
-            if kind in _PRODUCT_READERS
+            if kind in _PRODUCT_KINDS
         ]
         # A later file overrides an earlier one. Sorting by content makes the result repeatable.
         if len(files) > 1:
@@ -142,6 +144,8 @@ class Recording:
 
     def _read(self, path: Path) -> Iterator[Item]:
         if self.inventory.files[path] is Kind.OBSERVATIONS:
+            from akf_nav.formats.rinex.observations import read_observations
+
             yield from read_observations(path, self.warn)
             return
         from akf_nav.formats.anchor_messages import decode

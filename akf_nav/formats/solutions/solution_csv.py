@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from datetime import datetime, timezone
 from typing import TextIO
 
@@ -21,6 +22,7 @@ COLUMNS = (
 
 _ESTIMATE = ",".join(f"%{spec}" for spec in _ESTIMATE_FORMATS.values())
 _NO_ESTIMATE = "," * (len(_ESTIMATE_FORMATS) - 1)
+_BATCH_ROWS = 32
 
 
 class CsvWriter:
@@ -30,15 +32,23 @@ class CsvWriter:
         self._stream = stream
         stream.write(",".join(COLUMNS) + "\n")
 
-    def write(self, solution: Solution) -> None:
-        week, tow_s = solution.time
-        estimate = _estimate_cells(solution.estimate) if solution.estimate else _NO_ESTIMATE
-        age_s = solution.anchors.age_s if solution.anchors else None
-        self._stream.write(
-            f"{week},{tow_s:.7f},{utc_text(solution.utc_unix_s)},{solution.status.value},"
-            f"{estimate},{solution.satellites},{_odometry_cells(solution.odometry)},"
-            f"{'' if age_s is None else format(age_s, '.3f')}\n"
-        )
+    def write(self, *solutions: Solution) -> None:
+        self._stream.write("".join(map(_row, solutions)))
+
+
+def write_csv(stream: TextIO, solutions: Iterable[Solution]) -> None:
+    """Writes in batches: between two steps of the filter, a row takes several times as long."""
+    writer = CsvWriter(stream)
+    size = 1 if stream.isatty() else _BATCH_ROWS
+    batch: list[Solution] = []
+    try:
+        for solution in solutions:
+            batch.append(solution)
+            if len(batch) == size:
+                full, batch = batch, []
+                writer.write(*full)
+    finally:  # The rows before an error or an interrupt are kept.
+        writer.write(*batch)
 
 
 def utc_text(unix_s: float | None) -> str:
@@ -50,6 +60,17 @@ def utc_text(unix_s: float | None) -> str:
     except (ValueError, OverflowError, OSError):
         return ""
     return instant.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+def _row(solution: Solution) -> str:
+    week, tow_s = solution.time
+    estimate = _estimate_cells(solution.estimate) if solution.estimate else _NO_ESTIMATE
+    age_s = solution.anchors.age_s if solution.anchors else None
+    return (
+        f"{week},{tow_s:.7f},{utc_text(solution.utc_unix_s)},{solution.status.value},"
+        f"{estimate},{solution.satellites},{_odometry_cells(solution.odometry)},"
+        f"{'' if age_s is None else format(age_s, '.3f')}\n"
+    )
 
 
 def _estimate_cells(estimate: Estimate) -> str:
