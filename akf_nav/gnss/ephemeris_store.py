@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
 from dataclasses import replace
+from operator import attrgetter
 
 from akf_nav.gnss.atmosphere import TYPICAL_IONOSPHERE
 from akf_nav.gnss.ephemeris import (
@@ -38,10 +40,12 @@ _USUAL_LEAD_S = {
 _KEEP_S = 4 * 3600
 _DELAYS_VALID_S = 24 * 3600  # They hold for months, unless the PRN goes to another satellite.
 
+_toe_s = attrgetter("toe_s")
+
 
 class EphemerisStore:
     def __init__(self) -> None:
-        self._orbits: dict[int, list[Ephemeris]] = defaultdict(list)
+        self._orbits: dict[int, list[Ephemeris]] = defaultdict(list)  # By toe, then arrival.
         self._ionospheres: dict[float, Klobuchar] = {}
         self._delays: dict[int, list[SignalDelays]] = defaultdict(list)
         self._alerts: dict[int, list[SignalAlert]] = defaultdict(list)
@@ -54,17 +58,18 @@ class EphemerisStore:
         elif isinstance(data, SignalAlert):
             self._alerts[data.satellite].append(data)
         else:
-            self._orbits[data.satellite].append(data)
+            insort(self._orbits[data.satellite], data, key=_toe_s)
 
     def current(self, satellite: int, gps_s: float) -> Ephemeris | None:
         """The latest valid ephemeris, healthy or not. If none was sent yet, the next one."""
         orbits = self._orbits[satellite]
         first_s, last_s = _VALID_S[system_of(satellite)]
-        valid = [orbit for orbit in orbits if first_s <= gps_s - orbit.toe_s <= last_s]
+        start = bisect_left(orbits, gps_s - last_s, key=_toe_s)
+        valid = orbits[start : bisect_right(orbits, gps_s - first_s, key=_toe_s)]
         if not valid:
             return None
         chosen = _in_use(valid, gps_s)
-        orbits[:] = [orbit for orbit in orbits if orbit.toe_s > chosen.toe_s - _KEEP_S]
+        del orbits[: bisect_right(orbits, chosen.toe_s - _KEEP_S, key=_toe_s)]
         return _with_galileo_health(chosen, valid, gps_s)
 
     def signal_delays_s(self, satellite: int, gps_s: float) -> dict[str, float]:
