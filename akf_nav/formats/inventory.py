@@ -59,9 +59,10 @@ class Inventory:
         if isinstance(item, Epoch):
             self.epochs += 1
             if is_dated(item):
+                gps_s = item.time.gps_s
                 if self.observed:
-                    self.rate.add(item.time.gps_s - self.observed.end_s)
-                self.observed.include(item.time.gps_s)
+                    self.rate.add(gps_s - self.observed.end_s)
+                self.observed.include(gps_s)
         elif isinstance(item, Ephemeris):
             self.broadcast.include(item.toe_s)
         elif isinstance(item, OrbitTable | ClockTable):

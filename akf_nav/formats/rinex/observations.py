@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Iterator
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -29,6 +30,7 @@ from akf_nav.gnss.time import GpsTime, tabulated_leap_s
 
 MOST_SATELLITES = 400  # In an epoch; the whole sky has about 150.
 _BATCH_FIELDS = 12_000  # Enough to pay for numpy's calls, and few enough to stay in the cache.
+_NAME_WIDTH = 3
 _FIELD_WIDTH = 16  # F14.3, the loss-of-lock indicator and a signal strength.
 _POWER_FAILURE, _EVENTS, _SLIP_REPORT = "1", "2345", "6"
 _DEFAULT_SCALES = {"R": "GLO", "C": "BDT"}
@@ -37,7 +39,6 @@ _DEFAULT_SCALES = {"R": "GLO", "C": "BDT"}
 class _Record(NamedTuple):
     time: GpsTime
     flags: int
-    satellites: list[int]
     rows: list[str]  # Each satellite's name and fields.
 
 
@@ -99,7 +100,7 @@ class _EpochParser:
         """Refuses the file if a type is missing from a list, since it may be any of them."""
         for row in rows:
             most = self._types.most_fields("" if self._is_version_2 else row[0])
-            if most and row[3 + most * _FIELD_WIDTH :].strip():
+            if most and row[_NAME_WIDTH + most * _FIELD_WIDTH :].strip():
                 raise self._reader.error(
                     f"the header lists {most} observation types, but {row[:3]} has more values"
                 )
@@ -127,22 +128,24 @@ class _EpochParser:
             raise self._reader.error(f"an epoch has over {MOST_SATELLITES} satellites")
         if self._types.stated_counts:
             self._check_row_lengths(rows)
-        return _Record(
-            to_gps(time, self._scale, self._leap_s),
-            LOST_LOCK if head.flag == _POWER_FAILURE else 0,
-            *_supported(rows),
-        )
+        flags = LOST_LOCK if head.flag == _POWER_FAILURE else 0
+        return _Record(to_gps(time, self._scale, self._leap_s), flags, rows)
 
     def _parse(self, batch: list[_Record]) -> list[Epoch]:
-        satellites = np.array([each for record in batch for each in record.satellites], np.int64)
+        width = _NAME_WIDTH + self._layout.fields * _FIELD_WIDTH
+        table = characters(chain.from_iterable(record.rows for record in batch), width)
+        satellites = _satellites(table[:, :_NAME_WIDTH])
+        supported = np.flatnonzero(satellites != ABSENT)
+        satellites = satellites[supported]
         systems = satellites // SYSTEM_STRIDE
-        values, indicators = self._fields([row for record in batch for row in record.rows])
+        values, indicators = self._fields(table[supported, _NAME_WIDTH:])
         values[:, :-1] /= self._layout.divisors.take(systems, axis=0)
         slots = self._layout.slots.take(systems, axis=1)
         rows, signal, flags, measured = _signals(slots, values, indicators)
         satellite, absent = satellites[rows], np.full(len(rows), np.nan)
         code_m, phase_cycles, doppler_hz, cn0_dbhz = measured
-        ends = rows.searchsorted(np.cumsum([len(record.rows) for record in batch])).tolist()
+        row_ends = np.cumsum([len(record.rows) for record in batch])
+        ends = supported[rows].searchsorted(row_ends).tolist()
         epochs = []
         for record, start, end in zip(batch, [0, *ends], ends, strict=False):
             signals = slice(start, end)
@@ -165,10 +168,10 @@ class _EpochParser:
             epochs.append(epoch)
         return epochs
 
-    def _fields(self, rows: list[str]) -> tuple[Floats, Characters]:
+    def _fields(self, rows: Characters) -> tuple[Floats, Characters]:
         """Values and loss-of-lock digits as [row, field], with a last field that is ABSENT."""
         count = self._layout.fields
-        fields = characters(rows, 3 + count * _FIELD_WIDTH)[:, 3:].reshape(-1, count, _FIELD_WIDTH)
+        fields = rows.reshape(-1, count, _FIELD_WIDTH)
         numbers = fixed_point(fields[:, :, :14], decimals=3)
         damaged = np.isinf(numbers)
         if damaged.any():
@@ -182,14 +185,12 @@ class _EpochParser:
         return values, indicators
 
 
-def _supported(rows: list[str]) -> tuple[list[int], list[str]]:
-    """The satellites that we use, and their rows."""
-    satellites, kept = [], []
-    for row in rows:
-        if (satellite := parse_satellite(row[:3])) is not None:
-            satellites.append(satellite)
-            kept.append(row)
-    return satellites, kept
+def _satellites(names: Characters) -> Ints:
+    """ABSENT for one that we do not use. Each distinct name is parsed once."""
+    codes, places = np.unique(names.dot([1 << 16, 1 << 8, 1]), return_inverse=True)
+    texts = (code.to_bytes(_NAME_WIDTH, "big").decode("latin-1") for code in codes.tolist())
+    distinct = [ABSENT if one is None else one for one in map(parse_satellite, texts)]
+    return np.array(distinct, np.int64).take(places)
 
 
 def _signals(
