@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from itertools import chain
 from pathlib import Path
@@ -19,6 +20,7 @@ from statistics import mean, median
 from simulated import drive  # First: it sets BLAS to one thread.
 
 # isort: split
+import numpy as np
 from baseline import add_baseline_flags, checkouts, environment_of
 from cases import load_cases
 from process_cost import SOLVE, Cost, cost_of, total
@@ -33,6 +35,7 @@ STEP_LIMIT, STATION_DAY_LIMIT, NO_WORSE = 0.7, 0.85, 1.0  # Ratios to the baseli
 TIME_LIMIT, MEMORY_LIMIT = 11.0, 1.1  # Ratios to a run of a tenth of the length.
 SHORT_S = 600
 STEPS, STEPS_PER_TURN = 2000, 20
+ROUNDS = 5  # Other load only ever adds time, so each step or window counts with its least.
 EVERY_SATELLITE = {"max_satellites": 30, "elevation_mask_deg": 0.0}
 
 
@@ -60,10 +63,12 @@ def station_day_ratios(
     rtklib_s, products = 0.0, unpacked(case.products, folder)
     for window in case.windows():
         inputs = [*case.write(window, folder), *products]
-        for checkout, own in zip(sides, costs, strict=True):
-            own.append(_solve(checkout, *inputs))
+        rounds = [[_solve(checkout, *inputs) for checkout in sides] for _ in range(ROUNDS)]
+        for own, runs in zip(costs, zip(*rounds, strict=True), strict=True):
+            own.append(min(runs))
         if rtklib:
-            rtklib_s += cost_of(rtklib.command(TIMED_MODE, inputs, folder / "run.pos")).processor_s
+            command = rtklib.command(TIMED_MODE, inputs, folder / "run.pos")
+            rtklib_s += min(cost_of(command).processor_s for _ in range(ROUNDS))
     (ours_s, ours_mb), (theirs_s, theirs_mb) = map(total, costs)
     yield Ratio("The station day", ours_s, "baseline", theirs_s, "s", STATION_DAY_LIMIT)
     yield Ratio("Its peak memory", ours_mb, "baseline", theirs_mb, "MB", NO_WORSE)
@@ -72,11 +77,14 @@ def station_day_ratios(
 
 
 def length_ratios(sides: Sequence[Path], folder: Path) -> Iterator[Ratio]:
-    costs = []
-    for duration_s in SHORT_S, 10 * SHORT_S:
-        drive(1).write_log(folder / "1hz.ubx", duration_s)
-        costs.append(_solve(sides[0], folder / "1hz.ubx"))
-    (short_s, short_mb), (long_s, long_mb) = costs
+    """Ten short runs go beside the long one, so that they meet the same load."""
+    short, long = folder / "short.ubx", folder / "long.ubx"
+    drive(1).write_log(short, SHORT_S)
+    drive(1).write_log(long, 10 * SHORT_S)
+    with ThreadPoolExecutor(1) as pool:
+        long_run = pool.submit(_solve, sides[0], long)
+        ten_short_s, short_mb = total([_solve(sides[0], short) for _ in range(10)])
+    short_s, (long_s, long_mb) = ten_short_s / 10, long_run.result()
     peer = f"{SHORT_S} epochs"
     yield Ratio(f"Solving {10 * SHORT_S} epochs", long_s, peer, short_s, "s", TIME_LIMIT)
     yield Ratio("Its peak memory", long_mb, peer, short_mb, "MB", MEMORY_LIMIT)
@@ -87,6 +95,13 @@ def _solve(checkout: Path, *files: Path) -> Cost:
 
 
 def _step_times_ms(
+    sides: Sequence[Path], log: Path, settings: dict[str, float]
+) -> list[list[float]]:
+    rounds = [_one_round_ms(sides, log, settings) for _ in range(ROUNDS)]
+    return np.min(rounds, axis=0).tolist()
+
+
+def _one_round_ms(
     sides: Sequence[Path], log: Path, settings: dict[str, float]
 ) -> list[list[float]]:
     """Only one side runs at a time, and turns are short, so that any load falls on both alike."""
