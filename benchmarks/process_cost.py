@@ -39,9 +39,10 @@ def cost_of(
     return Cost(*map(float, run.stdout.split()))
 
 
-def total(costs: Sequence[Cost]) -> Cost:
-    """Of commands run one after another."""
-    return Cost(sum(cost.processor_s for cost in costs), max(cost.peak_mb for cost in costs))
+def total(costs: Sequence[Cost], rounds: int) -> Cost:
+    """Of commands run one after another. The time is that of an average round."""
+    processor_s = sum(cost.processor_s for cost in costs) / rounds
+    return Cost(processor_s, max(cost.peak_mb for cost in costs))
 
 
 def main() -> int:

@@ -35,7 +35,7 @@ STEP_LIMIT, STATION_DAY_LIMIT, NO_WORSE = 0.7, 0.85, 1.0  # Ratios to the baseli
 TIME_LIMIT, MEMORY_LIMIT = 11.0, 1.1  # Ratios to a run of a tenth of the length.
 SHORT_S = 600
 STEPS, STEPS_PER_TURN = 2000, 20
-ROUNDS = 5  # Other load only ever adds time, so each step or window counts with its least.
+ROUNDS = 5
 EVERY_SATELLITE = {"max_satellites": 30, "elevation_mask_deg": 0.0}
 
 
@@ -63,13 +63,13 @@ def station_day_ratios(
     rtklib_s, products = 0.0, unpacked(case.products, folder)
     for window in case.windows():
         inputs = [*case.write(window, folder), *products]
-        rounds = [[_solve(checkout, *inputs) for checkout in sides] for _ in range(ROUNDS)]
-        for own, runs in zip(costs, zip(*rounds, strict=True), strict=True):
-            own.append(min(runs))
-        if rtklib:
-            command = rtklib.command(TIMED_MODE, inputs, folder / "run.pos")
-            rtklib_s += min(cost_of(command).processor_s for _ in range(ROUNDS))
-    (ours_s, ours_mb), (theirs_s, theirs_mb) = map(total, costs)
+        for _ in range(ROUNDS):
+            for checkout, own in zip(sides, costs, strict=True):
+                own.append(_solve(checkout, *inputs))
+            if rtklib:
+                command = rtklib.command(TIMED_MODE, inputs, folder / "run.pos")
+                rtklib_s += cost_of(command).processor_s / ROUNDS
+    (ours_s, ours_mb), (theirs_s, theirs_mb) = (total(own, ROUNDS) for own in costs)
     yield Ratio("The station day", ours_s, "baseline", theirs_s, "s", STATION_DAY_LIMIT)
     yield Ratio("Its peak memory", ours_mb, "baseline", theirs_mb, "MB", NO_WORSE)
     if rtklib:
@@ -83,8 +83,8 @@ def length_ratios(sides: Sequence[Path], folder: Path) -> Iterator[Ratio]:
     drive(1).write_log(long, 10 * SHORT_S)
     with ThreadPoolExecutor(1) as pool:
         long_run = pool.submit(_solve, sides[0], long)
-        ten_short_s, short_mb = total([_solve(sides[0], short) for _ in range(10)])
-    short_s, (long_s, long_mb) = ten_short_s / 10, long_run.result()
+        short_s, short_mb = total([_solve(sides[0], short) for _ in range(10)], rounds=10)
+    long_s, long_mb = long_run.result()
     peer = f"{SHORT_S} epochs"
     yield Ratio(f"Solving {10 * SHORT_S} epochs", long_s, peer, short_s, "s", TIME_LIMIT)
     yield Ratio("Its peak memory", long_mb, peer, short_mb, "MB", MEMORY_LIMIT)
@@ -97,6 +97,7 @@ def _solve(checkout: Path, *files: Path) -> Cost:
 def _step_times_ms(
     sides: Sequence[Path], log: Path, settings: dict[str, float]
 ) -> list[list[float]]:
+    """Other load only ever adds time, so each step counts with its least over the rounds."""
     rounds = [_one_round_ms(sides, log, settings) for _ in range(ROUNDS)]
     return np.min(rounds, axis=0).tolist()
 
