@@ -14,7 +14,7 @@ from akf_nav.estimation.akf.code_normal_points import SPAN_S, CodeNormalPoints
 from akf_nav.estimation.akf.observation_model import ObservationModel
 from akf_nav.estimation.akf.robust_update import Innovations, RobustUpdate
 from akf_nav.estimation.kalman import State
-from akf_nav.estimation.measurements.observations import slots
+from akf_nav.estimation.measurements.observations import PHASE, slots
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.gnss.arrays import Bools, Floats, count_true
 
@@ -42,7 +42,7 @@ class MeasurementUpdate:
         new_arc: Bools,
     ) -> UpdateResult:
         """The last two are by [satellite, band]."""
-        new_arc, points = new_arc[rows.ranges.present[1]], self._normal_points
+        new_arc, points = new_arc[rows.ranges.present[PHASE]], self._normal_points
         if not 0 < measured.step_s < _LONGEST_STEP_S:
             return self._all_at_once(measured, rows, innovations, new_arc)
         if count_true(new_bias := new_signal | measured.new_code_bias):

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from akf_nav.estimation.akf import state_layout as layout
-from akf_nav.estimation.measurements.observations import Observations, slots
+from akf_nav.estimation.measurements.observations import RATE, Observations, slots
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.gnss.arrays import Bools, Floats, Ints, count_true, distinct, row_dots
 from akf_nav.gnss.constants import LIGHT_MPS
@@ -42,7 +42,7 @@ def _shell_columns(measured: Measurements) -> list[Floats]:
 class RangeRows:
     """The code and phase rows, as far as they depend only on which signals are tracked.
 
-    A row's *cell* is its flat index in a table of [code, phase or rate, satellite, band].
+    A row's *cell* is its flat index in a table of [CODE, PHASE or RATE, satellite, band].
     """
 
     def __init__(self, observations: Observations, present: Bools, blocks: Ints, size: int) -> None:
@@ -113,7 +113,7 @@ class ObservationModel(NamedTuple):
 
     @property
     def kinds(self) -> Ints:
-        """By row: 0 for a code, 1 for a phase and 2 for a rate."""
+        """By row: CODE, PHASE or RATE."""
         return self.cells // (self.ranges.present.size // 2)
 
     def code_alone(self) -> ObservationModel:
@@ -130,12 +130,8 @@ class ObservationModel(NamedTuple):
             self.ranges, self.cells[rows], self.head[rows], self.block_row[rows], *kinds
         )
 
-    def by_row(self, code: Floats, phase: Floats, rate: Floats) -> Floats:
-        """Each row's value, from three tables of [satellite, band]."""
-        return np.array([code, phase, rate]).take(self.cells)
-
     def by_signal(self, values: _Table, absent: float) -> _Table:
-        """The reverse of `by_row`."""
+        """From a value for each row to the table that `cells` index."""
         tables = np.empty((3, *self.ranges.present.shape[1:]), values.dtype)
         tables.fill(absent)
         tables.put(self.cells, values)
@@ -166,8 +162,8 @@ def _best_rates(measured: Measurements) -> tuple[Ints, Ints]:
 
     Both bands see the same motion and their errors are alike, so only the better is used.
     """
-    rate_m2ps2 = measured.prior.rate_m2ps2.copy()
-    rate_m2ps2[np.isnan(measured.rate_mps)] = np.inf
+    rate_m2ps2 = measured.prior[RATE].copy()
+    rate_m2ps2[np.isnan(measured.residuals[RATE])] = np.inf
     best_m2ps2 = np.minimum(rate_m2ps2[:, 0], rate_m2ps2[:, 1])
     count = min(count_true(np.isfinite(best_m2ps2)), _MOST_RATES)
     moving = best_m2ps2.argsort(kind="stable")[:count]

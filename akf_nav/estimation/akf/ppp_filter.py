@@ -30,6 +30,7 @@ from akf_nav.estimation.filter_interface import (
 )
 from akf_nav.estimation.kalman import State
 from akf_nav.estimation.measurements.clock_jumps import MILLISECOND_M, whole_milliseconds_m
+from akf_nav.estimation.measurements.observations import CODE, PHASE, RATE
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.measurements.single_point import FEWEST_SATELLITES
 from akf_nav.estimation.reuse import Watch
@@ -104,7 +105,7 @@ class PppFilter:
 
     def _code_noise(self, measured: Measurements) -> tuple[Floats, float]:
         """The code variances, and the share of them that is correlated in time."""
-        code_m2 = np.maximum(measured.code_m2, _LEAST_PRIOR_SHARE * measured.prior.code_m2)
+        code_m2 = np.maximum(measured.code_m2, _LEAST_PRIOR_SHARE * measured.prior[CODE])
         satellites, b2_m2 = measured.observations.satellite, code_m2[:, 0] + code_m2[:, 1]
         return code_m2, self._code_correlation.correlated_share(satellites, measured.b2_m, b2_m2)
 
@@ -117,7 +118,7 @@ class PppFilter:
 
     def _rows(self, measured: Measurements, blocks: Ints) -> ObservationModel:
         observations, state = measured.observations, self._state
-        present = np.isfinite(np.array([measured.code_m, measured.phase_m]))
+        present = np.isfinite(measured.residuals[:RATE])
         changed = self._signals.changed(
             present, blocks, state.satellites, observations.band, observations.frequency_hz
         )
@@ -165,8 +166,7 @@ class PppFilter:
         state = self._state
         departure = state.mean.copy()
         departure[layout.POSITION] -= measured.origin_m
-        observed = rows.by_row(measured.code_m, measured.phase_m, measured.rate_mps)
-        innovation = observed - rows.predicted(departure)
+        innovation = measured.residuals.take(rows.cells) - rows.predicted(departure)
         clock_step_m, drift_step_mps = median(innovation[rows.code]), median(innovation[rows.rate])
         state.mean[layout.CLOCK] += clock_step_m
         state.mean[layout.DRIFT] += drift_step_mps
@@ -189,10 +189,11 @@ class PppFilter:
 def _variances(
     measured: Measurements, rows: ObservationModel, code_m2: Floats, reflected_m2ps2: float
 ) -> Floats:
-    rate_m2ps2 = measured.prior.rate_m2ps2
+    variances = measured.prior.copy()
+    variances[CODE] = code_m2
     if reflected_m2ps2:
-        rate_m2ps2 = rate_m2ps2 + reflected_m2ps2 * np.isnan(measured.phase_m)
-    return rows.by_row(code_m2, measured.prior.phase_m2, rate_m2ps2)
+        variances[RATE] += reflected_m2ps2 * np.isnan(measured.phase_m)
+    return variances.take(rows.cells)
 
 
 def _correlations(
@@ -210,7 +211,7 @@ def _correlations(
         share = 2 * correlated_share / math.expm1(measured.step_s / _CODE_CORRELATION_S)
         correlation_m2[rows.code] = share * variance[rows.code]
         if count_true(new_signal):
-            correlation_m2[rows.code][new_signal[rows.ranges.present[0]]] = 0.0
+            correlation_m2[rows.code][new_signal[rows.ranges.present[CODE]]] = 0.0
     return correlation_m2
 
 
@@ -223,9 +224,9 @@ def _signal_results(
     code_m2: Floats,
 ) -> SignalResults:
     residual_m, is_faulty = rows.by_signal(residual, np.nan), rows.by_signal(faulty, False)
-    has_code, has_phase, rejected = rows.ranges.present[0], rows.ranges.present[1], is_faulty[0]
-    restarted = is_faulty[1] | (new_arc & has_phase)
+    has_code, has_phase = rows.ranges.present[CODE], rows.ranges.present[PHASE]
+    rejected, restarted = is_faulty[CODE], is_faulty[PHASE] | (new_arc & has_phase)
     used = (has_code & ~rejected) | (has_phase & ~restarted)
     return SignalResults(
-        residual_m[0], residual_m[1], code_m2, used, restarted & ~new_signal, rejected
+        residual_m[CODE], residual_m[PHASE], code_m2, used, restarted & ~new_signal, rejected
     )

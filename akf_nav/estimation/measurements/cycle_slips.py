@@ -40,11 +40,13 @@ class SlipDetector:
         """Which phases begin a new arc, according to the receiver's lock time and flags."""
         broken = self._flagged(observations)
         at, lock_time_s = self._slots, observations.lock_time_s.take(self._cells)
-        gap_s = gps_s - self._last_phase_s[at]
-        least_s = np.maximum(self._lock_time_s[at], gap_s - _LOCK_TIME_SLACK_S)
-        broken = broken | (lock_time_s < least_s) | (gap_s > 2 * LOCK_TIME_LIMIT_S)
-        # With no counter, any epoch without phase ends the arc.
-        broken |= np.isnan(lock_time_s) & (gap_s > gps_s - self._last_s)
+        last_phase_s = self._last_phase_s[at]
+        least_s = np.maximum(self._lock_time_s[at], (gps_s - _LOCK_TIME_SLACK_S) - last_phase_s)
+        broken = broken | (lock_time_s < least_s)
+        if count_true(resumed := last_phase_s < self._last_s):
+            # With no counter, any epoch without phase ends the arc.
+            is_long = gps_s - last_phase_s > 2 * LOCK_TIME_LIMIT_S
+            broken |= resumed & (is_long | np.isnan(lock_time_s))
 
         self._last_phase_s[at] = self._last_s = gps_s
         self._lock_time_s[at] = np.fmax(lock_time_s, _SHORTEST_LOCK_S)

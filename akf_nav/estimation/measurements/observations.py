@@ -19,6 +19,8 @@ from akf_nav.gnss.epoch import HALF_CYCLE_OPEN, Epoch
 from akf_nav.gnss.orbits import Orbits
 from akf_nav.gnss.signals import BAND_OF_SIGNAL, BANDS, L1_HZ, SATELLITE_SLOTS, SYSTEM_STRIDE
 
+CODE, PHASE, RATE = range(3)  # Metres, metres, and metres per second.
+
 _CENTRE_HZ = np.array([band.centre_hz for band in BANDS])
 _CHANNEL_STEP_HZ = np.array([band.channel_step_hz for band in BANDS])
 _LARGEST_DOPPLER_HZ = 1e5
@@ -26,9 +28,9 @@ _SLOTS = np.arange(2 * SATELLITE_SLOTS).reshape(-1, 2)
 
 
 class Observations(NamedTuple):
-    """Every array but the first is [satellite, 2]. NaN marks what is absent."""
+    """The arrays are [satellite, 2] unless they say otherwise. NaN marks what is absent."""
 
-    satellite: Ints
+    satellite: Ints  # Per satellite.
     signal: Ints
     band: Ints
     frequency_hz: Floats
@@ -37,9 +39,7 @@ class Observations(NamedTuple):
     phase_m: Floats
     rate_mps: Floats
     cn0_dbhz: Floats
-    code_sigma_m: Floats
-    phase_sigma_m: Floats
-    rate_sigma_mps: Floats
+    stated_sigmas: Floats  # The receiver's, as [CODE, PHASE or RATE, satellite, 2].
     lock_time_s: Floats
     flags: Ints
     group_delay_m: Floats
@@ -68,27 +68,25 @@ class Tabulator:
         columns = self._columns
         raw = np.array(
             [
-                epoch.code_m, epoch.code_sigma_m, epoch.cn0_dbhz, epoch.lock_time_s,
-                epoch.phase_cycles, epoch.doppler_hz,
-                epoch.phase_sigma_cycles, epoch.doppler_sigma_hz,
+                epoch.code_m, epoch.phase_cycles, epoch.doppler_hz,
+                epoch.cn0_dbhz, epoch.lock_time_s,
+                epoch.code_sigma_m, epoch.phase_sigma_cycles, epoch.doppler_sigma_hz,
             ]
         ).take(candidates.places, 1)  # fmt: skip
-        values, doppler_size_hz = raw * columns.scales, abs(raw[5])
-        values[5][(doppler_size_hz == 0) | (doppler_size_hz >= _LARGEST_DOPPLER_HZ)] = np.nan
+        values, doppler_size_hz = raw * columns.scales, abs(raw[RATE])
+        values[RATE][(doppler_size_hz == 0) | (doppler_size_hz >= _LARGEST_DOPPLER_HZ)] = np.nan
         return Observations(
             satellite=candidates.satellite,
             signal=columns.signal,
             band=columns.band,
             frequency_hz=columns.frequency_hz,
             ionosphere_factor=columns.ionosphere_factor,
-            code_m=values[0] - columns.group_delay_m,
-            code_sigma_m=values[1],
-            cn0_dbhz=values[2],
-            lock_time_s=values[3],
-            phase_m=values[4],
-            rate_mps=values[5],
-            phase_sigma_m=values[6],
-            rate_sigma_mps=values[7],
+            code_m=values[CODE] - columns.group_delay_m,
+            phase_m=values[PHASE],
+            rate_mps=values[RATE],
+            cn0_dbhz=values[3],
+            lock_time_s=values[4],
+            stated_sigmas=values[5:],
             flags=columns.flags,
             group_delay_m=columns.group_delay_m,
             code_bias_m2=columns.code_bias_m2,
@@ -120,7 +118,7 @@ def _signal_columns(epoch: Epoch, candidates: Candidates, orbits: Orbits) -> _Si
     wavelength_m = one * LIGHT_MPS / frequency_hz
     phase_m = np.where(flags & HALF_CYCLE_OPEN, np.nan, wavelength_m)
     return _SignalColumns(
-        scales=np.array([one, one, one, one, phase_m, -wavelength_m, wavelength_m, wavelength_m]),
+        scales=np.array([one, phase_m, -wavelength_m, one, one, one, wavelength_m, wavelength_m]),
         signal=np.where(present, signal, NO_SIGNAL),
         band=band,
         frequency_hz=frequency_hz,

@@ -9,8 +9,13 @@ import numpy as np
 from akf_nav.estimation.measurements.adaptive_r import AdaptiveCodeVariance
 from akf_nav.estimation.measurements.cycle_slips import SlipDetector, wide_lane_jumps
 from akf_nav.estimation.measurements.linearisation import Linearisation
-from akf_nav.estimation.measurements.observations import Observations, combinations_m
-from akf_nav.estimation.measurements.weights import Variances, prior_variances
+from akf_nav.estimation.measurements.observations import (
+    CODE,
+    PHASE,
+    Observations,
+    combinations_m,
+)
+from akf_nav.estimation.measurements.weights import prior_variances
 from akf_nav.estimation.reuse import Watch
 from akf_nav.estimation.settings import Settings
 from akf_nav.gnss.arrays import Bools, Floats, count_true
@@ -29,17 +34,15 @@ _PHASE_SHARE = 0.01**2  # Of the code variance: what disturbs the code disturbs 
 
 
 class Measurements(NamedTuple):
-    """Observed minus computed at `origin_m`, as [satellite, 2]; NaN where absent."""
+    """The arrays are [satellite, 2] unless they say otherwise. NaN marks what is absent."""
 
     gps_s: float
     step_s: float  # Since the last epoch; 0 at the first.
     origin_m: Floats
     observations: Observations
     los: LineOfSight
-    code_m: Floats
-    phase_m: Floats
-    rate_mps: Floats
-    prior: Variances
+    residuals: Floats  # Observed minus computed at `origin_m`: [CODE, PHASE or RATE, satellite, 2].
+    prior: Floats  # Their variances, likewise.
     code_m2: Floats  # Equations 7 to 11.
     b2_m: Floats  # Per satellite: equation 7b, or NaN where an arc has just begun.
     new_arc: Bools
@@ -49,6 +52,16 @@ class Measurements(NamedTuple):
     precise: Bools  # Per satellite.
     ionosphere: Klobuchar
     ionosphere_slant: Floats  # Per satellite.
+
+    @property
+    def code_m(self) -> Floats:
+        code_m: Floats = self.residuals[CODE]
+        return code_m
+
+    @property
+    def phase_m(self) -> Floats:
+        phase_m: Floats = self.residuals[PHASE]
+        return phase_m
 
 
 class Preprocessor:
@@ -69,11 +82,13 @@ class Preprocessor:
         observations = self._slips.undo_millisecond_jumps(observations, new_arc)
         if gps_s - self._tide_s >= _TIDE_EVERY_S:
             self._tide_m, self._tide_s = solid_tide_m(gps_s, origin_m), gps_s
-        range_m = (los.range_m - los.direction.dot(self._tide_m))[:, None].repeat(2, 1)
-        phase_m = observations.phase_m - range_m
+        range_m = los.range_m - los.direction.dot(self._tide_m)
+        residuals = np.array([observations.code_m, observations.phase_m, observations.rate_mps])
+        residuals -= np.array([range_m, range_m, los.rate_mps])[:, :, None].repeat(2, 2)
         precise = self._orbits.precise[observations.satellite]
         if count_true(precise):  # Wind-up is negligible beside the error of a broadcast orbit.
-            phase_m -= self._wind_up_m(gps_s, observations, linearisation) * precise[:, None]
+            wind_up_m = self._wind_up_m(gps_s, observations, linearisation)
+            residuals[PHASE] -= wind_up_m * precise[:, None]
 
         prior = prior_variances(observations, los.sin_elevation)
         new_code_bias = self._changed_delays(observations)
@@ -84,16 +99,13 @@ class Preprocessor:
             self._adaptive_r.restart(observations.satellite[shifted])
             b2_m = np.where(shifted, np.nan, b2_m)
         departure_m = self._adaptive_r.wide_lane_departure_m(observations.satellite, combined_m)
-        code_m2 = self._adaptive_r.update(observations, combined_m, prior.code_m2, step_s)
-        np.maximum(prior.phase_m2, code_m2 * _PHASE_SHARE, out=prior.phase_m2)
+        code_m2 = self._adaptive_r.update(observations, combined_m, prior[CODE], step_s)
+        phase_m2 = prior[PHASE] = np.maximum(prior[PHASE], code_m2 * _PHASE_SHARE)
         slant = ionosphere_mapping(los.sin_elevation)
         suspect = self._slips.geometry_free_jumps(
-            observations,
-            combined_m[:, 2],
-            prior.phase_m2[:, 0] + prior.phase_m2[:, 1],
-            step_s * slant,
+            observations, combined_m[:, 2], phase_m2[:, 0] + phase_m2[:, 1], step_s * slant
         )
-        suspect |= wide_lane_jumps(departure_m, np.maximum(code_m2, prior.code_m2)[:, 0])
+        suspect |= wide_lane_jumps(departure_m, np.maximum(code_m2, prior[CODE])[:, 0])
         if count_true(suspect):
             suspect &= ~new_arc.any(axis=1)
 
@@ -106,9 +118,7 @@ class Preprocessor:
             origin_m=origin_m,
             observations=observations,
             los=los,
-            code_m=observations.code_m - range_m,
-            phase_m=phase_m,
-            rate_mps=observations.rate_mps - los.rate_mps[:, None],
+            residuals=residuals,
             prior=prior,
             code_m2=code_m2,
             b2_m=b2_m,

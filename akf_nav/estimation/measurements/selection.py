@@ -21,7 +21,7 @@ from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.orbits import Orbits
 from akf_nav.gnss.time import GpsTime
 
-HOLD_S = 5.0  # A satellite's elevation changes by 0.05 degrees at most.
+HOLD_S = 60.0  # A satellite's elevation changes by about half a degree at most.
 
 
 class Selection(NamedTuple):
@@ -77,7 +77,7 @@ class Selector:
     def _as_before(self, epoch: Epoch, tracked: Candidates, expected_m: Floats) -> Selection | None:
         """Satellites rise and set slowly, so a choice stands for a while if all else does."""
         last = self._choice
-        if not (last and last.tracked is tracked and epoch.time.since(last.time) < HOLD_S):
+        if not (last and last.tracked is tracked and epoch.time.since(last.time) <= HOLD_S):
             return None
         if self.needs_restart or not self._receiver_biases.is_settled:
             return None

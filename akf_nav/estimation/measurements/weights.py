@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from akf_nav.estimation.measurements.observations import Observations
+from akf_nav.estimation.measurements.observations import CODE, RATE, Observations
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.signals import BANDS
 
@@ -27,26 +26,15 @@ _CODE_SCALE = np.array([1.0, 0.8, 1.0, 2.0, 1.0]) ** 2  # By System, for its chi
 _CODE_SCALE_BY_BAND = _CODE_SCALE[[band.system for band in BANDS]]
 
 
-class Variances(NamedTuple):
-    code_m2: Floats
-    phase_m2: Floats
-    rate_m2ps2: Floats
-
-
-def prior_variances(observations: Observations, sin_elevation: Floats) -> Variances:
-    terms = np.empty((3, *observations.cn0_dbhz.shape))
-    terms[0] = 1.0
+def prior_variances(observations: Observations, sin_elevation: Floats) -> Floats:
+    """As [CODE, PHASE or RATE, satellite, 2]."""
+    terms = np.ones(observations.stated_sigmas.shape)
     terms[1] = (sin_elevation**-2)[:, None]
-    terms[2] = np.exp((_STRONG_DBHZ - observations.cn0_dbhz) * _LOG_PER_DB)
+    np.exp((_STRONG_DBHZ - observations.cn0_dbhz) * _LOG_PER_DB, out=terms[2])
     np.putmask(terms[2], np.isnan(terms[2]), terms[1])  # Without C/N0, go by elevation.
     modelled = _VARIANCES.dot(terms.reshape(3, -1)).reshape(terms.shape)
-    modelled[0] *= _CODE_SCALE_BY_BAND[observations.band]
-    stated = np.array(
-        [
-            observations.code_sigma_m,
-            observations.phase_sigma_m,
-            _STATED_RATE_SHARE * observations.rate_sigma_mps,
-        ]
-    )
-    variances = np.minimum(np.fmax(modelled, stated**2), 1e4)
-    return Variances(variances[0], variances[1], variances[2])
+    modelled[CODE] *= _CODE_SCALE_BY_BAND.take(observations.band)
+    stated = np.square(observations.stated_sigmas)
+    stated[RATE] *= _STATED_RATE_SHARE**2
+    variances: Floats = np.minimum(np.fmax(modelled, stated), 1e4)
+    return variances

@@ -9,6 +9,7 @@ import numpy as np
 from akf_nav.estimation.filter_interface import FilterOutput, Motion, SignalResults, Vector
 from akf_nav.estimation.kalman import UNKNOWN_M2, State, add_to_diagonal, whitener
 from akf_nav.estimation.measurements.clock_jumps import whole_milliseconds_m
+from akf_nav.estimation.measurements.observations import CODE
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.paper.adaptive_r_and_q import Classic, KeyedRows
 from akf_nav.estimation.paper.motion_model import (
@@ -98,7 +99,7 @@ class UofcFilter:
         used = ~np.isnan(innovation) & ~faulty
 
         keys = 3 * observations.satellite[:, None] + np.arange(3)
-        nominal = row_variances(coefficients, measured.prior.code_m2)
+        nominal = row_variances(coefficients, measured.prior[CODE])
         rows = KeyedRows(keys[used], innovation[used], np.empty(0), nominal[used], adapted[used])
         step = self._update(design[used], rows, noise)
         residual = innovation - design @ step
