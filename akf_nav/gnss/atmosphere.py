@@ -45,6 +45,12 @@ def ionosphere_mapping(sin_elevation: Floats) -> Floats:
     return slant
 
 
+def ionosphere_mapping_slope(sin_elevation: Floats, mapping: Floats) -> Floats:
+    """The derivative of the mapping by the sine."""
+    slope: Floats = -(_SHELL_RATIO**2) * sin_elevation * mapping * mapping * mapping
+    return slope
+
+
 def klobuchar_peak_m(model: Klobuchar) -> float:
     """The afternoon's vertical delay at the geomagnetic equator: a measure of solar activity."""
     return LIGHT_MPS * (5e-9 + model.alpha[0])

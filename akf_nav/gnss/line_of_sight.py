@@ -24,8 +24,9 @@ class LineOfSight(NamedTuple):
     direction_enu: Floats
     gradient: Floats  # Of range_m by the receiver's position.
     range_m: Floats  # With satellite clock and troposphere; no receiver clock, no ionosphere.
-    rate_mps: Floats  # For a receiver at rest.
+    rate_mps: Floats  # Of range_m, for a receiver at rest.
     sin_elevation: Floats
+    sine_rate_per_s: Floats
     wet_mapping: Floats
 
     @property
@@ -60,9 +61,11 @@ def line_of_sight(states: SatelliteStates, receiver_m: Floats) -> LineOfSight:
     receding_mps = row_dots(direction, states.velocity_mps)
     rate_mps = receding_mps - receding_mps**2 / LIGHT_MPS  # The light time changes too.
     rate_mps += states.velocity_mps.dot(_sagnac(receiver_m)) - states.drift_mps
+    sine_rate_per_s = (states.velocity_mps.dot(axes[2]) - receding_mps * sine) / range_m
+    rate_mps -= troposphere_m * dry_mapping * sine_rate_per_s  # The mappings are close to 1 / sine.
     return LineOfSight(
         place, axes, direction, direction_enu, gradient, range_m + delay_m, rate_mps, sine,
-        wet_mapping,
+        sine_rate_per_s, wet_mapping,
     )  # fmt: skip
 
 

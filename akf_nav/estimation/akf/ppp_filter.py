@@ -36,6 +36,7 @@ from akf_nav.estimation.measurements.single_point import FEWEST_SATELLITES
 from akf_nav.estimation.reuse import Watch
 from akf_nav.estimation.settings import Settings
 from akf_nav.gnss.arrays import Bools, Floats, Ints, count_true, median
+from akf_nav.gnss.atmosphere import ionosphere_mapping_slope
 
 _CODE_CORRELATION_S = 20.0  # Of the quick multipath, and of the receiver's own smoothing.
 _LEAST_PRIOR_SHARE = 0.5  # B1 and B2 do not show multipath that is constant.
@@ -166,7 +167,9 @@ class PppFilter:
         state = self._state
         departure = state.mean.copy()
         departure[layout.POSITION] -= measured.origin_m
-        innovation = measured.residuals.take(rows.cells) - rows.predicted(departure)
+        residuals = measured.residuals.copy()
+        residuals[RATE] += _ionosphere_rate_mps(measured, state.mean[layout.SHELL.start])
+        innovation = residuals.take(rows.cells) - rows.predicted(departure)
         clock_step_m, drift_step_mps = median(innovation[rows.code]), median(innovation[rows.rate])
         state.mean[layout.CLOCK] += clock_step_m
         state.mean[layout.DRIFT] += drift_step_mps
@@ -184,6 +187,16 @@ class PppFilter:
         if 1e-9 < state.covariance[at, at] < 0.1**2:
             miss = round(state.mean[at]) - state.mean[at : at + 1]
             state.update(np.eye(at + 1)[at:], miss, np.array([1e-12]))
+
+
+def _ionosphere_rate_mps(measured: Measurements, vertical_m: float) -> Floats:
+    """How fast the shell's delay changes as a satellite rises or sets, by [satellite, band].
+
+    It is a correction and no part of H, since the phase already tells the filter the same.
+    """
+    los = measured.los
+    slope_m = vertical_m * ionosphere_mapping_slope(los.sin_elevation, measured.ionosphere_slant)
+    return (slope_m * los.sine_rate_per_s)[:, None] * measured.observations.ionosphere_factor
 
 
 def _variances(
