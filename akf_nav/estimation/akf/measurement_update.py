@@ -43,27 +43,17 @@ class MeasurementUpdate:
     ) -> UpdateResult:
         """The last two are by [satellite, band]."""
         new_arc, points = new_arc[rows.ranges.present[PHASE]], self._normal_points
-        if not 0 < measured.step_s < _LONGEST_STEP_S:
-            return self._all_at_once(measured, rows, innovations, new_arc)
-        if count_true(new_bias := new_signal | measured.new_code_bias):
-            points.forget(slots(measured.observations.satellite)[new_bias])
-        # Melbourne-Wübbena jumps at a code outlier too, which only the code's row can show.
-        if _is_locked(rows, new_arc) and not count_true(measured.suspect):
-            return self._carrier_first(measured, rows, innovations, new_arc)
-        result = self._all_at_once(measured, rows, innovations, new_arc)
-        points.rejected[rows.ranges.code_slots] = result.faulty[rows.code]
-        return result
-
-    def _all_at_once(
-        self,
-        measured: Measurements,
-        rows: ObservationModel,
-        innovations: Innovations,
-        new_arc: Bools,
-    ) -> UpdateResult:
+        if is_high_rate := 0 < measured.step_s < _LONGEST_STEP_S:
+            if count_true(new_bias := new_signal | measured.new_code_bias):
+                points.forget(slots(measured.observations.satellite)[new_bias])
+            # Melbourne-Wübbena jumps at a code outlier too, which only the code's row can show.
+            if _is_locked(rows, new_arc) and not count_true(measured.suspect):
+                return self._carrier_first(measured, rows, innovations, new_arc)
         update = RobustUpdate(self._state, rows, innovations)
         faulty = update.screen(new_arc, measured.suspect)
         update.apply()
+        if is_high_rate:
+            points.rejected[rows.ranges.code_slots] = faulty[rows.code]
         return UpdateResult(update.residual(), faulty, update.phase_w_test())
 
     def _carrier_first(
