@@ -90,7 +90,7 @@ def _has_ubx_frame(head: bytes, source: Source) -> bool:
             return True
         searched += len(chunk)
         chunk = source.read()
-    return bool(reader.finish())
+    return False
 
 
 def _is_bag(path: Path) -> bool:

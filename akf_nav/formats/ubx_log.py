@@ -45,4 +45,3 @@ def read_frames(path: Path) -> Iterator[Frame]:
 def _frames(source: Source, reader: FrameReader) -> Iterator[Frame]:
     while chunk := source.read():
         yield from reader.feed(chunk)
-    yield from reader.finish()

@@ -30,17 +30,15 @@ class FrameReader:
 
     def __init__(self) -> None:
         self.damaged_frames = 0  # Those with a wrong checksum or an impossible length.
-        self.cut_bytes = 0  # Those of the incomplete frame at the end of the stream.
         self._unread = b""
 
+    @property
+    def cut_bytes(self) -> int:
+        """Those of the incomplete frame at the end of what has been fed."""
+        return len(self._unread)
+
     def feed(self, chunk: bytes) -> list[Frame]:
-        return self._scan(self._unread + chunk, ended=False)
-
-    def finish(self) -> list[Frame]:
-        """Ends the stream. The reader can then take another."""
-        return self._scan(self._unread, ended=True)
-
-    def _scan(self, data: bytes, ended: bool) -> list[Frame]:
+        data = self._unread + chunk
         frames = []
         incomplete = None  # Where the first frame starts that more bytes could complete.
         at = 0
@@ -59,8 +57,7 @@ class FrameReader:
                 self.damaged_frames += 1
         if incomplete is None:  # The last byte may be half a sync word.
             incomplete = len(data) - data[at:].endswith(SYNC[:1])
-        self._unread = b"" if ended else data[incomplete:]
-        self.cut_bytes += len(data) - incomplete if ended else 0
+        self._unread = data[incomplete:]
         return frames
 
 

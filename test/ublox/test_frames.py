@@ -13,7 +13,7 @@ FALSE_SYNC = b"\xb5\x62\x02\x15\x00\x1f"  # Promises 7936 bytes.
 def read(data, chunk_bytes=None):
     reader, step = FrameReader(), chunk_bytes or len(data)
     frames = [f for at in range(0, len(data), step) for f in reader.feed(data[at : at + step])]
-    return frames + reader.finish(), reader
+    return frames, reader
 
 
 def test_a_frame_is_encoded_as_the_manual_shows():
