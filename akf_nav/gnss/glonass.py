@@ -13,7 +13,13 @@ from akf_nav.gnss.ephemeris import GlonassEphemeris
 _RADIUS_M = 6_378_136.0
 _J2 = 1.0826257e-3
 _EARTH_RATE_RADPS = 7.292115e-5
-_STEPS = 8  # The integration error is centimetres after half an hour; the orbit error is metres.
+
+# Picard iteration on Chebyshev nodes takes a quarter of the passes of the ICD's Runge-Kutta.
+_PASSES = 9  # They leave a millimetre after half an hour.
+_POWERS = np.arange(1, 8)
+_NODES = (1 - np.cos((_POWERS - 1) * np.pi / (len(_POWERS) - 1)))[:, None] / 2  # From 0 to 1.
+# Takes a rate at the nodes to its integral up to each node.
+_INTEGRAL = (_NODES**_POWERS / _POWERS @ np.linalg.inv(_NODES ** (_POWERS - 1))).T
 
 # The rates that are linear in the state: its velocity, and the centrifugal and Coriolis terms.
 _LINEAR = np.eye(6, k=3)
@@ -29,15 +35,14 @@ def glonass_states(orbits: Sequence[GlonassEphemeris], since_toe_s: Floats) -> F
         for o in orbits
     ]
     columns = np.repeat(np.array(elements).T, since_toe_s.shape[1], axis=1)
-    state, lunisolar, step_s = columns[:6], columns[6:9], since_toe_s.ravel() / _STEPS
-    for _ in range(_STEPS):  # Runge-Kutta
-        k1 = _rates(state, lunisolar) * step_s
-        k2 = _rates(state + k1 / 2, lunisolar) * step_s
-        k3 = _rates(state + k2 / 2, lunisolar) * step_s
-        k4 = _rates(state + k3, lunisolar) * step_s
-        state = state + (k1 + 2 * (k2 + k3) + k4) / 6
+    by_node, span_s = columns.repeat(len(_NODES), axis=1), since_toe_s.repeat(len(_NODES))
+    start = state = by_node[:6]
+    for _ in range(_PASSES):
+        rates = _rates(state, lunisolar=by_node[6:9]).reshape(-1, len(_NODES))
+        state = start + span_s * rates.dot(_INTEGRAL).reshape(start.shape)
+    position_m = state[:3].reshape(3, -1, len(_NODES))[:, :, -1]
     clock_m = LIGHT_MPS * (columns[9] + columns[10] * since_toe_s.ravel())
-    return np.vstack([state[:3], clock_m]).T.reshape(*since_toe_s.shape, 4)
+    return np.vstack([position_m, clock_m]).T.reshape(*since_toe_s.shape, 4)
 
 
 def _rates(state: Floats, lunisolar: Floats) -> Floats:
