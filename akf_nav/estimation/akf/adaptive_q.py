@@ -47,10 +47,11 @@ class AdaptiveQ:
             self._adapt(density, design.dot(state.mean[MOTION]).tolist(), step_s)
 
     def _is_manoeuvre(self, design: Floats, noise: Floats) -> bool:
-        if noise.dot(noise) <= _MANOEUVRE * min(self.density_m2ps3):  # Spares the full test.
+        density = _by_row(self.density_m2ps3)
+        if noise.dot(noise / density) <= _MANOEUVRE:  # An upper bound, which spares the full test.
             return False
         covariance = design.dot(self._state.covariance[MOTION, MOTION]).dot(design.T)
-        normalised = whitener(add_to_diagonal(covariance, _by_row(self.density_m2ps3))).dot(noise)
+        normalised = whitener(add_to_diagonal(covariance, density)).dot(noise)
         return bool(normalised.dot(normalised) > _MANOEUVRE)
 
     def _adapt(self, density: list[float], noise: list[float], step_s: float) -> None:
