@@ -51,8 +51,8 @@ def add_to_diagonal(matrix: Floats, values: Floats | float) -> Floats:
 class Listener(Protocol):
     """Is told of every change of a State but added noise and known shifts, as a smoother needs."""
 
-    def resized(self, staying: Bools) -> None:
-        """These elements move to the front, and any after them are new."""
+    def resized(self, staying: Bools, places: Ints) -> None:
+        """These elements move to these places, and any others there are new."""
 
     def restarted(self, elements: Ints) -> None: ...
 
@@ -72,7 +72,7 @@ class State:
         self.covariance = np.zeros((head, head))
         self.satellites: Ints = np.empty(0, int)
         self.listener: Listener | None = None
-        self._head, self._width = head, width
+        self.head, self._width = head, width
         self._first = np.full(SATELLITE_SLOTS, -1)
         self._last_tracked_s = np.zeros(SATELLITE_SLOTS)
 
@@ -87,17 +87,30 @@ class State:
         self._last_tracked_s[satellites] = gps_s
         new = self._first[satellites] < 0
         if count_true(new) or count_true(kept) < len(kept):
-            staying = np.concatenate([np.ones(self._head, bool), np.repeat(kept, self._width)])
+            staying = np.concatenate([np.ones(self.head, bool), np.repeat(kept, self._width)])
             self.satellites = np.concatenate([self.satellites[kept], satellites[new]])
-            size, old = self._head + self._width * len(self.satellites), int(staying.sum())
-            mean, covariance = np.zeros(size), np.zeros((size, size))
-            mean[:old] = self.mean[staying]
-            covariance[:old, :old] = self.covariance.compress(staying, 0).compress(staying, 1)
-            self.mean, self.covariance = mean, covariance
-            self._first[self.satellites] = np.arange(self._head, size, self._width)
-            if self.listener:
-                self.listener.resized(staying)
+            self._resize(staying, np.arange(count_true(staying)))
         return new
+
+    def extend_head(self, count: int) -> Ints:
+        """Returns the new elements, which are zero. The blocks move back."""
+        places = np.arange(len(self.mean))
+        places[self.head :] += count
+        self.head += count
+        self._resize(np.ones(len(places), bool), places)
+        return np.arange(self.head - count, self.head)
+
+    def _resize(self, staying: Bools, places: Ints) -> None:
+        size = self.head + self._width * len(self.satellites)
+        mean, covariance = np.zeros(size), np.zeros((size, size))
+        mean[places] = self.mean[staying]
+        rows = np.zeros((len(places), size))  # In two steps, since np.ix_ is slow.
+        rows.T[places] = self.covariance.compress(staying, 0).T[staying]
+        covariance[places] = rows
+        self.mean, self.covariance = mean, covariance
+        self._first[self.satellites] = self.head + self._width * np.arange(len(self.satellites))
+        if self.listener:
+            self.listener.resized(staying, places)
 
     def restart(self, elements: Ints, mean: Floats | float, variance: Floats | float) -> None:
         """Give these elements a new prior, uncorrelated with the rest."""

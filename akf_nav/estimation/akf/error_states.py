@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from akf_nav.estimation.akf import state_layout as layout
+from akf_nav.estimation.akf.band_biases import BandBiases
 from akf_nav.estimation.akf.ephemeris_steps import WRONG_EPHEMERIS_M, EphemerisSteps
 from akf_nav.estimation.akf.observation_model import shell_design
 from akf_nav.estimation.akf.ramp_detector import RampDetector
@@ -23,7 +24,6 @@ _WIND_UP_CYCLES = 0.0, 0.03
 _DIVERGENCE_M = 0.0, 1.0
 _WET_DELAY_M = 0.1, 1.5e-4
 _SHELL_M = (2.0, 0.5, 0.5), (0.004, 0.001, 0.001)
-_BAND_BIAS_M = 20.0, 3e-4
 _IONOSPHERE_M = 0.3, 0.002  # Overhead, while the shell is no thicker than _QUIET_M.
 _QUIET_M = 5.0
 _GUESSED_SHELL = 3.0**2  # A wider prior without a broadcast model: solar activity is unknown.
@@ -31,8 +31,7 @@ _GUESSED_SHELL = 3.0**2  # A wider prior without a broadcast model: solar activi
 _HARDWARE_BIAS_S = 10_000.0  # Correlation times.
 _MULTIPATH_S = 400.0
 _MULTIPATH_SHARE = 0.6**2  # The slow multipath's variance, over the correlated code variance.
-# The process noise and the decay change over minutes. Under a second, to be every epoch at 1 Hz.
-_REFRESH_S = 0.9
+_REFRESH_S = 4.9  # The process noise and the decay change over minutes.
 
 
 class ErrorStates:
@@ -44,14 +43,14 @@ class ErrorStates:
         self._undecayed_s = 0.0
         self._ramp_detector = RampDetector()
         self.ephemeris_steps = EphemerisSteps(state)
-        head = np.zeros((2, layout.HEAD))
+        self.band_biases = BandBiases(state)
+        head = np.zeros((2, layout.FIXED))
         head[:, layout.WIND_UP] = _WIND_UP_CYCLES
         head[:, layout.DIVERGENCE] = _DIVERGENCE_M
         head[:, layout.WET_DELAY] = _WET_DELAY_M
         head[:, layout.SHELL] = _SHELL_M
-        head[:, layout.BAND_BIAS + 1 :].T[:] = _BAND_BIAS_M  # GPS L1 defines the clock.
         add_to_diagonal(state.covariance, head[0] ** 2)
-        self._head_density = self._state_density = head[1] ** 2
+        self._fixed_density = self._state_density = head[1] ** 2
         self._signals = Watch()
         self._refresh_at_s = -np.inf
 
@@ -83,6 +82,8 @@ class ErrorStates:
             return state.blocks(observations.satellite), new_signal
 
         self._refresh_at_s = measured.gps_s + _REFRESH_S
+        if not is_steady:
+            self.band_biases.admit(observations)
         new = state.admit(observations.satellite, measured.gps_s)
         blocks = state.blocks(observations.satellite)
         self.ephemeris_steps.note(measured, new)
@@ -145,7 +146,9 @@ class ErrorStates:
             variance[RANGE_ERROR] = density[RANGE_ERROR] = 0.0
         self._density[satellites] = density.T
         by_block = self._density.take(self._state.satellites, 0)
-        self._state_density = np.concatenate([self._head_density, by_block.ravel()])
+        self._state_density = np.concatenate(
+            [self._fixed_density, self.band_biases.density_m2ps, by_block.ravel()]
+        )
         return variance.T
 
     def _propagate(self, step_s: float) -> None:
@@ -154,7 +157,7 @@ class ErrorStates:
         if self._undecayed_s >= _REFRESH_S:
             decay = np.ones(len(state.mean))
             rates = self._decay_per_s.take(state.satellites, 0).ravel()
-            decay[layout.HEAD :] = np.exp(-self._undecayed_s * rates)
+            decay[state.head :] = np.exp(-self._undecayed_s * rates)
             state.scale(decay)
             self._undecayed_s = 0.0
         noise = step_s * self._state_density

@@ -9,13 +9,13 @@ import numpy as np
 from akf_nav.estimation.akf import state_layout as layout
 from akf_nav.estimation.measurements.observations import RATE, Observations, slots
 from akf_nav.estimation.measurements.preprocessing import Measurements
-from akf_nav.gnss.arrays import Bools, Floats, Ints, count_true, distinct, row_dots
+from akf_nav.gnss.arrays import Bools, Floats, Ints, count_true, row_dots
 from akf_nav.gnss.constants import LIGHT_MPS
 
 _Table = TypeVar("_Table", Floats, Bools)
 
 _MOST_RATES = 16  # They determine only four unknowns.
-# The elements of the head that rows depend on. The biases of the bands in use follow them.
+# The elements of the head that rows depend on. The bands' biases follow them.
 _ELEMENTS = np.r_[
     layout.POSITION, layout.TIME_TAG_OFFSET, layout.WET_DELAY, layout.SHELL,
     layout.VELOCITY, layout.DRIFT, layout.CLOCK, layout.DIVERGENCE, layout.WIND_UP,
@@ -45,8 +45,11 @@ class RangeRows:
     A row's *cell* is its flat index in a table of [CODE, PHASE or RATE, satellite, band].
     """
 
-    def __init__(self, observations: Observations, present: Bools, blocks: Ints, size: int) -> None:
-        """`present` is [code or phase, satellite, band]."""
+    def __init__(
+        self, observations: Observations, present: Bools, blocks: Ints, bands: Ints, size: int
+    ) -> None:
+        """`present` is [code or phase, satellite, band]. `bands` are those with a bias state."""
+        start = self.blocks_start = layout.FIXED + len(bands)
         self.present, self.cells = present, present.ravel().nonzero()[0]
         is_phase, satellite, band = present.nonzero()
         codes, ranges = int(is_phase.searchsorted(1)), len(is_phase)
@@ -67,13 +70,12 @@ class RangeRows:
             [first + layout.RANGE_ERROR, first + layout.IONOSPHERE, own]
         ).T.copy()
         # The same entries as four rows for each block, and which of those each row is.
-        self.by_block = _BLOCK[None].repeat((size - layout.HEAD) // layout.WIDTH, 0)
-        self.block_row = (first - layout.HEAD) // layout.WIDTH * len(_BLOCK) + kind
+        self.by_block = _BLOCK[None].repeat((size - start) // layout.WIDTH, 0)
+        self.block_row = (first - start) // layout.WIDTH * len(_BLOCK) + kind
         self.by_block.put(self.block_row * layout.WIDTH + layout.IONOSPHERE, ionosphere)
 
         code_bands = observations.band.take(signal[self.code])
-        bands = distinct(code_bands)
-        self.elements = np.concatenate([_ELEMENTS, layout.BAND_BIAS + bands])
+        self.elements = np.concatenate([_ELEMENTS, np.arange(layout.FIXED, start)])
         # With room for the rate rows. The geometry's columns hold what it is multiplied by.
         head = self.head = np.zeros((ranges + _MOST_RATES, len(self.elements)), order="F")
         head[:ranges, : _SHELL.start] = head[:ranges, _CLOCK] = 1
@@ -148,13 +150,15 @@ class ObservationModel(NamedTuple):
         """H @ matrix."""
         ranges, columns = self.ranges, matrix.shape[1]
         product: Floats = self.head.dot(matrix.take(ranges.elements, 0))
-        by_block = ranges.by_block @ matrix[layout.HEAD :].reshape(-1, layout.WIDTH, columns)
+        blocks = matrix[ranges.blocks_start :].reshape(-1, layout.WIDTH, columns)
+        by_block = ranges.by_block @ blocks
         product[: self.phase.stop] += by_block.reshape(-1, columns).take(self.block_row, 0)
         return product
 
     def dense(self) -> Floats:
         """H itself."""
-        return self.times(np.eye(layout.HEAD + layout.WIDTH * len(self.ranges.by_block)))
+        ranges = self.ranges
+        return self.times(np.eye(ranges.blocks_start + layout.WIDTH * len(ranges.by_block)))
 
 
 def _best_rates(measured: Measurements) -> tuple[Ints, Ints]:

@@ -48,7 +48,7 @@ class PppFilter:
     def __init__(
         self, settings: Settings, start_m: Floats, frame_offset: Vector | None = None
     ) -> None:
-        self._state = State(layout.HEAD, layout.WIDTH)
+        self._state = State(layout.FIXED, layout.WIDTH)
         self._motion_model = MotionModel(settings, self._state, start_m)
         self._adaptive_q = AdaptiveQ(settings, self._state)
         self._errors = ErrorStates(settings, self._state)
@@ -124,7 +124,8 @@ class PppFilter:
             present, blocks, state.satellites, observations.band, observations.frequency_hz
         )
         if changed or not self._range_rows:
-            self._range_rows = RangeRows(observations, present, blocks, len(state.mean))
+            bands = self._errors.band_biases.bands
+            self._range_rows = RangeRows(observations, present, blocks, bands, len(state.mean))
         return ObservationModel.of(measured, self._range_rows)
 
     def _constrain(self, measured: Measurements) -> Floats:

@@ -1,7 +1,5 @@
 """Where each element lies in the state vector of the akf filter."""
 
-from akf_nav.gnss.signals import BANDS
-
 POSITION, VELOCITY = slice(0, 3), slice(3, 6)  # ECEF
 LAST_POSITION = slice(6, 9)  # That of the epoch before. Its velocity follows.
 MOTION = slice(0, 12)
@@ -14,8 +12,7 @@ DIVERGENCE = 20  # Of all code from all phase, as after a repeater or in a repla
 ORIGIN = slice(21, 24)  # A copy of the position at which the odometry began.
 FRAME_OFFSET = slice(24, 27)  # From the satellites' frame to the anchors'.
 ANCHOR_ERROR = slice(27, 30)  # The correlated part, in units of its sigma.
-BAND_BIAS = 30  # The first of the receiver's code biases, which hold the systems' offsets too.
-HEAD = BAND_BIAS + len(BANDS)
+FIXED = 30  # After these, the head holds the elements of band_biases.py.
 
 # Within a satellite's block. Each of the last two is a pair: the upper band, then the lower.
 RANGE_ERROR = 0  # Of its orbit and clock.

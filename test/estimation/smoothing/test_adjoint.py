@@ -38,12 +38,14 @@ def test_it_equals_batch_least_squares(seed):
     for epoch, tracked in enumerate([[1, 2], [1, 2], [2, 3], [2, 3], [3, 4], [1, 3, 4], [1, 4]]):
         before = state.satellites.tolist()
         new = state.admit(np.array(tracked), 60.0 * epoch)
-        staying = np.repeat(
-            [True] * 3 + np.isin(before, state.satellites).tolist(), [1] * 3 + [2] * len(before)
-        )
+        staying = np.r_[[True] * state.head, np.isin(before, state.satellites).repeat(2)]
         added = 2 * int(new.sum())
         batch.offset = np.r_[batch.offset[staying], np.zeros(added)]
         batch.mix = np.r_[batch.mix[staying], np.zeros((added, UNKNOWNS))]
+        if epoch == 3:
+            (at,) = state.extend_head(1)
+            batch.offset = np.insert(batch.offset, at, 0.0)
+            batch.mix = np.insert(batch.mix, at, 0.0, axis=0)
         size = len(state.mean)
 
         transition = dice.normal(size=(3, 3)) * [1, 1, 0]  # Singular, as the filter's own is.
