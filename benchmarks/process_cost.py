@@ -7,13 +7,16 @@ as a small process of its own.
 from __future__ import annotations
 
 import os
+import signal
 import subprocess
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
 SOLVE = (sys.executable, "-m", "akf_nav.cli", "solve")
+_TURN_S = 0.025
 
 
 class Cost(NamedTuple):
@@ -21,22 +24,69 @@ class Cost(NamedTuple):
     peak_mb: float
 
 
-def cost_of(
-    command: Sequence[str | Path],
-    folder: Path | None = None,
-    environment: Mapping[str, str] | None = None,
-) -> Cost:
-    """Runs the command in the folder. If it fails, so does this process, with its message."""
-    run = subprocess.run(
-        [sys.executable, "-S", __file__, *command],
-        cwd=folder,
-        env=environment,
-        capture_output=True,
+class Job(NamedTuple):
+    command: Sequence[str | Path]
+    folder: Path | None = None
+    environment: Mapping[str, str] | None = None
+
+
+def costs_of(*jobs: Job) -> list[Cost]:
+    """The jobs take short turns, since a shared computer's speed changes within seconds.
+
+    If one fails, so does this process, with its message.
+    """
+    costs: dict[int, Cost] = {}
+    with ExitStack() as stack:
+        runs = [stack.enter_context(_paused(job)) for job in jobs]
+        if len(runs) > 1:
+            share_a_core(runs)
+        while waiting := [at for at in range(len(jobs)) if at not in costs]:
+            for at in waiting:
+                if cost := _take_turn(runs[at], _TURN_S if waiting[1:] else None):
+                    costs[at] = cost
+    return [costs[at] for at in range(len(jobs))]
+
+
+def cost_of(job: Job) -> Cost:
+    return costs_of(job)[0]
+
+
+def share_a_core(runs: Sequence[subprocess.Popen[str]]) -> None:
+    """The cores of a virtual machine differ in speed, and a process tends to stay on its own."""
+    for run in runs:
+        os.sched_setaffinity(run.pid, {max(os.sched_getaffinity(0))})
+
+
+@contextmanager
+def _paused(job: Job) -> Iterator[subprocess.Popen[str]]:
+    with subprocess.Popen(
+        [sys.executable, "-S", __file__, *job.command],
+        cwd=job.folder,
+        env=job.environment,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
         text=True,
-    )
+        start_new_session=True,  # So that a signal to its group reaches the command too.
+    ) as run:
+        try:
+            os.killpg(run.pid, signal.SIGSTOP)
+            yield run
+        finally:
+            if run.returncode is None:
+                os.killpg(run.pid, signal.SIGKILL)
+
+
+def _take_turn(run: subprocess.Popen[str], turn_s: float | None) -> Cost | None:
+    """None until it has ended."""
+    os.killpg(run.pid, signal.SIGCONT)
+    try:
+        output, errors = run.communicate(timeout=turn_s)
+    except subprocess.TimeoutExpired:
+        os.killpg(run.pid, signal.SIGSTOP)
+        return None
     if run.returncode:
-        sys.exit(f"This failed: {' '.join(map(str, command))}\n{run.stderr}")
-    return Cost(*map(float, run.stdout.split()))
+        sys.exit(f"This failed: {' '.join(map(str, run.args[3:]))}\n{errors}")
+    return Cost(*map(float, output.split()))
 
 
 def total(costs: Sequence[Cost], rounds: int) -> Cost:

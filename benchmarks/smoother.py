@@ -11,7 +11,7 @@ from simulated import drive  # First: it sets BLAS to one thread.
 
 # isort: split
 from baseline import THIS_CHECKOUT
-from process_cost import SOLVE, cost_of
+from process_cost import SOLVE, Job, cost_of
 from ratios import Ratio, print_ratios
 
 RATE_HZ = 20
@@ -28,8 +28,8 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder) / "simulated.ubx"
         drive(RATE_HZ).write_log(log, duration_s)
-        forward = cost_of([*SOLVE, log], THIS_CHECKOUT)
-        smoothed = cost_of([*SOLVE, log, "--smooth"], THIS_CHECKOUT)
+        forward = cost_of(Job([*SOLVE, log], THIS_CHECKOUT))
+        smoothed = cost_of(Job([*SOLVE, log, "--smooth"], THIS_CHECKOUT))
     what = f"Smoothing {duration_s:g} s at {RATE_HZ} Hz"
     ratios = (
         Ratio(what, smoothed.processor_s, "forward run", forward.processor_s, "s", TIME_LIMIT),

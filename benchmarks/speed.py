@@ -23,7 +23,7 @@ from simulated import drive  # First: it sets BLAS to one thread.
 import numpy as np
 from baseline import add_baseline_flags, checkouts, environment_of
 from cases import load_cases
-from process_cost import SOLVE, Cost, cost_of, total
+from process_cost import SOLVE, Job, cost_of, costs_of, share_a_core, total
 from ratios import Ratio, print_ratios
 from recordings import data_folder
 from rtklib import Rtklib, add_rtklib_flags, chosen_rtklib, unpacked
@@ -59,21 +59,19 @@ def station_day_ratios(
     if case.missing_files:
         print(f"Skipped the station day: there is no {case.missing_files[0]}.", file=sys.stderr)
         return
-    costs: list[list[Cost]] = [[] for _ in sides]
-    rtklib_s, products = 0.0, unpacked(case.products, folder)
+    costs, products = [], unpacked(case.products, folder)
     for window in case.windows():
         inputs = [*case.write(window, folder), *products]
-        for _ in range(ROUNDS):
-            for checkout, own in zip(sides, costs, strict=True):
-                own.append(_solve(checkout, *inputs))
-            if rtklib:
-                command = rtklib.command(TIMED_MODE, inputs, folder / "run.pos")
-                rtklib_s += cost_of(command).processor_s / ROUNDS
-    (ours_s, ours_mb), (theirs_s, theirs_mb) = (total(own, ROUNDS) for own in costs)
+        jobs = [_solving(checkout, *inputs) for checkout in sides]
+        if rtklib:
+            jobs.append(Job(rtklib.command(TIMED_MODE, inputs, folder / "run.pos")))
+        costs += [costs_of(*jobs) for _ in range(ROUNDS)]
+    totals = [total(own, ROUNDS) for own in zip(*costs, strict=True)]
+    (ours_s, ours_mb), (theirs_s, theirs_mb) = totals[:2]
     yield Ratio("The station day", ours_s, "baseline", theirs_s, "s", STATION_DAY_LIMIT)
     yield Ratio("Its peak memory", ours_mb, "baseline", theirs_mb, "MB", NO_WORSE)
     if rtklib:
-        yield Ratio("The station day", ours_s, "RTKLIB", rtklib_s, "s")
+        yield Ratio("The station day", ours_s, "RTKLIB", totals[2].processor_s, "s")
 
 
 def length_ratios(sides: Sequence[Path], folder: Path) -> Iterator[Ratio]:
@@ -82,16 +80,17 @@ def length_ratios(sides: Sequence[Path], folder: Path) -> Iterator[Ratio]:
     drive(1).write_log(short, SHORT_S)
     drive(1).write_log(long, 10 * SHORT_S)
     with ThreadPoolExecutor(1) as pool:
-        long_run = pool.submit(_solve, sides[0], long)
-        short_s, short_mb = total([_solve(sides[0], short) for _ in range(10)], rounds=10)
+        long_run = pool.submit(cost_of, _solving(sides[0], long))
+        short_runs = [cost_of(_solving(sides[0], short)) for _ in range(10)]
+    short_s, short_mb = total(short_runs, rounds=10)
     long_s, long_mb = long_run.result()
     peer = f"{SHORT_S} epochs"
     yield Ratio(f"Solving {10 * SHORT_S} epochs", long_s, peer, short_s, "s", TIME_LIMIT)
     yield Ratio("Its peak memory", long_mb, peer, short_mb, "MB", MEMORY_LIMIT)
 
 
-def _solve(checkout: Path, *files: Path) -> Cost:
-    return cost_of([*SOLVE, *files], checkout, environment_of(checkout))
+def _solving(checkout: Path, *files: Path) -> Job:
+    return Job([*SOLVE, *files], checkout, environment_of(checkout))
 
 
 def _step_times_ms(
@@ -120,6 +119,7 @@ def _one_round_ms(
             )
             for checkout in sides
         ]
+        share_a_core(timers)
         times_ms: list[list[float]] = [[] for _ in sides]
         for steps in 0, *[STEPS_PER_TURN] * (STEPS // STEPS_PER_TURN):  # 0: wait for the start.
             for checkout, timer, own_ms in zip(sides, timers, times_ms, strict=True):
