@@ -93,8 +93,7 @@ class Probe(Executable):
     def run(self) -> None:
         with ExitStack() as stack:
             sides = [Side(self, name, folder, stack) for name, folder in self._folders.items()]
-            for side in sides:
-                self._warm_up(side)
+            self._warm_up(sides)
             turn_s, due_s = 1 / RATE_HZ / len(sides), time.monotonic()
             for subframes, rawx in self._epochs[1:]:
                 for side in sides:
@@ -108,18 +107,21 @@ class Probe(Executable):
             self.sleep(1)
         sys.exit(0 if report(*sides) else 1)
 
-    def _warm_up(self, side: Side) -> None:
+    def _warm_up(self, sides: Sequence[Side]) -> None:
         """The first epoch brings 40 s of subframes at once, and is not timed."""
-        if not self.spin_until(side.sfrbx.get_subscription_count, 60):
-            sys.exit(f"The {side.name} node did not start.")
         subframes, rawx = self._epochs[0]
-        self.sleep(1)
-        for subframe in subframes:
-            side.sfrbx.publish(subframe)
-            self.sleep(0.001)
-        side.rawx.publish(rawx)
-        self.spin_until(lambda: side.received_s, 10)
-        side.received_s.clear()
+        for side in sides:
+            if not self.spin_until(side.sfrbx.get_subscription_count, 60):
+                sys.exit(f"The {side.name} node did not start.")
+            self.sleep(1)
+            for subframe in subframes:
+                side.sfrbx.publish(subframe)
+                self.sleep(0.001)
+        for side in sides:  # Only now, or the next epoch would reach the first node seconds late.
+            side.rawx.publish(rawx)
+        self.spin_until(lambda: all(side.received_s for side in sides), 10)
+        for side in sides:
+            side.received_s.clear()
 
 
 def report(ours: Side, theirs: Side) -> bool:
