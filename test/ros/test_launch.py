@@ -120,6 +120,8 @@ def test_replay_ends_by_itself_and_takes_a_parameter_file_but_not_its_cache(ros,
     ],
 )
 def test_a_mistake_fails_the_launch_with_its_cure(ros, name, arguments, cure):
+    if arguments.get("record") == ".":  # A bag.
+        pytest.importorskip("ros2bag")
     with launched(ros, name, **arguments) as launch:
         assert ros.exit_status(launch) != 0
     assert cure in ros.log()
