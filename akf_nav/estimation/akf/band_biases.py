@@ -9,8 +9,7 @@ import numpy as np
 
 from akf_nav.estimation.kalman import State
 from akf_nav.estimation.measurements.observations import Observations
-from akf_nav.gnss.arrays import Floats, Ints, distinct
-from akf_nav.gnss.signals import BANDS
+from akf_nav.gnss.arrays import Floats, Ints
 
 _START_M2, _DENSITY_M2PS = 20.0**2, 3e-4**2
 _REFERENCE = 0  # GPS L1 defines the clock, and has no bias.
@@ -21,13 +20,10 @@ class BandBiases:
         self._state = state
         self.bands: Ints = np.empty(0, int)  # In the order of their elements.
         self.density_m2ps: Floats = np.empty(0)
-        self._is_known = np.arange(len(BANDS)) == _REFERENCE
 
     def admit(self, observations: Observations) -> None:
-        bands = observations.band[observations.signal >= 0]
-        if len(new := bands[~self._is_known[bands]]):
-            new = distinct(new)
+        tracked = set(observations.band[observations.signal >= 0].tolist())
+        if new := sorted(tracked - {_REFERENCE, *self.bands.tolist()}):
             self._state.restart(self._state.extend_head(len(new)), 0.0, _START_M2)
-            self._is_known[new] = True
             self.bands = np.concatenate([self.bands, new])
             self.density_m2ps = np.full(len(self.bands), _DENSITY_M2PS)
