@@ -66,7 +66,9 @@ def _paused(job: Job) -> Iterator[subprocess.Popen[str]]:
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
-        start_new_session=True,  # So that a signal to its group reaches the command too.
+        # A signal to its group reaches the command too. In a session of its own, the kernel would
+        # not end a paused group when the benchmark is killed.
+        preexec_fn=os.setpgrp,
     ) as run:
         try:
             os.killpg(run.pid, signal.SIGSTOP)

@@ -1,8 +1,20 @@
+import socket
+import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 from benchmarks.process_cost import Job, costs_of
+
+# The first job reports on its input and waits there. The second never gets its turn.
+BENCHMARK = """
+import sys
+from benchmarks import process_cost
+process_cost._TURN_S = 600
+job = process_cost.Job([sys.executable, "-c", "import os; os.write(0, b'x'); os.read(0, 1)"])
+process_cost.costs_of(job, job)
+"""
 
 
 def python(source):
@@ -19,3 +31,20 @@ def test_jobs_that_take_turns_each_get_their_own_cost():
 def test_a_failing_job_gives_its_message_and_ends_the_others():
     with pytest.raises(SystemExit, match="\nno such file"):
         costs_of(python("while True: pass"), python("raise SystemExit('no such file')"))
+
+
+def test_a_killed_benchmark_leaves_no_paused_job():
+    ours, theirs = socket.socketpair()
+    with ours, theirs:
+        benchmark = subprocess.Popen(
+            [sys.executable, "-c", BENCHMARK], stdin=theirs, cwd=Path(__file__).parents[1]
+        )
+        theirs.close()
+        ours.settimeout(30)
+        try:
+            assert ours.recv(1) == b"x"
+        finally:
+            benchmark.kill()
+            benchmark.wait()
+        ours.shutdown(socket.SHUT_WR)
+        assert ours.recv(1) == b""  # Every process that had the other end is gone.
