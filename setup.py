@@ -20,7 +20,7 @@ setup(
     install_requires=["numpy>=1.21", "scipy>=1.8", "pyserial>=3.5", "PyYAML>=5.4"],
     extras_require={
         "tools": ["hatanaka>=2.8", "matplotlib>=3.5", "rosbags>=0.11.7", "tqdm>=4.57"],
-        "test": ["pytest", "georinex", "pymap3d", "pyubx2"],
+        "test": ["pytest", "pytest-xdist", "georinex", "pymap3d", "pyubx2"],
         "lint": ["mypy", "ruff", "types-PyYAML"],
     },
     entry_points={
