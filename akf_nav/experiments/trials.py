@@ -5,7 +5,6 @@ from __future__ import annotations
 import time
 from collections import Counter
 from collections.abc import Iterable
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -25,8 +24,6 @@ CODE_SIGMAS_M = (2, 3, 4)
 _STATIC_EPOCHS, _STATIC_STEP_S, _STATIC_SATELLITES = 208, 30, 6  # Section 4.1
 _BEFORE_EPOCHS, _STEADY_EPOCHS, _LONGEST_RECOVERY = 50, 5, 90
 
-_flight = cache(PaperFlight)
-
 
 class Trial(NamedTuple):
     filter: str
@@ -41,7 +38,7 @@ class TrialResult(NamedTuple):
 
 
 def fly(trial: Trial) -> TrialResult:
-    flight = _flight(trial.seed)
+    flight = PaperFlight(trial.seed)
     recording = list(flight.recording(trial.code_sigma_m))
     began_s = time.process_time()
     solutions = list(navigate(recording, Settings(filter=trial.filter)))

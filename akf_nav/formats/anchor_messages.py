@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -73,7 +72,7 @@ class DatedAnchor:
             position_covariance_type=_COVARIANCE_KNOWN,
         )
 
-    @cached_property
+    @property
     def anchor(self) -> Anchor:
         week, tow_ns = divmod(self.gps_ns, WEEK_S * 10**9)
         ecef_m = place_m(self.latitude_deg, self.longitude_deg, self.height_m)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cache
 from importlib import import_module
 from typing import Any
 
@@ -20,7 +19,6 @@ PROGRESS_TOPIC = "{rawx}/_handled"
 PROGRESS_QOS = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
-@cache
 def message_class(type_name: str) -> Any:
     package, _, name = type_name.split("/")
     try:

@@ -19,7 +19,7 @@ from akf_nav.formats.bags.topics import Topic
 from akf_nav.ublox.definitions import DEFINITIONS
 
 
-@cache
+@cache  # It takes 30 ms, and the writer needs it for every message.
 def own_types() -> Typestore:
     """The drivers' message types, built from our own field lists."""
     types = get_typestore(Stores.ROS2_HUMBLE)
@@ -86,7 +86,7 @@ class StorageFile:
             self.fault = f"is damaged, and its last {left} messages were skipped"
 
 
-@cache
+@cache  # The files of a split bag repeat their definitions, which are slow to parse.
 def _parser(type_name: str, definition: str, is_ros1: bool) -> Callable[[bytes], object]:
     """Uses the definition in the bag, or ours if it has none, as in Humble."""
     types = own_types()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -28,8 +27,6 @@ _UNUSED_LETTERS = "SI"  # SBAS and NavIC
 _LINES_READ, _FIELD_WIDTH = 8, 19
 _LARGEST = 1e10  # No field comes near this; RINEX's mark of an unknown is 1e9.
 
-_cached_time_tag = lru_cache(maxsize=1024)(parse_time_tag)
-
 
 class Record(NamedTuple):
     kind: str
@@ -42,7 +39,7 @@ def read_records(reader: LineReader, header: Header) -> Iterator[Record]:
     """Those that are used. The damaged ones are counted as skipped."""
     records = _version_4(reader) if header.version >= 4 else _version_2_or_3(reader, header)
     for kind, lines in records:
-        name, time = lines[0][:3], _cached_time_tag(lines[0][3:23])
+        name, time = lines[0][:3], parse_time_tag(lines[0][3:23])
         satellite = 0 if kind == IONOSPHERE else parse_satellite(name)
         if not time or len(lines) not in _LINE_COUNTS[kind]:
             reader.skipped += 1
