@@ -18,7 +18,6 @@ from akf_nav.ros import shutdown
 
 _LONGEST_WAIT_S = 0.1  # Python runs signal handlers only between the executor's waits.
 _WARNING_PERIOD_S = 30.0
-_CODE_GENERATOR = "rosidl_generator_py.generate_py_impl"
 
 
 class Executable(Node):
@@ -89,9 +88,6 @@ def run_executable(make: Callable[[], Executable]) -> int:
 
 
 def _start_ros() -> None:
-    # The first message type would also load ROS's code generator, with lark, empy and OpenSSL:
-    # 7 MB that only a build needs. None makes that import fail, which the package allows for.
-    sys.modules.setdefault(_CODE_GENERATOR, None)  # type: ignore[arg-type]
     try:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     except RuntimeError as error:

@@ -20,10 +20,11 @@ run_executable(ListingNode)
 """
 
 
-def test_the_node_loads_message_types_without_the_code_generator(ros):
+def test_the_node_starts_without_the_optional_tools(ros):
+    """rosdep does not install them."""
     command = [sys.executable, "-c", LIST_THE_NODES_MODULES]
     result = subprocess.run(command, cwd=ros.folder, capture_output=True, text=True, timeout=90)
     assert (result.returncode, result.stderr) == (0, "")
     modules = set(result.stdout.split())
-    assert "rosidl_generator_py" in modules
-    assert not modules & {"rosidl_parser.parser", "lark", "em"}
+    assert "rclpy" in modules
+    assert not modules & {"hatanaka", "matplotlib", "rosbags", "tqdm"}
