@@ -16,12 +16,11 @@ _Settings = TypeVar("_Settings")
 
 def declare(node: Executable, kind: type[_Settings]) -> _Settings:
     """Converts and checks the values first, since ROS refuses 5 for 5.0 with an unclear error."""
-    overrides = _overrides(node)
     members = fields(kind)  # type: ignore[arg-type]
     typed = {
-        f.name: as_type_of(f.name, overrides[f.name], f.default)
+        f.name: as_type_of(f.name, given, f.default)
         for f in members
-        if f.name in overrides
+        if (given := _given_value(node, f.name)) is not None
     }
     settings = kind(**typed)
     for member in members:
@@ -37,16 +36,19 @@ def declare(node: Executable, kind: type[_Settings]) -> _Settings:
 def report_misspellings(node: Executable) -> None:
     """Only a warning: a file's `/**` section may hold the parameters of other nodes."""
     declared = list(node.get_parameters_by_prefix(""))
-    for name in _overrides(node):
-        if name not in declared:
+    # A private attribute. The public way to list unknown names is to have rclpy declare them all,
+    # and that raises on an empty list, even one that is meant for another node.
+    for name, override in node._parameter_overrides.items():
+        if name not in declared and override.value is not None:
             nearest = get_close_matches(name.lower(), declared, cutoff=0)[0]
             node.warn(f"There is no parameter {name!r}; did you mean {nearest}?")
 
 
-def _overrides(node: Executable) -> dict[str, Any]:
-    # A private attribute: the public API lists overrides only by declaring them, typos included.
-    overrides = node._parameter_overrides
-    return {name: it.value for name, it in overrides.items() if it.value is not None}
+def _given_value(node: Executable, name: str) -> Any:
+    """Of any type, or None. rclpy shows a value only once its parameter is declared."""
+    value = node.declare_parameter(name, None, ParameterDescriptor(dynamic_typing=True)).value
+    node.undeclare_parameter(name)
+    return value
 
 
 def _describe(member: Field[Any]) -> ParameterDescriptor:

@@ -129,6 +129,7 @@ class InputQueue(Waitable):
 
 def _take(source: Subscription) -> ReceivedMessage | None:
     """Takes a message still serialized: this outpaces any publisher, and accepts any content."""
+    # Only the handle can take outside a callback, and only it gives the send time in Humble.
     with source.handle:
         taken = source.handle.take_message(source.msg_type, True)
     return (

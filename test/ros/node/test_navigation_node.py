@@ -11,6 +11,7 @@ import pytest
 
 pytest.importorskip("rclpy", reason="needs ROS 2; run `make test`")
 
+from rcl_interfaces.msg import ParameterType
 from rcl_interfaces.srv import DescribeParameters, GetParameters
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from ros.bench import Driver, seconds
@@ -221,6 +222,15 @@ def test_parameters_are_described_coerced_and_checked_for_spelling(ros):
     assert (mask.double_value, list(datum.double_array_value)) == (5.0, [51.0, -1.0, 100.0])
     assert ros.log().count("There is no parameter") == 1
     assert "'fix_sgima_m'; did you mean fix_sigma_m?" in ros.log()
+
+
+def test_an_empty_list_counts_as_unset_and_is_no_misspelling(ros):
+    file = ros.folder / "own.yaml"
+    file.write_text("/**:\n  ros__parameters:\n    datum: []\n    of_another_node: []\n")
+    ros.start("node", "--ros-args", "--params-file", file)
+    (datum,) = ros.call(GetParameters, "akf_nav/get_parameters", names=["datum"]).values
+    assert datum.type == ParameterType.PARAMETER_NOT_SET
+    assert "There is no parameter" not in ros.log()
 
 
 @pytest.mark.parametrize(
