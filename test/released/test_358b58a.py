@@ -3,12 +3,7 @@
 The files in 358b58a/ are its own output for 12 s of the simulator. They are never rewritten.
 """
 
-import ast
 import csv
-import inspect
-import re
-import subprocess
-import sys
 from dataclasses import fields
 from pathlib import Path
 
@@ -16,6 +11,7 @@ import numpy as np
 import pytest
 import yaml
 from cli import commands
+from released import interfaces
 
 import akf_nav
 from akf_nav.formats.ephemeris_cache import read_cache
@@ -23,7 +19,6 @@ from akf_nav.formats.parameters.node_settings import NodeSettings
 from akf_nav.formats.solutions.track_reader import read_track
 from akf_nav.ros.receiver.settings import ReceiverSettings
 
-ROOT = Path(__file__).parents[2]
 STORED = Path(__file__).parent / "358b58a"
 SIGNATURES = {  # Positional, and keyword-only.
     "solve": ("paths settings", "namespace warn"),
@@ -54,10 +49,7 @@ def stored_rows():
 
 @pytest.mark.parametrize("name", SIGNATURES)
 def test_the_functions_take_their_arguments(name):
-    positional, keywords = map(str.split, SIGNATURES[name])
-    signature = inspect.signature(getattr(akf_nav, name))
-    assert list(signature.parameters)[: len(positional)] == positional
-    signature.bind(*positional, **dict.fromkeys(keywords))
+    interfaces.assert_takes(getattr(akf_nav, name), *SIGNATURES[name])
 
 
 def test_the_classes_have_their_members():
@@ -76,15 +68,13 @@ def test_the_classes_have_their_members():
         (solution.estimate, "velocity_covariance_enu_m2ps2"),
         (akf_nav.Status, "NONE COARSE FIX"),
     ]
-    assert [name for it, names in members for name in names.split() if not hasattr(it, name)] == []
+    assert not interfaces.missing_members(*members)
     assert issubclass(akf_nav.InputError, ValueError)
 
 
 @pytest.mark.parametrize("command", FLAGS)
 def test_the_commands_have_their_flags(command):
-    words = [sys.executable, "-m", "akf_nav.cli", command, "--help"]
-    text = subprocess.run(words, check=True, capture_output=True, text=True).stdout
-    assert set(FLAGS[command].split()) <= set(re.findall(r"--?\w+", text))
+    assert set(FLAGS[command].split()) <= interfaces.flags("akf_nav.cli", command)
 
 
 def test_the_simulators_example(tmp_path):
@@ -99,17 +89,12 @@ def test_the_simulators_example(tmp_path):
 
 @pytest.mark.parametrize("name", EXECUTABLES)
 def test_the_executables_are_installed(name):
-    (module,) = re.findall(rf'"{name} = ([\w.]+):main"', (ROOT / "setup.py").read_text())
-    assert ROOT.joinpath(*module.split(".")).with_suffix(".py").is_file()
+    assert interfaces.source_of_executable(name).is_file()
 
 
 @pytest.mark.parametrize("name", LAUNCH_ARGUMENTS)
 def test_the_launch_files_have_their_arguments(name):
-    """Read from the source, so that this also runs without the launch packages."""
-    tree = ast.parse((ROOT / "launch" / f"{name}.launch.py").read_text())
-    calls = (node for node in ast.walk(tree) if isinstance(node, ast.Call))
-    declared = {call.args[0].value for call in calls if getattr(call.func, "id", "") == "argument"}
-    assert set(LAUNCH_ARGUMENTS[name].split()) <= declared
+    assert set(LAUNCH_ARGUMENTS[name].split()) <= interfaces.launch_arguments(name)
 
 
 def test_the_parameter_file_opens_and_each_parameter_exists():

@@ -1,35 +1,79 @@
-"""The topics and services that the manual of 358b58a lists, on the running executables."""
+"""The topics and services that the manuals of 358b58a and d8375ba list, on running executables."""
+
+from pathlib import Path
 
 import pytest
+import yaml
 
 pytest.importorskip("rclpy", reason="needs ROS 2; run `make test`")
 
+PARAMETERS = Path(__file__).parents[1] / "released" / "d8375ba" / "parameters.yaml"
+FIX, ODOMETRY = "sensor_msgs/msg/NavSatFix", "nav_msgs/msg/Odometry"
+TRIGGER, TRANSFORMS = "std_srvs/srv/Trigger", "tf2_msgs/msg/TFMessage"
+DIAGNOSTICS = {"/diagnostics": "diagnostic_msgs/msg/DiagnosticArray"}
 RAW = {"/rxmraw": "ublox_msgs/msg/RxmRAWX", "/rxmsfrb": "ublox_msgs/msg/RxmSFRBX"}
 DRIVER = RAW | {"/navpvt": "ublox_msgs/msg/NavPVT"}
-NODE = {
-    "/akf_nav/fix": "sensor_msgs/msg/NavSatFix",
-    "/akf_nav/odometry": "nav_msgs/msg/Odometry",
+NODE = DIAGNOSTICS | {
+    "/akf_nav/fix": FIX,
+    "/akf_nav/odometry": ODOMETRY,
     "/akf_nav/velocity": "geometry_msgs/msg/TwistWithCovarianceStamped",
     "/akf_nav/time_reference": "sensor_msgs/msg/TimeReference",
-    "/diagnostics": "diagnostic_msgs/msg/DiagnosticArray",
 }
 
 
-def test_the_graph(ros, drive):
-    def wait_for(query, node, expected):
-        def is_complete():
-            found = query(node, "/") if node in ros.node.get_node_names() else []
-            return expected.items() <= {name: types[0] for name, types in found}.items()
+def released_parameters(ros, node, **changes):
+    document = yaml.safe_load(PARAMETERS.read_text())
+    document[f"/**/{node}"]["ros__parameters"] |= changes
+    (file := ros.folder / "parameters.yaml").write_text(yaml.safe_dump(document))
+    return file
 
-        ros.wait(is_complete)
 
+def wait_for(ros, role, node, expected):
+    query = getattr(ros.node, f"get_{role}_names_and_types_by_node")
+
+    def is_complete():
+        found = query(node, "/") if node in ros.node.get_node_names() else []
+        return expected.items() <= {name: types[0] for name, types in found}.items()
+
+    ros.wait(is_complete)
+
+
+def test_the_graph_of_358b58a(ros, drive):
     ros.start("node")
     ros.start("receiver", device=ros.folder / "absent")
     ros.start("player", drive, "--loop")
-    published = ros.node.get_publisher_names_and_types_by_node
-    wait_for(published, "akf_nav", NODE)
-    wait_for(published, "ubx_receiver", DRIVER)
-    wait_for(published, "player", DRIVER | {"/clock": "rosgraph_msgs/msg/Clock"})
-    wait_for(ros.node.get_subscriber_names_and_types_by_node, "akf_nav", RAW)
-    reset = {"/akf_nav/reset": "std_srvs/srv/Trigger"}
-    wait_for(ros.node.get_service_names_and_types_by_node, "akf_nav", reset)
+    wait_for(ros, "publisher", "akf_nav", NODE)
+    wait_for(ros, "publisher", "ubx_receiver", DRIVER)
+    wait_for(ros, "publisher", "player", DRIVER | {"/clock": "rosgraph_msgs/msg/Clock"})
+    wait_for(ros, "subscriber", "akf_nav", RAW)
+    wait_for(ros, "service", "akf_nav", {"/akf_nav/reset": TRIGGER})
+
+
+def test_what_d8375ba_added_to_the_node_with_its_parameter_file(ros):
+    file = released_parameters(ros, "akf_nav", publish_tf=True, anchor_source="receiver")
+    ros.start("node", "--ros-args", "--params-file", file)
+    dated = {"/akf_nav/anchor/gps_time": FIX}
+    added = {"/akf_nav/odometry/continuous": ODOMETRY, "/tf": TRANSFORMS}
+    wait_for(ros, "publisher", "akf_nav", NODE | dated | added)
+    wait_for(ros, "subscriber", "akf_nav", DRIVER | dated | {"/akf_nav/anchor": FIX})
+    wait_for(ros, "service", "akf_nav", {"/akf_nav/at_home": TRIGGER})
+    assert "There is no parameter" not in ros.log()
+
+
+def test_what_d8375ba_added_to_the_driver_with_its_parameter_file(ros):
+    for module in "rtcm_msgs", "nmea_msgs":
+        pytest.importorskip(module)
+    file = released_parameters(ros, "ubx_receiver", device=str(ros.folder / "absent"), rtk=True)
+    ros.start("receiver", "--ros-args", "--params-file", file)
+    wait_for(ros, "publisher", "ubx_receiver", DIAGNOSTICS | {"/nmea": "nmea_msgs/msg/Sentence"})
+    wait_for(ros, "subscriber", "ubx_receiver", {"/rtcm": "rtcm_msgs/msg/Message"})
+    assert "There is no parameter" not in ros.log()
+
+
+def test_the_helpers_of_robot_localization_that_d8375ba_added(ros):
+    ros.start("navsat_datum", ros.folder / "datum.yaml")
+    ros.start("odometry_transform")
+    wait_for(ros, "subscriber", "navsat_datum", {"/gps/fix": FIX})
+    inputs = {"/odometry/local": ODOMETRY, "/odometry/continuous": ODOMETRY}
+    wait_for(ros, "subscriber", "odometry_transform", inputs | {"/tf_static": TRANSFORMS})
+    wait_for(ros, "publisher", "odometry_transform", {"/odometry/gnss": ODOMETRY})
