@@ -3,24 +3,33 @@ PYTHON ?= python3
 ROS := scripts/ros-env
 VENV := $(PYTHON) scripts/make_venv.py
 TOOLS := venv=$$($(VENV) tools) && PATH="$$venv/bin:$$PATH"
+# One more than the cores, since the tests of the nodes spend much of their time waiting.
+WORKERS ?= $(shell expr $$(nproc) + 1)
+PYTEST := pytest --numprocesses $(WORKERS) --maxprocesses 8 --dist worksteal
+SLOW_TESTS := test/ros test/experiments test/estimation/test_accuracy.py
 export PYTHON INPUT RTKLIB
 
-.PHONY: demo test test-humble data benchmark
+.PHONY: demo lint test test-quick test-humble data benchmark
 .NOTPARALLEL:
 
 # The player, the node and a subscriber, on a simulated drive or on INPUT=FILE.
 demo:
 	@$(ROS) python -m akf_nav.ros.demo $(if $(INPUT),-- "$$INPUT")
 
-test:
+lint:
 	$(ROS) ruff check
 	$(ROS) ruff format --check
 	$(ROS) mypy
-	$(ROS) pytest
+
+test: lint
+	$(ROS) $(PYTEST)
+
+test-quick: lint
+	$(ROS) $(PYTEST) $(addprefix --ignore ,$(SLOW_TESTS))
 
 # The tests that need no ROS, on Python 3.10 and numpy 1.21. HUMBLE_PYTHON names the interpreter.
 test-humble:
-	venv=$$($(VENV) humble) && env -u PYTHONPATH PATH="$$venv/bin:$$PATH" pytest
+	venv=$$($(VENV) humble) && env -u PYTHONPATH PATH="$$venv/bin:$$PATH" $(PYTEST)
 
 # Downloads the real recordings into AKF_NAV_DATA. docs/install.md says which can be had.
 data:
