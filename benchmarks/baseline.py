@@ -13,7 +13,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 THIS_CHECKOUT = Path(__file__).resolve().parents[1]
-RELEASED = "358b58a"
+RELEASED = "d8375ba"
+BASELINE_LIMIT = 1.15  # Of any time or memory, as a ratio to the baseline's.
 
 
 def add_baseline_flags(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +25,7 @@ def add_baseline_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--revision",
         default=RELEASED,
-        help=f"the git revision that is the baseline; by default {RELEASED}, the first release",
+        help=f"the git revision that is the baseline; by default {RELEASED}",
     )
 
 

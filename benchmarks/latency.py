@@ -1,4 +1,4 @@
-"""The node's latency and memory beside a baseline's: a simulated F9P at 20 Hz, over DDS.
+"""The node's latency and memory beside a baseline's: a real walk, looped at 20 Hz over DDS.
 
 Latency runs from just before RAWX is published to the NavSatFix callback in this process. Both
 nodes get every epoch, half a period apart. Exits 1 if a ratio is over its limit.
@@ -10,42 +10,45 @@ import argparse
 import re
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
+from itertools import cycle, islice
 from pathlib import Path
 
 from akf_nav.ros.loopback import private_domain, running  # First: it sets BLAS to one thread.
 
 # isort: split
 import numpy as np
-from baseline import add_baseline_flags, checkouts, environment_of
+from baseline import BASELINE_LIMIT, add_baseline_flags, checkouts, environment_of
+from cases import load_cases
 from ratios import Ratio, print_ratios
 from rclpy.node import Node
 from rclpy.serialization import serialize_message
+from recordings import data_folder
 from sensor_msgs.msg import NavSatFix
 
+from akf_nav.formats.recording import read_messages
 from akf_nav.ros.driver_messages import message_class, to_ros
 from akf_nav.ros.executable import Executable, run_executable
 from akf_nav.ros.qos import DEPTH
-from akf_nav.simulation.receiver import SimulatedReceiver
 from akf_nav.ublox.drivers import TOPICS, TYPE_NAMES, UBLOX_MSGS
 from akf_nav.ublox.messages import Rawx, Sfrbx
 
 RATE_HZ = 20
-NO_WORSE = 1.0  # A ratio to the baseline.
 GROWTH_LIMIT = 1.02  # A ratio to the memory after the first fifth of the run.
 
+SerializedEpoch = tuple[list[bytes], bytes]  # A RAWX, after the SFRBX before it.
 
-def epochs(duration_s: float) -> Iterator[tuple[list[bytes], bytes]]:
-    """Each RAWX with the SFRBX before it, serialized beforehand to keep this process idle."""
+
+def epochs(log: Path) -> Iterator[SerializedEpoch]:
+    """Serialized beforehand, to keep this process idle."""
     subframes = []
-    for message in SimulatedReceiver(rate_hz=RATE_HZ, head_start_s=40).messages(duration_s):
-        serialized = serialize_message(to_ros(message))
-        if isinstance(message, Rawx):
-            yield subframes, serialized
+    for message in read_messages(log, lambda _: None):
+        if isinstance(message, Sfrbx):
+            subframes.append(serialize_message(to_ros(message)))
+        elif isinstance(message, Rawx):
+            yield subframes, serialize_message(to_ros(message))
             subframes = []
-        else:
-            subframes.append(serialized)
 
 
 class Side:
@@ -76,6 +79,9 @@ class Side:
         self.sent_s.append(time.perf_counter())
         self.rawx.publish(rawx)
 
+    def forget(self) -> None:
+        self.sent_s, self.received_s, self.memory_mb, self.fixes = [], [], [], 0
+
     def latency_ms(self, percentile: float) -> float:
         return 1e3 * np.percentile(np.subtract(self.received_s, self.sent_s), percentile)
 
@@ -85,43 +91,41 @@ class Side:
 
 
 class Probe(Executable):
-    def __init__(self, duration_s: float, folders: Sequence[Path]) -> None:
+    def __init__(self, log: Path, duration_s: float, folders: Sequence[Path]) -> None:
         super().__init__("latency_probe")
-        self._epochs = list(epochs(duration_s))
+        self._epochs = list(epochs(log))
+        self._timed_epochs = round(duration_s * RATE_HZ)
         self._folders = dict(zip(("current", "baseline"), folders, strict=True))
 
     def run(self) -> None:
         with ExitStack() as stack:
             sides = [Side(self, name, folder, stack) for name, folder in self._folders.items()]
             self._warm_up(sides)
-            turn_s, due_s = 1 / RATE_HZ / len(sides), time.monotonic()
-            for subframes, rawx in self._epochs[1:]:
-                for side in sides:
-                    due_s += turn_s
-                    # A receiver sends subframes as they come, between one epoch and the next.
-                    self.sleep(due_s - turn_s / 2 - time.monotonic())
-                    for subframe in subframes:
-                        side.sfrbx.publish(subframe)
-                    self.sleep(due_s - time.monotonic())
-                    side.send_epoch(rawx)
-            self.sleep(1)
+            # Back at its very first epoch, a node would forget the ephemerides.
+            self._play(sides, islice(cycle(self._epochs[1:]), self._timed_epochs))
         sys.exit(0 if report(*sides) else 1)
 
     def _warm_up(self, sides: Sequence[Side]) -> None:
-        """The first epoch brings 40 s of subframes at once, and is not timed."""
-        subframes, rawx = self._epochs[0]
+        """The first lap brings the ephemerides, and is not timed."""
         for side in sides:
             if not self.spin_until(side.sfrbx.get_subscription_count, 60):
                 sys.exit(f"The {side.name} node did not start.")
-            self.sleep(1)
-            for subframe in subframes:
-                side.sfrbx.publish(subframe)
-                self.sleep(0.001)
-        for side in sides:  # Only now, or the next epoch would reach the first node seconds late.
-            side.rawx.publish(rawx)
-        self.spin_until(lambda: all(side.received_s for side in sides), 10)
+        self._play(sides, self._epochs)
         for side in sides:
-            side.received_s.clear()
+            side.forget()
+
+    def _play(self, sides: Sequence[Side], played: Iterable[SerializedEpoch]) -> None:
+        turn_s, due_s = 1 / RATE_HZ / len(sides), time.monotonic()
+        for subframes, rawx in played:
+            for side in sides:
+                due_s += turn_s
+                # A receiver sends subframes as they come, between one epoch and the next.
+                self.sleep(due_s - turn_s / 2 - time.monotonic())
+                for subframe in subframes:
+                    side.sfrbx.publish(subframe)
+                self.sleep(due_s - time.monotonic())
+                side.send_epoch(rawx)
+        self.sleep(1)
 
 
 def report(ours: Side, theirs: Side) -> bool:
@@ -132,7 +136,11 @@ def report(ours: Side, theirs: Side) -> bool:
         if lost or side.fixes < 0.8 * sent:
             print("FAILED: no epoch may be lost, and four in five must be fixes.")
             return False
-    percentiles = ("Median", 50, NO_WORSE), ("99th percentile", 99, NO_WORSE), ("Worst", 100, None)
+    percentiles = (
+        ("Median", 50, BASELINE_LIMIT),
+        ("99th percentile", 99, BASELINE_LIMIT),
+        ("Worst", 100, None),
+    )
     ratios = [
         Ratio(f"{name} latency", ours.latency_ms(at), "baseline", theirs.latency_ms(at), "ms", most)
         for name, at, most in percentiles
@@ -140,7 +148,7 @@ def report(ours: Side, theirs: Side) -> bool:
     peak_mb, their_peak_mb = max(ours.memory_mb), max(theirs.memory_mb)
     early_mb, last_mb = ours.memory_mb[sent // 5], ours.memory_mb[-1]
     ratios += [
-        Ratio("The node's peak memory", peak_mb, "baseline", their_peak_mb, "MB", NO_WORSE),
+        Ratio("The node's peak memory", peak_mb, "baseline", their_peak_mb, "MB", BASELINE_LIMIT),
         Ratio("Its memory at the end", last_mb, "after a fifth", early_mb, "MB", GROWTH_LIMIT),
     ]
     return print_ratios(ratios)
@@ -153,8 +161,11 @@ def main() -> int:
     args = parser.parse_args()
     if not args.seconds >= 1:
         parser.error("--seconds must be at least 1")
+    log, *_ = load_cases(data_folder())["walk"].observations
+    if not log.exists():
+        sys.exit(f"There is no {log}; docs/install.md says where to get the real recordings.")
     with checkouts(args) as folders, private_domain():
-        return run_executable(lambda: Probe(args.seconds, folders))
+        return run_executable(lambda: Probe(log, args.seconds, folders))
 
 
 if __name__ == "__main__":

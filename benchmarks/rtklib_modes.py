@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 import tempfile
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from cases import Case, Figures
 from cases.case import position_figures
@@ -28,7 +29,9 @@ _STIFF = "pos1-dynamics=on stats-prnaccelh=0.1 stats-prnaccelv=0.01"
 _AGILE = "pos1-dynamics=on stats-prnaccelh=3 stats-prnaccelv=1"
 _MASKS = f"pos1-elmask=15 pos1-snrmask_r=on pos1-snrmask_L1={','.join(['35'] * 9)}"
 
-TIMED_MODE = f"{_IONOSPHERE_FREE} {_ALL_SYSTEMS} {_STIFF}"
+TIMED_PPP = f"{_IONOSPHERE_FREE} {_ALL_SYSTEMS} {_STIFF}"
+TIMED_ONE_BAND_PPP = f"{_ONE_BAND} {_ALL_SYSTEMS} {_FREE}"
+_MASKED_SINGLE = f"{_SINGLE} {_ALL_SYSTEMS} {_MASKS}"
 # The other modes did no better on a station, and take minutes over a day.
 _STATION_MODES = {
     "ionosphere-free PPP, GPS and Galileo": f"{_IONOSPHERE_FREE} {_GPS_AND_GALILEO} {_FREE}",
@@ -41,10 +44,15 @@ _ROVER_MODES = _STATION_MODES | {
     "uncombined PPP, all systems, stiff motion": f"{_UNCOMBINED} {_ALL_SYSTEMS} {_STIFF}",
     "one-band PPP, GPS and Galileo, agile motion": f"{_ONE_BAND} {_GPS_AND_GALILEO} {_AGILE}",
     "one-band PPP, all systems": f"{_ONE_BAND} {_ALL_SYSTEMS} {_FREE}",
-    "single point, all systems, masked": f"{_SINGLE} {_ALL_SYSTEMS} {_MASKS}",
+    "single point, all systems, masked": _MASKED_SINGLE,
 }
 _LEAST_AVAILABILITY = 0.5  # Below this, a mode's errors are those of the easy epochs only.
 _ERRORS = "horizontal_m", "vertical_m", "wander_m", "drift10_m"
+
+
+class Mode(NamedTuple):
+    name: str
+    options: str
 
 
 def measure_modes(rtklib: Rtklib, case: Case) -> dict[str, Figures]:
@@ -61,6 +69,16 @@ def measure_modes(rtklib: Rtklib, case: Case) -> dict[str, Figures]:
                 run = rtklib.solve(f"{options} {passes}", inputs + products, folder / "run.pos")
                 errors[name].append(case.errors(run, window))
     return {name: position_figures(parts) for name, parts in errors.items()}
+
+
+def timed_mode(rtklib: Rtklib, ppp: str, inputs: Sequence[Path], epochs: int) -> Mode | None:
+    """The time of a run that mostly gives up would mean nothing."""
+    with tempfile.TemporaryDirectory() as folder:
+        for name, options in ("PPP", ppp), ("single point", _MASKED_SINGLE):
+            run = rtklib.solve(options, inputs, Path(folder) / "run.pos")
+            if len(run.gps_s) >= _LEAST_AVAILABILITY * epochs:
+                return Mode(name, options)
+    return None
 
 
 def best_of(modes: Collection[Figures]) -> Figures:

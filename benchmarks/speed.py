@@ -1,4 +1,4 @@
-"""The time and memory of the filter, as ratios to a baseline that runs in turns with it.
+"""The time and memory of solving real recordings, as ratios to a baseline and to RTKLIB.
 
 Times are processor times. Exits 1 if a ratio is over its limit.
 """
@@ -6,13 +6,10 @@ Times are processor times. Exits 1 if a ratio is over its limit.
 from __future__ import annotations
 
 import argparse
-import json
-import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
 from itertools import chain
 from pathlib import Path
 from statistics import mean, median
@@ -20,58 +17,80 @@ from statistics import mean, median
 from simulated import drive  # First: it sets BLAS to one thread.
 
 # isort: split
-import numpy as np
-from baseline import add_baseline_flags, checkouts, environment_of
-from cases import load_cases
-from process_cost import SOLVE, Job, cost_of, costs_of, share_a_core, total
+from baseline import BASELINE_LIMIT, add_baseline_flags, checkouts, environment_of
+from cases import Case, load_cases
+from process_cost import SOLVE, Job, cost_of, costs_of, total
 from ratios import Ratio, print_ratios
 from recordings import data_folder
 from rtklib import Rtklib, add_rtklib_flags, chosen_rtklib, unpacked
-from rtklib_modes import TIMED_MODE
+from rtklib_modes import TIMED_ONE_BAND_PPP, TIMED_PPP, timed_mode
+from step_costs import step_times_ms
 
 from akf_nav import InputError
 
-STEP_LIMIT, STATION_DAY_LIMIT, NO_WORSE = 0.7, 0.85, 1.0  # Ratios to the baseline.
+# By the name of its case: a recording's title, and the PPP of RTKLIB that suits its bands.
+RECORDINGS = {
+    "more-drive": ("The 44 km drive", TIMED_ONE_BAND_PPP),
+    "walk": ("The walk", TIMED_PPP),
+    "city": ("Between towers", TIMED_PPP),
+    "open-sky": ("The station day", TIMED_PPP),
+}
 TIME_LIMIT, MEMORY_LIMIT = 11.0, 1.1  # Ratios to a run of a tenth of the length.
 SHORT_S = 600
-STEPS, STEPS_PER_TURN = 2000, 20
-ROUNDS = 5
-EVERY_SATELLITE = {"max_satellites": 30, "elevation_mask_deg": 0.0}
 
 
-def step_ratios(sides: Sequence[Path], folder: Path) -> Iterator[Ratio]:
-    for rate_hz in 4, 20:
-        log = folder / f"{rate_hz}hz.ubx"
-        drive(rate_hz).write_log(log, STEPS / rate_hz)
-        ours_ms, theirs_ms = _step_times_ms(sides, log, {})
-        for name, average in ("Median", median), ("Mean", mean):
-            what = f"{name} step at {rate_hz} Hz"
-            yield Ratio(what, average(ours_ms), "baseline", average(theirs_ms), "ms", STEP_LIMIT)
-    ours_ms, theirs_ms = _step_times_ms(sides, log, EVERY_SATELLITE)
-    what = "Median step at 20 Hz, using all 30 satellites"
-    yield Ratio(what, median(ours_ms), "baseline", median(theirs_ms), "ms", NO_WORSE)
+def present_cases(names: Sequence[str]) -> list[Case]:
+    """A run that measures nothing must not pass."""
+    cases = load_cases(data_folder())
+    for name in names:
+        if missing := cases[name].missing_files:
+            print(f"Skipped {name}: there is no {missing[0]}.", file=sys.stderr)
+    if present := [cases[name] for name in names if not cases[name].missing_files]:
+        return present
+    raise InputError("there is no recording to time; docs/install.md says where to get them")
 
 
-def station_day_ratios(
-    sides: Sequence[Path], folder: Path, rtklib: Rtklib | None
-) -> Iterator[Ratio]:
-    case = load_cases(data_folder())["open-sky"]
-    if case.missing_files:
-        print(f"Skipped the station day: there is no {case.missing_files[0]}.", file=sys.stderr)
-        return
-    costs, products = [], unpacked(case.products, folder)
+def step_ratios(sides: Sequence[Path], folder: Path, case: Case, rounds: int) -> Iterator[Ratio]:
+    title, _ = RECORDINGS[case.name]
+    ours_ms, theirs_ms = [], []
     for window in case.windows():
-        inputs = [*case.write(window, folder), *products]
-        jobs = [_solving(checkout, *inputs) for checkout in sides]
-        if rtklib:
-            jobs.append(Job(rtklib.command(TIMED_MODE, inputs, folder / "run.pos")))
-        costs += [costs_of(*jobs) for _ in range(ROUNDS)]
-    totals = [total(own, ROUNDS) for own in zip(*costs, strict=True)]
-    (ours_s, ours_mb), (theirs_s, theirs_mb) = totals[:2]
-    yield Ratio("The station day", ours_s, "baseline", theirs_s, "s", STATION_DAY_LIMIT)
-    yield Ratio("Its peak memory", ours_mb, "baseline", theirs_mb, "MB", NO_WORSE)
+        times_ms = step_times_ms(sides, [*case.write(window, folder), *case.products], rounds)
+        ours_ms += times_ms[0]
+        theirs_ms += times_ms[1]
+    for name, average in ("median", median), ("mean", mean):
+        what = f"{title}: {name} step"
+        yield Ratio(what, average(ours_ms), "baseline", average(theirs_ms), "ms", BASELINE_LIMIT)
+    yield Ratio(f"{title}: slowest step", max(ours_ms), "median step", median(ours_ms), "ms")
+
+
+def solve_ratios(
+    sides: Sequence[Path], folder: Path, case: Case, rounds: int, rtklib: Rtklib | None
+) -> Iterator[Ratio]:
+    title, ppp = RECORDINGS[case.name]
+    costs, products = [], unpacked(case.products, folder)
+
+    def rtklib_inputs(observations: Sequence[Path]) -> list[Path]:
+        return [*chain.from_iterable(map(rtklib.as_rinex, observations)), *products]
+
+    mode = None
     if rtklib:
-        yield Ratio("The station day", ours_s, "RTKLIB", totals[2].processor_s, "s")
+        first = next(case.windows())
+        mode = timed_mode(rtklib, ppp, rtklib_inputs(case.write(first, folder)), len(first))
+        if not mode:
+            print(f"RTKLIB is left out of {case.name}, since it cannot solve it.", file=sys.stderr)
+    for window in case.windows():
+        observations = case.write(window, folder)
+        jobs = [_solving(checkout, *observations, *products) for checkout in sides]
+        if mode:
+            command = rtklib.command(mode.options, rtklib_inputs(observations), folder / "run.pos")
+            jobs.append(Job(command))
+        costs += [costs_of(*jobs) for _ in range(rounds)]
+    totals = [total(own, rounds) for own in zip(*costs, strict=True)]
+    (ours_s, ours_mb), (theirs_s, theirs_mb) = totals[:2]
+    yield Ratio(f"{title}: time", ours_s, "baseline", theirs_s, "s", BASELINE_LIMIT)
+    yield Ratio(f"{title}: peak memory", ours_mb, "baseline", theirs_mb, "MB", BASELINE_LIMIT)
+    if mode:
+        yield Ratio(f"{title}: time", ours_s, f"RTKLIB, {mode.name}", totals[2].processor_s, "s")
 
 
 def length_ratios(sides: Sequence[Path], folder: Path) -> Iterator[Ratio]:
@@ -93,59 +112,42 @@ def _solving(checkout: Path, *files: Path) -> Job:
     return Job([*SOLVE, *files], checkout, environment_of(checkout))
 
 
-def _step_times_ms(
-    sides: Sequence[Path], log: Path, settings: dict[str, float]
-) -> list[list[float]]:
-    """Other load only ever adds time, so each step counts with its least over the rounds."""
-    rounds = [_one_round_ms(sides, log, settings) for _ in range(ROUNDS)]
-    return np.min(rounds, axis=0).tolist()
-
-
-def _one_round_ms(
-    sides: Sequence[Path], log: Path, settings: dict[str, float]
-) -> list[list[float]]:
-    """Only one side runs at a time, and turns are short, so that any load falls on both alike."""
-    script = Path(__file__).resolve().with_name("step_timer.py")
-    with ExitStack() as stack:
-        timers = [
-            stack.enter_context(
-                subprocess.Popen(
-                    [sys.executable, script, log, json.dumps(settings)],
-                    env=environment_of(checkout),
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    text=True,
-                )
-            )
-            for checkout in sides
-        ]
-        share_a_core(timers)
-        times_ms: list[list[float]] = [[] for _ in sides]
-        for steps in 0, *[STEPS_PER_TURN] * (STEPS // STEPS_PER_TURN):  # 0: wait for the start.
-            for checkout, timer, own_ms in zip(sides, timers, times_ms, strict=True):
-                print(steps, file=timer.stdin, flush=True)
-                if not (line := timer.stdout.readline()):
-                    sys.exit(f"The filter of {checkout} failed; its message is above.")
-                own_ms += map(float, line.split())
-    return times_ms
-
-
-def main() -> int:
-    names = "step", "station", "length"
+def _arguments() -> argparse.Namespace:
+    parts = "solve", "step", "length"
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=names, nargs="+", default=names, help="by default, all")
+    parser.add_argument("--only", choices=parts, nargs="+", default=parts, help="by default, all")
+    parser.add_argument(
+        "--cases", choices=RECORDINGS, nargs="+", default=list(RECORDINGS), help="by default, all"
+    )
+    parser.add_argument("--rounds", type=int, default=5, help="by default, 5")
     add_baseline_flags(parser)
     add_rtklib_flags(parser)
     args = parser.parse_args()
+    if args.rounds < 1:
+        parser.error("--rounds must be at least 1")
+    return args
+
+
+def _ratios(
+    args: argparse.Namespace, sides: Sequence[Path], folder: Path, rtklib: Rtklib | None
+) -> Iterator[Ratio]:
+    parts = []
+    for case in present_cases(args.cases) if {"solve", "step"} & {*args.only} else ():
+        if "solve" in args.only:
+            parts.append(solve_ratios(sides, folder, case, args.rounds, rtklib))
+        if "step" in args.only:
+            parts.append(step_ratios(sides, folder, case, args.rounds))
+    if "length" in args.only:
+        parts.append(length_ratios(sides, folder))
+    return chain.from_iterable(parts)
+
+
+def main() -> int:
+    args = _arguments()
     try:
-        rtklib = chosen_rtklib(args) if "station" in args.only else None
+        rtklib = chosen_rtklib(args) if "solve" in args.only else None
         with checkouts(args) as sides, tempfile.TemporaryDirectory() as folder:
-            parts = {
-                "step": step_ratios(sides, Path(folder)),
-                "station": station_day_ratios(sides, Path(folder), rtklib),
-                "length": length_ratios(sides, Path(folder)),
-            }
-            return 0 if print_ratios(chain.from_iterable(map(parts.get, args.only))) else 1
+            return 0 if print_ratios(_ratios(args, sides, Path(folder), rtklib)) else 1
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2

@@ -1,21 +1,20 @@
-"""Times the filter's steps through a log, in turns with another process that does the same.
+"""Times the filter's steps through a recording, in turns with another process that does the same.
 
-speed.py runs this once for each checkout, so it may use only the API of the first release.
+step_costs.py runs this once for each checkout, so it may use only the released API.
 """
 
 from __future__ import annotations
 
-import json
 import sys
 import time
 from collections.abc import Iterator
 from itertools import islice
 
-from akf_nav import Epoch, Navigator, Settings, read_recording
+from akf_nav import Epoch, Navigator, read_recording
 
 
-def step_times_ms(items: list[object], settings: Settings) -> Iterator[float]:
-    navigator = Navigator(settings)
+def step_times_ms(items: list[object]) -> Iterator[float]:
+    navigator = Navigator()
     for item in items:
         if isinstance(item, Epoch):
             began_s = time.process_time()
@@ -27,8 +26,7 @@ def step_times_ms(items: list[object], settings: Settings) -> Iterator[float]:
 
 def main() -> None:
     """Each input line asks for a number of steps, and each output line has their times."""
-    log, settings = sys.argv[1:]
-    times_ms = step_times_ms(list(read_recording([log])), Settings(**json.loads(settings)))
+    times_ms = step_times_ms(list(read_recording(sys.argv[1:], warn=lambda _: None)))
     for line in sys.stdin:
         print(*islice(times_ms, int(line)), flush=True)
 

@@ -92,6 +92,24 @@ def test_the_benchmark_skips_by_name_and_fails_on_a_miss(tmp_path, epochs):
     assert "\na: horizontal_m is " in run.stdout
 
 
+def test_the_speed_benchmark_gives_each_ratio_of_a_recording_with_its_limit(tmp_path):
+    """The times themselves are not judged here."""
+    walk = {"observations": [write_log(tmp_path / "log").name], "products": []}
+    (tmp_path / "cases.json").write_text(json.dumps({"walk": walk}))
+    flags = "--no-rtklib", "--baseline", ROOT, "--rounds", "2", "--only", "solve", "step"
+    run = benchmark("speed.py", tmp_path, *flags)
+    rows = [line.split("|")[1:-1] for line in run.stdout.splitlines() if "| The walk" in line]
+    assert {row[0].strip(): row[-1].split(",")[0].strip() for row in rows} == {
+        "The walk: time": "1.15",
+        "The walk: peak memory": "1.15",
+        "The walk: median step": "1.15",
+        "The walk: mean step": "1.15",
+        "The walk: slowest step": "",
+    }, run.stderr
+    assert run.returncode == ("FAILED" in run.stdout)
+    assert "Skipped more-drive: there is no " in run.stderr
+
+
 @pytest.mark.parametrize(
     ("script", "arguments", "cause"),
     [
@@ -99,6 +117,8 @@ def test_the_benchmark_skips_by_name_and_fails_on_a_miss(tmp_path, epochs):
         ("speed.py", ["--rtklib", "/no/rnx2rtkp"], "no program with convbin"),
         ("speed.py", ["--no-rtklib", "--baseline", "/no/checkout"], "has no akf_nav package"),
         ("speed.py", ["--no-rtklib", "--revision", "no-such-tag"], "cannot export"),
+        ("speed.py", ["--rounds", "0"], "at least 1"),
+        ("speed.py", ["--no-rtklib", "--baseline", ROOT], "there is no recording to time"),
     ],
 )
 def test_a_bad_argument_is_explained(tmp_path, script, arguments, cause):
