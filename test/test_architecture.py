@@ -1,9 +1,12 @@
-"""Imports point one way."""
+"""Imports point one way, and the Kalman state has one owner."""
 
 import ast
+import re
 from pathlib import Path
 
 import pytest
+
+from akf_nav.estimation import tuning
 
 PACKAGE = Path(__file__).resolve().parents[1] / "akf_nav"
 CORE = {"gnss", "estimation", "ublox", "simulation", "formats", "api"}
@@ -69,3 +72,32 @@ def test_siblings_stay_apart(name):
 def test_the_top_level_imports_neither_front_end():
     for path in PACKAGE.glob("*.py"):
         assert not subpackages(path) & {"cli", "ros", "rclpy"}, path
+
+
+def test_the_settings_know_nothing_of_anchors():
+    assert not [it for it in imported(PACKAGE / "estimation/settings.py") if "anchors" in it]
+
+
+def writes_the_state(source):
+    """Whether it assigns to a `mean` or a `covariance` of some object, or to a part of one."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(getattr(node, "ctx", None), ast.Store):
+            while isinstance(node, ast.Subscript):
+                node = node.value
+            if getattr(node, "attr", None) in ("mean", "covariance"):
+                return True
+    return False
+
+
+def test_only_the_state_writes_its_mean_and_covariance():
+    writers = [path.name for path in files_of("estimation") if writes_the_state(path.read_text())]
+    assert writers == ["kalman.py"]
+
+
+def test_each_tuned_constant_is_read_where_it_is_used():
+    """A copy made at import would not follow an ablation."""
+    sources = [path.read_text() for path in PACKAGE.rglob("*.py")]
+    used = {name for source in sources for name in re.findall(r"tuning\.([A-Z]\w+)", source)}
+    assert used == {name for name in vars(tuning) if name.isupper()}
+    copied = r"(?m)tuning import|^\w[\w, ]* = .*tuning\.[A-Z]"
+    assert not [source for source in sources if re.search(copied, source)]

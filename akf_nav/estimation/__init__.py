@@ -8,4 +8,5 @@ smoothing/      the backward pass, for recordings
 track/          from the filter's state to what is published
 
 Both filters implement filter_interface.py, and share kalman.py and screening.py.
+The tuned constants are in tuning.py.
 """

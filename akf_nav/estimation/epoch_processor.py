@@ -11,18 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from akf_nav.estimation.akf.ppp_filter import PppFilter
 from akf_nav.estimation.anchors.anchoring import Anchoring
 from akf_nav.estimation.covariances import is_positive_definite
 from akf_nav.estimation.filter_interface import Filter, FilterOutput, Motion
-from akf_nav.estimation.measurements.code_disagreement import disagreement_enu_m2
-from akf_nav.estimation.measurements.linearisation import Linearisation
-from akf_nav.estimation.measurements.observations import Observations
 from akf_nav.estimation.measurements.preprocessing import Measurements, Preprocessor
+from akf_nav.estimation.measurements.selection import Selection
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Estimate, Reason, SignalReport, Status
-from akf_nav.estimation.track.easing import ease
-from akf_nav.estimation.track.status_gate import StatusGate, is_in_doubt
+from akf_nav.estimation.track.easing import ease, is_decisive
+from akf_nav.estimation.track.status_gate import StatusGate, disagreement_enu_m2, is_in_doubt
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.constants import LIGHT_MPS
 from akf_nav.gnss.geodesy import Geodetic
@@ -61,16 +58,14 @@ class EpochProcessor:
     def expected_position_m(self, time: GpsTime) -> Floats:
         return self.filter.expected_position_m(time.since(self.time))
 
-    def step(
-        self, time: GpsTime, observations: Observations, linearisation: Linearisation
-    ) -> tuple[EpochResult, Motion]:
+    def step(self, time: GpsTime, selection: Selection) -> tuple[EpochResult, Motion]:
         """Raises LinAlgError rather than return a state that is not sound."""
         step_s, self.time = time.since(self.time), time
-        measured = self._preprocessor.measure(time.gps_s, step_s, observations, linearisation)
+        measured = self._preprocessor.measure(time.gps_s, step_s, *selection)
         output = self.filter.step(measured)
         signal_results = output.signal_results
         self._preprocessor.note_slips(measured, signal_results.slipped)
-        estimate = self._estimate(time, output, linearisation.los.enu_axes, step_s)
+        estimate = self._estimate(time, output, measured.los.enu_axes, step_s)
         reason = self.gate.reason_for_no_fix(measured, signal_results, estimate)
         if reason and is_in_doubt(reason, signal_results):
             estimate = _widened(estimate, measured)
@@ -87,17 +82,16 @@ class EpochProcessor:
     def _estimate(
         self, time: GpsTime, output: FilterOutput, enu_axes: Floats, step_s: float
     ) -> Estimate:
-        motion = output.motion
-        if isinstance(self.filter, PppFilter):
-            motion = self._anchoring.apply(time.gps_s, output, self.filter)
+        motion = self._anchoring.apply(time.gps_s, output, self.filter)
         covariances = motion.covariances_enu(enu_axes)
         is_finite = math.isfinite(sum(motion.position_m.tolist()))
         if not (is_finite and all(map(is_positive_definite, covariances))):
             raise np.linalg.LinAlgError("the state is not sound")
         withheld_m = np.zeros(3)
-        # An anchored track is revised by millimetres, and withholding those only adds error.
-        if self.gate.is_tracking and not self._anchoring.is_anchored:
-            withheld_m = self._withheld_enu_m + enu_axes.dot(output.revision_m)
+        is_anchor_step = motion is not output.motion and is_decisive(output.motion, motion)
+        if self.gate.is_tracking and not is_anchor_step:
+            revision_m = output.revision_m + (motion.position_m - output.motion.position_m)
+            withheld_m = self._withheld_enu_m + enu_axes.dot(revision_m)
             withheld_m = ease(withheld_m, covariances[0], step_s)
         self._withheld_enu_m = withheld_m
         ecef_m = self.published_m = motion.position_m - withheld_m.dot(enu_axes)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple, Protocol
+from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
 from akf_nav.estimation.covariances import rotated
 from akf_nav.estimation.measurements.preprocessing import Measurements
-from akf_nav.gnss.arrays import Bools, Floats, count_true
+from akf_nav.estimation.settings import Settings
+from akf_nav.gnss.arrays import Bools, Floats
 
 
 class Vector(NamedTuple):
@@ -36,7 +37,7 @@ class SignalResults(NamedTuple):
 
     @property
     def satellites(self) -> int:
-        return count_true(self.used[:, 0] | self.used[:, 1])
+        return int(np.count_nonzero(self.used[:, 0] | self.used[:, 1]))
 
 
 class Motion(NamedTuple):
@@ -71,6 +72,12 @@ class AnchorMeasurement(NamedTuple):
 
 
 class Filter(Protocol):
+    takes_anchors: ClassVar[bool]
+    has_smoother: ClassVar[bool]
+
+    def __init__(self, settings: Settings, start_m: Floats, frame_offset: Vector | None) -> None:
+        """`frame_offset` is what a filter before this one learnt."""
+
     def expected_position_m(self, step_s: float) -> Floats: ...
 
     def step(self, measured: Measurements) -> FilterOutput: ...
@@ -78,7 +85,5 @@ class Filter(Protocol):
     def mark_origin(self) -> Motion:
         """Count the displacement from the latest epoch."""
 
-
-class AnchorableFilter(Filter, Protocol):
     def anchor(self, anchor: AnchorMeasurement) -> Motion:
-        """Update the latest epoch."""
+        """Update the latest epoch, if the filter takes anchors."""

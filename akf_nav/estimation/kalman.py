@@ -1,58 +1,56 @@
-"""The Kalman state and its update, for both filters. Satellites enter and leave the state."""
+"""The Kalman state of both filters. Only State writes its mean and its covariance."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Protocol
+import math
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from akf_nav.estimation.lapack import blas, lapack
-from akf_nav.gnss.arrays import Bools, Floats, Ints, count_true
-from akf_nav.gnss.signals import SATELLITE_SLOTS
+from akf_nav.gnss.arrays import Bools, Floats, Ints
 
 UNKNOWN_M2 = 100.0**2  # A diffuse prior that still leaves millimetres within double precision.
-_FEW_ROWS = 60  # Up to here, moving memory costs more than arithmetic.
-_LOWER = True
-_RETIRE_AFTER_S = 100.0  # A satellite keeps its states through a short obstruction.
-
-# Once glibc has freed a block this large, it keeps a step's temporaries for the next step, rather
-# than hand them to the system and fault them in again.
-np.empty(1 << 20)
+_LARGEST_BORDERED = 52
 
 
-def whitener(covariance: Floats) -> Floats:
-    """The inverse of the lower Cholesky factor. Raises LinAlgError unless positive definite."""
-    factor, failed = lapack.dpotrf(covariance.T, _LOWER)
-    if failed:
-        raise np.linalg.LinAlgError("the innovation covariance is not positive definite")
-    return _inverse(factor)
+class Rows(NamedTuple):
+    """Independent measurements, linearised."""
+
+    design: Floats  # H. It may leave out trailing columns of zeros.
+    innovation: Floats  # Observed minus predicted.
+    variance: Floats  # The diagonal of R.
 
 
-def _inverse(lower: Floats) -> Floats:
-    """OpenBLAS inverts a triangle column by column, so a large one is faster in two halves."""
-    if len(lower) <= _FEW_ROWS:
-        inverse: Floats = lapack.dtrtri(lower, _LOWER)[0]
-        return inverse
-    top, bottom = slice(len(lower) // 2), slice(len(lower) // 2, None)
-    first = lower[top, top] = _inverse(lower[top, top])
-    second = lower[bottom, bottom] = _inverse(lower[bottom, bottom])
-    lower[bottom, top] = blas.dgemm(-1.0, second, lower[bottom, top] @ first)
-    return lower
+class Innovations:
+    """Rows against a state, with S = H P Hᵀ + R = L Lᵀ. They can be tested before the update."""
 
+    def __init__(self, state: State, rows: Rows) -> None:
+        self.rows, columns = rows, slice(rows.design.shape[1])
+        self.cross: Floats = rows.design.dot(state.covariance[columns])  # H P
+        covariance = self.cross[:, columns].dot(rows.design.T)
+        self._set_root(whitener(add_to_diagonal(covariance, rows.variance)))
 
-def add_to_diagonal(matrix: Floats, values: Floats | float) -> Floats:
-    diagonal = matrix.diagonal()
-    diagonal.setflags(write=True)
-    diagonal += values
-    return matrix
+    def widen(self, extra_variance: Floats) -> None:
+        """Potter's square-root update, since few rows change."""
+        self.rows = self.rows._replace(variance=self.rows.variance + extra_variance)
+        whiten = self.whiten
+        for row in extra_variance.nonzero()[0].tolist():
+            column = whiten[:, row] * math.sqrt(extra_variance[row])
+            spread = 1 + column.dot(column)
+            whiten -= (column / (spread + math.sqrt(spread)))[:, None].dot(column.dot(whiten)[None])
+        self._set_root(whiten)
+
+    def _set_root(self, whiten: Floats) -> None:
+        self.whiten = whiten  # L⁻¹
+        self.whitened: Floats = whiten.dot(self.rows.innovation)  # L⁻¹ v
+        self.weighted: Floats = self.whitened.dot(whiten)  # S⁻¹ v
 
 
 class Listener(Protocol):
     """Is told of every change of a State but added noise and known shifts, as a smoother needs."""
 
-    def resized(self, staying: Bools, places: Ints) -> None:
-        """These elements move to these places, and any others there are new."""
+    def resized(self, staying: Bools) -> None:
+        """These elements stay, in their order, and any after them are new."""
 
     def restarted(self, elements: Ints) -> None: ...
 
@@ -65,61 +63,47 @@ class Listener(Protocol):
 
 
 class State:
-    """The receiver's `head` elements, then a block of `width` for each satellite."""
+    """Elements come and go with the satellites, so each has a key, by which `index` finds it."""
 
-    def __init__(self, head: int, width: int) -> None:
-        self.mean = np.zeros(head)
-        self.covariance = np.zeros((head, head))
-        self.satellites: Ints = np.empty(0, int)
+    def __init__(self, size: int, key_count: int) -> None:
+        """It begins with the keys up to `size`, all known to be zero."""
+        self.mean, self.covariance = np.zeros(size), np.zeros((size, size))
+        self.keys: Ints = np.arange(size)
+        self.index: Ints = np.full(key_count, -1)  # By key; -1 for one that is absent.
+        self.index[:size] = self.keys
         self.listener: Listener | None = None
-        self.head, self._width = head, width
-        self._first = np.full(SATELLITE_SLOTS, -1)
-        self._last_tracked_s = np.zeros(SATELLITE_SLOTS)
 
-    def blocks(self, satellites: Ints) -> Ints:
-        """The index of each one's first element."""
-        return self._first[satellites]
-
-    def admit(self, satellites: Ints, gps_s: float) -> Bools:
-        """Drop the satellites not tracked for long, add these, and return which are new."""
-        kept = gps_s - self._last_tracked_s[self.satellites] <= _RETIRE_AFTER_S
-        self._first[self.satellites[~kept]] = -1
-        self._last_tracked_s[satellites] = gps_s
-        new = self._first[satellites] < 0
-        if count_true(new) or count_true(kept) < len(kept):
-            staying = np.concatenate([np.ones(self.head, bool), np.repeat(kept, self._width)])
-            self.satellites = np.concatenate([self.satellites[kept], satellites[new]])
-            self._resize(staying, np.arange(count_true(staying)))
-        return new
-
-    def extend_head(self, count: int) -> Ints:
-        """Returns the new elements, which are zero. The blocks move back."""
-        places = np.arange(len(self.mean))
-        places[self.head :] += count
-        self.head += count
-        self._resize(np.ones(len(places), bool), places)
-        return np.arange(self.head - count, self.head)
-
-    def _resize(self, staying: Bools, places: Ints) -> None:
-        size = self.head + self._width * len(self.satellites)
-        mean, covariance = np.zeros(size), np.zeros((size, size))
-        mean[places] = self.mean[staying]
-        rows = np.zeros((len(places), size))  # In two steps, since np.ix_ is slow.
-        rows.T[places] = self.covariance.compress(staying, 0).T[staying]
-        covariance[places] = rows
-        self.mean, self.covariance = mean, covariance
-        self._first[self.satellites] = self.head + self._width * np.arange(len(self.satellites))
+    def resize(self, staying: Bools, new_keys: Ints) -> None:
+        """The new elements come last, and are known to be zero."""
+        kept = staying.nonzero()[0]
+        self.index[self.keys] = -1
+        self.keys = np.concatenate([self.keys[kept], new_keys])
+        self.index[self.keys] = np.arange(size := len(self.keys))
+        covariance = np.zeros((size, size))
+        covariance[: len(kept), : len(kept)] = self.covariance.take(kept, 0).take(kept, 1)
+        self.covariance = covariance
+        self.mean = np.concatenate([self.mean[kept], np.zeros(len(new_keys))])
         if self.listener:
-            self.listener.resized(staying, places)
+            self.listener.resized(staying)
 
     def restart(self, elements: Ints, mean: Floats | float, variance: Floats | float) -> None:
         """Give these elements a new prior, uncorrelated with the rest."""
         self.mean[elements] = mean
-        self.covariance[elements] = 0.0
-        self.covariance[:, elements] = 0.0
+        self.covariance[elements] = self.covariance[:, elements] = 0.0
         self.covariance[elements, elements] = variance
         if self.listener:
             self.listener.restarted(elements)
+
+    def shift(self, elements: Ints | slice | int, change: Floats | float) -> None:
+        """A change that is known exactly."""
+        self.mean[elements] += change
+
+    def add_noise(self, elements: Ints | slice, variance: Floats | float) -> None:
+        """Independent in each element."""
+        diagonal(self.covariance)[elements] += variance
+
+    def add_covariance(self, elements: slice, covariance: Floats) -> None:
+        self.covariance[elements, elements] += covariance
 
     def transform(self, transition: Floats) -> None:
         """(18b) and the first term of (19b), where only the leading elements move."""
@@ -138,34 +122,57 @@ class State:
         if self.listener:
             self.listener.scaled(factors)
 
-    def correct(
-        self, hp: Floats, whiten: Floats, whitened: Floats, design: Callable[[], Floats]
-    ) -> Floats:
-        """(19c), (19d), (19f) and (19g) from `hp` = H P, which is overwritten. Returns ΔX.
+    def inflate(self, factor: float) -> None:
+        """Fades old information. No smoother can follow this."""
+        self.covariance *= factor
 
-        With S = L Lᵀ, `whiten` is L⁻¹ and `whitened` is L⁻¹ v. With W = L⁻¹ H P, the step is
-        Wᵀ L⁻¹ v and P loses Wᵀ W. `design` forms H, and is called only for a listener.
-        """
-        gain_root: Floats = blas.dtrmm(
-            1.0, whiten, hp.T, side=1, lower=True, trans_a=True, overwrite_b=True
-        )
+    def update(self, rows: Rows) -> Floats:
+        """Returns the change of the mean."""
+        return self.correct(Innovations(self, rows))
+
+    def correct(self, innovations: Innovations) -> Floats:
+        """(19c), (19d), (19f) and (19g): with W = L⁻¹ H P, x gains Wᵀ L⁻¹ v and P loses Wᵀ W."""
+        gain_root = innovations.whiten.dot(innovations.cross)
         if self.listener:
-            self.listener.corrected(whiten @ design(), gain_root, whitened)
-        step: Floats = gain_root.dot(whitened)
-        self.mean += step
-        if len(whitened) > _FEW_ROWS:
-            self.covariance -= gain_root.dot(gain_root.T)
-        else:  # Twice the arithmetic, but in place.
-            blas.dgemm(
-                -1.0, gain_root, gain_root, 1.0, self.covariance.T, trans_b=True, overwrite_c=True
-            )
-        return step
+            design = innovations.whiten.dot(innovations.rows.design)
+            design = np.pad(design, [(0, 0), (0, len(self.mean) - design.shape[1])])
+            self.listener.corrected(design, gain_root.T, innovations.whitened)
+        change: Floats = innovations.whitened.dot(gain_root)
+        self.mean += change
+        self.covariance -= gain_root.T.dot(gain_root)
+        return change
 
-    def update(self, design: Floats, innovation: Floats, variance: Floats) -> Floats:
-        """`design` may leave out trailing columns of zeros."""
-        used = design.shape[1]
-        hp = design.dot(self.covariance[:used])
-        whiten = whitener(add_to_diagonal(hp[:, :used].dot(design.T), variance))
-        return self.correct(
-            hp, whiten, whiten.dot(innovation), lambda: design @ np.eye(used, len(self.mean))
-        )
+
+def whitener(covariance: Floats) -> Floats:
+    """The inverse of the lower Cholesky factor L. Raises LinAlgError unless positive definite.
+
+    numpy cannot invert a triangle, but the factor of [[S, I], [I, c I]] has L⁻ᵀ below L, for any c
+    that is large enough. That takes eight times the arithmetic, so a large S is halved first.
+    """
+    size = len(covariance)
+    if size > _LARGEST_BORDERED:
+        first, second = slice(size // 2), slice(size // 2, size)
+        root = np.zeros((size, size))
+        root[first, first] = upper = whitener(covariance[first, first])
+        below = covariance[second, first].dot(upper.T)
+        root[second, second] = lower = whitener(covariance[second, second] - below.dot(below.T))
+        root[second, first] = -lower.dot(below.dot(upper))
+        return root
+    bordered = np.zeros((2 * size, 2 * size))
+    bordered[:size, :size] = covariance
+    diagonal(bordered[size:, :size]).fill(1.0)  # Only the lower half is read.
+    diagonal(bordered)[size:] = 1e100
+    inverse: Floats = np.linalg.cholesky(bordered)[size:, :size].T.astype(float, order="C")
+    return inverse
+
+
+def diagonal(matrix: Floats) -> Floats:
+    """A view that can be written."""
+    view = matrix.diagonal()
+    view.setflags(write=True)
+    return view
+
+
+def add_to_diagonal(matrix: Floats, values: Floats | float) -> Floats:
+    diagonal(matrix)[:] += values
+    return matrix

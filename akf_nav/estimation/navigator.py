@@ -7,13 +7,13 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from akf_nav.estimation.anchors.anchor import Anchor
+from akf_nav.estimation import tuning
+from akf_nav.estimation.anchors.anchor import Anchor, Home
 from akf_nav.estimation.anchors.anchoring import Anchoring
-from akf_nav.estimation.anchors.home import Home
 from akf_nav.estimation.epoch_processor import EpochProcessor, EpochResult
 from akf_nav.estimation.filter_interface import Filter
 from akf_nav.estimation.measurements.selection import Selection, Selector
-from akf_nav.estimation.presets import make_filter
+from akf_nav.estimation.presets import FILTER_TYPES
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import AnchorVerdict, Reason, Solution, Status
 from akf_nav.estimation.track.odometer import Odometer
@@ -24,10 +24,7 @@ from akf_nav.gnss.orbits import Orbits
 from akf_nav.gnss.products import NavigationData
 from akf_nav.gnss.time import WEEK_S, GpsTime, tabulated_leap_s
 
-# An epoch further back than both of these is a seek, a loop or another recording.
-_LATE_S, _LATE_STEPS = 10.0, 2.5
 _SAME_EPOCH_S = 0.002
-_LONGEST_OUTAGE_S = 100.0  # After more, no ambiguity or satellite error is worth keeping.
 _LAST_WEEK = 10_000
 
 Input = Epoch | NavigationData | Anchor | Home
@@ -40,9 +37,9 @@ class Navigator:
         self._selector = Selector(self._settings, self._orbits)
         self._processor: EpochProcessor | None = None
         self._anchoring = Anchoring(self._settings)
-        self._odometer: Odometer | None = None
+        self._odometer = Odometer(self._settings)
         self._time: GpsTime | None = None
-        self._late_s = _LATE_S
+        self._late_s = tuning.LATE_S
         self._leap_s: int | None = None
         self._restarted = False
 
@@ -93,10 +90,10 @@ class Navigator:
         if -self._late_s <= step_s < _SAME_EPOCH_S:
             return False
         self._time = time
-        if 0 < step_s <= _LONGEST_OUTAGE_S:
-            self._late_s = max(_LATE_S, _LATE_STEPS * step_s)
+        if 0 < step_s <= tuning.LONGEST_OUTAGE_S:
+            self._late_s = max(tuning.LATE_S, tuning.GAP_STEPS * step_s)
         if processor := self._processor:
-            cut_off = step_s < 0 or time.since(processor.time) > _LONGEST_OUTAGE_S
+            cut_off = step_s < 0 or time.since(processor.time) > tuning.LONGEST_OUTAGE_S
             if cut_off or processor.gate.needs_restart(time.gps_s):
                 self.reset()
         return True
@@ -124,23 +121,20 @@ class Navigator:
             self._new_filter(selection.linearisation.origin_m),
         )
         restarted, self._restarted = self._restarted, False
-        result, motion = processor.step(time, *selection)
+        result, motion = processor.step(time, selection)
         if result.reason is Reason.FEW_SIGNALS and self._selector.most_lack_ephemerides:
             result = result._replace(reason=Reason.FEW_EPHEMERIDES)
-        if self._odometer:
-            self._odometer.advance(time, motion, restarted)
-        elif result.status is Status.FIX and result.estimate:
-            motion = processor.filter.mark_origin()
-            self._odometer = Odometer(self._settings, time, motion, result.estimate.ecef_m)
+        fix_m = result.estimate.ecef_m if result.estimate and not result.reason else None
+        self._odometer.follow(time, motion, fix_m, restarted, processor.filter.mark_origin)
         return self._solution(time, leap_s, result, restarted)
 
     def _new_filter(self, start_m: Floats) -> Filter:
-        return make_filter(self._settings, start_m, self._anchoring.frame_offset)
+        filter_type = FILTER_TYPES[self._settings.filter]
+        return filter_type(self._settings, start_m, self._anchoring.frame_offset)
 
     def _without_position(self, time: GpsTime, leap_s: int, reason: Reason) -> Solution:
         self._anchoring.note_no_position(time.gps_s)
-        if self._odometer:
-            self._odometer.coast(time)
+        self._odometer.follow(time, None, None, False)
         return self._solution(time, leap_s, EpochResult(Status.NONE, reason))
 
     def _solution(
@@ -151,7 +145,7 @@ class Navigator:
             leap_s,
             *result,
             restarted=restarted,
-            odometry=self._odometer.odometry if self._odometer else None,
+            odometry=self._odometer.odometry,
             anchors=self._anchoring.report(self._time.gps_s) if self._time else None,
             faults=self._selector.faults,
         )

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from akf_nav.estimation.anchors.anchor import DEFAULT_SIGMA_M
 from akf_nav.estimation.setting_fields import check_place, check_settings, setting
 from akf_nav.gnss.signals import System
 
+ANCHOR_SIGMA_M = 0.03  # Of an anchor that states none.
 FILTERS = ("akf", "paper", "rae", "iae", "fading", "classic")
 _SYSTEMS = tuple(system.name.lower() for system in System)
 
@@ -60,7 +60,7 @@ class Settings:
         1.0, "How far the anchors' frame may lie from the satellites'.", limits=(0.001, 100.0)
     )
     home_sigma_m: float = setting(
-        DEFAULT_SIGMA_M, "How closely the antenna returns to home, per axis.", limits=(0.001, 100.0)
+        ANCHOR_SIGMA_M, "How closely the antenna returns to home, per axis.", limits=(0.001, 100.0)
     )
 
     def __post_init__(self) -> None:

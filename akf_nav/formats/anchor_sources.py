@@ -6,10 +6,9 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from akf_nav.errors import InputError
-from akf_nav.estimation.anchors.anchor import Anchor
-from akf_nav.estimation.anchors.anchoring import why_no_anchors
-from akf_nav.estimation.anchors.home import Home
+from akf_nav.estimation.anchors.anchor import Anchor, Home
 from akf_nav.estimation.navigator import Input
+from akf_nav.estimation.presets import why_no_anchors
 from akf_nav.estimation.settings import Settings
 from akf_nav.formats.inventory import is_dated
 from akf_nav.formats.recording import Recording

@@ -1,6 +1,5 @@
 """Short names for the array types in signatures, and faster forms of a few numpy functions."""
 
-from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,6 +11,8 @@ if TYPE_CHECKING:
 else:  # numpy 1.21 cannot subscript ndarray.
     Floats = Ints = Bools = np.ndarray
 
+_ONES = np.ones(3)
+
 
 def median(values: Floats) -> float:
     """Of those that are not NaN; 0 if none. Twenty times as fast as np.nanmedian here."""
@@ -21,28 +22,18 @@ def median(values: Floats) -> float:
     return float(ordered.item((count - 1) // 2) + ordered.item(count // 2)) / 2 if count else 0.0
 
 
-def count_true(flags: Bools) -> int:
-    """Several times as fast as np.count_nonzero or `any` on small arrays."""
-    return flags.tobytes().count(True)
-
-
 def row_dots(first: Floats, second: Floats) -> Floats:
     """The scalar product of each pair of rows, of three elements each."""
-    products: Floats = (first * second).dot(_ones(3))
+    products: Floats = (first * second).dot(_ONES)
     return products
 
 
 def column_squares(matrix: Floats) -> Floats:
     """The sum of squares of each column."""
-    sums: Floats = _ones(len(matrix)).dot(matrix * matrix)
+    sums: Floats = np.add.reduce(matrix * matrix)
     return sums
 
 
 def distinct(values: Ints) -> Ints:
     """Of small natural numbers, in order. np.unique would import all of numpy.ma."""
     return np.bincount(values).nonzero()[0]
-
-
-@lru_cache(maxsize=256)
-def _ones(count: int) -> Floats:
-    return np.ones(count)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from akf_nav.gnss.arrays import Bools, Floats, Ints, count_true
+from akf_nav.gnss.arrays import Bools, Floats, Ints
 from akf_nav.gnss.beidou import beidou_kind
 from akf_nav.gnss.broadcast import broadcast_states
 from akf_nav.gnss.constants import LIGHT_MPS
@@ -41,8 +41,6 @@ class SatelliteStates(NamedTuple):
     velocity_mps: Floats
     clock_m: Floats
     drift_mps: Floats
-    # Position and clock, new minus old, where the source changed at this epoch; else None.
-    jump_m: Floats | None
 
 
 class Orbits:
@@ -58,20 +56,17 @@ class Orbits:
         self.group_delay_m = np.zeros((SATELLITE_SLOTS, len(SIGNALS)))
         self.delay_source = np.full((SATELLITE_SLOTS, len(SIGNALS)), int(DelaySource.NONE))
         self.unhealthy = np.zeros((SATELLITE_SLOTS, len(SIGNALS)), bool)
-        self.revision = 0  # Counts the epochs at which any of the above may have changed.
         self.products = PreciseProducts()
         self._usable = np.zeros(SATELLITE_SLOTS, bool)
         self._stale = np.ones(SATELLITE_SLOTS, bool)
         self._centre_s = np.zeros(SATELLITE_SLOTS)
         self._arcs = np.zeros((SATELLITE_SLOTS, len(_DEGREES), 8))  # x, y, z, clock and their rates
-        self._jump_m: Floats | None = None
+        self._steps_m = np.zeros((SATELLITE_SLOTS, 4))
         self._covered = np.zeros(SATELLITE_SLOTS, bool)
         self._has_products = False
         self._last_healthy: dict[int, Ephemeris] = {}
-        self._prepared: tuple[float, bytes] | None = None  # The arc and satellites, until `add`.
 
     def add(self, data: NavigationData) -> None:
-        self._prepared = None
         if isinstance(data, BroadcastData):
             self.broadcast.add(data)
             if not isinstance(data, Klobuchar):
@@ -84,36 +79,38 @@ class Orbits:
     def prepare(self, time: GpsTime, satellites: Ints) -> Bools:
         """Choose each satellite's source for this epoch, and say which have a healthy one."""
         centre_s = (time.gps_s // _ARC_S + 0.5) * _ARC_S
-        self._jump_m = None
-        last, self._prepared = self._prepared, (centre_s, satellites.tobytes())
-        if last == self._prepared and not self._has_products:
-            return self._usable[satellites]
         outdated = self._stale[satellites] | (self._centre_s[satellites] != centre_s)
         if self._has_products:
             covered = np.isfinite(self.products.clocks(satellites, time.gps_s)[0])
             covered &= self.products.covers(time.gps_s)
             outdated |= covered != self._covered[satellites]
             self._covered[satellites] = covered
-        if count_true(outdated):
-            self.revision += 1
+        if np.count_nonzero(outdated):
             refitted = satellites[outdated]
             was_usable, old_m = self._usable[refitted], self._evaluate(time, refitted, 0.0)
             had_delays = self.has_group_delays[refitted]
             self._fit(time.gps_s, centre_s, refitted)
             # The first group delays move a precise clock by metres, which is no range error.
             was_usable &= had_delays == self.has_group_delays[refitted]
-            jump_m = self._evaluate(time, refitted, 0.0) - old_m
-            self._jump_m = np.zeros((SATELLITE_SLOTS, 4))
-            self._jump_m[refitted] = np.where(was_usable[:, None], jump_m[:, :4], np.nan)
+            step_m = self._evaluate(time, refitted, 0.0) - old_m
+            self._steps_m[refitted] += np.where(was_usable[:, None], step_m[:, :4], np.nan)
         return self._usable[satellites]
+
+    def take_steps_m(self, satellites: Ints) -> Floats:
+        """How far changes of source have moved x, y, z and the clock, since each was last taken.
+
+        NaN for a satellite that was without a usable source in between.
+        """
+        steps_m: Floats = self._steps_m.take(satellites, 0)
+        self._steps_m[satellites] = 0.0
+        return steps_m
 
     def at_transmission(self, time: GpsTime, satellites: Ints, code_m: Floats) -> SatelliteStates:
         states = self._evaluate(time, satellites, code_m / LIGHT_MPS)
         velocity_mps, clock_m = states[:, 4:7].copy(), states[:, 3]
         # The code gives the transmit time by the satellite's clock, which is up to 1 ms off.
         position_m = states[:, :3] - velocity_mps * (clock_m / LIGHT_MPS)[:, None]
-        jump_m = None if self._jump_m is None else self._jump_m[satellites]
-        return SatelliteStates(position_m, velocity_mps, clock_m, states[:, 7], jump_m)
+        return SatelliteStates(position_m, velocity_mps, clock_m, states[:, 7])
 
     def _evaluate(self, time: GpsTime, satellites: Ints, earlier_s: Floats | float) -> Floats:
         since_s = time.week * WEEK_S - self._centre_s[satellites] + time.tow_s - earlier_s

@@ -1,5 +1,8 @@
 """The default filter: uncombined PPP with float ambiguities. Start with ppp_filter.py.
 
-state_layout.py lists the states, and observation_model.py forms H. The prediction is in
-motion_model.py, error_states.py and band_biases.py, and the paper's equation 19e in adaptive_q.py.
+predict   states.py has each state with its prior and its process noise. motion_model.py and
+          range_errors.py adapt those of the motion and of the satellites' orbits and clocks.
+update    observation_model.py and anchor_model.py form the rows, measurement_noise.py weights
+          them, and robust_update.py screens and applies them.
+output    output_model.py
 """

@@ -1,4 +1,4 @@
-"""A Kalman update that screens out cycle slips and outliers before it is applied."""
+"""Applies an epoch's rows, once it has screened out cycle slips and outliers."""
 
 from __future__ import annotations
 
@@ -6,83 +6,68 @@ from typing import NamedTuple
 
 import numpy as np
 
-from akf_nav.estimation.akf.observation_model import ObservationModel
-from akf_nav.estimation.kalman import UNKNOWN_M2, State, add_to_diagonal, whitener
+from akf_nav.estimation import tuning
+from akf_nav.estimation.akf.observation_model import SignalRows
+from akf_nav.estimation.kalman import UNKNOWN_M2, Innovations, State
+from akf_nav.estimation.measurements.observations import PHASE
 from akf_nav.estimation.screening import screen
-from akf_nav.gnss.arrays import Bools, Floats, column_squares, count_true
-
-# In sigmas, by kind of row. A flagged code or Doppler loses weight; a phase gets a new ambiguity.
-_LIMITS = np.array([3.0, 4.5, 3.5])
-_NONE = np.empty(0, bool)
+from akf_nav.gnss.arrays import Bools, Floats, column_squares
 
 
-class Innovations(NamedTuple):
-    """By row. An update overwrites them."""
+class Fit(NamedTuple):
+    """The tables are [CODE, PHASE or RATE, satellite, band]."""
 
-    value: Floats
-    variance: Floats  # Of the measurement.
-    correlation_m2: Floats  # The part of it that only accounts for correlation in time.
-
-    def only(self, rows: slice) -> Innovations:
-        return Innovations(self.value[rows], self.variance[rows], self.correlation_m2[rows])
+    residuals: Floats  # After the update. NaN where there was no row.
+    faulty: Bools  # A code or Doppler that lost weight, or a phase that got a new ambiguity.
+    phase_w_test: Floats  # By satellite: its phases' joint innovation in sigmas, given the rest.
 
 
-class RobustUpdate:
-    """Call `screen`, then `apply`, and then ask for the rest."""
+def robust_update(
+    state: State, signals: SignalRows, correlation_m2: Floats, new_arc: Bools, suspect: Bools
+) -> Fit:
+    """`correlation_m2` is the part of each row's variance that stands for correlation in time.
 
-    def __init__(self, state: State, rows: ObservationModel, innovations: Innovations) -> None:
-        self._state, self._rows = state, rows
-        self._innovation, self._variance, self._correlation_m2 = innovations
-        self._hp = rows.times(state.covariance)
-        self._covariance = add_to_diagonal(rows.times(self._hp.T), self._variance)
+    `new_arc` is by [satellite, band], and `suspect` by satellite.
+    """
+    rows, phase, satellite = signals.rows, signals.phase, signals.satellite
+    _open_ambiguities(state, signals, new_arc[signals.used[PHASE]])
+    innovations = Innovations(state, rows)
+    limit = np.array(tuning.SCREENING_SIGMAS)[signals.kind]
+    flagged, excess = screen(innovations.whiten, innovations.weighted, correlation_m2, limit)
+    if np.count_nonzero(suspect):  # If none of its rows explains it, both phases have slipped.
+        unexplained = suspect.copy()
+        unexplained[satellite[: phase.stop][flagged[: phase.stop]]] = False
+        flagged[phase] |= unexplained[satellite[phase]]
 
-    def screen(self, new_arc: Bools = _NONE, suspect: Bools = _NONE) -> Bools:
-        """Returns the faulty rows. `new_arc` is by phase row and `suspect` by satellite."""
-        rows = self._rows
-        self._reset_ambiguities(new_arc)
-        self._factorise()
-        limit = _LIMITS.take(rows.kinds)
-        faulty, excess = screen(self._whiten, self._weighted, self._correlation_m2, limit)
-        if count_true(suspect):  # If the test flags none of its rows, both ambiguities are reset.
-            unexplained = suspect.copy()
-            unexplained[rows.ranges.satellite[faulty[: rows.phase.stop]]] = False
-            faulty[rows.phase] |= unexplained[rows.ranges.satellite[rows.phase]]
-        if count_true(faulty):
-            self._reset_ambiguities(faulty[rows.phase])
-            excess[rows.phase] = 0.0
-            extra = excess**2 * self._variance / (self._variance - self._correlation_m2)
-            self._variance = self._variance + extra
-            add_to_diagonal(self._covariance, extra)
-            self._factorise()
-        return faulty
+    # An outlier's weight falls with the square of its error.
+    excess[phase] = 0.0
+    extra = excess**2 * rows.variance / (rows.variance - correlation_m2)
+    if np.count_nonzero(flagged[phase]):
+        _open_ambiguities(state, signals, flagged[phase])
+        innovations = Innovations(state, rows._replace(variance=rows.variance + extra))
+    elif np.count_nonzero(flagged):
+        innovations.widen(extra)
+    state.correct(innovations)
 
-    def apply(self) -> Floats:
-        """Returns the change of the state."""
-        return self._state.correct(self._hp, self._whiten, self._whitened, self._rows.dense)
+    residuals, faulty = np.full(signals.used.shape, np.nan), np.zeros(signals.used.shape, bool)
+    residuals[signals.used] = innovations.rows.variance * innovations.weighted
+    faulty[signals.used] = flagged
+    return Fit(residuals, faulty, _phase_w_test(innovations, signals))
 
-    def residual(self) -> Floats:
-        return self._variance * self._weighted
 
-    def phase_w_test(self) -> Floats:
-        """By satellite: its phases' joint innovation in sigmas, given the other rows."""
-        phase, owners = self._rows.phase, self._rows.ranges.phase_owners
-        sigma = np.sqrt(column_squares(self._whiten[:, phase].dot(owners)) + 1e-18)
-        w_test: Floats = self._weighted[phase].dot(owners) / sigma
-        return w_test
+def _open_ambiguities(state: State, signals: SignalRows, phases: Bools) -> None:
+    """Give these phases new float ambiguities, which the update then determines."""
+    if np.count_nonzero(phases):
+        innovation_m = signals.rows.innovation[signals.phase]
+        state.shift(signals.ambiguities[phases], innovation_m[phases])
+        state.add_noise(signals.ambiguities[phases], UNKNOWN_M2)
+        innovation_m[phases] = 0.0
 
-    def _factorise(self) -> None:
-        self._whiten = whitener(self._covariance)
-        self._whitened: Floats = self._whiten.dot(self._innovation)
-        self._weighted: Floats = self._whitened.dot(self._whiten)  # S⁻¹ v
 
-    def _reset_ambiguities(self, phases: Bools) -> None:
-        """Give these phases new float ambiguities, which this update then determines."""
-        if not count_true(phases):
-            return
-        at = self._rows.phase.start + phases.nonzero()[0]
-        ambiguities = self._rows.ranges.ambiguities[phases]
-        self._state.mean[ambiguities] += self._innovation[at]
-        self._innovation[at] = 0.0
-        self._state.covariance[ambiguities, ambiguities] += UNKNOWN_M2
-        self._hp[at, ambiguities] += UNKNOWN_M2
-        self._covariance[at, at] += UNKNOWN_M2
+def _phase_w_test(innovations: Innovations, signals: SignalRows) -> Floats:
+    phase = signals.phase
+    by_satellite = np.zeros((phase.stop - phase.start, signals.used.shape[1]))
+    by_satellite[np.arange(len(by_satellite)), signals.satellite[phase]] = 1
+    sigma = np.sqrt(column_squares(innovations.whiten[:, phase].dot(by_satellite)) + 1e-18)
+    w_test: Floats = innovations.weighted[phase].dot(by_satellite) / sigma
+    return w_test

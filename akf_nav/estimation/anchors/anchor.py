@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from akf_nav.errors import InputError
+from akf_nav.estimation.settings import ANCHOR_SIGMA_M
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.geodesy import Geodetic, is_near_earth, is_place
 from akf_nav.gnss.time import GpsTime
 
-DEFAULT_SIGMA_M = 0.03
 _LEAST_M2 = 0.001**2
 
 
@@ -42,12 +43,19 @@ class Anchor:
         latitude_deg: float,
         longitude_deg: float,
         height_m: float,
-        sigma_m: float = DEFAULT_SIGMA_M,
+        sigma_m: float = ANCHOR_SIGMA_M,
     ) -> Anchor:
         """`height_m` is above the ellipsoid, and `sigma_m` is that of each axis."""
         if not sigma_m > 0:
             raise InputError(f"an anchor's sigma cannot be {sigma_m}; give metres above 0")
         return cls(time, place_m(latitude_deg, longitude_deg, height_m), sigma_m**2 * np.eye(3))
+
+
+class Home(NamedTuple):
+    """Where a recording starts. It becomes an anchor if the antenna is first seen at rest."""
+
+    ecef_m: Floats
+    sigma_m: float
 
 
 def place_m(latitude_deg: float, longitude_deg: float, height_m: float) -> Floats:

@@ -7,19 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from akf_nav.estimation import tuning
 from akf_nav.estimation.anchors.anchor import Anchor
 from akf_nav.estimation.filter_interface import Motion, Vector
 from akf_nav.estimation.solution import AnchorVerdict
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.geodesy import Geodetic, is_place
 
-_FARTHEST_FRAME_M = 20.0  # A base that surveyed itself badly is no further off.
-_AGREES = 16.3  # Chi-square with three degrees of freedom: p = 0.001.
-_FITS_PRIOR = 7.8  # p = 0.05.
-_IN_DOUBT = 4.0**2  # A prior that is too wide costs little, and one too narrow bends the track.
-_NEW_FRAME_S = 10.0
-_LONGEST_PAUSE_S = 60.0  # Refused anchors further apart do not confirm each other.
-_DRIFT_M2PS = 0.005**2  # Of the track, between two refused anchors.
 _HIGHEST_GEOID_M = 110.0
 _SWAPPED_M = 1000.0
 _IDENTITY = np.eye(3)
@@ -31,7 +25,7 @@ class Judgement(NamedTuple):
     is_notable: bool = False  # Accepted, but the user should know.
 
 
-class _Dissent(NamedTuple):
+class _RefusedRun(NamedTuple):
     """A run of refused anchors that agree among themselves."""
 
     first_s: float
@@ -42,7 +36,7 @@ class _Dissent(NamedTuple):
 class AnchorGate:
     def __init__(self, frame_sigma_m: float) -> None:
         self._frame_m2 = frame_sigma_m**2
-        self._dissent: _Dissent | None = None
+        self._refused: _RefusedRun | None = None
 
     def judge(self, anchor: Anchor, carried: Vector, motion: Motion) -> Judgement:
         """`carried` is the anchor at the epoch of `motion`."""
@@ -51,18 +45,18 @@ class AnchorGate:
         if motion.frame_offset is None:
             return self._judge_first(anchor, misclosure.m, combined_m2, motion)
         distance_m = math.hypot(*misclosure.m)
-        if _chi_square(misclosure.m, combined_m2) <= _AGREES:
-            self._dissent = None
+        if _chi_square(misclosure.m, combined_m2) <= tuning.ANCHOR_CHI_SQUARE:
+            self._refused = None
             return Judgement(AnchorVerdict(True, distance_m, _accepted(distance_m)))
-        if math.hypot(*(misclosure.m + motion.frame_offset.m)) > _FARTHEST_FRAME_M:
+        if math.hypot(*(misclosure.m + motion.frame_offset.m)) > tuning.FARTHEST_FRAME_M:
             return _refusal(anchor, misclosure.m, motion, "check its source")
-        if self._dissent_s(anchor.time.gps_s, misclosure) < _NEW_FRAME_S:
-            cure = f"anchors that keep to it for {_NEW_FRAME_S:g} s are followed"
+        if self._agreement_s(anchor.time.gps_s, misclosure) < tuning.NEW_FRAME_S:
+            cure = f"anchors that keep to it for {tuning.NEW_FRAME_S:g} s are followed"
             return _refusal(anchor, misclosure.m, motion, f"a false fix or another dock? {cure}")
-        self._dissent = None
+        self._refused = None
         message = (
-            f"the anchors' frame has changed: for {_NEW_FRAME_S:g} s they have agreed on a place "
-            f"{distance_m:.2f} m from the track, which now follows them; "
+            f"the anchors' frame has changed: for {tuning.NEW_FRAME_S:g} s they have agreed on a "
+            f"place {distance_m:.2f} m from the track, which now follows them; "
             "check the base station or the dock's coordinates"
         )
         return Judgement(AnchorVerdict(True, distance_m, message), 1 + distance_m**2, True)
@@ -71,12 +65,13 @@ class AnchorGate:
         self, anchor: Anchor, misclosure_m: Floats, combined_m2: Floats, motion: Motion
     ) -> Judgement:
         distance_m = math.hypot(*misclosure_m)
-        if _chi_square(misclosure_m, combined_m2 + self._frame_m2 * _IDENTITY) <= _FITS_PRIOR:
+        with_frame_m2 = combined_m2 + self._frame_m2 * _IDENTITY
+        if _chi_square(misclosure_m, with_frame_m2) <= tuning.FIRST_ANCHOR_CHI_SQUARE:
             # While our own position is rough, it can hide an offset that the prior does not allow.
-            is_large = distance_m**2 > _FITS_PRIOR * self._frame_m2
-            widening_m2 = self._frame_m2 * (_IN_DOUBT if is_large else 1.0)
+            is_large = distance_m**2 > tuning.FIRST_ANCHOR_CHI_SQUARE * self._frame_m2
+            widening_m2 = self._frame_m2 * (tuning.DOUBTFUL_FRAME_SCALE**2 if is_large else 1.0)
             return Judgement(AnchorVerdict(True, distance_m, _accepted(distance_m)), widening_m2)
-        if distance_m > _FARTHEST_FRAME_M:
+        if distance_m > tuning.FARTHEST_FRAME_M:
             return _refusal(anchor, misclosure_m, motion, "check its source")
         message = (
             f"the first anchor lies {distance_m:.1f} m from the position that the satellites give, "
@@ -86,15 +81,16 @@ class AnchorGate:
         widening_m2 = self._frame_m2 + distance_m**2
         return Judgement(AnchorVerdict(True, distance_m, message), widening_m2, True)
 
-    def _dissent_s(self, gps_s: float, misclosure: Vector) -> float:
+    def _agreement_s(self, gps_s: float, misclosure: Vector) -> float:
         """For how long refused anchors have agreed with this one."""
-        if (dissent := self._dissent) and abs(gps_s - dissent.last_s) <= _LONGEST_PAUSE_S:
-            span_s = gps_s - dissent.first_s
-            apart_m2 = misclosure.m2 + dissent.misclosure.m2 + _DRIFT_M2PS * abs(span_s) * _IDENTITY
-            if _chi_square(misclosure.m - dissent.misclosure.m, apart_m2) <= _AGREES:
-                self._dissent = dissent._replace(last_s=gps_s)
+        if (run := self._refused) and abs(gps_s - run.last_s) <= tuning.ANCHOR_PAUSE_S:
+            span_s = gps_s - run.first_s
+            walk_m2 = tuning.TRACK_WALK_M**2 * abs(span_s)
+            apart_m2 = misclosure.m2 + run.misclosure.m2 + walk_m2 * _IDENTITY
+            if _chi_square(misclosure.m - run.misclosure.m, apart_m2) <= tuning.ANCHOR_CHI_SQUARE:
+                self._refused = run._replace(last_s=gps_s)
                 return span_s
-        self._dissent = _Dissent(gps_s, gps_s, misclosure)
+        self._refused = _RefusedRun(gps_s, gps_s, misclosure)
         return 0.0
 
 

@@ -11,23 +11,29 @@ from copy import copy
 from itertools import count
 from typing import NamedTuple
 
-from akf_nav.estimation.anchors.anchor import Anchor
+import numpy as np
+
+from akf_nav.estimation import tuning
+from akf_nav.estimation.anchors.anchor import Anchor, Home
 from akf_nav.estimation.anchors.anchor_gate import AnchorGate, Judgement
-from akf_nav.estimation.anchors.home import WATCH_S, Home, objection
 from akf_nav.estimation.anchors.recent_track import LONGEST_DELAY_S, RecentTrack
 from akf_nav.estimation.filter_interface import (
-    AnchorableFilter,
+    NO_MOVEMENT,
     AnchorMeasurement,
+    Filter,
     FilterOutput,
     Motion,
     Vector,
 )
+from akf_nav.estimation.presets import why_no_anchors
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import AnchorReport, AnchorVerdict
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.geodesy import Geodetic
+from akf_nav.gnss.time import GpsTime
 
 _MOST_WAITING = 200_000  # Bounds the memory when anchors arrive and epochs do not.
+_AT_HOME_S = 1.0  # How long the antenna must be seen at rest.
 _NOT_YET = "not yet: there is no position to compare the anchor with; try again once there is a fix"
 _TOO_LATE = (
     f"an anchor is refused, since it came more than {LONGEST_DELAY_S:g} s late; "
@@ -43,7 +49,6 @@ class _Judged(NamedTuple):
 class Anchoring:
     def __init__(self, settings: Settings) -> None:
         self.frame_offset: Vector | None = None
-        self.is_anchored = False  # Since the filter last started.
         self._unsupported = why_no_anchors(settings)
         self._gate = AnchorGate(settings.anchor_frame_sigma_m)
         self._waiting: list[tuple[float, int, Anchor]] = []  # A heap, by time and then arrival.
@@ -68,7 +73,6 @@ class Anchoring:
 
     def restart(self) -> None:
         self._track, self._motion = RecentTrack(), None
-        self.is_anchored = False
 
     def note_no_position(self, gps_s: float) -> None:
         """Anchors of instants without a position are of no use, and are no one's fault."""
@@ -83,10 +87,10 @@ class Anchoring:
         motion = self._motion._replace(position_m=published_m)  # Easing may withhold a little.
         return self._judge(anchor, motion, copy(self._gate)).judgement.verdict
 
-    def apply(self, gps_s: float, output: FilterOutput, target: AnchorableFilter) -> Motion:
+    def apply(self, gps_s: float, output: FilterOutput, target: Filter) -> Motion:
         """Takes each epoch's output. Returns its motion, anchored by whatever is due."""
         self._track.append(gps_s, output)
-        if self._home and gps_s - self._track.first_s >= WATCH_S:
+        if self._home and gps_s - self._track.first_s >= _AT_HOME_S:
             self._start_at(self._home, gps_s)
         motion = output.motion
         best: AnchorMeasurement | None = None
@@ -116,12 +120,19 @@ class Anchoring:
         )
 
     def _start_at(self, home: Home, gps_s: float) -> None:
+        """The first position comes some time after the start, so the antenna may have left."""
         self._home, first_s = None, self._track.first_s
-        movement = self._track.movement_since(first_s)
-        if movement and (cause := objection(movement, gps_s - first_s)):
-            self._refuse(cause)
+        span_s, movement = gps_s - first_s, self._track.movement_since(first_s) or NO_MOVEMENT
+        distance_m = math.hypot(*movement.m)
+        if distance_m <= tuning.AT_REST_MPS * span_s + 3 * math.sqrt(movement.m2.trace()):
+            self.add(
+                Anchor(GpsTime.from_seconds(first_s), home.ecef_m, home.sigma_m**2 * np.eye(3))
+            )
         else:
-            self.add(home.anchor(first_s))
+            self._refuse(
+                f"home is not used, since the antenna moves at {distance_m / span_s:.2f} m/s when "
+                "it first has a position; stay at home for a minute, or add a RINEX navigation file"
+            )
 
     def _admit(self, anchor: Anchor, motion: Motion) -> AnchorMeasurement | None:
         gps_s = anchor.time.gps_s
@@ -132,7 +143,6 @@ class Anchoring:
             self._refuse(verdict.message)
             return None
         self._accepted, self._accepted_s, self._refusal = self._accepted + 1, gps_s, None
-        self.is_anchored = True
         if is_notable:
             self._warnings.append(verdict.message)
         return measurement
@@ -154,12 +164,6 @@ class Anchoring:
         if self._refusal is None:  # One warning for a run of refusals.
             self._warnings.append(message)
         self._refusal = message
-
-
-def why_no_anchors(settings: Settings) -> str | None:
-    if settings.filter == "akf":
-        return None
-    return f"the filter {settings.filter} takes no anchors; choose the filter akf"
 
 
 def _spread_m2(measurement: AnchorMeasurement) -> float:

@@ -1,6 +1,5 @@
-"""From an Epoch to the input of a filter. Start with preprocessing.py.
+"""From an Epoch to the input of a filter, in two stages.
 
-The Navigator first mends faulty input (duplicate_signals.py, carrier_check.py), chooses signals,
-removes large receiver biases, linearises and chooses satellites. Preprocessing then forms
-residuals, weights them (weights.py, adaptive_r.py) and detects cycle slips.
+selection.py mends faulty input, chooses signals and satellites, and linearises. preprocessing.py
+then forms the residuals, weights them, and detects cycle slips and clock jumps.
 """

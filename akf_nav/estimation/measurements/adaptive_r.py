@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from akf_nav.estimation import tuning
 from akf_nav.estimation.measurements.observations import Observations, slots
 from akf_nav.estimation.settings import Settings
-from akf_nav.gnss.arrays import Bools, Floats, Ints, count_true, median
+from akf_nav.gnss.arrays import Bools, Floats, Ints, median
 from akf_nav.gnss.signals import SATELLITE_SLOTS
 
-_FLOOR_M2 = 0.1**2  # Keeps R positive: (9c) can decay to zero and (11) can go negative.
-_LARGEST_SAMPLE = 25.0  # In variances. Limits the effect of a cycle slip or an outlier.
-_IONOSPHERE_STEADY_S = 60.0
 _FEWEST_FOR_DRIFT = 5  # With fewer signals, their median would remove noise as well as drift.
 # Where the tables hold code minus phase, and where a signal without phase leaves its zeros.
 _ONE_BAND, _NO_PHASE = 2 * SATELLITE_SLOTS, 4 * SATELLITE_SLOTS
@@ -70,7 +68,7 @@ class AdaptiveCodeVariance:
         """The code variances. A signal without phase keeps `prior_m2`."""
         at, sample_m = slots(observations.satellite), combinations_m[:, :2].copy()
         single = np.isnan(sample_m)
-        if any_single := count_true(single):
+        if any_single := np.count_nonzero(single):
             np.putmask(sample_m, single, observations.code_m - observations.phase_m)
             np.putmask(at, single, _ONE_BAND + at)
             no_phase = np.isnan(sample_m)
@@ -78,7 +76,7 @@ class AdaptiveCodeVariance:
             self._follow_ionosphere(at, sample_m, single & ~no_phase, step_s)
 
         variance_m2 = self._variance_m2.take(at)
-        if count_true(new := np.isnan(variance_m2)):  # The zero of (9a) would make (10b) 0/0.
+        if np.count_nonzero(new := np.isnan(variance_m2)):  # The zero of (9a) would make (10b) 0/0.
             start_m2 = combination_variances(prior_m2, observations.frequency_hz)
             np.putmask(variance_m2, new, np.where(single, prior_m2, start_m2))
         variance_m2 = self._add(at, sample_m, variance_m2)
@@ -87,7 +85,9 @@ class AdaptiveCodeVariance:
         if any_single:
             variance_m2[no_phase] = 0.0
             np.putmask(code_m2, single, np.maximum(prior_m2, variance_m2))
-        return np.maximum(code_m2, _FLOOR_M2) if self._settings.adaptive_r else prior_m2
+        return (
+            np.maximum(code_m2, tuning.CODE_FLOOR_M**2) if self._settings.adaptive_r else prior_m2
+        )
 
     def _follow_ionosphere(
         self, at: Ints, sample_m: Floats, one_band: Bools, step_s: float
@@ -96,7 +96,7 @@ class AdaptiveCodeVariance:
         departure_m = (sample_m - self._mean_m.take(at))[one_band & (self._count.take(at) > 0)]
         if len(departure_m) >= _FEWEST_FOR_DRIFT:
             self._mean_m[_ONE_BAND:] += median(departure_m)
-        memory = max(_IONOSPHERE_STEADY_S / max(step_s, 0.01), 3.0)
+        memory = max(tuning.IONOSPHERE_STEADY_S / max(step_s, 0.01), 3.0)
         np.minimum(self._count[_ONE_BAND:], memory - 1, out=self._count[_ONE_BAND:])
 
     def _add(self, at: Ints, sample_m: Floats, variance_m2: Floats) -> Floats:
@@ -104,7 +104,7 @@ class AdaptiveCodeVariance:
         count = self._count[at] = self._count.take(at) + 1
         mean_m = self._mean_m.take(at)
         np.putmask(mean_m, count == 1.0, sample_m)
-        reach_m = np.sqrt(_LARGEST_SAMPLE * variance_m2)
+        reach_m = tuning.LARGEST_SAMPLE_SIGMAS * np.sqrt(variance_m2)
         sample_m = np.minimum(np.maximum(sample_m, mean_m - reach_m), mean_m + reach_m)
         mean_m, variance_m2 = fade(
             mean_m, variance_m2, count, sample_m, self._settings.fading_floor

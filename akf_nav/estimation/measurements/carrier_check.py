@@ -10,9 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from akf_nav.estimation.measurements.clock_jumps import whole_milliseconds_m
+from akf_nav.estimation import tuning
 from akf_nav.estimation.solution import Fault
-from akf_nav.gnss.arrays import Bools, Floats, Ints, count_true, median
+from akf_nav.gnss.arrays import Bools, Floats, Ints
 from akf_nav.gnss.constants import LIGHT_MPS
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.signals import BAND_OF_SIGNAL, BANDS, SIGNALS
@@ -20,12 +20,8 @@ from akf_nav.gnss.signals import BAND_OF_SIGNAL, BANDS, SIGNALS
 _PHASE, _DOPPLER = 0, 1
 _WAVELENGTH_M = np.array([LIGHT_MPS / band.centre_hz for band in BANDS])
 _SPAN_S = 0.9  # At a high rate, changes are taken from an epoch up to this long ago.
-_LONGEST_SPAN_S = 100.0
-_LEAST_CHANGE_M = 100.0  # A range that changes less says nothing, given the code's noise.
-_SIGN_TOLERANCE = 0.2  # Of the change.
-_PHASE_TOLERANCE_M, _PHASE_TOLERANCE = 15.0, 0.005  # The share covers GLONASS's channels.
 _FEWEST_SIGNALS = 3
-_FAILURES_TO_REPORT = 3  # In a row. One may be due to cycle slips.
+_FAILURES_TO_REPORT = 3  # In a row. One may be due to cycle slips or a clock jump.
 _FAILURES_OF_DOPPLER = 10  # After these, a wrong Doppler is left to the filter's screening.
 
 
@@ -48,7 +44,7 @@ class CarrierCheck:
     def corrected(self, epoch: Epoch) -> Epoch:
         bands = BAND_OF_SIGNAL[epoch.signal]
         span_s = epoch.time.since(self._earlier.time) if self._earlier else np.inf
-        if self._earlier and 0 < span_s < _LONGEST_SPAN_S and self._is_due(epoch, bands):
+        if self._earlier and 0 < span_s < tuning.LONGEST_OUTAGE_S and self._is_due(epoch, bands):
             self._check(self._earlier, epoch, span_s)
         if not 0 <= span_s < _SPAN_S:
             self._earlier = epoch
@@ -63,7 +59,7 @@ class CarrierCheck:
 
     def _is_due(self, epoch: Epoch, bands: Ints) -> bool:
         unchecked = self._unchecked.take(bands, 1)
-        if not count_true(unchecked):
+        if not np.count_nonzero(unchecked):
             return False
         return bool((np.abs([epoch.phase_cycles, epoch.doppler_hz])[unchecked] > 0).any())
 
@@ -77,12 +73,13 @@ class CarrierCheck:
             -span_s * (epoch.doppler_hz[now] + earlier.doppler_hz[before]) / 2,
         ]
         carrier_m = np.array(cycles) * _WAVELENGTH_M[bands] * self._sign[:, bands]
-        testable = np.isfinite(carrier_m + code_m) & (abs(code_m) > _LEAST_CHANGE_M)
-        cells = [
+        testable = np.isfinite(carrier_m + code_m) & (abs(code_m) > tuning.TESTABLE_CHANGE_M)
+        groups = [
             (kind, band, testable[kind] & (bands == band))
             for kind, band in zip(*self._unchecked.nonzero(), strict=True)
         ]
-        for kind, band, own in sorted(cells, key=lambda cell: -cell[2].sum()):
+        # The band with the most signals goes first, since it can vouch for a fault in the others.
+        for kind, band, own in sorted(groups, key=lambda group: -group[2].sum()):
             if own.any():
                 self._judge(kind, band, carrier_m[kind, own], code_m[own])
         found = {
@@ -96,7 +93,7 @@ class CarrierCheck:
     def _judge(self, kind: int, band: int, carrier_m: Floats, code_m: Floats) -> None:
         """Fewer than three signals prove a fault only if another band has shown the same one."""
         are_enough = len(code_m) >= _FEWEST_SIGNALS
-        if _most(abs(carrier_m + code_m) < _SIGN_TOLERANCE * abs(code_m)):
+        if _most(abs(carrier_m + code_m) < tuning.SIGN_TOLERANCE * abs(code_m)):
             if not (are_enough or self._sign[kind].min() < 0):
                 return
             self._sign[kind, band] *= -1
@@ -110,11 +107,10 @@ class CarrierCheck:
 
 def _follows(kind: int, departure_m: Floats, code_m: Floats) -> bool:
     if kind == _DOPPLER:
-        return _most(abs(departure_m) < _SIGN_TOLERANCE * abs(code_m))
-    jump_m = whole_milliseconds_m(median(departure_m))  # A clock may step in code or phase alone.
-    departure_m = departure_m - jump_m
-    return _most(abs(departure_m) < _PHASE_TOLERANCE_M + _PHASE_TOLERANCE * abs(code_m))
+        return _most(abs(departure_m) < tuning.SIGN_TOLERANCE * abs(code_m))
+    limit_m = tuning.PHASE_TOLERANCE_M + tuning.PHASE_TOLERANCE * abs(code_m)
+    return _most(abs(departure_m) < limit_m)
 
 
 def _most(holds: Bools) -> bool:
-    return 2 * count_true(holds) > len(holds)
+    return bool(2 * np.count_nonzero(holds) > len(holds))

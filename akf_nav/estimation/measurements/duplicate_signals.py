@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from akf_nav.estimation.reuse import Watch
 from akf_nav.estimation.solution import Fault
 from akf_nav.gnss.arrays import Bools, Ints
 from akf_nav.gnss.constants import LIGHT_MPS
@@ -23,16 +22,14 @@ _FEWEST_SATELLITES = 2
 class DuplicateSignals:
     def __init__(self) -> None:
         self._labels_are_lost = False
-        self._labels, self._has_repeats = Watch(), False
         self.faults: tuple[Fault, ...] = ()
 
     def resolved(self, epoch: Epoch) -> Epoch:
         """Once labels prove to be lost, each signal's band is taken from its phase instead."""
         self.faults = ()
         if not self._labels_are_lost:
-            if self._labels.changed(epoch.satellite, epoch.signal):
-                self._has_repeats = len(set(_keys(epoch).tolist())) < len(epoch.signal)
-            if not self._has_repeats or (conflicting := _conflicting(epoch)) is None:
+            has_repeats = len(set(_keys(epoch).tolist())) < len(epoch.signal)
+            if not has_repeats or (conflicting := _conflicting(epoch)) is None:
                 return epoch
             bands = _bands_by_phase(epoch)
             mislabelled = conflicting & (bands >= 0) & (bands != BAND_OF_SIGNAL[epoch.signal])

@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from akf_nav.estimation import tuning
 from akf_nav.estimation.measurements.single_point import single_point_position
 from akf_nav.gnss.arrays import Bools, Floats, Ints, median
 from akf_nav.gnss.line_of_sight import LineOfSight, line_of_sight
 from akf_nav.gnss.orbits import SatelliteStates
-
-_PREDICTION_SCATTER_M = 15.0  # Beyond this scatter of the code, the prediction is not trusted.
-_GROSS_ERROR_M = 1000.0  # Too long for multipath: a wrong ephemeris or a wrong millisecond.
 
 
 class Linearisation(NamedTuple):
@@ -27,16 +25,16 @@ class Linearisation(NamedTuple):
 
     @property
     def plausible(self) -> Bools:
-        return self.residual_size_m < _GROSS_ERROR_M
+        return self.residual_size_m < tuning.GROSS_ERROR_M
 
     @property
     def fits_the_code(self) -> bool:
-        return median(self.residual_size_m) < _PREDICTION_SCATTER_M
+        return median(self.residual_size_m) < tuning.PREDICTION_SCATTER_M
 
     def only(self, rows: Ints) -> Linearisation:
         if len(rows) == len(self.residual_size_m):
             return self
-        states = SatelliteStates._make([a if a is None else a.take(rows, 0) for a in self.states])
+        states = SatelliteStates._make([a.take(rows, 0) for a in self.states])
         los = LineOfSight._make([*self.los[:2], *[a.take(rows, 0) for a in self.los[2:]]])
         return Linearisation(self.origin_m, states, los, self.residual_size_m[rows])
 

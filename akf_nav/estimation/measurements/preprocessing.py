@@ -6,19 +6,26 @@ from typing import NamedTuple
 
 import numpy as np
 
+from akf_nav.estimation import tuning
 from akf_nav.estimation.measurements.adaptive_r import AdaptiveCodeVariance
-from akf_nav.estimation.measurements.cycle_slips import SlipDetector, wide_lane_jumps
+from akf_nav.estimation.measurements.clock_jumps import ClockJumps
+from akf_nav.estimation.measurements.cycle_slips import (
+    LockMonitor,
+    geometry_free_jumps,
+    wide_lane_jumps,
+)
 from akf_nav.estimation.measurements.linearisation import Linearisation
 from akf_nav.estimation.measurements.observations import (
     CODE,
     PHASE,
+    RATE,
+    EpochDifference,
     Observations,
     combinations_m,
 )
 from akf_nav.estimation.measurements.weights import prior_variances
-from akf_nav.estimation.reuse import Watch
 from akf_nav.estimation.settings import Settings
-from akf_nav.gnss.arrays import Bools, Floats, count_true
+from akf_nav.gnss.arrays import Bools, Floats, median
 from akf_nav.gnss.astronomy import solid_tide_m, sun_ecef_m
 from akf_nav.gnss.atmosphere import ionosphere_mapping
 from akf_nav.gnss.attitude import body_axes, wind_up_cycles
@@ -29,8 +36,6 @@ from akf_nav.gnss.orbits import Orbits
 from akf_nav.gnss.signals import SATELLITE_SLOTS
 
 _TIDE_EVERY_S = 100.0  # The ground moves 4 mm at most in this time.
-_DELAY_STEP_M = 0.3  # The code-bias state follows a smaller change of group delay by itself.
-_PHASE_SHARE = 0.01**2  # Of the code variance: what disturbs the code disturbs the phase too.
 
 
 class Measurements(NamedTuple):
@@ -44,11 +49,14 @@ class Measurements(NamedTuple):
     residuals: Floats  # Observed minus computed at `origin_m`: [CODE, PHASE or RATE, satellite, 2].
     prior: Floats  # Their variances, likewise.
     code_m2: Floats  # Equations 7 to 11.
-    b2_m: Floats  # Per satellite: equation 7b, or NaN where an arc has just begun.
+    clock_m: float  # Roughly: the median of the code's residuals.
+    drift_mps: float  # Likewise, of the Doppler's.
+    clock_jump_m: float  # Whole milliseconds since the last epoch.
+    b2_step_m: Floats  # Per satellite: the change of equation 7b, or NaN at a new arc.
     new_arc: Bools
     new_code_bias: Bools  # A newly received group delay has moved the code.
     suspect: Bools  # Per satellite: geometry-free or Melbourne-Wübbena shows a cycle slip.
-    source_step_m: Floats | None  # Per satellite: how far a new ephemeris moved the range.
+    ephemeris_step_m: Floats | None  # Per satellite: how far a new ephemeris moved the range.
     precise: Bools  # Per satellite.
     ionosphere: Klobuchar
     ionosphere_slant: Floats  # Per satellite.
@@ -67,51 +75,49 @@ class Measurements(NamedTuple):
 class Preprocessor:
     def __init__(self, settings: Settings, orbits: Orbits) -> None:
         self._orbits = orbits
-        self._slips = SlipDetector()
+        self._locks, self._clock_jumps = LockMonitor(), ClockJumps()
+        self._combinations_m = EpochDifference(3)
         self._adaptive_r = AdaptiveCodeVariance(settings)
         self._wind_up_cycles = np.zeros(SATELLITE_SLOTS)
         self._group_delay_m = np.full((SATELLITE_SLOTS, 2), np.nan)
-        self._delays = Watch()
         self._tide_m, self._tide_s = np.zeros(3), -np.inf
 
     def measure(
         self, gps_s: float, step_s: float, observations: Observations, linearisation: Linearisation
     ) -> Measurements:
-        origin_m, states, los, _ = linearisation
-        new_arc = self._slips.new_arcs(observations, gps_s)
-        observations = self._slips.undo_millisecond_jumps(observations, new_arc)
+        origin_m, los = linearisation.origin_m, linearisation.los
+        new_arc = self._locks.new_arcs(observations, gps_s)
+        observations = self._clock_jumps.aligned(observations, new_arc)
         if gps_s - self._tide_s >= _TIDE_EVERY_S:
             self._tide_m, self._tide_s = solid_tide_m(gps_s, origin_m), gps_s
         range_m = los.range_m - los.direction.dot(self._tide_m)
         residuals = np.array([observations.code_m, observations.phase_m, observations.rate_mps])
         residuals -= np.array([range_m, range_m, los.rate_mps])[:, :, None].repeat(2, 2)
         precise = self._orbits.precise[observations.satellite]
-        if count_true(precise):  # Wind-up is negligible beside the error of a broadcast orbit.
+        if np.count_nonzero(precise):  # Beside a broadcast orbit's error, wind-up is negligible.
             wind_up_m = self._wind_up_m(gps_s, observations, linearisation)
             residuals[PHASE] -= wind_up_m * precise[:, None]
 
         prior = prior_variances(observations, los.sin_elevation)
         new_code_bias = self._changed_delays(observations)
         combined_m = combinations_m(observations)
-        b2_m = combined_m[:, 1]
-        if count_true(stepped := new_arc | new_code_bias):
+        _, b2_step_m, free_step_m = self._combinations_m.of(observations.satellite, combined_m).T
+        if np.count_nonzero(stepped := new_arc | new_code_bias):
             shifted = stepped[:, 0] | stepped[:, 1]  # B1 and B2 have a step.
             self._adaptive_r.restart(observations.satellite[shifted])
-            b2_m = np.where(shifted, np.nan, b2_m)
+            b2_step_m[shifted] = np.nan
         departure_m = self._adaptive_r.wide_lane_departure_m(observations.satellite, combined_m)
         code_m2 = self._adaptive_r.update(observations, combined_m, prior[CODE], step_s)
-        phase_m2 = prior[PHASE] = np.maximum(prior[PHASE], code_m2 * _PHASE_SHARE)
+        phase_m2 = prior[PHASE] = np.maximum(prior[PHASE], code_m2 * tuning.PHASE_SIGMA_PER_CODE**2)
         slant = ionosphere_mapping(los.sin_elevation)
-        suspect = self._slips.geometry_free_jumps(
-            observations, combined_m[:, 2], phase_m2[:, 0] + phase_m2[:, 1], step_s * slant
-        )
+        suspect = geometry_free_jumps(free_step_m, phase_m2[:, 0] + phase_m2[:, 1], step_s * slant)
         suspect |= wide_lane_jumps(departure_m, np.maximum(code_m2, prior[CODE])[:, 0])
-        if count_true(suspect):
-            suspect &= ~new_arc.any(axis=1)
+        suspect &= ~(new_arc[:, 0] | new_arc[:, 1])
 
-        source_step_m = None
-        if (jump_m := states.jump_m) is not None:
-            source_step_m = np.einsum("ij,ij->i", los.direction, jump_m[:, :3]) - jump_m[:, 3]
+        clock_m, drift_mps = median(residuals[CODE]), median(residuals[RATE])
+        ephemeris_step_m = None
+        if np.count_nonzero(steps_m := self._orbits.take_steps_m(observations.satellite)):
+            ephemeris_step_m = np.einsum("ij,ij->i", los.direction, steps_m[:, :3]) - steps_m[:, 3]
         return Measurements(
             gps_s=gps_s,
             step_s=step_s,
@@ -121,29 +127,30 @@ class Preprocessor:
             residuals=residuals,
             prior=prior,
             code_m2=code_m2,
-            b2_m=b2_m,
+            clock_m=clock_m,
+            drift_mps=drift_mps,
+            clock_jump_m=self._clock_jumps.jump_m(clock_m, step_s * drift_mps),
+            b2_step_m=b2_step_m,
             new_arc=new_arc,
             new_code_bias=new_code_bias,
             suspect=suspect,
-            source_step_m=source_step_m,
+            ephemeris_step_m=ephemeris_step_m,
             precise=precise,
             ionosphere=self._orbits.broadcast.ionosphere(gps_s),
             ionosphere_slant=slant,
         )
 
     def note_slips(self, measured: Measurements, slipped: Bools) -> None:
-        if count_true(slipped):
+        if np.count_nonzero(slipped):
             rows, _ = (slipped & ~measured.new_arc).nonzero()
             self._adaptive_r.restart(measured.observations.satellite[rows])
 
     def _changed_delays(self, observations: Observations) -> Bools:
         satellites, signal = observations.satellite, observations.signal
-        if not self._delays.changed(satellites, signal, observations.group_delay_m):
-            return np.zeros(signal.shape, bool)
         last_m = self._group_delay_m.take(satellites, 0)
         delay_m = np.where(signal >= 0, observations.group_delay_m, last_m)
         self._group_delay_m[satellites] = delay_m
-        changed: Bools = abs(delay_m - last_m) > _DELAY_STEP_M
+        changed: Bools = abs(delay_m - last_m) > tuning.GROUP_DELAY_STEP_M
         return changed
 
     def _wind_up_m(

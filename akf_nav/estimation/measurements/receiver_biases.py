@@ -10,16 +10,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from akf_nav.estimation import tuning
 from akf_nav.estimation.measurements.signal_selection import Candidates
 from akf_nav.estimation.measurements.single_point import FEWEST_SATELLITES, single_point_position
-from akf_nav.gnss.arrays import Bools, Floats, Ints, count_true, distinct, median
+from akf_nav.gnss.arrays import Bools, Floats, Ints, distinct, median
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.line_of_sight import vacuum_ranges
 from akf_nav.gnss.orbits import Orbits
 from akf_nav.gnss.signals import BAND_OF_SIGNAL, BANDS
 
-_LARGE_M = 50.0  # More than the ionosphere puts between two bands.
-_AGREEMENT_M = 30.0  # Between the residuals of one band, with no atmosphere in the model.
 _LOWEST_SINE = 0.08  # Nearer the horizon, the troposphere alone is over 30 m.
 
 
@@ -30,22 +29,19 @@ class ReceiverBiases:
         self._unchecked = np.ones(len(BANDS), bool)
         self._in_filter = np.zeros(len(BANDS), bool)  # Passed on while it was still unchecked.
         self.needs_restart = False  # The filter has had code from which a bias is now removed.
-        self.is_settled = False  # The last epoch had no band left to check.
 
     def restart(self) -> None:
         """Check every band again, starting from its present bias."""
         self._unchecked[:], self._in_filter[:], self.needs_restart = True, False, False
-        self.is_settled = False
 
     def remove(self, epoch: Epoch, known: Candidates, orbits: Orbits) -> tuple[Epoch, Candidates]:
         """The epoch less the biases, and the signals less those whose bias is still in doubt."""
         bands = BAND_OF_SIGNAL[epoch.signal].take(known.places)
-        self.is_settled = not count_true(self._unchecked.take(bands) & (known.places >= 0))
-        if not self.is_settled:
-            known = self._check(self.corrected(epoch), known, bands, orbits)
-        return self.corrected(epoch), known
+        if np.count_nonzero(self._unchecked.take(bands) & (known.places >= 0)):
+            known = self._check(self._corrected(epoch), known, bands, orbits)
+        return self._corrected(epoch), known
 
-    def corrected(self, epoch: Epoch) -> Epoch:
+    def _corrected(self, epoch: Epoch) -> Epoch:
         if not self._has_bias:
             return epoch
         return replace(epoch, code_m=epoch.code_m - self._bias_m[BAND_OF_SIGNAL[epoch.signal]])
@@ -72,12 +68,12 @@ class ReceiverBiases:
         reference = min(shared, key=lambda band: (self._unchecked[band], band))
         for band in (band for band in clocks if self._unchecked[band]):
             offset_m = clocks[band][0] - clocks[reference][0]
-            if band in shared and abs(offset_m) > _LARGE_M:
+            if band in shared and abs(offset_m) > tuning.LARGE_BIAS_M:
                 self._bias_m[band] += offset_m
                 self._has_bias = True
                 self.needs_restart |= bool(self._in_filter[band])
             else:
-                doubtful[band] = not abs(offset_m) <= _LARGE_M
+                doubtful[band] = not abs(offset_m) <= tuning.LARGE_BIAS_M
             self._unchecked[band] = doubtful[band] or not is_redundant
         return doubtful
 
@@ -105,8 +101,8 @@ def _residuals_m(
 
 def _consensus(values_m: Floats) -> tuple[float, int]:
     """The median and the size of a majority that agrees; NaN and 0 if there is none."""
-    near: Bools = abs(values_m[:, None] - values_m) < _AGREEMENT_M
+    near: Bools = abs(values_m[:, None] - values_m) < tuning.BAND_AGREEMENT_M
     majority_m = values_m[near[near.sum(axis=1).argmax()]]
-    if 2 * len(majority_m) > count_true(np.isfinite(values_m)):
+    if 2 * len(majority_m) > np.count_nonzero(np.isfinite(values_m)):
         return median(majority_m), len(majority_m)
     return np.nan, 0

@@ -5,35 +5,28 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+import numpy as np
+
+from akf_nav.estimation import tuning
 from akf_nav.estimation.measurements.carrier_check import CarrierCheck
 from akf_nav.estimation.measurements.duplicate_signals import DuplicateSignals
 from akf_nav.estimation.measurements.linearisation import Linearisation, linearise
-from akf_nav.estimation.measurements.observations import Observations, Tabulator
+from akf_nav.estimation.measurements.observations import Observations, tabulate
 from akf_nav.estimation.measurements.receiver_biases import ReceiverBiases
-from akf_nav.estimation.measurements.satellite_selection import SatelliteSelector
 from akf_nav.estimation.measurements.signal_in_space import range_error_model
 from akf_nav.estimation.measurements.signal_selection import Candidates, SignalSelector
 from akf_nav.estimation.measurements.single_point import FEWEST_SATELLITES
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Fault, Reason
-from akf_nav.gnss.arrays import Bools, Floats, Ints, count_true
+from akf_nav.gnss.arrays import Bools, Floats, Ints
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.orbits import Orbits
-from akf_nav.gnss.time import GpsTime
-
-HOLD_S = 60.0  # A satellite's elevation changes by about half a degree at most.
+from akf_nav.gnss.signals import SATELLITE_SLOTS
 
 
 class Selection(NamedTuple):
     observations: Observations
     linearisation: Linearisation
-
-
-class _Choice(NamedTuple):
-    time: GpsTime
-    tracked: Candidates  # Another object once the signals or the ephemerides have changed.
-    used: Candidates
-    code_places: Ints  # In the epoch, of the code that dates each satellite's state.
 
 
 class Selector:
@@ -43,9 +36,8 @@ class Selector:
         self._duplicates, self._carrier_check = DuplicateSignals(), CarrierCheck()
         self._receiver_biases = ReceiverBiases()
         self._signal_selector = SignalSelector(settings)
-        self._satellite_selector = SatelliteSelector(settings.max_satellites)
-        self._tabulator = Tabulator(orbits)
-        self._choice: _Choice | None = None
+        self._most_satellites = settings.max_satellites
+        self._in_use = np.zeros(SATELLITE_SLOTS, bool)
         self.most_lack_ephemerides = False
 
     @property
@@ -67,56 +59,36 @@ class Selector:
         tracked = self._signal_selector.choose(epoch, self._orbits)
         if len(tracked.satellite) < FEWEST_SATELLITES:
             return Reason.FEW_SIGNALS
-        revision = self._orbits.revision
-        has_orbit = self._orbits.prepare(epoch.time, tracked.satellite)
-        if revision != self._orbits.revision:
-            self._choice = None
-        as_before = None if expected_m is None else self._as_before(epoch, tracked, expected_m)
-        return as_before or self._anew(epoch, tracked, has_orbit, expected_m)
-
-    def _as_before(self, epoch: Epoch, tracked: Candidates, expected_m: Floats) -> Selection | None:
-        """Satellites rise and set slowly, so a choice stands for a while if all else does."""
-        last = self._choice
-        if not (last and last.tracked is tracked and epoch.time.since(last.time) <= HOLD_S):
-            return None
-        if self.needs_restart or not self._receiver_biases.is_settled:
-            return None
-        epoch = self._receiver_biases.corrected(epoch)
-        code_m = epoch.code_m[last.code_places]
-        states = self._orbits.at_transmission(epoch.time, last.used.satellite, code_m)
-        linearisation = Linearisation.at(expected_m, states, code_m)
-        if linearisation.fits_the_code and count_true(linearisation.plausible) == len(code_m):
-            return Selection(self._tabulator.tabulate(epoch, last.used), linearisation)
-        return None
-
-    def _anew(
-        self, epoch: Epoch, tracked: Candidates, has_orbit: Bools, expected_m: Floats | None
-    ) -> Selection | Reason:
-        orbits, self._choice = self._orbits, None
+        orbits = self._orbits
+        has_orbit = orbits.prepare(epoch.time, tracked.satellite)
         known = tracked.only(has_orbit.nonzero()[0]).healthy(epoch, orbits.unhealthy)
         self.most_lack_ephemerides = 2 * len(known.satellite) < len(tracked.satellite)
         if len(known.satellite) < FEWEST_SATELLITES:
             return Reason.FEW_EPHEMERIDES
 
         epoch, known = self._receiver_biases.remove(epoch, known, orbits)
-        satellites, code_places = known.satellite, known.first_places
-        code_m = epoch.code_m[code_places]
+        satellites, code_m = known.satellite, epoch.code_m[known.first_places]
         states = orbits.at_transmission(epoch.time, satellites, code_m)
         linearisation = linearise(states, code_m, None if self.needs_restart else expected_m)
         if linearisation is None:
             return Reason.INCONSISTENT
         plausible, sine = linearisation.plausible, linearisation.los.sin_elevation
-        if 2 * count_true(plausible) <= len(satellites):
+        if 2 * np.count_nonzero(plausible) <= len(satellites):
             return Reason.INCONSISTENT
 
-        range_error_m2 = range_error_model(orbits, satellites)[:, 0]
-        eligible = plausible & (sine >= self._lowest_sine)
-        rows = self._satellite_selector.pick(
-            satellites, known.phases(epoch), sine, range_error_m2, eligible
-        )
+        rows = self._best(epoch, known, sine, plausible & (sine >= self._lowest_sine))
         if len(rows) < FEWEST_SATELLITES:
             return Reason.FEW_EPHEMERIDES if self.most_lack_ephemerides else Reason.FEW_SIGNALS
-        used = known.only(rows)
-        if count_true(plausible) == len(satellites):
-            self._choice = _Choice(epoch.time, tracked, used, code_places[rows])
-        return Selection(self._tabulator.tabulate(epoch, used), linearisation.only(rows))
+        return Selection(tabulate(epoch, known.only(rows), orbits), linearisation.only(rows))
+
+    def _best(self, epoch: Epoch, known: Candidates, sine: Floats, eligible: Bools) -> Ints:
+        """The rows to use, in order. Prefers good orbits, tracked phases and high elevation."""
+        if np.count_nonzero(eligible) <= self._most_satellites:
+            return eligible.nonzero()[0]
+        range_error_m = np.sqrt(range_error_model(self._orbits, known.satellite)[:, 0])
+        merit = eligible * (0.5 + known.phases(epoch)) * (1 + sine) / (1 + range_error_m)
+        merit[self._in_use[known.satellite]] *= tuning.IN_USE_MERIT
+        rows: Ints = np.sort(merit.argsort(kind="stable")[-self._most_satellites :])
+        self._in_use.fill(False)
+        self._in_use[known.satellite[rows]] = True
+        return rows

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from akf_nav.gnss.arrays import Floats, Ints, count_true
+from akf_nav.gnss.arrays import Floats, Ints
 from akf_nav.gnss.group_delays import DelaySource
 from akf_nav.gnss.orbits import Orbits
 from akf_nav.gnss.signals import BANDS, SATELLITE_SLOTS, Band, System, system_of
@@ -71,7 +71,7 @@ _GROUP_DELAY_M2 = np.square([_GROUP_DELAY_M[system] for system in _SYSTEMS])
 def range_error_model(orbits: Orbits, satellites: Ints) -> Floats:
     """For each satellite: the variance of its range error, and its process noise per second."""
     model: Floats = _BROADCAST_RANGE[satellites, orbits.beidou_kind[satellites]]
-    if count_true(precise := orbits.precise[satellites]):
+    if np.count_nonzero(precise := orbits.precise[satellites]):
         model[precise] = _PRECISE_RANGE
     return model
 

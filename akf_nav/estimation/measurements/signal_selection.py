@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from akf_nav.estimation.reuse import Watch
 from akf_nav.estimation.settings import Settings
-from akf_nav.gnss.arrays import Bools, Ints, count_true, distinct
+from akf_nav.gnss.arrays import Bools, Ints, distinct
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.orbits import Orbits
 from akf_nav.gnss.signals import SATELLITE_SLOTS, SIGNALS, SYSTEM_STRIDE, System
@@ -34,13 +33,13 @@ class Candidates(NamedTuple):
 
     def healthy(self, epoch: Epoch, unhealthy: Bools) -> Candidates:
         """Without the signals that are `unhealthy`, which is by [satellite, signal]."""
-        if not count_true(unhealthy.take(self.satellite, 0)):
+        if not np.count_nonzero(unhealthy.take(self.satellite, 0)):
             return self
         return self.without(unhealthy[self.satellite[:, None], epoch.signal[self.places]])
 
     def without(self, flagged: Bools) -> Candidates:
         """`flagged` is [satellite, 2]. A satellite that is left with no signal goes too."""
-        if not count_true(flagged):
+        if not np.count_nonzero(flagged):
             return self
         places = np.where(flagged, NO_SIGNAL, self.places)
         has_signal = np.maximum(places[:, 0], places[:, 1]) >= 0
@@ -67,25 +66,14 @@ class SignalSelector:
         wanted = [system.name.lower() in settings.systems for system in System]
         self._wanted = np.repeat(wanted, SYSTEM_STRIDE)
         self._chosen = np.full(2 * SATELLITE_SLOTS, NO_SIGNAL)  # [satellite, 2], flattened.
-        self._watch, self._revision = Watch(), 0
-        self._candidates: Candidates | None = None
 
     def choose(self, epoch: Epoch, orbits: Orbits) -> Candidates:
-        """Returns the same object for as long as the same signals and phases are tracked."""
         usable = (epoch.code_m > _CODE_LIMITS_M[0]) & (epoch.code_m < _CODE_LIMITS_M[1])
         usable[epoch.cn0_dbhz < self._cn0_mask_dbhz] = False
-        no_phase = np.isnan(epoch.phase_cycles)
-        changed = self._watch.changed(epoch.satellite, epoch.signal, usable, no_phase)
-        if changed or self._revision != orbits.revision or not self._candidates:
-            usable &= self._wanted[epoch.satellite]
-            self._candidates = self._best(epoch, usable, no_phase, orbits.unhealthy)
-            self._revision = orbits.revision
-        return self._candidates
-
-    def _best(self, epoch: Epoch, usable: Bools, no_phase: Bools, unhealthy: Bools) -> Candidates:
-        signal = epoch.signal
+        usable &= self._wanted[epoch.satellite]
+        signal, no_phase = epoch.signal, np.isnan(epoch.phase_cycles)
         slot = 2 * epoch.satellite + _COLUMN[signal]
-        is_unhealthy = unhealthy.take(epoch.satellite * len(SIGNALS) + signal)
+        is_unhealthy = orbits.unhealthy.take(epoch.satellite * len(SIGNALS) + signal)
         best_last = np.lexsort([signal, signal != self._chosen[slot], no_phase, is_unhealthy])[::-1]
         best_last = best_last[usable[best_last]]
         satellites = distinct(epoch.satellite[best_last])

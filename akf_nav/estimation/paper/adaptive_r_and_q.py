@@ -123,3 +123,6 @@ class Fading(Classic):
 
     def inflation(self, innovation: Floats, carried: Floats, fresh: Floats) -> float:
         return max(1.0, float((innovation @ innovation - fresh.sum()) / max(carried.sum(), 1e-9)))
+
+
+RULES = {"paper": Paper, "rae": Rae, "iae": Iae, "fading": Fading, "classic": Classic}

@@ -3,15 +3,22 @@
 from __future__ import annotations
 
 import math
+from typing import ClassVar
 
 import numpy as np
 
-from akf_nav.estimation.filter_interface import FilterOutput, Motion, SignalResults, Vector
-from akf_nav.estimation.kalman import UNKNOWN_M2, State, add_to_diagonal, whitener
-from akf_nav.estimation.measurements.clock_jumps import whole_milliseconds_m
-from akf_nav.estimation.measurements.observations import CODE
+from akf_nav.estimation import tuning
+from akf_nav.estimation.filter_interface import (
+    AnchorMeasurement,
+    FilterOutput,
+    Motion,
+    SignalResults,
+    Vector,
+)
+from akf_nav.estimation.kalman import UNKNOWN_M2, Rows, State, add_to_diagonal, whitener
+from akf_nav.estimation.measurements.observations import CODE, slots
 from akf_nav.estimation.measurements.preprocessing import Measurements
-from akf_nav.estimation.paper.adaptive_r_and_q import Classic, KeyedRows
+from akf_nav.estimation.paper.adaptive_r_and_q import RULES, KeyedRows
 from akf_nav.estimation.paper.motion_model import (
     ACCELERATION,
     CLOCK,
@@ -24,14 +31,13 @@ from akf_nav.estimation.paper.motion_model import (
 )
 from akf_nav.estimation.screening import screen
 from akf_nav.estimation.settings import Settings
-from akf_nav.gnss.arrays import Bools, Floats, Ints, median
+from akf_nav.gnss.arrays import Bools, Floats, Ints
 from akf_nav.gnss.signals import SATELLITE_SLOTS, System
 
 _PHASE_SHARE = 1 / 100  # The phase variance, of the code's: the text below equation 11.
 _LIMIT_SIGMAS = 5.0
 # The fixed Q.
 _ACCELERATION_M2PS5, _CLOCK_M2PS, _DRIFT_M2PS3, _AMBIGUITY_M2PS = 1.0, 1.0, 0.1, 1e-5
-_BANDS = np.arange(2)
 
 
 def row_coefficients(frequency_hz: Floats) -> Floats:
@@ -53,17 +59,21 @@ def row_variances(coefficients: Floats, code_m2: Floats) -> Floats:
 class UofcFilter:
     """The state is (15) or (16), with an offset per further system before the ambiguities."""
 
-    def __init__(self, settings: Settings, start_m: Floats, rule: type[Classic]) -> None:
+    takes_anchors: ClassVar[bool] = False
+    has_smoother: ClassVar[bool] = False
+
+    def __init__(self, settings: Settings, start_m: Floats, frame_offset: Vector | None) -> None:
         self._settings = settings
         self._dynamics = dynamics(settings.static)
         self._offsets = len(self._dynamics) - 1  # Plus the system; GPS has none.
-        self._head = self._offsets + len(System)
-        self._rule = rule(self._head + 3 * SATELLITE_SLOTS)
-        self._state = State(self._head, 2)
-        self._state.restart(np.arange(self._head), 0.0, UNKNOWN_M2)
-        self._state.covariance[DRIFT, DRIFT] = 1000.0**2  # A crystal is up to 3 ppm off.
-        self._state.mean[POSITION] = start_m
-        self._nominal = np.zeros(self._head)
+        self._common = common = self._offsets + len(System)  # The elements of no one satellite.
+        self._rule = RULES[settings.filter](common + 3 * SATELLITE_SLOTS)
+        self._state = State(common, common + 2 * SATELLITE_SLOTS)
+        self._tracked_s = np.full(common + 2 * SATELLITE_SLOTS, np.inf)  # By key.
+        self._state.add_noise(slice(common), UNKNOWN_M2)
+        self._state.restart(np.r_[DRIFT], 0.0, 1000.0**2)  # A crystal is up to 3 ppm off.
+        self._state.shift(POSITION, start_m)
+        self._nominal = np.zeros(common)
         self._nominal[[CLOCK, DRIFT]] = _CLOCK_M2PS, _DRIFT_M2PS3
         if not settings.static:
             self._nominal[ACCELERATION] = _ACCELERATION_M2PS5
@@ -75,18 +85,17 @@ class UofcFilter:
 
     def step(self, measured: Measurements) -> FilterOutput:
         state, observations = self._state, measured.observations
-        new = state.admit(observations.satellite, measured.gps_s)
+        ambiguities, new = self._admit(measured)
         state.transform(transition(self._dynamics, measured.step_s))
         density = self._density(measured.step_s)
         noise = process_noise(self._dynamics, density, measured.step_s)
 
-        ambiguities = state.blocks(observations.satellite)[:, None] + _BANDS
         has_phase = ~np.isnan(measured.phase_m)
         new_arc = has_phase & (measured.new_arc | (state.covariance[ambiguities, ambiguities] == 0))
         new_arc |= has_phase & measured.new_code_bias  # These ambiguities include the code's bias.
         coefficients = row_coefficients(observations.frequency_hz)
         design = self._design(measured, coefficients, ambiguities)
-        self._follow_clock(measured)
+        state.shift(CLOCK, measured.clock_jump_m if self._epochs else measured.clock_m)
         self._restart_arcs(measured, ambiguities, new_arc)
         innovation = self._innovation(measured, coefficients, design)
         adapted = row_variances(coefficients, measured.code_m2)
@@ -109,7 +118,7 @@ class UofcFilter:
             phase_residual_m=np.repeat(residual[:, :1], 2, axis=1),
             code_m2=measured.code_m2,
             used=used[:, 1:] | used[:, :1],
-            slipped=slipped | (measured.new_arc & ~new[:, None]),
+            slipped=slipped | (measured.new_arc & ~new),
             rejected=faulty[:, 1:] & ~slipped,
         )
         return self._output(density, signal_results)
@@ -118,12 +127,25 @@ class UofcFilter:
         self._origin = self._position
         return self._motion(self._position)
 
+    def anchor(self, anchor: AnchorMeasurement) -> Motion:
+        raise TypeError("the paper's state has no frame offset, so it takes no anchors")
+
+    def _admit(self, measured: Measurements) -> tuple[Ints, Bools]:
+        """Returns the elements of the satellites' ambiguities, and which of them are new."""
+        state, keys = self._state, self._common + slots(measured.observations.satellite)
+        staying = self._tracked_s[state.keys] >= measured.gps_s - tuning.LONGEST_OUTAGE_S
+        self._tracked_s[keys] = measured.gps_s
+        new = ~np.isin(keys, state.keys[staying])
+        if new.any() or not staying.all():
+            state.resize(staying, keys[new])
+        return state.index[keys], new
+
     def _adapt_q(self, step: Floats, restarted: Ints) -> None:
         """Equation 19e, except for the first steps and new ambiguities, which are convergence."""
         step[restarted] = np.nan
         self._epochs += 1
         if self._settings.adaptive_q and self._epochs > 2:
-            self._rule.adapt_q(self._keys(), step)
+            self._rule.adapt_q(self._state.keys, step)
 
     def _output(self, density: Floats, signal_results: SignalResults) -> FilterOutput:
         state = self._state
@@ -155,14 +177,10 @@ class UofcFilter:
             return np.zeros(3), 1e-10 * np.eye(3)
         return self._state.mean[VELOCITY].copy(), self._state.covariance[VELOCITY, VELOCITY]
 
-    def _keys(self) -> Ints:
-        blocks = self._head + 2 * self._state.satellites[:, None] + _BANDS
-        return np.concatenate([np.arange(self._head), blocks.ravel()])
-
     def _density(self, step_s: float) -> Floats:
-        keys = self._keys()
+        keys = self._state.keys
         nominal = np.full(len(keys), _AMBIGUITY_M2PS)
-        nominal[: self._head] = self._nominal
+        nominal[: self._common] = self._nominal
         density = self._rule.density(keys, nominal, step_s) if step_s else nominal
         return density * (self._state.covariance.diagonal() > 0)  # No arc, no noise.
 
@@ -183,11 +201,6 @@ class UofcFilter:
         departure = self._state.mean.copy()
         departure[POSITION] -= measured.origin_m
         return observed_m - design @ departure
-
-    def _follow_clock(self, measured: Measurements) -> None:
-        """Take up the clock's first value, and its jumps of whole milliseconds."""
-        offset_m = median(measured.code_m) - self._state.mean[CLOCK]
-        self._state.mean[CLOCK] += whole_milliseconds_m(offset_m) if self._epochs else offset_m
 
     def _restart_arcs(self, measured: Measurements, ambiguities: Ints, which: Bools) -> None:
         start_m = (measured.phase_m - measured.code_m)[which]
@@ -212,10 +225,11 @@ class UofcFilter:
             np.einsum("ij,ij->i", design @ p, design) for p in (state.covariance, noise)
         )
         inflation = self._rule.inflation(rows.innovation, carried, fresh + rows.adapted)
-        state.covariance = inflation * state.covariance + noise  # (19b)
+        state.inflate(inflation)
+        state.add_covariance(slice(None), noise)  # (19b)
         if not len(design):
             return np.zeros(len(state.mean))
         variance = self._rule.variance(rows._replace(predicted=inflation * carried + fresh))
-        step = state.update(design, rows.innovation, variance)
+        step = state.update(Rows(design, rows.innovation, variance))
         self._rule.adapt_r(rows.keys, rows.innovation - design @ step, design, state.covariance)
         return step

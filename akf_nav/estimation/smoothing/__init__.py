@@ -2,5 +2,5 @@
 
 adjoint.py is the mathematics (Bryson-Frazier). recorded_filter.py cuts the forward run into
 segments that can be run again, and spill.py keeps those in a temporary file. smoothed_track.py
-makes the solutions, and look_ahead.py brings late ephemerides forward.
+makes the solutions.
 """

@@ -26,11 +26,13 @@ class Adjoint:
         """Of any quantities, given their covariance with the state as `cross`."""
         return values + cross @ self.vector, covariance - cross @ self.matrix @ cross.T
 
-    def undo_resize(self, staying: Bools, places: Ints) -> None:
+    def undo_resize(self, staying: Bools) -> None:
         at, size = np.flatnonzero(staying), len(staying)
         vector, matrix = np.zeros(size), np.zeros((size, size))
-        vector[at] = self.vector[places]
-        matrix[np.ix_(at, at)] = self.matrix[np.ix_(places, places)]
+        vector[at], matrix[np.ix_(at, at)] = (
+            self.vector[: len(at)],
+            self.matrix[: len(at), : len(at)],
+        )
         self.vector, self.matrix = vector, matrix
 
     def undo_restart(self, elements: Ints) -> None:
@@ -74,8 +76,8 @@ class Tape:
         steps, self._steps = self._steps[::-1], []
         return steps
 
-    def resized(self, staying: Bools, places: Ints) -> None:
-        self._steps.append(partial(Adjoint.undo_resize, staying=staying, places=places))
+    def resized(self, staying: Bools) -> None:
+        self._steps.append(partial(Adjoint.undo_resize, staying=staying))
 
     def restarted(self, elements: Ints) -> None:
         self._steps.append(partial(Adjoint.undo_restart, elements=elements))

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 
+from akf_nav.estimation import tuning
+from akf_nav.estimation.akf.measurement_noise import Factors
 from akf_nav.estimation.akf.output_model import COLUMNS, OUTPUT_ROWS, to_motion
-from akf_nav.estimation.akf.state_layout import FRAME_OFFSET
-from akf_nav.estimation.akf.variance_factor import MEMORY_S, Factors
+from akf_nav.estimation.akf.states import FRAME_OFFSET
 from akf_nav.estimation.filter_interface import Motion, Vector
 from akf_nav.estimation.smoothing.adjoint import Adjoint
 from akf_nav.estimation.smoothing.recorded_filter import FilteredEpoch
@@ -44,7 +45,7 @@ class BackwardPass:
             undo(self._adjoint)
         self._frame_prior_m2 += epoch.frame_prior_m2
         # The filter's factors look back, and this fading looks ahead.
-        keep = math.exp(-step_s / MEMORY_S)
+        keep = math.exp(-step_s / tuning.FACTOR_MEMORY_S)
         self._factors = Factors._make(
             keep * later + (1 - keep) * own
             for later, own in zip(self._factors, epoch.factors, strict=True)

@@ -9,9 +9,9 @@ from __future__ import annotations
 import pickle
 from typing import NamedTuple
 
+from akf_nav.estimation.akf.measurement_noise import Factors
 from akf_nav.estimation.akf.output_model import COLUMNS, OUTPUT_ROWS
 from akf_nav.estimation.akf.ppp_filter import PppFilter
-from akf_nav.estimation.akf.variance_factor import Factors
 from akf_nav.estimation.filter_interface import AnchorMeasurement, FilterOutput, Motion
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.smoothing.adjoint import Tape, Undo
@@ -44,26 +44,26 @@ class RecordedFilter(PppFilter):
 
     def mark_origin(self) -> Motion:
         """The origin stays at the first epoch, which smoothing will make a fix."""
-        return self._motion()
+        return self.output()
 
     def checkpoint(self) -> bytes:
         return pickle.dumps(self, pickle.HIGHEST_PROTOCOL)
 
     def repeat(self, calls: tuple[Call, ...]) -> FilteredEpoch:
         """Runs an epoch again, on a filter that came from a checkpoint."""
-        state, frame_prior_m2 = self._state, 0.0
+        state, frame_prior_m2 = self.state, 0.0
         state.listener = tape = Tape()
         for call in calls:
             if isinstance(call, Measurements):
                 self.step(call)
             else:
-                frame_prior_m2 = frame_prior_m2 if self._anchors.has_frame else call.widening_m2
+                frame_prior_m2 = frame_prior_m2 if self.has_frame else call.widening_m2
                 self.anchor(call)
         return FilteredEpoch(
             OUTPUT_ROWS @ state.mean[:COLUMNS],
             OUTPUT_ROWS @ state.covariance[:COLUMNS],
-            self._factors,
-            self._anchors.has_frame,
+            self.noise.factors,
+            self.has_frame,
             frame_prior_m2,
             tape.cut(),
         )

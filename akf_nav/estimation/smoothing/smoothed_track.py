@@ -19,11 +19,11 @@ from akf_nav.gnss.geodesy import Geodetic
 class SmoothedTrack:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._odometer: Odometer | None = None
+        self._odometer = Odometer(settings)
 
     def solution(self, forward: Solution, motion: Motion | None) -> Solution:
         """Takes the epochs in order. `motion` is None where there was no position."""
-        solution, odometer = forward, self._odometer
+        solution, fix_m = forward, None
         if motion and forward.estimate:
             estimate = _estimate(forward.estimate, motion)
             reason = forward.reason
@@ -31,20 +31,15 @@ class SmoothedTrack:
                 estimate = _doubted(forward.estimate, estimate)
             else:
                 reason = self._reason_for_no_fix(forward, estimate)
-            status = Status.COARSE if reason else Status.FIX
+            status, fix_m = (Status.COARSE, None) if reason else (Status.FIX, estimate.ecef_m)
             solution = replace(forward, status=status, reason=reason, estimate=estimate)
             if forward.anchors and motion.frame_offset:
                 offset_m = estimate.geodetic.enu_axes() @ motion.frame_offset.m
                 anchors = replace(forward.anchors, frame_offset_enu_m=offset_m)
                 solution = replace(solution, anchors=anchors)
-            if odometer:
-                odometer.advance(forward.time, motion, forward.restarted)
-            elif not reason:
-                odometer = Odometer(self._settings, forward.time, motion, estimate.ecef_m)
-        elif odometer and forward.reason is not Reason.NO_TIME:
-            odometer.coast(forward.time)
-        self._odometer = odometer
-        return replace(solution, odometry=odometer.odometry if odometer else None)
+        if forward.reason is not Reason.NO_TIME:
+            self._odometer.follow(forward.time, motion, fix_m, forward.restarted)
+        return replace(solution, odometry=self._odometer.odometry)
 
     def _reason_for_no_fix(self, forward: Solution, estimate: Estimate) -> Reason | None:
         """Settling and interruptions no longer count, since the epochs after them are known."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import pickle
+from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
@@ -10,16 +11,19 @@ from akf_nav.errors import InputError
 from akf_nav.estimation.filter_interface import Filter, Motion, Vector
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.navigator import Input, Navigator, feed
+from akf_nav.estimation.presets import FILTER_TYPES
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.smoothing.backward_pass import BackwardPass
-from akf_nav.estimation.smoothing.look_ahead import navigation_data_first
 from akf_nav.estimation.smoothing.recorded_filter import Call, RecordedFilter
 from akf_nav.estimation.smoothing.smoothed_track import SmoothedTrack
 from akf_nav.estimation.smoothing.spill import SpillStack
 from akf_nav.estimation.solution import Solution
 from akf_nav.gnss.arrays import Floats
+from akf_nav.gnss.epoch import Epoch
+from akf_nav.gnss.products import NavigationData
 
 _SEGMENT_EPOCHS = 100
+_EPOCHS_AHEAD = 6000  # Five minutes at 20 Hz.
 
 
 @dataclass
@@ -45,7 +49,7 @@ class Smoother:
     """Exhaust `forward` and `backward`, then iterate `solutions`. Close it in any case."""
 
     def __init__(self, settings: Settings) -> None:
-        if settings.filter != "akf":
+        if not FILTER_TYPES[settings.filter].has_smoother:
             raise InputError(f"the filter {settings.filter} has no smoother; choose the filter akf")
         self._settings = settings
         self._segments: SpillStack[tuple[bytes, bytes, list[tuple[Call, ...]]]] = SpillStack()
@@ -103,6 +107,23 @@ class Smoother:
         # The backward pass only hands the solutions on, so they stay pickled through it.
         solutions = pickle.dumps(segment.solutions, pickle.HIGHEST_PROTOCOL)
         self._segments.push((segment.checkpoint, solutions, segment.calls))
+
+
+def navigation_data_first(items: Iterable[Input]) -> Iterator[Input]:
+    """Lets the first epochs use later ephemerides. Epochs and anchors keep their order."""
+    held: deque[Input] = deque()
+    epochs = 0
+    for item in items:
+        if isinstance(item, NavigationData):
+            yield item
+            continue
+        held.append(item)
+        epochs += isinstance(item, Epoch)
+        while epochs > _EPOCHS_AHEAD:
+            epochs -= isinstance(held[0], Epoch)
+            yield held.popleft()
+    while held:
+        yield held.popleft()
 
 
 def _step_s(calls: tuple[Call, ...]) -> float:

@@ -6,12 +6,18 @@ import math
 
 import numpy as np
 
+from akf_nav.estimation import tuning
+from akf_nav.estimation.covariances import trace
+from akf_nav.estimation.filter_interface import Motion
 from akf_nav.gnss.arrays import Floats
 
-_CREEP_MPS = 0.004  # Too slow for a robot to feel.
-_NEGLIGIBLE_SIGMAS = 0.15  # Withholding less adds 1% to the error, so the creep slows down.
-_TOLERATED_SIGMAS = 0.6  # Anything withheld beyond this is applied faster.
-_PARTS = (slice(0, 2), 100.0), (slice(2, 3), 20.0)  # Horizontal, vertical; seconds to catch up.
+_HORIZONTAL, _VERTICAL = slice(0, 2), slice(2, 3)
+
+
+def is_decisive(before: Motion, anchored: Motion) -> bool:
+    """Whether anchors were better than the track, or put it in a new frame. That is not eased."""
+    variance_m2, moved_m = trace(anchored.position_m2), anchored.position_m - before.position_m
+    return bool(2 * variance_m2 < trace(before.position_m2) or moved_m.dot(moved_m) > variance_m2)
 
 
 def ease(withheld_enu_m: Floats, covariance_enu_m2: Floats, step_s: float) -> Floats:
@@ -21,11 +27,11 @@ def ease(withheld_enu_m: Floats, covariance_enu_m2: Floats, step_s: float) -> Fl
     """
     left_m = withheld_enu_m.tolist()
     variances_m2 = covariance_enu_m2.diagonal().tolist()
-    for axes, catch_up_s in _PARTS:
+    for axes, catch_up_s in zip((_HORIZONTAL, _VERTICAL), tuning.CATCH_UP_S, strict=True):
         size_m = math.hypot(*left_m[axes])
         sigma_m = math.sqrt(sum(variances_m2[axes]))
-        creep_mps = _CREEP_MPS * min(size_m / (_NEGLIGIBLE_SIGMAS * sigma_m), 1.0)
-        excess_m = max(size_m - _TOLERATED_SIGMAS * sigma_m, 0.0)
+        creep_mps = tuning.CREEP_MPS * min(size_m / (tuning.NEGLIGIBLE_SIGMAS * sigma_m), 1.0)
+        excess_m = max(size_m - tuning.TOLERATED_SIGMAS * sigma_m, 0.0)
         eased_m = step_s * (creep_mps + excess_m / catch_up_s)
         kept = 1 - eased_m / size_m if size_m > eased_m else 0.0
         left_m[axes] = [kept * one_m for one_m in left_m[axes]]

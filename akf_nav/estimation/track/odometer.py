@@ -8,9 +8,11 @@ distance between the two.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
+from akf_nav.estimation import tuning
 from akf_nav.estimation.covariances import FLOOR, rotated, trace
 from akf_nav.estimation.filter_interface import NO_MOVEMENT, Motion, Vector
 from akf_nav.estimation.settings import Settings
@@ -19,21 +21,48 @@ from akf_nav.gnss.arrays import Floats, row_dots
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.time import GpsTime
 
-_MANOEUVRE_M2PS3 = 1.0  # A walker's or a car's, while nothing is measured.
-_HARDEST_MPS2 = 30.0
-_LONGEST_COAST_S = 30.0  # After that, the odometry stands still.
 _SIGMAS = 3.0
 _IDENTITY = np.eye(3)
 
 
 class Odometer:
-    """Made at the first fix. It outlives restarts of the filter, and works in ECEF."""
+    """It outlives restarts of the filter."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._track: _Track | None = None
+
+    @property
+    def odometry(self) -> ContinuousOdometry | None:
+        return self._track.odometry if self._track else None
+
+    def follow(
+        self,
+        time: GpsTime,
+        motion: Motion | None,
+        fix_m: Floats | None,
+        is_new_filter: bool,
+        mark_origin: Callable[[], Motion] | None = None,
+    ) -> None:
+        """Takes every dated epoch. `mark_origin` makes the filter count its displacement anew."""
+        if self._track and motion:
+            self._track.advance(time, motion, is_new_filter)
+        elif self._track:
+            self._track.coast(time)
+        elif motion and fix_m is not None:
+            self._track = _Track(
+                self._settings, time, mark_origin() if mark_origin else motion, fix_m
+            )
+
+
+class _Track:
+    """The odometry from the first fix on. It works in ECEF."""
 
     def __init__(self, settings: Settings, time: GpsTime, motion: Motion, fix_m: Floats) -> None:
         datum = Geodetic(*settings.datum) if settings.datum else Geodetic.from_ecef(fix_m)
         self._axes = datum.enu_axes()
         self._start_m = fix_m - datum.ecef_m() if settings.datum else np.zeros(3)
-        self._manoeuvre_m2ps3 = 0.0 if settings.static else _MANOEUVRE_M2PS3
+        self._manoeuvre_m2ps3 = 0.0 if settings.static else tuning.NOMINAL_M2PS3
         self._travelled_m = np.zeros(3)
         self._time = self._measured_time = time  # The latest epoch, and the latest with a position.
         self._motion, self._velocity_mps = motion, motion.velocity_mps
@@ -65,10 +94,10 @@ class Odometer:
         speed_m2ps2 = float(last.velocity_mps @ last.velocity_mps)
         is_moving = speed_m2ps2 > _SIGMAS**2 * last.velocity_m2ps2.trace()
         velocity_mps = last.velocity_mps * is_moving
-        coasted_s = min(span_s, _LONGEST_COAST_S)
-        step_s = max(coasted_s - min(before_s, _LONGEST_COAST_S), 0.0)
+        coasted_s = min(span_s, tuning.LONGEST_COAST_S)
+        step_s = max(coasted_s - min(before_s, tuning.LONGEST_COAST_S), 0.0)
         self._travelled_m = self._travelled_m + step_s * velocity_mps
-        self._time, self._velocity_mps = time, velocity_mps * (span_s < _LONGEST_COAST_S)
+        self._time, self._velocity_mps = time, velocity_mps * (span_s < tuning.LONGEST_COAST_S)
 
         left_out_m = self._axes @ (span_s * last.velocity_mps - coasted_s * velocity_mps)
         coast_m2 = self._variances(span_s**2 * last.velocity_m2ps2) + left_out_m**2
@@ -85,7 +114,7 @@ class Odometer:
         speed_sigma_mps = math.sqrt(
             trace(self._motion.velocity_m2ps2) + trace(motion.velocity_m2ps2)
         )
-        reach_m = _HARDEST_MPS2 * step_s**2 / 4 + _SIGMAS * speed_sigma_mps * step_s
+        reach_m = tuning.HARDEST_MPS2 * step_s**2 / 4 + _SIGMAS * speed_sigma_mps * step_s
         apart_m = math.dist(movement_m.tolist(), by_velocity_m.tolist())
         return movement_m if apart_m <= reach_m else by_velocity_m
 

@@ -1,4 +1,4 @@
-"""Decides whether a position is a fix, and whether the filter must be restarted."""
+"""Decides whether a position is a fix, how far to doubt it if not, and when to restart."""
 
 from __future__ import annotations
 
@@ -6,18 +6,14 @@ import math
 
 import numpy as np
 
+from akf_nav.estimation import tuning
 from akf_nav.estimation.filter_interface import SignalResults
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Estimate, Reason, SignalReport
-from akf_nav.gnss.arrays import count_true
+from akf_nav.gnss.arrays import Bools, Floats, distinct
 
 FEWEST_FOR_A_FIX = 5  # With four, there is no redundancy to detect a fault.
-_SETTLING_S = 3.0  # No fix comes sooner.
-_YOUNG_S, _YOUNG_SHARE = 8.0, 0.25  # Until then, only this share of the sigma limit applies.
-_HYSTERESIS = 1.5
-_GAP_STEPS, _SHORTEST_GAP_S = 2.5, 2.0
-_RESTART_AFTER_S = 5.0  # How long the measurements may contradict the filter before it restarts.
 
 
 class StatusGate:
@@ -54,24 +50,25 @@ class StatusGate:
         self._inconsistent_since_s = min(self._inconsistent_since_s, gps_s)
 
     def needs_restart(self, gps_s: float) -> bool:
-        return gps_s - self._inconsistent_since_s >= _RESTART_AFTER_S
+        return gps_s - self._inconsistent_since_s >= tuning.RESTART_AFTER_S
 
     def _is_precise(self, estimate: Estimate) -> bool:
         sigma_m = math.sqrt(estimate.covariance_enu_m2[0, 0] + estimate.covariance_enu_m2[1, 1])
-        scale = _HYSTERESIS if self.is_tracking else _YOUNG_SHARE if self._age_s < _YOUNG_S else 1.0
-        return self._age_s >= _SETTLING_S and sigma_m <= scale * self._limit_m
+        scale = tuning.CONVERGING_LIMIT_SHARE if self._age_s < tuning.CONVERGING_S else 1.0
+        scale = tuning.FIX_HYSTERESIS if self.is_tracking else scale
+        return self._age_s >= tuning.SETTLING_S and sigma_m <= scale * self._limit_m
 
     def _is_interrupted(self, measured: Measurements, signal_results: SignalResults) -> bool:
         """Whether the track may step: after a gap that too few phases bridge, or as most slip."""
         step_s = measured.step_s
-        gap = step_s > max(_GAP_STEPS * self._last_step_s, _SHORTEST_GAP_S)
+        gap = step_s > max(tuning.GAP_STEPS * self._last_step_s, tuning.SHORTEST_GAP_S)
         slipped, slipping = signal_results.slipped, False
-        if gap or count_true(slipped):
+        if gap or np.count_nonzero(slipped):
             unbroken = ~(measured.new_arc | np.isnan(measured.phase_m))
             if gap:
                 bridging = unbroken & ~slipped
-                gap = count_true(bridging[:, 0] | bridging[:, 1]) < FEWEST_FOR_A_FIX
-            slipping = 2 * count_true(slipped & unbroken) > count_true(unbroken)
+                gap = int(np.count_nonzero(bridging[:, 0] | bridging[:, 1])) < FEWEST_FOR_A_FIX
+            slipping = _is_most(slipped, unbroken)
         began = slipping and not self._was_slipping
         self._last_step_s, self._was_slipping = step_s or math.inf, slipping
         return gap or began
@@ -79,16 +76,45 @@ class StatusGate:
 
 def is_in_doubt(reason: Reason, signals: SignalResults | SignalReport) -> bool:
     """Whether a position that is no fix may be further off than the filter thinks."""
-    codes = count_true(np.isfinite(signals.code_residual_m))
-    return reason is Reason.INCONSISTENT or bool(4 * count_true(signals.rejected) > codes)
+    codes = np.count_nonzero(np.isfinite(signals.code_residual_m))
+    return reason is Reason.INCONSISTENT or bool(4 * np.count_nonzero(signals.rejected) > codes)
+
+
+def disagreement_enu_m2(measured: Measurements, ecef_m: Floats) -> Floats:
+    """The covariance to add when the code contradicts the filter, since either may be right.
+
+    It is the square of the offset from the code's least-squares position, plus the covariance of
+    that position as the scatter of its residuals shows it.
+    """
+    los, observations = measured.los, measured.observations
+    rows, columns = np.isfinite(measured.code_m).nonzero()
+    residual_m = measured.code_m[rows, columns] - los.gradient[rows] @ (ecef_m - measured.origin_m)
+    bands = observations.band[rows, columns]
+    clocks = bands[:, None] == distinct(bands)
+    if len(observations.satellite) < 4 + len(distinct(observations.system)):
+        clocks = np.ones((len(rows), 1), bool)  # Too few satellites for a clock in each band.
+    design = np.column_stack([-los.direction_enu[rows], clocks])
+    inverse = np.linalg.pinv(design)
+    step_m = inverse @ residual_m
+    left_m = residual_m - design @ step_m
+    scatter_m2 = left_m @ left_m / max(len(rows) - design.shape[1], 1)
+    covariance_m2: Floats = np.outer(step_m[:3], step_m[:3])
+    # Its direction is uncertain, since this model has no ionosphere.
+    covariance_m2 += 0.1**2 * covariance_m2.trace() * np.eye(3)
+    covariance_m2 += scatter_m2 * inverse[:3] @ inverse[:3].T
+    return covariance_m2
 
 
 def _is_contradicted(measured: Measurements, signal_results: SignalResults) -> bool:
     """Whether most code was rejected. Signals without phase are mostly reflections, so they
     count only if too few have phase."""
-    if not count_true(signal_results.rejected):
+    if not np.count_nonzero(signal_results.rejected):
         return False
     counted = ~np.isnan(measured.phase_m)
-    if count_true(counted) < FEWEST_FOR_A_FIX:
+    if np.count_nonzero(counted) < FEWEST_FOR_A_FIX:
         counted = ~np.isnan(measured.code_m)
-    return 2 * count_true(signal_results.rejected & counted) > count_true(counted)
+    return _is_most(signal_results.rejected, counted)
+
+
+def _is_most(some: Bools, among: Bools) -> bool:
+    return bool(2 * np.count_nonzero(some & among) > np.count_nonzero(among))

@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from akf_nav.errors import InputError
-from akf_nav.estimation.anchors.anchor import DEFAULT_SIGMA_M, Anchor
+from akf_nav.estimation.anchors.anchor import Anchor
+from akf_nav.estimation.settings import ANCHOR_SIGMA_M
 from akf_nav.formats.inventory import date_text
 from akf_nav.formats.solutions.track import Rtk
 from akf_nav.formats.solutions.track_reader import read_track
@@ -26,8 +27,8 @@ def read_anchors(path: Path, warn: Warn, near_s: float) -> Iterator[Anchor]:
         raise InputError(f"{path} holds no fix to use as an anchor; give another file")
     for row in np.flatnonzero(track.is_fix):
         gps_s, (ee, en, nn) = float(track.gps_s[row]), track.covariance_m2[row]
-        variances_m2 = np.nan_to_num([ee, nn, track.vertical_m2[row]], nan=DEFAULT_SIGMA_M**2)
-        covariance_m2 = np.diag(variances_m2 if variances_m2.any() else [DEFAULT_SIGMA_M**2] * 3)
+        variances_m2 = np.nan_to_num([ee, nn, track.vertical_m2[row]], nan=ANCHOR_SIGMA_M**2)
+        covariance_m2 = np.diag(variances_m2 if variances_m2.any() else [ANCHOR_SIGMA_M**2] * 3)
         covariance_m2[0, 1] = covariance_m2[1, 0] = np.nan_to_num(en)
         try:
             yield Anchor(GpsTime.from_seconds(gps_s), track.ecef_m[row], covariance_m2)

@@ -16,7 +16,7 @@ from sensor_msgs.msg import NavSatFix
 from std_srvs.srv import Trigger
 
 from akf_nav.errors import InputError
-from akf_nav.estimation.anchors.anchoring import why_no_anchors
+from akf_nav.estimation.presets import why_no_anchors
 from akf_nav.estimation.settings import Settings
 from akf_nav.formats.anchor_messages import DATED_ANCHOR_TOPIC, DatedAnchor
 from akf_nav.formats.parameters.node_settings import NodeSettings

@@ -4,7 +4,7 @@ from itertools import islice
 
 import numpy as np
 import pytest
-from estimation.scenes import errors_m, simulate
+from estimation.scenes import errors_m, largest_step_m, simulate
 from real_data import required
 
 from akf_nav import Anchor, Epoch, InputError, Navigator, Settings, read_recording
@@ -52,6 +52,16 @@ def misses_m(receiver, solutions, shift_enu_m=(0, 0, 0)):
 
 def warnings_of(solutions):
     return [text for one in solutions if one.anchors for text in one.anchors.warnings]
+
+
+@pytest.mark.parametrize("sigma_m", [3.0, 30.0])
+def test_a_rough_anchor_is_eased_and_so_is_the_track_after_it(lap, sigma_m):
+    receiver, items = lap
+    rough = anchor_at(receiver, 12, SHIFT_M)
+    rough = Anchor(rough.time, rough.ecef_m, sigma_m**2 * np.eye(3))
+    solutions = run(items, {12: [rough]})
+    assert solutions[-1].anchors.accepted == 1
+    assert largest_step_m(errors_m(receiver, solutions[10:])) < 0.04
 
 
 def test_one_anchor_takes_the_fix_to_its_frame_at_once_and_keeps_it_there(lap):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from akf_nav.estimation.kalman import State, add_to_diagonal
+from akf_nav.estimation.kalman import Rows, State
 from akf_nav.estimation.smoothing.adjoint import Adjoint, Tape
 
 UNKNOWNS = 200
@@ -33,19 +33,14 @@ class Batch:
 @pytest.mark.parametrize("seed", range(3))
 def test_it_equals_batch_least_squares(seed):
     dice = np.random.default_rng(seed)
-    state, batch, epochs = State(3, 2), Batch(3), []
+    state, batch, epochs = State(3, 9), Batch(3), []
     state.listener = tape = Tape()
-    for epoch, tracked in enumerate([[1, 2], [1, 2], [2, 3], [2, 3], [3, 4], [1, 3, 4], [1, 4]]):
-        before = state.satellites.tolist()
-        new = state.admit(np.array(tracked), 60.0 * epoch)
-        staying = np.r_[[True] * state.head, np.isin(before, state.satellites).repeat(2)]
-        added = 2 * int(new.sum())
+    for tracked in [3, 4], [3, 4], [4, 5, 6], [5, 6], [6, 7], [3, 6, 7, 8], [3, 8]:
+        staying, new = np.isin(state.keys, [0, 1, 2, *tracked]), np.setdiff1d(tracked, state.keys)
+        state.resize(staying, new)
+        added = len(new)
         batch.offset = np.r_[batch.offset[staying], np.zeros(added)]
         batch.mix = np.r_[batch.mix[staying], np.zeros((added, UNKNOWNS))]
-        if epoch == 3:
-            (at,) = state.extend_head(1)
-            batch.offset = np.insert(batch.offset, at, 0.0)
-            batch.mix = np.insert(batch.mix, at, 0.0, axis=0)
         size = len(state.mean)
 
         transition = dice.normal(size=(3, 3)) * [1, 1, 0]  # Singular, as the filter's own is.
@@ -54,7 +49,7 @@ def test_it_equals_batch_least_squares(seed):
         factors = dice.uniform(0.5, 1, size)
         state.scale(factors)
         batch.offset, batch.mix = batch.offset * factors, batch.mix * factors[:, None]
-        add_to_diagonal(state.covariance, 0.3**2)
+        state.add_noise(slice(None), 0.3**2)
         batch.add_noise(np.arange(size), 0.3)
         slipped = np.array([size - 1])
         state.restart(slipped, 5.0, 10.0**2)
@@ -62,7 +57,7 @@ def test_it_equals_batch_least_squares(seed):
         batch.add_noise(slipped, 10.0)
 
         design, observed = dice.normal(size=(4, size)), dice.normal(size=4)
-        state.update(design, observed - design @ state.mean, np.full(4, 0.1**2))
+        state.update(Rows(design, observed - design @ state.mean, np.full(4, 0.1**2)))
         batch.measure(design, observed, 0.1)
         filtered = state.mean.copy(), state.covariance.copy()
         epochs.append((filtered, tape.cut(), batch.offset.copy(), batch.mix.copy()))

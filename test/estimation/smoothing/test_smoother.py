@@ -13,7 +13,7 @@ from estimation.scenes import errors_m, largest_step_m
 from akf_nav import Anchor, Settings, Status, read_recording, solve
 from akf_nav.api import navigate
 from akf_nav.estimation.smoothing import smoother
-from akf_nav.estimation.smoothing.look_ahead import navigation_data_first
+from akf_nav.estimation.smoothing.smoother import navigation_data_first
 from akf_nav.simulation.receiver import SimulatedReceiver
 from akf_nav.simulation.trajectories import demo_drive
 from akf_nav.ublox.messages import Rawx

@@ -1,0 +1,59 @@
+"""At a high rate, takes the code only about once a second while the phase carries the track.
+
+Code errors are correlated over many seconds, so the epochs between add next to nothing, and the
+cost of an update grows faster than its number of rows.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from akf_nav.estimation import tuning
+from akf_nav.estimation.akf.robust_update import Fit
+from akf_nav.estimation.measurements.observations import CODE, PHASE
+from akf_nav.estimation.measurements.preprocessing import Measurements
+from akf_nav.gnss.arrays import Bools
+from akf_nav.gnss.signals import SATELLITE_SLOTS
+
+
+class CodeThinning:
+    """Its tables are [satellite, band], and tell how each code fared when it last had a row."""
+
+    def __init__(self) -> None:
+        self.waited_s = 0.0  # Since the code last had rows.
+        self.was_locked = False
+        self.residual_m = np.full((SATELLITE_SLOTS, 2), np.nan)
+        self.rejected = np.zeros((SATELLITE_SLOTS, 2), bool)
+
+    def span_s(self, measured: Measurements, new_arc: Bools) -> float | None:
+        """The time that this epoch's code stands for; None if it is left out."""
+        self.waited_s += measured.step_s
+        if (
+            self.waited_s + measured.step_s < tuning.CODE_EVERY_S
+            and self.was_locked
+            and _is_locked(np.isfinite(measured.phase_m) & ~new_arc)
+            # Melbourne-Wübbena jumps at a code outlier too, which only the code's row can show.
+            and not np.count_nonzero(measured.suspect)
+        ):
+            return None
+        span_s, self.waited_s = self.waited_s, 0.0
+        return span_s
+
+    def complete(self, fit: Fit, measured: Measurements) -> None:
+        """Gives a fit without code the results of the last that had it."""
+        if 2 * measured.step_s >= tuning.CODE_EVERY_S:
+            self.was_locked = False
+            return
+        satellites = measured.observations.satellite
+        self.was_locked = _is_locked(np.isfinite(measured.phase_m) & ~fit.faulty[PHASE])
+        if self.waited_s:
+            present = np.isfinite(measured.code_m)
+            fit.residuals[CODE] = np.where(present, self.residual_m.take(satellites, 0), np.nan)
+            fit.faulty[CODE] = present & self.rejected.take(satellites, 0)
+        else:
+            self.residual_m[satellites] = fit.residuals[CODE]
+            self.rejected[satellites] = fit.faulty[CODE]
+
+
+def _is_locked(unbroken: Bools) -> bool:
+    return int(np.count_nonzero(unbroken[:, 0] | unbroken[:, 1])) >= tuning.FEWEST_LOCKED
