@@ -1,4 +1,4 @@
-"""Accuracy on the real recordings, beside RTKLIB's, and an ablation of the filter.
+"""Accuracy on the real recordings, beside RTKLIB's.
 
 Prints the tables of docs/accuracy.md. Exits 1 if the default filter misses a limit.
 """
@@ -15,14 +15,13 @@ from functools import partial
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-import yaml
-from accuracy_tables import ABLATED, ABLATIONS, COLUMNS, OURS, RTKLIB, tables
+from accuracy_tables import COLUMNS, OURS, RTKLIB, tables
 from cases import Case, Figures, load_cases
 from recordings import data_folder
 from rtklib import Rtklib, add_rtklib_flags, chosen_rtklib
 from rtklib_modes import best_of, measure_modes
 
-from akf_nav import InputError, Settings
+from akf_nav import InputError
 
 
 def measure(case: Case, rtklib: Rtklib | None, args: argparse.Namespace) -> dict[str, Figures]:
@@ -33,9 +32,6 @@ def measure(case: Case, rtklib: Rtklib | None, args: argparse.Namespace) -> dict
         results[RTKLIB] = best_of(modes.values())
         if args.all_modes:
             results |= {f"{RTKLIB}, {name}": figures for name, figures in modes.items()}
-    if case.name in ABLATED and not args.no_ablation:
-        for parameter in ABLATIONS:
-            results[parameter] = case.measure(windows, Settings(**yaml.safe_load(parameter)))
     print(f"Measured {case.name}.", file=sys.stderr)
     return results
 
@@ -80,7 +76,6 @@ def main() -> int:
     )
     add_rtklib_flags(parser)
     parser.add_argument("--all-modes", action="store_true", help="show each of RTKLIB's modes")
-    parser.add_argument("--no-ablation", action="store_true", help="run only the default filter")
     try:
         return run(parser.parse_args())
     except InputError as error:

@@ -8,17 +8,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from cases import Case, Figures
 
 OURS, RTKLIB = "akf_nav", "RTKLIB"
-Results = Mapping[str, Mapping[str, Figures]]  # By case, and then by solver or parameter.
+Results = Mapping[str, Mapping[str, Figures]]  # By case, and then by solver.
 
-ABLATIONS = "adaptive_r: false", "adaptive_q: false", "range_error: false", "filter: paper"
-ABLATED = {
-    "car": ("drift10_m",),
-    "walk": ("drift10_m",),
-    "city": ("horizontal_m", "drift10_m", "inside95"),
-    "cold-start": ("horizontal_m", "vertical_m"),
-}
-
-_LABELS = {
+LABELS = {
     "availability": "availability",
     "horizontal_m": "horizontal",
     "vertical_m": "vertical",
@@ -64,14 +56,12 @@ def tables(cases: Sequence[Case], results: Results) -> Iterator[tuple[str, str]]
     for name, columns in COLUMNS.items():
         if members := [case for case in cases if case.table == name]:
             yield name, _case_table(members, results, columns)
-    if ablated := [name for name in ABLATED if ABLATIONS[0] in results.get(name, ())]:
-        yield "ablation", _ablation_table(ablated, results)
     if headlines := [line for line in _HEADLINES if line[1] in results]:
         rows = [
             [what, *(_metres(results[case].get(solver), figure) for solver in (OURS, RTKLIB))]
             for what, case, figure in headlines
         ]
-        yield "README", _markdown(["horizontal RMS error"], [OURS, RTKLIB], rows)
+        yield "README", markdown(["horizontal RMS error"], [OURS, RTKLIB], rows)
 
 
 def _case_table(cases: Sequence[Case], results: Results, columns: Sequence[str]) -> str:
@@ -80,23 +70,13 @@ def _case_table(cases: Sequence[Case], results: Results, columns: Sequence[str])
     for case in cases:
         hidden = _NEED_TRUE_POSITION if case.truth_is_relative and not case.anchors else ()
         for solver, figures in results[case.name].items():
-            if solver not in ABLATIONS:
-                title = f"{case.title} (`{case.name}`)" if case.title else case.name
-                cells = ["" if name in hidden else _number(figures, name) for name in columns]
-                rows.append([title if solver == OURS else "", solver, *cells])
-    labels = [_LABELS[name] for name in columns]
+            title = f"{case.title} (`{case.name}`)" if case.title else case.name
+            cells = ["" if name in hidden else _number(figures, name) for name in columns]
+            rows.append([title if solver == OURS else "", solver, *cells])
+    labels = [LABELS[name] for name in columns]
     if len(rows) == len(cases):
-        return _markdown(["case"], labels, [[title, *cells] for title, _, *cells in rows])
-    return _markdown(["case", "solver"], labels, rows)
-
-
-def _ablation_table(names: Sequence[str], results: Results) -> str:
-    columns = [(name, figure) for name in names for figure in ABLATED[name]]
-    rows = [
-        [label, *(_number(results[name][key], figure) for name, figure in columns)]
-        for label, key in [("default", OURS), *((f"`{each}`", each) for each in ABLATIONS)]
-    ]
-    return _markdown(["parameter"], [f"`{name}` {_LABELS[key]}" for name, key in columns], rows)
+        return markdown(["case"], labels, [[title, *cells] for title, _, *cells in rows])
+    return markdown(["case", "solver"], labels, rows)
 
 
 def _number(figures: Figures, name: str) -> str:
@@ -110,6 +90,6 @@ def _metres(figures: Figures | None, name: str) -> str:
     return f"{value:.{2 if value < 1 else 1}f} m"
 
 
-def _markdown(left: Sequence[str], right: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+def markdown(left: Sequence[str], right: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
     head, *body = (f"| {' | '.join(cells)} |" for cells in [[*left, *right], *rows])
     return "\n".join([head, "|" + "---|" * len(left) + "--:|" * len(right), *body])

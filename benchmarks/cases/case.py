@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from akf_nav import Epoch, Settings, Solution, Status, solve
+from akf_nav import Epoch, Settings, Solution, Status, read_recording, solve
 from akf_nav.cli.terminal import warn
+from akf_nav.estimation.navigator import Input
 from akf_nav.evaluation.comparison import (
     Differences,
     differences,
@@ -96,10 +97,20 @@ class Case:
                 paths, settings, warn=lambda _: None, anchors=anchors, smooth=self.smooth
             )
 
+    def inputs(self, window: Window) -> list[Input]:
+        """What `solve` gives the Navigator, for those who solve a window many times."""
+        anchors = self.anchors.anchors(self.true_track(window)) if self.anchors else []
+        with tempfile.TemporaryDirectory() as folder:
+            paths = [*self.write(window, Path(folder)), *self.products]
+            return [*anchors, *read_recording(paths, warn=lambda _: None)]
+
     def measure(self, windows: Iterable[Window], settings: Settings | None = None) -> Figures:
+        return self.figures((window, self.solve(window, settings)) for window in windows)
+
+    def figures(self, runs: Iterable[tuple[Window, Iterable[Solution]]]) -> Figures:
         errors, drifts = [], []
-        for window in windows:
-            solutions = list(self.solve(window, settings))
+        for window, run in runs:
+            solutions = list(run)
             errors.append(self.errors(Track.of_solutions(map(self._counted, solutions)), window))
             if tracked := [solution for solution in solutions if solution.odometry]:
                 drifts.append(_drift(tracked, self.true_track(window)))

@@ -1,0 +1,135 @@
+"""What each heuristic is worth: the accuracy cases, solved with one of them off at a time.
+
+Prints the table of docs/accuracy.md. The smoother only inherits the filter's decisions, so its
+cases are left out.
+"""
+
+from __future__ import annotations
+
+import argparse
+import math
+import os
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from functools import partial
+from statistics import geometric_mean
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+from accuracy import chosen_cases
+from accuracy_tables import LABELS, markdown
+from cases import Case, Figures, Window, load_cases
+from recordings import data_folder
+
+from akf_nav import InputError, Settings, navigate
+from akf_nav.estimation import tuning
+
+Changes = Mapping[str, object]  # Settings in lower case, and tuned constants in upper.
+
+ABLATIONS: dict[str, Changes] = {
+    "all that `akf` adds to the paper (`filter: paper`)": {"filter": "paper"},
+    "the range-error state (`range_error: false`)": {"range_error": False},
+    "adaptive R (`adaptive_r: false`)": {"adaptive_r": False},
+    "adaptive Q (`adaptive_q: false`)": {"adaptive_q": False},
+    "the code's correlation in time": {"CODE_CORRELATION_S": 0.1},
+    "slow multipath in the code-bias state": {"SLOW_MULTIPATH_SHARE": 0.0},
+    "measuring the white share of the code's error": {"WHITE_NOISE_GAIN": 0.0},
+    "code noise by system": {"CODE_SCALE_BY_SYSTEM": (1.0,) * 5},
+    "the cap on a sample of B1 and B2": {"LARGEST_SAMPLE_SIGMAS": 1e6},
+    "phase noise that follows the code's": {"PHASE_SIGMA_PER_CODE": 0.0},
+    "thinning the code at a high rate": {"CODE_EVERY_S": 0.0},
+    "the lower weight of reflected Doppler": {"REFLECTED_RATE_SHARE": 0.0},
+    "distrust of a single-point position": {"REFLECTED_POSITION_M": 0.0},
+    "the test for a manoeuvre (every step is one)": {"MANOEUVRE_CHI_SQUARE": 0.0},
+    "sustained acceleration": {"SUSTAINED_S": 1e-3},
+    "smoothing of phase noise as movement": {"PHASE_NOISE_IN_POSITION_M": 0.0},
+    "the state for the antenna's rotation": {"WIND_UP_CYCLES": (0.0, 0.0)},
+    "an ionosphere that follows solar activity": {"QUIET_SHELL_M": 1e6},
+    "learning from changes of ephemeris": {"EPHEMERIS_STEP_WEIGHT": 0.0},
+    "the watch for drifting satellites": {"RAMP_GAIN": 1.0},
+    "favouring the satellites in use": {"IN_USE_MERIT": 1.0},
+    "the code's variance factor": {"FACTOR_GAIN": 0.0, "LEAST_CODE_FACTOR": 1.0},
+    "easing": {"CREEP_MPS": 1e6},
+}
+
+
+@contextmanager
+def changed(changes: Changes) -> Iterator[Settings]:
+    defaults = {name: getattr(tuning, name) for name in changes if name.isupper()}
+    vars(tuning).update({name: changes[name] for name in defaults})
+    try:
+        yield Settings(**{name: value for name, value in changes.items() if name.islower()})
+    finally:
+        vars(tuning).update(defaults)
+
+
+def first_epochs(case: Case, count: int) -> Iterator[Window]:
+    """A cold start is cut short only if it is the first."""
+    left = count
+    for window in case.windows():
+        if len(window) > left and left < count:
+            return
+        yield window[:left]
+        left -= len(window)
+
+
+def measure(case: Case, epochs: int, labels: Sequence[str]) -> dict[str, Figures]:
+    """By the ablation's label; the default has none."""
+    inputs = [(window, case.inputs(window)) for window in first_epochs(case, epochs)]
+    results = {}
+    for label in ["", *labels]:
+        with changed(ABLATIONS.get(label, {})) as settings:
+            if settings.filter == Settings.filter or not case.anchors:
+                runs = ((window, navigate(items, settings)) for window, items in inputs)
+                results[label] = case.figures(runs)
+    print(f"Measured {case.name}.", file=sys.stderr)
+    return results
+
+
+def row(label: str, cases: Sequence[Case], results: Sequence[Mapping[str, Figures]]) -> list[str]:
+    """It judges the figures on which a case has a limit."""
+    pairs = {
+        (case.name, name): (result[""][name], result[label][name])
+        for case, result in zip(cases, results, strict=True)
+        for name in case.limits
+        if label in result and math.isfinite(result[""][name] + result[label][name])
+    }
+    ratios = {key: off / on for key, (on, off) in pairs.items() if key[1].endswith("_m")}
+    losses = {key: on - off for key, (on, off) in pairs.items() if key[1].endswith("inside95")}
+
+    def worst(changes: Mapping[tuple[str, str], float], least: float) -> str:
+        if max(changes.values(), default=least) <= least:
+            return ""
+        case, name = key = max(changes, key=changes.__getitem__)
+        return f"`{case}` {LABELS[name]}: {pairs[key][0]:.3f} to {pairs[key][1]:.3f}"
+
+    mean = geometric_mean(ratios.values()) if ratios else math.nan
+    return [label, worst(ratios, 1.02), worst(losses, 0.02), f"{mean:.3f}"]
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", metavar="CASE", nargs="*", help="by default, all")
+    parser.add_argument("--epochs", type=int, default=1200, help="of each case; by default 1200")
+    parser.add_argument("--only", metavar="TEXT", default="", help="the rows that contain this")
+    args = parser.parse_args()
+    try:
+        cases = [it for it in chosen_cases(load_cases(data_folder()), args.names) if not it.smooth]
+        if not cases:
+            raise InputError("there is no recording; docs/install.md says where to get them")
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    labels = [label for label in ABLATIONS if args.only in label]
+    with ProcessPoolExecutor(min(len(cases), os.cpu_count() or 1, 8)) as pool:
+        results = list(pool.map(partial(measure, epochs=args.epochs, labels=labels), cases))
+    heads = ["without", "the error that grows most", "the share inside 95% that falls most"]
+    rows = [row(label, cases, results) for label in labels]
+    print(f"\n<!-- ablation -->\n{markdown(heads, ['all errors'], rows)}")
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
