@@ -86,6 +86,7 @@ GROUP_DELAY_STEP_M = 0.3  # The code-bias state follows a smaller change by itse
 
 # Choosing satellites, and single-point positions.
 IN_USE_MERIT = 1.5  # Favours a satellite already in use, since its states have converged.
+CHOICE_S = 60.0  # How long a choice may stand. An elevation changes by half a degree at most.
 MOST_DOPPLERS = 16  # They determine only four unknowns.
 PREDICTION_SCATTER_M = 15.0  # Beyond this scatter of the code, the prediction is not trusted.
 BLUNDER_M = 60.0  # More than atmospheric delay, inter-system bias and most multipath.

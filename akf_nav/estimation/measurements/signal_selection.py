@@ -66,12 +66,23 @@ class SignalSelector:
         wanted = [system.name.lower() in settings.systems for system in System]
         self._wanted = np.repeat(wanted, SYSTEM_STRIDE)
         self._chosen = np.full(2 * SATELLITE_SLOTS, NO_SIGNAL)  # [satellite, 2], flattened.
+        self._tracked: tuple[bytes | int, ...] = ()
+        self._candidates: Candidates | None = None
 
     def choose(self, epoch: Epoch, orbits: Orbits) -> Candidates:
+        """Returns the same object while the signals, their phases and the orbits stay the same."""
         usable = (epoch.code_m > _CODE_LIMITS_M[0]) & (epoch.code_m < _CODE_LIMITS_M[1])
         usable[epoch.cn0_dbhz < self._cn0_mask_dbhz] = False
-        usable &= self._wanted[epoch.satellite]
-        signal, no_phase = epoch.signal, np.isnan(epoch.phase_cycles)
+        no_phase = np.isnan(epoch.phase_cycles)
+        arrays = epoch.satellite, epoch.signal, usable, no_phase
+        last, self._tracked = self._tracked, (orbits.revision, *(it.tobytes() for it in arrays))
+        if not self._candidates or self._tracked != last:
+            usable &= self._wanted[epoch.satellite]
+            self._candidates = self._best(epoch, usable, no_phase, orbits)
+        return self._candidates
+
+    def _best(self, epoch: Epoch, usable: Bools, no_phase: Bools, orbits: Orbits) -> Candidates:
+        signal = epoch.signal
         slot = 2 * epoch.satellite + _COLUMN[signal]
         is_unhealthy = orbits.unhealthy.take(epoch.satellite * len(SIGNALS) + signal)
         best_last = np.lexsort([signal, signal != self._chosen[slot], no_phase, is_unhealthy])[::-1]
