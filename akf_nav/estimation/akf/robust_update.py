@@ -9,7 +9,7 @@ import numpy as np
 from akf_nav.estimation import tuning
 from akf_nav.estimation.akf.observation_model import SignalRows
 from akf_nav.estimation.kalman import UNKNOWN_M2, Innovations, State
-from akf_nav.estimation.measurements.observations import PHASE
+from akf_nav.estimation.measurements.observations import CODE, PHASE
 from akf_nav.estimation.screening import screen
 from akf_nav.gnss.arrays import Bools, Floats, column_squares
 
@@ -56,12 +56,18 @@ def robust_update(
 
 
 def _open_ambiguities(state: State, signals: SignalRows, phases: Bools) -> None:
-    """Give these phases new float ambiguities, which the update then determines."""
+    """Give these phases new float ambiguities, which the update then determines.
+
+    Each starts so that the phase agrees with its code. Otherwise their priors, wide as they are,
+    would together pull the position towards the prediction.
+    """
     if np.count_nonzero(phases):
-        innovation_m = signals.rows.innovation[signals.phase]
-        state.shift(signals.ambiguities[phases], innovation_m[phases])
+        innovation_m, of_code_m = signals.rows.innovation, np.zeros(signals.used.shape[1:])
+        of_code_m[signals.used[CODE]] = innovation_m[signals.code]
+        change_m = phases * (innovation_m[signals.phase] - of_code_m[signals.used[PHASE]])
+        state.shift(signals.ambiguities, change_m)
         state.add_noise(signals.ambiguities[phases], UNKNOWN_M2)
-        innovation_m[phases] = 0.0
+        innovation_m[signals.phase] -= change_m
 
 
 def _phase_w_test(innovations: Innovations, signals: SignalRows) -> Floats:
