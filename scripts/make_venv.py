@@ -48,10 +48,11 @@ def register_package(venv):
     """Lay the checkout out as colcon would, so that `ros2 run` and `ros2 launch` find it."""
     links = {
         "share/akf_nav/config": ROOT / "config",
-        "share/akf_nav/launch": ROOT / "launch",
         "share/ament_index/resource_index/packages/akf_nav": ROOT / "resource" / "akf_nav",
         "lib/akf_nav": venv / "bin",
     }
+    # `ros2 launch` does not look into a folder that is a link.
+    links |= {f"share/akf_nav/launch/{path.name}": path for path in ROOT.glob("launch/*.py")}
     for name, target in links.items():
         (venv / name).parent.mkdir(parents=True, exist_ok=True)
         (venv / name).symlink_to(target)
