@@ -14,6 +14,7 @@ from akf_nav.gnss.ephemeris import KeplerEphemeris
 from akf_nav.gnss.epoch import LOCK_TIME_LIMIT_S
 from akf_nav.gnss.group_delays import group_delay_s
 from akf_nav.gnss.signals import BANDS, L1_HZ, SYSTEM_STRIDE, System, system_of
+from akf_nav.simulation.obstructions import Reception
 from akf_nav.simulation.propagation import Paths
 from akf_nav.ublox.messages import (
     CODE_STDEV_M,
@@ -33,6 +34,10 @@ _CODE_NOISE_M = 0.2
 _MULTIPATH_M = 0.2
 _PHASE_NOISE_M = 0.0015
 _RATE_NOISE_MPS = 0.015
+
+# As a signal returns.
+_PULL_IN_M, _PULL_IN_CYCLES = 1.0, 0.02
+_HALF_CYCLE_S = 1.0  # Until the data bits have shown the phase's polarity.
 
 
 class Channels:
@@ -93,3 +98,15 @@ class Channels:
         doppler_sigma_hz = scale * _RATE_NOISE_MPS / wavelength_m
         out["doppler_stdev"] = np.ceil(np.log2(doppler_sigma_hz / DOPPLER_STDEV_HZ))
         return out
+
+
+def reacquired(measured: np.ndarray[Any, Any], reception: Reception) -> np.ndarray[Any, Any]:
+    """One epoch's MEASUREMENTs, as obstructions leave them."""
+    out, has_phase = measured.copy(), np.isfinite(reception.cycles)
+    out["code_m"] += _PULL_IN_M * reception.pull_in
+    cycles = out["phase_cycles"] + reception.cycles + _PULL_IN_CYCLES * reception.pull_in
+    out["phase_cycles"] = np.where(has_phase, cycles, 0.0)
+    out["lock_time_ms"] = np.minimum(out["lock_time_ms"], 1000 * reception.locked_s)
+    out["tracking"][reception.locked_s < _HALF_CYCLE_S] = _GOOD ^ Tracking.HALF_CYCLE_RESOLVED
+    out["tracking"][~has_phase] = Tracking.CODE_VALID
+    return out[reception.has_code]

@@ -17,7 +17,8 @@ from akf_nav.gnss.ephemeris import KeplerEphemeris
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.signals import System
 from akf_nav.gnss.time import GpsTime, tabulated_leap_s
-from akf_nav.simulation.channels import Channels
+from akf_nav.simulation.channels import Channels, reacquired
+from akf_nav.simulation.obstructions import Obstructions, Roof, Slips
 from akf_nav.simulation.propagation import Antenna, Paths, sin_elevations, trace
 from akf_nav.simulation.rtk import rtk_fix
 from akf_nav.simulation.sky import CONSTELLATIONS, Sky
@@ -59,6 +60,7 @@ class SimulatedReceiver:
     head_start_s: float = 0.0  # Subframes begin this long before RAWX; 40 gives every ephemeris.
     seed: int = 0
     rtk_until_s: float = 0.0  # Until then, an RTK-fixed NAV-PVT follows each RAWX.
+    obstructions: tuple[Roof | Slips, ...] = ()  # Their times count from the start.
 
     def messages(self, duration_s: float = math.inf) -> Iterator[UbxMessage]:
         """The messages in the order sent, made as they are asked for."""
@@ -94,6 +96,8 @@ class SimulatedReceiver:
 
     def _epochs(self, sky: Sky) -> Iterator[_SimulatedEpoch]:
         channels = Channels(sky.orbits, np.random.default_rng(self.seed))
+        obstructions = Obstructions(self.obstructions, self.seed)
+        satellites = np.array([orbit.satellite for orbit in sky.orbits])
         since_s = np.full((len(sky.orbits), 1), -self.head_start_s)
         for first in count(0, _BLOCK_EPOCHS):
             grid_s = np.arange(first, first + _BLOCK_EPOCHS) / self.rate_hz
@@ -108,9 +112,17 @@ class SimulatedReceiver:
             measured = channels.measure(rows, grid_s, paths, rates, sines[rows], since_s[rows])
             for at, in_view in enumerate(tracked[rows].T):
                 visible = rows[in_view]
-                locks = zip(visible.tolist(), since_s[visible, at].tolist(), strict=True)
-                rawx = self._rawx(float(tagged_s[at]), measured[in_view, at].ravel())
-                yield _SimulatedEpoch(float(grid_s[at]), dict(locks), rawx)
+                locked_s, signals = since_s[visible, at], measured[in_view, at].ravel()
+                if self.obstructions:
+                    reception = obstructions.reception(
+                        satellites[visible].repeat(2), np.tile([0, 1], len(visible)), grid_s[at]
+                    )
+                    signals = reacquired(signals, reception)
+                    locked_s = np.maximum(locked_s, grid_s[at] - reception.locked_s[::2])
+                locks = dict(zip(visible.tolist(), locked_s.tolist(), strict=True))
+                yield _SimulatedEpoch(
+                    float(grid_s[at]), locks, self._rawx(float(tagged_s[at]), signals)
+                )
 
     def _tracked(self, sines: Floats) -> Bools:
         rank = np.argsort(np.argsort(-sines, axis=0), axis=0)
