@@ -64,6 +64,9 @@
     # In akf, estimate each satellite's orbit and clock error.
     range_error: true
 
+    # In akf, repair cycle slips as integers.
+    slip_repair: true
+
     # ---- Input
 
     # ublox_msgs, on rxmraw and rxmsfrb; or, from the ublox_dgnss driver, ublox_ubx_msgs on

@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from akf_nav.estimation.anchors.anchoring import Anchoring
-from akf_nav.estimation.covariances import is_positive_definite
-from akf_nav.estimation.filter_interface import Filter, FilterOutput, Motion
+from akf_nav.estimation.covariances import is_positive_definite, trace
+from akf_nav.estimation.filter_interface import Filter, FilterOutput, Motion, Repairs, Vector
 from akf_nav.estimation.measurements.preprocessing import Measurements, Preprocessor
 from akf_nav.estimation.measurements.selection import Selection
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Estimate, Reason, SignalReport, Status
-from akf_nav.estimation.track.easing import ease, is_decisive
+from akf_nav.estimation.track.easing import ease, is_decisive, is_transformed
 from akf_nav.estimation.track.status_gate import StatusGate, disagreement_enu_m2, is_in_doubt
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.constants import LIGHT_MPS
@@ -36,6 +36,7 @@ class EpochResult(NamedTuple):
     satellites: int = 0
     signals: SignalReport | None = None
     motion_noise: float = 0.0
+    repairs: Repairs = Repairs()
 
 
 class EpochProcessor:
@@ -54,6 +55,7 @@ class EpochProcessor:
         self._anchoring = anchoring
         self._preprocessor = Preprocessor(settings, orbits)
         self._withheld_enu_m = np.zeros(3)
+        self._variance_m2 = math.inf  # Of the last position.
 
     def expected_position_m(self, time: GpsTime) -> Floats:
         return self.filter.expected_position_m(time.since(self.time))
@@ -67,8 +69,9 @@ class EpochProcessor:
         self._preprocessor.note_slips(measured, signal_results.slipped)
         estimate = self._estimate(time, output, measured.los.enu_axes, step_s)
         reason = self.gate.reason_for_no_fix(measured, signal_results, estimate)
+        motion = output.motion
         if reason and is_in_doubt(reason, signal_results):
-            estimate = _widened(estimate, measured)
+            estimate, motion = _widened(estimate, motion, measured)
         result = EpochResult(
             status=Status.COARSE if reason else Status.FIX,
             reason=reason,
@@ -76,8 +79,9 @@ class EpochProcessor:
             satellites=signal_results.satellites,
             signals=_report(measured, output),
             motion_noise=output.motion_noise,
+            repairs=output.repairs,
         )
-        return result, output.motion
+        return result, motion
 
     def _estimate(
         self, time: GpsTime, output: FilterOutput, enu_axes: Floats, step_s: float
@@ -89,7 +93,9 @@ class EpochProcessor:
             raise np.linalg.LinAlgError("the state is not sound")
         withheld_m = np.zeros(3)
         is_anchor_step = motion is not output.motion and is_decisive(output.motion, motion)
-        if self.gate.is_tracking and not is_anchor_step:
+        last_m2, self._variance_m2 = self._variance_m2, trace(covariances[0])
+        is_repair_step = output.motion.is_repaired and is_transformed(last_m2, self._variance_m2)
+        if self.gate.is_tracking and not (is_anchor_step or is_repair_step):
             revision_m = output.revision_m + (motion.position_m - output.motion.position_m)
             withheld_m = self._withheld_enu_m + enu_axes.dot(revision_m)
             withheld_m = ease(withheld_m, covariances[0], step_s)
@@ -105,14 +111,19 @@ class EpochProcessor:
         )
 
 
-def _widened(estimate: Estimate, measured: Measurements) -> Estimate:
+def _widened(estimate: Estimate, motion: Motion, measured: Measurements) -> tuple[Estimate, Motion]:
     """The position may have gone astray within one step, so the velocity is in doubt too."""
-    extra_m2 = disagreement_enu_m2(measured, estimate.ecef_m)
-    extra_m2ps2 = extra_m2 / (measured.step_s or 1.0) ** 2
-    return replace(
+    extra_m2, axes = disagreement_enu_m2(measured, estimate.ecef_m), measured.los.enu_axes
+    per_s2, doubt = (measured.step_s or 1.0) ** -2, Vector(np.zeros(3), axes.T @ extra_m2 @ axes)
+    estimate = replace(
         estimate,
         covariance_enu_m2=estimate.covariance_enu_m2 + extra_m2,
-        velocity_covariance_enu_m2ps2=estimate.velocity_covariance_enu_m2ps2 + extra_m2ps2,
+        velocity_covariance_enu_m2ps2=estimate.velocity_covariance_enu_m2ps2 + per_s2 * extra_m2,
+    )
+    return estimate, motion._replace(
+        position_m2=motion.position_m2 + doubt.m2,
+        displacement=motion.displacement.plus(doubt),
+        is_carried=False,
     )
 
 

@@ -40,6 +40,13 @@ class SignalResults(NamedTuple):
         return int(np.count_nonzero(self.used[:, 0] | self.used[:, 1]))
 
 
+class Repairs(NamedTuple):
+    """How many cycle slips an epoch has repaired, and how many repairs it has taken back."""
+
+    made: int = 0
+    taken_back: int = 0
+
+
 class Motion(NamedTuple):
     """The antenna's state in ECEF."""
 
@@ -50,6 +57,8 @@ class Motion(NamedTuple):
     movement: Vector  # Since the epoch before, free of any revision of that epoch's position.
     displacement: Vector  # Since the first epoch, or since `mark_origin`.
     frame_offset: Vector | None = None  # None until the first anchor.
+    is_carried: bool = True  # Enough unbroken phases have measured the movement.
+    is_repaired: bool = False  # A repair, or its withdrawal, has revised an earlier movement.
 
     def covariances_enu(self, enu_axes: Floats) -> tuple[Floats, Floats]:
         """Of the position and of the velocity: symmetric, and with a floor."""
@@ -62,6 +71,7 @@ class FilterOutput(NamedTuple):
     motion_noise: float
     revision_m: Floats  # How far this epoch moved the estimate of the previous position.
     signal_results: SignalResults
+    repairs: Repairs = Repairs()
 
 
 class AnchorMeasurement(NamedTuple):

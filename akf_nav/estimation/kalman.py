@@ -98,9 +98,15 @@ class State:
         """A change that is known exactly."""
         self.mean[elements] += change
 
-    def add_noise(self, elements: Ints | slice, variance: Floats | float) -> None:
+    def add_noise(self, elements: Ints | slice | int, variance: Floats | float) -> None:
         """Independent in each element."""
         diagonal(self.covariance)[elements] += variance
+
+    def add_shared_noise(self, first: Ints, second: Ints, variance: float) -> None:
+        """The same noise enters both elements of each pair."""
+        for rows in first, second:
+            self.covariance[rows, first] += variance
+            self.covariance[rows, second] += variance
 
     def add_covariance(self, elements: slice, covariance: Floats) -> None:
         self.covariance[elements, elements] += covariance

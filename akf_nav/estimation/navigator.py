@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -16,16 +15,14 @@ from akf_nav.estimation.measurements.selection import Selection, Selector
 from akf_nav.estimation.presets import FILTER_TYPES
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import AnchorVerdict, Reason, Solution, Status
+from akf_nav.estimation.timeline import Tag, Timeline
 from akf_nav.estimation.track.odometer import Odometer
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.ephemeris import BroadcastData
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.orbits import Orbits
 from akf_nav.gnss.products import NavigationData
-from akf_nav.gnss.time import WEEK_S, GpsTime, tabulated_leap_s
-
-_SAME_EPOCH_S = 0.002
-_LAST_WEEK = 10_000
+from akf_nav.gnss.time import GpsTime, tabulated_leap_s
 
 Input = Epoch | NavigationData | Anchor | Home
 
@@ -38,8 +35,7 @@ class Navigator:
         self._processor: EpochProcessor | None = None
         self._anchoring = Anchoring(self._settings)
         self._odometer = Odometer(self._settings)
-        self._time: GpsTime | None = None
-        self._late_s = tuning.LATE_S
+        self._timeline = Timeline()
         self._leap_s: int | None = None
         self._restarted = False
 
@@ -69,14 +65,20 @@ class Navigator:
     def step(self, epoch: Epoch) -> Solution | None:
         """None for an epoch that is repeated or a little late, which changes nothing."""
         time = epoch.time
-        if not (0 < time.week < _LAST_WEEK and -1 <= time.tow_s <= WEEK_S + 1):
-            return self._solution(time, 0, EpochResult(Status.NONE, Reason.NO_TIME))
-        if not self._advance_to(time):
+        if (tag := self._timeline.judge(time)) is Tag.STALE:
             return None
+        if tag is not Tag.BELIEVED:
+            return self._without_time(
+                time, Reason.NO_TIME if tag is Tag.UNDATED else Reason.TIME_JUMP
+            )
+        self._restart_if_cut_off(time)
         leap_s = self._leap_seconds(epoch)
         try:
             with np.errstate(all="ignore"):  # NaN marks absent values, and propagates.
                 selected = self._select(epoch)
+                if selected is Reason.TIME_JUMP:
+                    self._timeline.disbelieve()
+                    return self._without_time(time, selected)
                 if isinstance(selected, Reason):
                     return self._without_position(time, leap_s, selected)
                 return self._estimate(time, selected, leap_s)
@@ -84,19 +86,12 @@ class Navigator:
             self.reset()
             return self._without_position(time, leap_s, Reason.INCONSISTENT)
 
-    def _advance_to(self, time: GpsTime) -> bool:
-        """False for an epoch to skip. Restarts the filter after a seek, a long gap or a fault."""
-        step_s = time.since(self._time) if self._time else math.inf
-        if -self._late_s <= step_s < _SAME_EPOCH_S:
-            return False
-        self._time = time
-        if 0 < step_s <= tuning.LONGEST_OUTAGE_S:
-            self._late_s = max(tuning.LATE_S, tuning.GAP_STEPS * step_s)
+    def _restart_if_cut_off(self, time: GpsTime) -> None:
+        """After a seek, a long gap, or a fault that lasts."""
         if processor := self._processor:
-            cut_off = step_s < 0 or time.since(processor.time) > tuning.LONGEST_OUTAGE_S
-            if cut_off or processor.gate.needs_restart(time.gps_s):
+            is_near = 0 <= time.since(processor.time) <= tuning.LONGEST_OUTAGE_S
+            if not is_near or processor.gate.needs_restart(time.gps_s):
                 self.reset()
-        return True
 
     def _leap_seconds(self, epoch: Epoch) -> int:
         if epoch.leap_s is not None:
@@ -122,6 +117,8 @@ class Navigator:
         )
         restarted, self._restarted = self._restarted, False
         result, motion = processor.step(time, selection)
+        if processor.gate.keeps_slipping:
+            self._selector.check_carriers_again()
         if result.reason is Reason.FEW_SIGNALS and self._selector.most_lack_ephemerides:
             result = result._replace(reason=Reason.FEW_EPHEMERIDES)
         fix_m = result.estimate.ecef_m if result.estimate and not result.reason else None
@@ -134,20 +131,28 @@ class Navigator:
 
     def _without_position(self, time: GpsTime, leap_s: int, reason: Reason) -> Solution:
         self._anchoring.note_no_position(time.gps_s)
-        self._odometer.follow(time, None, None, False)
+        self._odometer.rest(time)
         return self._solution(time, leap_s, EpochResult(Status.NONE, reason))
+
+    def _without_time(self, tag: GpsTime, reason: Reason) -> Solution:
+        if self._timeline.time:
+            self._odometer.rest(self._timeline.time, self._timeline.perhaps_later_s)
+        return self._solution(tag, 0, EpochResult(Status.NONE, reason))
 
     def _solution(
         self, time: GpsTime, leap_s: int, result: EpochResult, restarted: bool = False
     ) -> Solution:
+        now = self._timeline.time
         return Solution(
             time,
             leap_s,
-            *result,
+            *result[:-1],
             restarted=restarted,
             odometry=self._odometer.odometry,
-            anchors=self._anchoring.report(self._time.gps_s) if self._time else None,
+            anchors=self._anchoring.report(now.gps_s) if now else None,
             faults=self._selector.faults,
+            repairs=result.repairs.made,
+            repairs_taken_back=result.repairs.taken_back,
         )
 
 

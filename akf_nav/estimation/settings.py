@@ -46,6 +46,7 @@ class Settings:
     adaptive_r: bool = setting(True, "Estimate the code noise (equations 7 to 12).")
     adaptive_q: bool = setting(True, "Estimate the process noise (equation 19e).")
     range_error: bool = setting(True, "In akf, estimate each satellite's orbit and clock error.")
+    slip_repair: bool = setting(True, "In akf, repair cycle slips as integers.")
     datum: tuple[float, ...] = setting(
         (),
         "The odometry's origin: latitude and longitude in degrees, and ellipsoidal height in "

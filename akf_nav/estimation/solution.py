@@ -24,6 +24,7 @@ class Reason(str, Enum):
     """Why the status is not `fix`."""
 
     NO_TIME = "the receiver does not know the time yet"
+    TIME_JUMP = "the time tag has jumped"
     FEW_SIGNALS = "too few satellites are tracked"
     FEW_EPHEMERIDES = "waiting for ephemerides"
     INCONSISTENT = "the measurements contradict each other"
@@ -146,11 +147,13 @@ class Solution:
     odometry: ContinuousOdometry | None = None  # At every epoch from the first fix on.
     anchors: AnchorReport | None = None  # From the first anchor on.
     faults: tuple[Fault, ...] = ()  # What is wrong with the input at this epoch.
+    repairs: int = 0  # How many cycle slips this epoch repaired as integers.
+    repairs_taken_back: int = 0  # How many earlier repairs it contradicted.
 
     @property
     def utc_unix_s(self) -> float | None:
-        """The measurement instant as Unix time; None while the receiver has no week."""
-        if self.reason is Reason.NO_TIME:
+        """The measurement instant as Unix time; None if the time tag is not believed."""
+        if self.reason in (Reason.NO_TIME, Reason.TIME_JUMP):
             return None
         offset_s = self.estimate.clock_offset_s if self.estimate else 0.0
         return self.time.gps_s - offset_s - self.leap_s + GPS_EPOCH_UNIX_S

@@ -20,7 +20,7 @@ IONOSPHERE_STEADY_S = 60.0  # The memory of code minus phase, which the ionosphe
 
 # Multipath, which is correlated in time.
 CODE_CORRELATION_S = 20.0  # Of the quick part, and of the receiver's own smoothing.
-CODE_EVERY_S = 1.1  # At most, and so every epoch at 1 Hz.
+CODE_EVERY_S = 3.1  # At most. It stays correlated for much longer.
 FEWEST_LOCKED = 7  # Satellites. With fewer, the screening of the phase needs the code's help.
 SLOW_MULTIPATH_S = 400.0
 SLOW_MULTIPATH_SHARE = 0.6  # Its sigma, over that of the code's correlated error.
@@ -32,6 +32,12 @@ REFLECTED_RATE_SHARE = 0.1  # Of the speed.
 REFLECTED_RATE_MPS = 0.5  # A residual beyond the noise of even a weak signal.
 REFLECTED_SHARES = 0.05, 0.15  # Of such residuals: where the weight begins to fall, and ends.
 REFLECTED_MEMORY_S = 30.0
+
+# Trees, which bend the phase and make its C/N0 flutter. Measured under a forest's canopy.
+FLUTTER_MEMORIES_S = 5.0, 60.0  # Flutter is slower than the noise of C/N0, and quicker than a pass.
+CALM_DB = 1.5  # Ground multipath and a turning antenna cause this much.
+CANOPY_DB = 1.25, 1.75  # The median flutter at which trees become likely, and certain.
+BENDING_M_PER_DB = 0.0025  # The random walk per root second, for flutter beyond that.
 
 # The a posteriori variance factors, which scale the published covariance.
 FACTOR_MEMORY_S = 100.0
@@ -53,7 +59,6 @@ MANOEUVRE_CHI_SQUARE = 20.0  # Six degrees of freedom: p = 0.003.
 SUSTAINED_S = 1.0  # An acceleration lasts at least this long.
 PHASE_NOISE_IN_POSITION_M = 0.01  # At most.
 HARDEST_MPS2 = 30.0
-LONGEST_COAST_S = 30.0  # After that, the odometry stands still.
 AT_REST_MPS = 0.03
 
 # The other states: a sigma at the start, and a random walk per root second.
@@ -65,7 +70,8 @@ IONOSPHERE_M = 0.3, 0.002  # Of a satellite overhead, beyond the shell.
 BAND_BIAS_M = 20.0, 3e-4
 QUIET_SHELL_M = 5.0  # The ionosphere's sigmas grow with a shell that is thicker than this.
 HARDWARE_BIAS_S = 10_000.0  # The correlation time of a satellite's code bias.
-LONGEST_OUTAGE_S = 100.0  # After more, no ambiguity or satellite error is worth keeping.
+LONGEST_OUTAGE_S = 330.0  # Five minutes, and the time to lock again.
+LONGEST_ABSENCE_S = 60.0  # Of one satellite, while the others carry on. Its states cost time.
 
 # A change of ephemeris, and a satellite whose clock or orbit drifts.
 WRONG_EPHEMERIS_M = 15.0  # No two sound ephemerides differ by more.
@@ -83,6 +89,23 @@ SCREENING_SIGMAS = 3.0, 4.5, 3.5  # Code, phase and Doppler.
 COMBINATION_SIGMAS = 6.0  # Geometry-free and Melbourne-Wübbena.
 IONOSPHERE_RATE_MPS = 0.003  # Of the geometry-free phase, overhead, on an active day.
 GROUP_DELAY_STEP_M = 0.3  # The code-bias state follows a smaller change by itself.
+
+# Repairing slips as integers.
+REPAIR_LEAST_FACTOR = 0.1  # Measured: under open sky, a slip's sigma can be three times its error.
+REPAIR_PRIOR_ROWS = 4  # The weight of the filter's own variance, beside the integers' fit.
+REPAIR_SUCCESS = 0.999, 0.9  # Bootstrapped: with the least factor, and with the one that fits.
+REPAIR_MARGIN = 20.0  # In chi-square, with the factor that fits. A nearer candidate is a rival,
+REPAIR_LEAST_MARGIN = 10.0  # as is one within this with no factor.
+REPAIR_LONE_MARGIN = 25.0  # For a candidate that differs in one signal alone: 5 sigma.
+REPAIR_FLOOR_CYCLES = 0.02  # Multipath, and a tracking loop that is still pulling in.
+REPAIR_FRACTION_SIGMAS = 2.5  # Setting a sound slip aside costs little.
+REPAIR_EVERY_S = 0.9, 9.9  # The searches slow down as the last break recedes.
+REPAIR_TRIAL_S = 10.0
+REPAIR_CERTAIN_CYCLES = 0.07  # With this sigma, half a cycle is 7 sigma, and needs no trial.
+REPAIR_WORTH_M = 0.01  # A provisional repair that gains less is left out of the output.
+REPAIR_WITHIN_S = 120.0  # Then a slip is given up.
+SHORT_ARC_S = 3.0  # Slips closer together count as one, since the phase between is unsteady.
+TURN_CYCLES_PER_S = 0.05  # Of an antenna that nothing measures.
 
 # Choosing satellites, and single-point positions.
 IN_USE_MERIT = 1.5  # Favours a satellite already in use, since its states have converged.
@@ -115,10 +138,14 @@ NEGLIGIBLE_SIGMAS = 0.15  # Withholding less adds 1% to the error, so the creep 
 TOLERATED_SIGMAS = 0.6  # Anything withheld beyond this is applied faster,
 CATCH_UP_S = 100.0, 20.0  # with these time constants, horizontal and vertical.
 
+# The odometry after a gap.
+CATCH_UP_WITHIN_S = 2.0, 8.0  # The shortest and the longest. Signals take a second to return.
+
 # The status.
 SETTLING_S = 3.0  # No fix comes sooner.
 CONVERGING_S, CONVERGING_LIMIT_SHARE = 8.0, 0.25  # Until then, this share of fix_sigma_m applies.
 FIX_HYSTERESIS = 1.5
 GAP_STEPS, SHORTEST_GAP_S = 2.5, 2.0  # A step is a gap if it is longer than both.
-LATE_S = 10.0  # An epoch further back than this and a gap is a seek, or another recording.
+LATE_S = 10.0  # A step of time that is longer than this and a gap, either way, is a jump.
+WRONG_TAG_SHARE = 0.2  # If an error of time leaves only this of the code's misfit, it is the cause.
 RESTART_AFTER_S = 5.0  # How long the measurements may contradict the filter.

@@ -98,6 +98,8 @@ def _figures(run: RunSummary) -> Iterator[tuple[str, str]]:
         yield "Median horizontal sigma", f"{math.sqrt(median(variances_m2)):.2f} m"
         yield "Median satellites", f"{median(fix.satellites for fix in fixes):.0f}"
     yield "Slips", f"{run.totals.slips.sum():,.0f}"
+    yield "Repairs", f"{run.repairs:,}"
+    yield "Taken back", f"{run.repairs_taken_back:,}"
     yield "Restarts", f"{run.restarts:,}"
     if run.anchors:
         yield "Anchors", f"{run.anchors.accepted:,}"

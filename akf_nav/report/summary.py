@@ -85,7 +85,7 @@ class RunSummary:
         self.totals = Totals()
         self.duration_s = 0.0
         self.first_fix_s: float | None = None
-        self.restarts = 0
+        self.restarts = self.repairs = self.repairs_taken_back = 0
         self.anchors: AnchorReport | None = None  # The last.
         self.receiver_track: Thinned[Geodetic] = Thinned()
         self.receiver_places: dict[int, Geodetic] = {}  # By index into the samples.
@@ -122,6 +122,8 @@ class RunSummary:
         self.duration_s += step_s if 0 < step_s < DAY_S else 0.0  # Ignores a faulty time tag.
         self._last = solution
         self.restarts += solution.restarted
+        self.repairs += solution.repairs
+        self.repairs_taken_back += solution.repairs_taken_back
         self.anchors = solution.anchors or self.anchors
         is_fix = solution.status is Status.FIX
         if is_fix and self.first_fix_s is None:

@@ -8,6 +8,7 @@ from akf_nav.gnss.constants import LIGHT_MPS
 from akf_nav.gnss.ephemeris import KeplerEphemeris
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.signals import SIGNALS
+from akf_nav.simulation.obstructions import Obstructions, Roof, Slips
 
 CENTRE_HZ = np.array([signal.band.centre_hz for signal in SIGNALS])
 STEP_HZ = np.array([signal.band.channel_step_hz for signal in SIGNALS])
@@ -145,8 +146,38 @@ def receiver_restart(scene):
     return scene.each_epoch(change)
 
 
-def wild_time_tag(scene):
-    return scene.each_epoch(lambda epoch, _: replace(epoch, time=epoch.time.plus(40_000)), 0.1)
+def wrong_time_tag(by_s):
+    def change(epoch, _):
+        return replace(epoch, time=epoch.time.plus(by_s))
+
+    return lambda scene: scene.each_epoch(change, 0.1)
+
+
+def week_zero(scene):
+    return scene.each_epoch(lambda epoch, _: replace(epoch, time=epoch.time._replace(week=0)), 11.9)
+
+
+def obstructed(scene, event):
+    sky = Obstructions([event])
+    return [sky.obstructed(item) if isinstance(item, Epoch) else item for item in scene.items]
+
+
+def roof(scene):
+    return obstructed(scene, Roof(scene.start.gps_s - 0.01, 10))
+
+
+def small_slips(scene):
+    return obstructed(scene, Slips(scene.start.gps_s - 0.01))
+
+
+def silent_roof(scene):
+    """Epochs are missing, and the ambiguities after them are new."""
+
+    def change(epoch, since_s):
+        cycles = (37 * epoch.satellite + 11 * epoch.signal) % 41 - 20
+        return replace(epoch, phase_cycles=epoch.phase_cycles + cycles) if since_s > 7.9 else None
+
+    return scene.each_epoch(change)
 
 
 # The track may move by 0.3 m, or by 0.5 m for these.
@@ -171,6 +202,7 @@ OTHER_FAULTS = {
     "77 and 60, hidden from geometry-free": slip(77, 60),
     "every upper band slips": slip(1, 0, everywhere=True),
     "everything slips": slip(9, 7, everywhere=True),
+    "everything slips a little": small_slips,
     "clock jump": clock_jump(),
     "clock jump of the ranges alone": clock_jump(tag=False),
     "clock jump of the code alone": clock_jump(phase=False),
@@ -185,5 +217,11 @@ OTHER_FAULTS = {
     "three satellites": three_satellites,
     "swapped epochs": swapped_epochs,
     "receiver restart": receiver_restart,
-    "wild time tag": wild_time_tag,
+    "wild time tag": wrong_time_tag(40_000),
+    "a tag 60 s ahead": wrong_time_tag(60),
+    "a tag 60 s behind": wrong_time_tag(-60),
+    "a tag 3 s ahead": wrong_time_tag(3),
+    "week 0": week_zero,
+    "roof": roof,
+    "silent roof": silent_roof,
 }

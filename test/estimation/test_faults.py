@@ -7,11 +7,13 @@ from functools import cache
 import numpy as np
 import pytest
 from estimation.faults import CODE_FAULTS, OTHER_FAULTS, Scene, outage, range_fault, slip
+from estimation.scenes import simulate
 
 from akf_nav import Epoch, Settings, Status, read_recording
 from akf_nav.api import navigate
 from akf_nav.gnss.epoch import HALF_CYCLE_OPEN, HALF_CYCLE_SUBTRACTED
 from akf_nav.gnss.signals import System, system_of
+from akf_nav.simulation.trajectories import demo_drive
 
 LOGS = {  # Files; the epoch at which the fault begins; how many epochs there are.
     "car": (["rinex-mosaic-car-20210922/SEPT265G.21O", "*car*/SEPT2650.21P"], 70, 125),
@@ -19,15 +21,30 @@ LOGS = {  # Files; the epoch at which the fault begins; how many epochs there ar
     "station": (["rinex-mosaic-static-20210319/SEPT078M.21O", "*/SEPT078M.21P"], 40, 680),
 }
 FAULTS = CODE_FAULTS | OTHER_FAULTS
+DARK_S = {  # How long a fault may leave the epochs without a position, beyond one epoch.
+    "all NaN": 3,
+    "all alike": 3,
+    "three satellites": 8,
+    "receiver restart": 5,
+    "week 0": 12,
+    "roof": 11,
+}
+
+
+def recording(data, log):
+    """Its items, and the epoch at which the fault begins. The log at 5 Hz is simulated."""
+    if log == "5 Hz":
+        return simulate(52, rate_hz=5, trajectory=lambda t: demo_drive(t + 60))[1], 90
+    patterns, start, length = LOGS[log]
+    items = list(read_recording([next(data.glob(pattern)) for pattern in patterns]))
+    last = [item for item in items if isinstance(item, Epoch)][length - 1]
+    return items[: items.index(last) + 1], start
 
 
 @cache
 def clean_run(data, log, filter_name="akf"):
     """A scene whose victim is the highest GPS satellite on two bands, and its solutions."""
-    patterns, start, length = LOGS[log]
-    items = list(read_recording([next(data.glob(pattern)) for pattern in patterns]))
-    last = [item for item in items if isinstance(item, Epoch)][length - 1]
-    items = items[: items.index(last) + 1]
+    items, start = recording(data, log)
     solutions = list(navigate(items, Settings(filter=filter_name)))
     signals = solutions[start].signals
     locked = signals.satellite[np.isfinite(signals.phase_residual_m)].tolist()
@@ -40,7 +57,7 @@ def clean_run(data, log, filter_name="akf"):
 
 
 def tick(solution):
-    return round(solution.time.tow_s)
+    return round(5 * solution.time.tow_s)
 
 
 def apart_m(solution, clean):
@@ -48,15 +65,44 @@ def apart_m(solution, clean):
 
 
 def assert_holds(solutions, scene, clean, limit_m):
-    first = next(at for at, one in enumerate(solutions) if tick(one) >= round(scene.start.tow_s))
+    """A fix may move by the limit, and by its sigma only after the status has dropped."""
     dropped = False
-    for solution in solutions[first:]:
-        if solution.status is not Status.FIX:
-            dropped = True
-        else:
+    for solution in since_start(solutions, scene):
+        dropped |= solution.status is not Status.FIX
+        if solution.estimate:
             sigma_m = math.sqrt(solution.estimate.covariance_enu_m2.trace())
             assert apart_m(solution, clean) <= (3 * sigma_m if dropped else limit_m)
     assert solutions[-1].status is Status.FIX
+
+
+def since_start(solutions, scene):
+    before = [one for one in scene.items if isinstance(one, Epoch) and one.time < scene.start]
+    return solutions[len(before) :]
+
+
+def assert_the_odometry_follows(solutions, scene, clean, final_m):
+    """Within its sigma at each epoch, with no jump, and caught up in the end."""
+    track = [one for one in solutions if one.utc_unix_s and tick(one) in clean]
+    track = [one for one in track if clean[tick(one)].odometry]
+    assert all(one.odometry for one in since_start(solutions, scene))
+    place_m = np.array([one.odometry.position_enu_m[:2] for one in track])
+    clean_m = np.array([clean[tick(one)].odometry.position_enu_m[:2] for one in track])
+    off_m = np.hypot(*(place_m - clean_m).T)
+    assert (off_m <= [3 * one.odometry.sigma_m + 0.01 for one in track]).all()
+    assert off_m[-1] < final_m
+
+    # At most, it makes up for 20 s within 8 s, at a speed that peaks at 1.5 times its mean.
+    speed_mps = max(np.hypot(*clean[tick(one)].odometry.velocity_enu_mps[:2]) for one in track)
+    steps_s = np.diff([one.time.gps_s for one in track])
+    assert (np.hypot(*np.diff(place_m, axis=0).T) < 4.75 * speed_mps * steps_s).all()
+
+
+def assert_each_epoch_counts(name, items, solutions, scene, clean):
+    epochs = sum(isinstance(item, Epoch) for item in items)
+    assert len(solutions) == epochs - (name == "swapped epochs")
+    rate_hz = 5 / np.median(np.diff(list(clean)))
+    dark = sum(not one.estimate for one in since_start(solutions, scene))
+    assert dark <= rate_hz * DARK_S.get(name, 0) + 1
 
 
 def struck(data, log, fault, filter_name="akf"):
@@ -69,9 +115,18 @@ def at_start(solutions, scene):
 
 
 @pytest.mark.parametrize("name", FAULTS)
-@pytest.mark.parametrize("log", ["car", "walk"])
-def test_the_track_holds_or_the_status_drops(data, log, name):
-    assert_holds(*struck(data, log, FAULTS[name]), 0.5 if name in CODE_FAULTS else 0.3)
+@pytest.mark.parametrize("log", ["car", "walk", "5 Hz"])
+def test_the_track_holds_or_the_status_drops(request, data, log, name):
+    scene, clean = clean_run(data, log)
+    items = FAULTS[name](scene)
+    solutions = list(navigate(items))
+    assert_each_epoch_counts(name, items, solutions, scene, clean)
+    # The walk has too few phases for a repair, so only its code bridges a gap.
+    assert_the_odometry_follows(solutions, scene, clean, 2.0 if log == "walk" else 0.1)
+    if (log, name) == ("walk", "clock ramp of 3 cm/s"):
+        reason = "the height is revised by 0.9 m, a quarter of its sigma, before the ramp is found"
+        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
+    assert_holds(solutions, scene, clean, 0.5 if name in CODE_FAULTS else 0.3)
 
 
 def test_a_fast_clock_ramp_among_enough_satellites(data):

@@ -150,8 +150,9 @@ def test_it_says_why_there_is_no_position(northward):
 def test_going_back_in_time_restarts_with_the_ephemerides_kept(northward):
     epochs = [item for item in northward[1] if isinstance(item, Epoch)]
     solutions = list(navigate([*northward[1], *epochs]))
-    assert [at for at, one in enumerate(solutions) if one.restarted] == [len(epochs)]
-    assert solutions[len(epochs)].status is Status.COARSE
+    assert [at for at, one in enumerate(solutions) if one.restarted] == [len(epochs) + 1]
+    assert solutions[len(epochs)].reason is Reason.TIME_JUMP
+    assert solutions[len(epochs) + 1].status is Status.COARSE
     assert solutions[-1].status is Status.FIX
 
 

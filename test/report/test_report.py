@@ -56,6 +56,8 @@ def test_a_real_log_gets_every_chart_on_one_offline_page(data, report):
     assert "simulated data" not in page.texts
     assert page.figure("Epochs") == "114"
     assert page.figure("Slips") == str(sum(s.signals.slipped.sum() for s in solutions if s.signals))
+    assert page.figure("Repairs") == str(sum(s.repairs for s in solutions)) != "0"
+    assert page.figure("Taken back") == str(sum(s.repairs_taken_back for s in solutions))
     assert page.texts.count("R07") == 3  # In the sky, the timeline and the table.
     assert page.links
     assert all(link.startswith(("#", "data:")) for link in page.links)

@@ -1,4 +1,4 @@
-"""At a high rate, takes the code only about once a second while the phase carries the track.
+"""Takes the code only every few seconds while the phase carries the track.
 
 Code errors are correlated over many seconds, so the epochs between add next to nothing, and the
 cost of an update grows faster than its number of rows.
@@ -12,7 +12,7 @@ from akf_nav.estimation import tuning
 from akf_nav.estimation.akf.robust_update import Fit
 from akf_nav.estimation.measurements.observations import CODE, PHASE
 from akf_nav.estimation.measurements.preprocessing import Measurements
-from akf_nav.gnss.arrays import Bools
+from akf_nav.gnss.arrays import Bools, Floats
 from akf_nav.gnss.signals import SATELLITE_SLOTS
 
 
@@ -22,11 +22,12 @@ class CodeThinning:
     def __init__(self) -> None:
         self.waited_s = 0.0  # Since the code last had rows.
         self.was_locked = False
+        self.taken_s = np.full((SATELLITE_SLOTS, 2), -np.inf)
         self.residual_m = np.full((SATELLITE_SLOTS, 2), np.nan)
         self.rejected = np.zeros((SATELLITE_SLOTS, 2), bool)
 
-    def span_s(self, measured: Measurements, new_arc: Bools) -> float | None:
-        """The time that this epoch's code stands for; None if it is left out."""
+    def spans_s(self, measured: Measurements, new_arc: Bools) -> Floats | None:
+        """The time since each code last had a row; None if this epoch's code is left out."""
         self.waited_s += measured.step_s
         if (
             self.waited_s + measured.step_s < tuning.CODE_EVERY_S
@@ -36,8 +37,10 @@ class CodeThinning:
             and not np.count_nonzero(measured.suspect)
         ):
             return None
-        span_s, self.waited_s = self.waited_s, 0.0
-        return span_s
+        satellites, self.waited_s = measured.observations.satellite, 0.0
+        last_s = self.taken_s.take(satellites, 0)
+        self.taken_s[satellites] = np.where(np.isnan(measured.code_m), last_s, measured.gps_s)
+        return measured.gps_s - last_s
 
     def complete(self, fit: Fit, measured: Measurements) -> None:
         """Gives a fit without code the results of the last that had it."""

@@ -54,17 +54,17 @@ class MeasurementNoise:
         return variances
 
     def correlation_m2(
-        self, measured: Measurements, variances: Floats, is_new: Bools, span_s: float | None
+        self, measured: Measurements, variances: Floats, is_new: Bools, spans_s: Floats | None
     ) -> Floats:
-        """What the code's correlation with its last row, `span_s` ago, adds to the variances.
+        """What the code's correlation with its last row, `spans_s` ago, adds to the variances.
 
         With a correlation of p, each further sample is worth (1 - p) / (1 + p). But where no phase
         or Doppler carries the track, the code's changes are all that shows the motion.
         """
         extra_m2 = np.zeros(variances.shape)
         carriers = np.count_nonzero(np.isfinite(measured.residuals[PHASE:]))
-        if span_s and carriers >= FEWEST_SATELLITES:
-            gain = 2 * self.correlated_share / math.expm1(span_s / tuning.CODE_CORRELATION_S)
+        if spans_s is not None and carriers >= FEWEST_SATELLITES:
+            gain = 2 * self.correlated_share / np.expm1(spans_s / tuning.CODE_CORRELATION_S)
             extra_m2[CODE] = gain * variances[CODE] * ~is_new
         return extra_m2
 

@@ -14,7 +14,9 @@ import numpy as np
 from akf_nav.estimation import tuning
 from akf_nav.estimation.akf.states import MOTION, POSITION, VELOCITY
 from akf_nav.estimation.kalman import UNKNOWN_M2, Innovations, Rows, State
+from akf_nav.estimation.measurements.observations import RATE
 from akf_nav.estimation.measurements.preprocessing import Measurements
+from akf_nav.estimation.measurements.single_point import FEWEST_SATELLITES
 from akf_nav.gnss.arrays import Floats
 
 _AT_REST_M2PS2 = 1e-10
@@ -55,8 +57,15 @@ class MotionModel:
         noise = _NOISE.dot((t**3, t**2, t)) * self.loose_m2ps3
         state.add_covariance(slice(VELOCITY.stop), noise)
 
-    def constrain(self, state: State, measured: Measurements, is_adaptive: bool) -> None:
+    def constrain(
+        self, state: State, measured: Measurements, is_carried: bool, is_adaptive: bool
+    ) -> None:
         if self.is_static or not measured.step_s:
+            return
+        # The density describes the motion that was measured. The code cannot show a manoeuvre.
+        if measured.is_gap or not (is_carried or _has_dopplers(measured)):
+            self.density_m2ps3 = np.maximum(self.density_m2ps3, tuning.NOMINAL_M2PS3)
+        if measured.is_gap:
             return
         design = _noise_design(measured.step_s, measured.los.enu_axes)
         noise, density = design.dot(state.mean[MOTION]), self.density_m2ps3
@@ -86,6 +95,10 @@ class MotionModel:
         self.sustained_mps2 = keep * self.sustained_mps2 + (1 - keep) / step_s**0.5 * noise[:3]
         unseen = max(tuning.SUSTAINED_S - step_s, 0.0) * _LEVEL_TWICE.dot(self.sustained_mps2**2)
         self.density_m2ps3 = np.maximum(adapted, tuning.FLOOR_M2PS3 + unseen)
+
+
+def _has_dopplers(measured: Measurements) -> bool:
+    return int(np.count_nonzero(np.isfinite(measured.residuals[RATE]).any(1))) > FEWEST_SATELLITES
 
 
 def _noise_design(t: float, enu_axes: Floats) -> Floats:

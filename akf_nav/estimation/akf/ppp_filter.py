@@ -6,6 +6,7 @@ Each code, phase and Doppler is a row of its own, and each source of error has a
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -16,10 +17,12 @@ from akf_nav.estimation.akf.anchor_model import anchor_rows, predict_anchor_stat
 from akf_nav.estimation.akf.code_thinning import CodeThinning
 from akf_nav.estimation.akf.measurement_noise import MeasurementNoise
 from akf_nav.estimation.akf.motion_model import MotionModel
-from akf_nav.estimation.akf.observation_model import fix_time_tag_offset, signal_rows
+from akf_nav.estimation.akf.observation_model import SignalRows, fix_time_tag_offset, signal_rows
 from akf_nav.estimation.akf.output_model import COLUMNS, OUTPUT_ROWS, to_motion
+from akf_nav.estimation.akf.phase_bending import PhaseBending
 from akf_nav.estimation.akf.range_errors import RangeErrors
 from akf_nav.estimation.akf.robust_update import robust_update
+from akf_nav.estimation.akf.slip_repair import SlipRepair
 from akf_nav.estimation.filter_interface import (
     AnchorMeasurement,
     FilterOutput,
@@ -27,11 +30,13 @@ from akf_nav.estimation.filter_interface import (
     SignalResults,
     Vector,
 )
-from akf_nav.estimation.kalman import State
-from akf_nav.estimation.measurements.observations import CODE, PHASE, RATE
+from akf_nav.estimation.kalman import UNKNOWN_M2, Innovations, State
+from akf_nav.estimation.measurements.observations import CODE, PHASE, RATE, slots
 from akf_nav.estimation.measurements.preprocessing import Measurements
+from akf_nav.estimation.measurements.single_point import FEWEST_SATELLITES
 from akf_nav.estimation.settings import Settings
 from akf_nav.gnss.arrays import Bools, Floats
+from akf_nav.gnss.constants import LIGHT_MPS
 
 _COPY_TO_ORIGIN = np.eye(states.ORIGIN.stop)[np.r_[: states.ORIGIN.start, states.POSITION]]
 
@@ -49,7 +54,10 @@ class PppFilter:
         self.error_model = states.ErrorModel()
         self.range_errors = RangeErrors()
         self.noise = MeasurementNoise()
+        self.bending = PhaseBending()
         self.thinning = CodeThinning()
+        self.slips = SlipRepair()
+        self.position_m = start_m + (frame_offset.m if frame_offset else 0.0)  # As last reported.
         self.last_anchor_s = -math.inf
         self.has_frame = frame_offset is not None
         self.motion_model.start(self.state, start_m)
@@ -61,15 +69,19 @@ class PppFilter:
         return self.state.mean[states.POSITION] + step_s * self.state.mean[states.VELOCITY]
 
     def step(self, measured: Measurements) -> FilterOutput:
-        last_m = self.state.mean[states.POSITION] + self.state.mean[states.FRAME_OFFSET]
+        last_m = self.position_m
         variances = self.noise.variances(measured, self.state.mean[states.VELOCITY])
         self.noise.learn_correlation(measured, variances[CODE])
         started = self.predict(measured, variances[CODE])
         results = self.update(measured, variances, started)
-        smoothing_m = self._constrain(measured)
+        unbroken = _unbroken_satellites(measured, results, started)
+        is_carried, is_locked = unbroken >= FEWEST_SATELLITES, unbroken >= tuning.FEWEST_LOCKED
+        smoothing_m = self._constrain(measured, is_carried)
         if not measured.step_s:
             self.state.transform(_COPY_TO_ORIGIN)
-        mean, motion = self.state.mean, self.output()
+        repairs = self.slips.step(self.state, measured.gps_s, is_locked, self.noise.factors.phase)
+        motion = self.output()._replace(is_carried=is_carried, is_repaired=any(repairs))
+        mean = self.state.mean
         motion.movement.m[:] += smoothing_m
         return FilterOutput(
             motion=motion,
@@ -77,6 +89,7 @@ class PppFilter:
             motion_noise=math.sqrt(self.motion_model.density_m2ps3[0]),
             revision_m=motion.position_m - motion.movement.m - last_m,
             signal_results=results,
+            repairs=repairs,
         )
 
     def predict(self, measured: Measurements, code_m2: Floats) -> Bools:
@@ -87,20 +100,26 @@ class PppFilter:
         self.motion_model.predict(state, measured)
         range_error = self.range_errors.process(measured, self.settings.range_error)
         multipath_m2 = tuning.SLOW_MULTIPATH_SHARE**2 * self.noise.correlated_share * code_m2
-        started = self.error_model.predict(state, measured, range_error, multipath_m2)
+        processes = states.Processes(range_error, multipath_m2, self.bending.density_m2ps(measured))
+        started = self.error_model.predict(state, measured, processes)
         self.range_errors.follow_ephemerides(state, measured, started[:, states.RANGE_ERROR])
         return started
 
     def update(self, measured: Measurements, variances: Floats, started: Bools) -> SignalResults:
         new_code, new_phase = started[:, states.CODE_BIAS], started[:, states.AMBIGUITY]
         new_arc = measured.new_arc | new_phase
-        code_span_s = self.thinning.span_s(measured, new_arc)
-        correlation_m2 = self.noise.correlation_m2(measured, variances, new_code, code_span_s)
+        code_spans_s = self.thinning.spans_s(measured, new_arc)
+        correlation_m2 = self.noise.correlation_m2(measured, variances, new_code, code_spans_s)
         signals = signal_rows(
-            self.state, measured, variances + correlation_m2, with_code=code_span_s is not None
+            self.state, measured, variances + correlation_m2, with_code=code_spans_s is not None
         )
+        if np.count_nonzero(new_phase):
+            self.slips.detach(slots(measured.observations.satellite)[new_phase])
+        open_ambiguities = partial(self._open_ambiguities, measured, signals, new_phase)
+        open_ambiguities(new_arc[signals.used[PHASE]])
+        measured = measured._replace(new_arc=new_arc)
         fit = robust_update(
-            self.state, signals, correlation_m2[signals.used], new_arc, measured.suspect
+            self.state, signals, correlation_m2[signals.used], measured, open_ambiguities
         )
         fix_time_tag_offset(self.state)
         self.thinning.complete(fit, measured)
@@ -120,9 +139,16 @@ class PppFilter:
         )
 
     def output(self) -> Motion:
-        values = OUTPUT_ROWS.dot(self.state.mean[:COLUMNS])
-        covariance = OUTPUT_ROWS.dot(self.state.covariance[:COLUMNS, :COLUMNS]).dot(OUTPUT_ROWS.T)
-        return to_motion(values, covariance, self.noise.factors, self.has_frame)
+        mean, covariance = self.state.mean[:COLUMNS], self.state.covariance[:COLUMNS, :COLUMNS]
+        if rows := self.slips.provisional_rows(self.state):
+            repair = Innovations(self.state, rows)
+            gain_root = repair.whiten.dot(repair.cross[:, :COLUMNS])
+            mean = mean + repair.whitened.dot(gain_root)
+            covariance = covariance - gain_root.T.dot(gain_root)
+        values, covariance = OUTPUT_ROWS.dot(mean), OUTPUT_ROWS.dot(covariance).dot(OUTPUT_ROWS.T)
+        motion = to_motion(values, covariance, self.noise.factors, self.has_frame)
+        self.position_m = motion.position_m
+        return motion
 
     def anchor(self, anchor: AnchorMeasurement) -> Motion:
         predict_anchor_states(self.state, anchor, self.last_anchor_s)
@@ -134,13 +160,44 @@ class PppFilter:
         self.state.transform(_COPY_TO_ORIGIN)
         return self.output()
 
-    def _constrain(self, measured: Measurements) -> Floats:
+    def _open_ambiguities(
+        self, measured: Measurements, signals: SignalRows, new_phase: Bools, phases: Bools
+    ) -> None:
+        """Gives these phase rows new float ambiguities, which the update then determines.
+
+        Each starts so that the phase agrees with its code. Otherwise their priors, wide as they
+        are, would together pull the position towards the prediction.
+        """
+        if not np.count_nonzero(phases):
+            return
+        state, observations, has_row = self.state, measured.observations, signals.used[PHASE]
+        slips = np.full(len(phases), -1)
+        if self.settings.slip_repair and np.count_nonzero(had := phases & ~new_phase[has_row]):
+            at = slots(observations.satellite)[has_row][had]
+            wavelength_m = LIGHT_MPS / observations.frequency_hz[has_row][had]
+            slips[had] = self.slips.open(state, at, wavelength_m, measured.gps_s)
+        innovation_m, paired = signals.rows.innovation, slips >= 0
+        of_code_m = np.zeros(has_row.shape)
+        of_code_m[signals.used[CODE]] = innovation_m[signals.code]
+        change_m = phases * (innovation_m[signals.phase] - of_code_m[has_row])
+        state.shift(signals.ambiguities, change_m)
+        state.shift(slips[paired], change_m[paired])
+        state.add_shared_noise(signals.ambiguities[paired], slips[paired], UNKNOWN_M2)
+        state.add_noise(signals.ambiguities[phases & ~paired], UNKNOWN_M2)
+        innovation_m[signals.phase] -= change_m
+
+    def _constrain(self, measured: Measurements, is_carried: bool) -> Floats:
         """Returns how far the motion model has smoothed the phase noise of the last position.
 
         That counts as movement. Withheld as a revision, it would add up from epoch to epoch.
         """
         mean, most_m = self.state.mean, tuning.PHASE_NOISE_IN_POSITION_M
         before_m = mean[states.LAST_POSITION] - mean[states.ORIGIN]
-        self.motion_model.constrain(self.state, measured, self.settings.adaptive_q)
+        self.motion_model.constrain(self.state, measured, is_carried, self.settings.adaptive_q)
         moved_m = mean[states.LAST_POSITION] - mean[states.ORIGIN] - before_m
         return moved_m * (most_m / max(math.hypot(*moved_m.tolist()), most_m, 1e-12))
+
+
+def _unbroken_satellites(measured: Measurements, results: SignalResults, started: Bools) -> int:
+    unbroken = np.isfinite(measured.phase_m) & ~(results.slipped | started[:, states.AMBIGUITY])
+    return int(np.count_nonzero(unbroken[:, 0] | unbroken[:, 1]))

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from akf_nav.estimation import tuning
 from akf_nav.estimation.akf.observation_model import SignalRows
-from akf_nav.estimation.kalman import UNKNOWN_M2, Innovations, State
-from akf_nav.estimation.measurements.observations import CODE, PHASE
+from akf_nav.estimation.kalman import Innovations, State
+from akf_nav.estimation.measurements.observations import PHASE
+from akf_nav.estimation.measurements.preprocessing import Measurements
+from akf_nav.estimation.measurements.single_point import FEWEST_SATELLITES
 from akf_nav.estimation.screening import screen
-from akf_nav.gnss.arrays import Bools, Floats, column_squares
+from akf_nav.gnss.arrays import Bools, Floats, Ints, column_squares
 
 
 class Fit(NamedTuple):
@@ -23,30 +26,38 @@ class Fit(NamedTuple):
 
 
 def robust_update(
-    state: State, signals: SignalRows, correlation_m2: Floats, new_arc: Bools, suspect: Bools
+    state: State,
+    signals: SignalRows,
+    correlation_m2: Floats,
+    measured: Measurements,
+    open_ambiguities: Callable[[Bools], None],
 ) -> Fit:
     """`correlation_m2` is the part of each row's variance that stands for correlation in time.
 
-    `new_arc` is by [satellite, band], and `suspect` by satellite.
+    `open_ambiguities` is given the phase rows that turn out to have slipped.
     """
     rows, phase, satellite = signals.rows, signals.phase, signals.satellite
-    _open_ambiguities(state, signals, new_arc[signals.used[PHASE]])
-    innovations = Innovations(state, rows)
     limit = np.array(tuning.SCREENING_SIGMAS)[signals.kind]
+    innovations = Innovations(state, rows)
     flagged, excess = screen(innovations.whiten, innovations.weighted, correlation_m2, limit)
-    if np.count_nonzero(suspect):  # If none of its rows explains it, both phases have slipped.
-        unexplained = suspect.copy()
+    if np.count_nonzero(measured.suspect):  # If none of its rows explains it, both phases slipped.
+        unexplained = measured.suspect.copy()
         unexplained[satellite[: phase.stop][flagged[: phase.stop]]] = False
         flagged[phase] |= unexplained[satellite[phase]]
 
-    # An outlier's weight falls with the square of its error.
-    excess[phase] = 0.0
-    extra = excess**2 * rows.variance / (rows.variance - correlation_m2)
-    if np.count_nonzero(flagged[phase]):
-        _open_ambiguities(state, signals, flagged[phase])
-        innovations = Innovations(state, rows._replace(variance=rows.variance + extra))
-    elif np.count_nonzero(flagged):
-        innovations.widen(extra)
+    slipped = flagged[phase].copy()
+    if np.count_nonzero(slipped) or measured.is_gap:
+        unbroken = ~measured.new_arc[signals.used[PHASE]]
+        if _is_outvoted(satellite[phase], unbroken, slipped, measured.is_gap):
+            slipped = unbroken
+    if np.count_nonzero(slipped):  # The slips may have framed some codes, so screen those again.
+        open_ambiguities(slipped)
+        innovations = Innovations(state, rows)
+        limit[phase] = np.inf
+        flagged, excess = screen(innovations.whiten, innovations.weighted, correlation_m2, limit)
+        flagged[phase] = slipped
+    if np.count_nonzero(excess):  # An outlier's weight falls with the square of its error.
+        innovations.widen(excess**2 * rows.variance / (rows.variance - correlation_m2))
     state.correct(innovations)
 
     residuals, faulty = np.full(signals.used.shape, np.nan), np.zeros(signals.used.shape, bool)
@@ -55,19 +66,14 @@ def robust_update(
     return Fit(residuals, faulty, _phase_w_test(innovations, signals))
 
 
-def _open_ambiguities(state: State, signals: SignalRows, phases: Bools) -> None:
-    """Give these phases new float ambiguities, which the update then determines.
-
-    Each starts so that the phase agrees with its code. Otherwise their priors, wide as they are,
-    would together pull the position towards the prediction.
-    """
-    if np.count_nonzero(phases):
-        innovation_m, of_code_m = signals.rows.innovation, np.zeros(signals.used.shape[1:])
-        of_code_m[signals.used[CODE]] = innovation_m[signals.code]
-        change_m = phases * (innovation_m[signals.phase] - of_code_m[signals.used[PHASE]])
-        state.shift(signals.ambiguities, change_m)
-        state.add_noise(signals.ambiguities[phases], UNKNOWN_M2)
-        innovation_m[signals.phase] -= change_m
+def _is_outvoted(satellite: Ints, unbroken: Bools, slipped: Bools, is_gap: bool) -> bool:
+    """Whether the phases that passed may have done so by chance, since any four fit a position."""
+    failed = set(satellite[unbroken & slipped].tolist())
+    redundancy = len(set(satellite[unbroken].tolist()) - failed) - FEWEST_SATELLITES
+    if is_gap and redundancy < 2:
+        return True
+    is_common = 3 * np.count_nonzero(unbroken & slipped) >= np.count_nonzero(unbroken)
+    return bool(is_common) and len(failed) > max(redundancy, 1)
 
 
 def _phase_w_test(innovations: Innovations, signals: SignalRows) -> Floats:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from akf_nav.estimation import tuning
@@ -38,7 +40,10 @@ IONOSPHERE = 1  # Slant delay on L1, beyond the shell's.
 CODE_BIAS = slice(2, 4)  # With the slow part of the multipath.
 AMBIGUITY = slice(4, 6)  # Float, in metres.
 SATELLITE_KEYS = RECEIVER + len(BANDS) + np.arange(SATELLITE_SLOTS * 6).reshape(-1, 6)
-KEY_COUNT = int(SATELLITE_KEYS.max()) + 1
+
+# Cycle slips that await their repair, in metres. They are constant, and have no column in H.
+SLIP_KEYS = int(SATELLITE_KEYS.max()) + 1 + np.arange(96)
+KEY_COUNT = int(SLIP_KEYS.max()) + 1
 
 
 def shell_design(measured: Measurements) -> Floats:
@@ -48,12 +53,22 @@ def shell_design(measured: Measurements) -> Floats:
     return np.array([slant, direction_enu[:, 0] * reach, direction_enu[:, 1] * reach]).T
 
 
+class Processes(NamedTuple):
+    """What the filter has learnt of the satellites' errors."""
+
+    range_error: Floats  # Three rows: the variance, the process noise and the decay per second.
+    multipath_m2: Floats  # Of its slow part, as [satellite, band].
+    bending_m2ps: Floats  # The ambiguities' random walk, likewise.
+
+
 class ErrorModel:
     """Predicts the clock, the atmosphere and the biases. Its tables are by key."""
 
     def __init__(self) -> None:
         self.signal = np.full((SATELLITE_SLOTS, 2), NO_SIGNAL)  # That the states belong to.
         self.observed_s = np.full(KEY_COUNT, np.inf)  # When a satellite's state last had a row.
+        self.sky_s = 0.0  # A clock that stands still under a roof.
+        self.in_view_s = np.full(KEY_COUNT, np.inf)  # When the satellite was last used, by it.
         self.decay_per_s = np.zeros(KEY_COUNT)
         self.density = np.zeros(KEY_COUNT)
         self.density[WIND_UP] = tuning.WIND_UP_CYCLES[1] ** 2
@@ -72,18 +87,15 @@ class ErrorModel:
         shell_m = _solar_activity(state, measured) * np.array(tuning.SHELL_M[0])
         state.add_noise(np.r_[WET_DELAY, SHELL], np.r_[tuning.WET_DELAY_M[0], shell_m] ** 2)
 
-    def predict(
-        self, state: State, measured: Measurements, range_error: Floats, multipath_m2: Floats
-    ) -> Bools:
-        """Returns which states have just started, in the shape of the satellites' keys.
-
-        `range_error` has each satellite's variance, process noise and decay per second.
-        """
+    def predict(self, state: State, measured: Measurements, processes: Processes) -> Bools:
+        """Returns which states have just started, in the shape of the satellites' keys."""
         keys = SATELLITE_KEYS.take(measured.observations.satellite, 0)
-        variance = self._set_processes(state, measured, keys, range_error, multipath_m2)
+        variance = self._set_processes(state, measured, keys, processes)
         state.scale(np.exp(-measured.step_s * self.decay_per_s[state.keys]))
         state.add_noise(slice(None), measured.step_s * self.density[state.keys])
         _follow_clock(state, measured)
+        if measured.is_gap:  # A robot that turns under a roof is no random walk.
+            state.add_noise(WIND_UP, min(tuning.TURN_CYCLES_PER_S * measured.step_s, 1.0) ** 2)
 
         observed = np.ones(keys.shape, bool)
         observed[:, CODE_BIAS], observed[:, AMBIGUITY] = np.isfinite(measured.residuals[:RATE])
@@ -98,11 +110,10 @@ class ErrorModel:
         state: State,
         measured: Measurements,
         keys: Ints,
-        range_error: Floats,
-        multipath_m2: Floats,
+        processes: Processes,
     ) -> Floats:
         """Each but the ambiguities is a Gauss-Markov process. Returns their steady variances."""
-        observations = measured.observations
+        observations, (range_error, multipath_m2, bending_m2ps) = measured.observations, processes
         variance, density = np.full(keys.shape, UNKNOWN_M2), np.zeros(keys.shape)
         slant = (_solar_activity(state, measured) * measured.ionosphere_slant) ** 2
         sigma_m, walk_m = tuning.IONOSPHERE_M
@@ -114,6 +125,7 @@ class ErrorModel:
             + 2 / tuning.SLOW_MULTIPATH_S * multipath_m2
         )
         decay_per_s = density / (2 * variance)
+        density[:, AMBIGUITY] = bending_m2ps
         variance[:, RANGE_ERROR], density[:, RANGE_ERROR], decay_per_s[:, RANGE_ERROR] = range_error
         # The noise of an absent signal is unknown, so its states keep the process that they had.
         known = np.isfinite(decay_per_s)
@@ -125,7 +137,10 @@ class ErrorModel:
 
     def _admit(self, state: State, measured: Measurements, keys: Ints, observed: Bools) -> Bools:
         """Drops the states long unobserved, and adds those that are missing. Returns the latter."""
+        self.sky_s += 0.0 if measured.is_gap else measured.step_s
         staying = self.observed_s[state.keys] >= measured.gps_s - tuning.LONGEST_OUTAGE_S
+        staying &= self.in_view_s[state.keys] >= self.sky_s - tuning.LONGEST_ABSENCE_S
+        self.in_view_s[keys] = self.sky_s
         self.observed_s[keys[observed]] = measured.gps_s
         if np.count_nonzero(staying) < len(staying):
             state.resize(staying, np.empty(0, int))

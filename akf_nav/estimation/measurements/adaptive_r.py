@@ -51,10 +51,18 @@ class AdaptiveCodeVariance:
         self._mean_m = np.zeros(_NO_PHASE + 1)
         self._count = np.zeros(_NO_PHASE + 1)  # Zeroed at a slip, which shifts the mean.
         self._variance_m2 = np.full(_NO_PHASE + 1, np.nan)
+        self._outliers = np.empty(0, int), np.empty(0)  # The last epoch's, and the variance before.
 
     def restart(self, satellites: Ints) -> None:
         at = slots(satellites)
         self._count[at] = self._count[_ONE_BAND + at] = 0
+
+    def note_slips(self, satellites: Ints) -> None:
+        """For slips that were found after the update. An outlier that they caused is no noise."""
+        self.restart(satellites)
+        at, before_m2 = self._outliers
+        is_slip = (at[:, None] % _ONE_BAND // 2 == satellites).any(1)
+        self._variance_m2[at[is_slip]] = before_m2[is_slip]
 
     def wide_lane_departure_m(self, satellites: Ints, combinations_m: Floats) -> Floats:
         at = 2 * satellites
@@ -105,6 +113,8 @@ class AdaptiveCodeVariance:
         mean_m = self._mean_m.take(at)
         np.putmask(mean_m, count == 1.0, sample_m)
         reach_m = tuning.LARGEST_SAMPLE_SIGMAS * np.sqrt(variance_m2)
+        is_outlier = abs(sample_m - mean_m) > reach_m
+        self._outliers = at[is_outlier], variance_m2[is_outlier]
         sample_m = np.minimum(np.maximum(sample_m, mean_m - reach_m), mean_m + reach_m)
         mean_m, variance_m2 = fade(
             mean_m, variance_m2, count, sample_m, self._settings.fading_floor

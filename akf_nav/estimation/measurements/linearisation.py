@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from akf_nav.estimation import tuning
 from akf_nav.estimation.measurements.single_point import single_point_position
+from akf_nav.estimation.solution import Reason
 from akf_nav.gnss.arrays import Bools, Floats, Ints, median
 from akf_nav.gnss.line_of_sight import LineOfSight, line_of_sight
 from akf_nav.gnss.orbits import SatelliteStates
@@ -41,10 +42,20 @@ class Linearisation(NamedTuple):
 
 def linearise(
     states: SatelliteStates, code_m: Floats, expected_m: Floats | None
-) -> Linearisation | None:
+) -> Linearisation | Reason:
     """At the predicted position; or at a single-point one, if the code disagrees with that."""
     expected = None if expected_m is None else Linearisation.at(expected_m, states, code_m)
     if expected and expected.fits_the_code:
         return expected
     single_point_m = single_point_position(states, code_m)
-    return expected if single_point_m is None else Linearisation.at(single_point_m, states, code_m)
+    found = expected if single_point_m is None else Linearisation.at(single_point_m, states, code_m)
+    if expected and found and not found.fits_the_code and _is_mistimed(expected.los, code_m):
+        return Reason.TIME_JUMP
+    return found or Reason.INCONSISTENT
+
+
+def _is_mistimed(los: LineOfSight, code_m: Floats) -> bool:
+    """A wrong time tag puts each range off in proportion to its rate."""
+    misfit_m, rate_mps = (it - it.mean() for it in (code_m - los.range_m, los.rate_mps))
+    left_m = misfit_m - rate_mps * rate_mps.dot(misfit_m) / rate_mps.dot(rate_mps)
+    return bool(left_m.dot(left_m) < tuning.WRONG_TAG_SHARE**2 * misfit_m.dot(misfit_m))

@@ -43,6 +43,7 @@ class Measurements(NamedTuple):
 
     gps_s: float
     step_s: float  # Since the last epoch; 0 at the first.
+    is_gap: bool  # Epochs are missing before this one, or had no position.
     origin_m: Floats
     observations: Observations
     los: LineOfSight
@@ -81,11 +82,13 @@ class Preprocessor:
         self._wind_up_cycles = np.zeros(SATELLITE_SLOTS)
         self._group_delay_m = np.full((SATELLITE_SLOTS, 2), np.nan)
         self._tide_m, self._tide_s = np.zeros(3), -np.inf
+        self._last_step_s = np.inf
 
     def measure(
         self, gps_s: float, step_s: float, observations: Observations, linearisation: Linearisation
     ) -> Measurements:
         origin_m, los = linearisation.origin_m, linearisation.los
+        is_gap, self._last_step_s = step_s > tuning.GAP_STEPS * self._last_step_s, step_s or np.inf
         new_arc = self._locks.new_arcs(observations, gps_s)
         observations = self._clock_jumps.aligned(observations, new_arc)
         if gps_s - self._tide_s >= _TIDE_EVERY_S:
@@ -121,6 +124,7 @@ class Preprocessor:
         return Measurements(
             gps_s=gps_s,
             step_s=step_s,
+            is_gap=is_gap,
             origin_m=origin_m,
             observations=observations,
             los=los,
@@ -143,7 +147,7 @@ class Preprocessor:
     def note_slips(self, measured: Measurements, slipped: Bools) -> None:
         if np.count_nonzero(slipped):
             rows, _ = (slipped & ~measured.new_arc).nonzero()
-            self._adaptive_r.restart(measured.observations.satellite[rows])
+            self._adaptive_r.note_slips(measured.observations.satellite[rows])
 
     def _changed_delays(self, observations: Observations) -> Bools:
         satellites, signal = observations.satellite, observations.signal

@@ -61,6 +61,9 @@ class Selector:
         self._carrier_check.restart()
         self._receiver_biases.restart()
 
+    def check_carriers_again(self) -> None:
+        self._carrier_check.restart()
+
     def select(self, epoch: Epoch, expected_m: Floats | None) -> Selection | Reason:
         """Or why there are too few. `expected_m` is the filter's prediction, if there is one."""
         epoch = self._carrier_check.corrected(self._duplicates.resolved(epoch))
@@ -107,8 +110,8 @@ class Selector:
         satellites, code_m = known.satellite, epoch.code_m[known.first_places]
         states = orbits.at_transmission(epoch.time, satellites, code_m)
         linearisation = linearise(states, code_m, None if self.needs_restart else expected_m)
-        if linearisation is None:
-            return Reason.INCONSISTENT
+        if isinstance(linearisation, Reason):
+            return linearisation
         plausible, sine = linearisation.plausible, linearisation.los.sin_elevation
         if 2 * np.count_nonzero(plausible) <= len(satellites):
             return Reason.INCONSISTENT

@@ -7,7 +7,6 @@ from typing import ClassVar
 
 import numpy as np
 
-from akf_nav.estimation import tuning
 from akf_nav.estimation.filter_interface import (
     AnchorMeasurement,
     FilterOutput,
@@ -35,6 +34,7 @@ from akf_nav.gnss.arrays import Bools, Floats, Ints
 from akf_nav.gnss.signals import SATELLITE_SLOTS, System
 
 _PHASE_SHARE = 1 / 100  # The phase variance, of the code's: the text below equation 11.
+_LONGEST_OUTAGE_S = 100.0  # After more, no ambiguity is worth keeping.
 _LIMIT_SIGMAS = 5.0
 # The fixed Q.
 _ACCELERATION_M2PS5, _CLOCK_M2PS, _DRIFT_M2PS3, _AMBIGUITY_M2PS = 1.0, 1.0, 0.1, 1e-5
@@ -133,7 +133,7 @@ class UofcFilter:
     def _admit(self, measured: Measurements) -> tuple[Ints, Bools]:
         """Returns the elements of the satellites' ambiguities, and which of them are new."""
         state, keys = self._state, self._common + slots(measured.observations.satellite)
-        staying = self._tracked_s[state.keys] >= measured.gps_s - tuning.LONGEST_OUTAGE_S
+        staying = self._tracked_s[state.keys] >= measured.gps_s - _LONGEST_OUTAGE_S
         self._tracked_s[keys] = measured.gps_s
         new = ~np.isin(keys, state.keys[staying])
         if new.any() or not staying.all():

@@ -49,7 +49,7 @@ class RecordedFilter(PppFilter):
     def checkpoint(self) -> bytes:
         return pickle.dumps(self, pickle.HIGHEST_PROTOCOL)
 
-    def repeat(self, calls: tuple[Call, ...]) -> FilteredEpoch:
+    def repeat(self, calls: tuple[Call, ...], is_last: bool) -> FilteredEpoch:
         """Runs an epoch again, on a filter that came from a checkpoint."""
         state, frame_prior_m2 = self.state, 0.0
         state.listener = tape = Tape()
@@ -59,6 +59,8 @@ class RecordedFilter(PppFilter):
             else:
                 frame_prior_m2 = frame_prior_m2 if self.has_frame else call.widening_m2
                 self.anchor(call)
+        if is_last:  # Nothing can contradict them any more.
+            self.slips.confirm(state, self.slips.provisional)
         return FilteredEpoch(
             OUTPUT_ROWS @ state.mean[:COLUMNS],
             OUTPUT_ROWS @ state.covariance[:COLUMNS],

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from akf_nav.estimation import tuning
 from akf_nav.estimation.covariances import is_positive_definite
 from akf_nav.estimation.filter_interface import Motion
 from akf_nav.estimation.settings import Settings
@@ -14,6 +16,7 @@ from akf_nav.estimation.solution import Estimate, Reason, Solution, Status
 from akf_nav.estimation.track.odometer import Odometer
 from akf_nav.estimation.track.status_gate import FEWEST_FOR_A_FIX, is_in_doubt
 from akf_nav.gnss.geodesy import Geodetic
+from akf_nav.gnss.time import GpsTime
 
 
 class SmoothedTrack:
@@ -21,31 +24,52 @@ class SmoothedTrack:
         self._settings = settings
         self._odometer = Odometer(settings)
 
-    def solution(self, forward: Solution, motion: Motion | None) -> Solution:
-        """Takes the epochs in order. `motion` is None where there was no position."""
-        solution, fix_m = forward, None
-        if motion and forward.estimate:
-            estimate = _estimate(forward.estimate, motion)
-            reason = forward.reason
-            if reason and forward.signals and is_in_doubt(reason, forward.signals):
-                estimate = _doubted(forward.estimate, estimate)
+    def solutions(self, epochs: Iterable[tuple[Solution, Motion | None]]) -> Iterator[Solution]:
+        """From the forward solutions in order, each with its motion if it had a position."""
+        gap: list[Solution] = []
+        last: GpsTime | None = None
+        for forward, motion in epochs:
+            if not (motion and forward.estimate):
+                gap.append(forward)
+                continue
+            solution = self._solution(forward, forward.estimate, motion)
+            if gap and last and self._odometer.odometry:
+                times = _times(gap, last)
+                between = self._odometer.spread(times, forward.time, motion, forward.restarted)
+                yield from (replace(it, odometry=own) for it, own in zip(gap, between, strict=True))
             else:
-                reason = self._reason_for_no_fix(forward, estimate)
-            status, fix_m = (Status.COARSE, None) if reason else (Status.FIX, estimate.ecef_m)
-            solution = replace(forward, status=status, reason=reason, estimate=estimate)
-            if forward.anchors and motion.frame_offset:
-                offset_m = estimate.geodetic.enu_axes() @ motion.frame_offset.m
-                anchors = replace(forward.anchors, frame_offset_enu_m=offset_m)
-                solution = replace(solution, anchors=anchors)
-        if forward.reason is not Reason.NO_TIME:
-            self._odometer.follow(forward.time, motion, fix_m, forward.restarted)
-        return replace(solution, odometry=self._odometer.odometry)
+                yield from (replace(it, odometry=None) for it in gap)
+                fix_m = None if solution.reason else motion.position_m
+                self._odometer.follow(forward.time, motion, fix_m, forward.restarted)
+            gap, last = [], forward.time
+            yield replace(solution, odometry=self._odometer.odometry)
+        for forward, time in zip(gap, _times(gap, last or GpsTime(0, 0.0)), strict=True):
+            self._odometer.rest(time, 0.0 if time == forward.time else tuning.LATE_S)
+            yield replace(forward, odometry=self._odometer.odometry)
+
+    def _solution(self, forward: Solution, filtered: Estimate, motion: Motion) -> Solution:
+        estimate, reason = _estimate(filtered, motion), forward.reason
+        if reason and forward.signals and is_in_doubt(reason, forward.signals):
+            estimate = _doubted(filtered, estimate)
+        else:
+            reason = self._reason_for_no_fix(forward, estimate)
+        anchors = forward.anchors
+        if anchors and motion.frame_offset:
+            offset_m = estimate.geodetic.enu_axes() @ motion.frame_offset.m
+            anchors = replace(anchors, frame_offset_enu_m=offset_m)
+        status = Status.COARSE if reason else Status.FIX
+        return replace(forward, status=status, reason=reason, estimate=estimate, anchors=anchors)
 
     def _reason_for_no_fix(self, forward: Solution, estimate: Estimate) -> Reason | None:
         """Settling and interruptions no longer count, since the epochs after them are known."""
         if math.sqrt(estimate.covariance_enu_m2[:2, :2].trace()) > self._settings.fix_sigma_m:
             return Reason.UNCERTAIN
         return Reason.FEW_SIGNALS if forward.satellites < FEWEST_FOR_A_FIX else None
+
+
+def _times(gap: Sequence[Solution], last: GpsTime) -> list[GpsTime]:
+    """An epoch whose tag is not believed gets the time of the one before."""
+    return [last := last if it.utc_unix_s is None else it.time for it in gap]
 
 
 def _doubted(forward: Estimate, smoothed: Estimate) -> Estimate:

@@ -84,7 +84,8 @@ class Smoother:
             motions: list[Motion] = []
             if calls:
                 recorded: RecordedFilter = pickle.loads(checkpoint)
-                epochs = [(recorded.repeat(each), _step_s(each)) for each in calls]
+                last = None if backward_pass else calls[-1]
+                epochs = [(recorded.repeat(it, it is last), _step_s(it)) for it in calls]
                 backward_pass = backward_pass or BackwardPass(epochs[-1][0], frame_offset)
                 motions = [backward_pass.step(*epoch) for epoch in reversed(epochs)]
                 frame_offset = backward_pass.frame_offset
@@ -97,11 +98,13 @@ class Smoother:
         return len(self._smoothed) / (len(self._smoothed) + len(self._segments))
 
     def solutions(self) -> Iterator[Solution]:
-        track = SmoothedTrack(self._settings)
+        return SmoothedTrack(self._settings).solutions(self._epochs())
+
+    def _epochs(self) -> Iterator[tuple[Solution, Motion | None]]:
         while self._smoothed:
             solutions, motions = self._smoothed.pop()
             for solution in pickle.loads(solutions):
-                yield track.solution(solution, motions.pop() if solution.estimate else None)
+                yield solution, motions.pop() if solution.estimate else None
 
     def _keep(self, segment: _Segment) -> None:
         # The backward pass only hands the solutions on, so they stay pickled through it.

@@ -20,6 +20,11 @@ def is_decisive(before: Motion, anchored: Motion) -> bool:
     return bool(2 * variance_m2 < trace(before.position_m2) or moved_m.dot(moved_m) > variance_m2)
 
 
+def is_transformed(before_m2: float, after_m2: float) -> bool:
+    """Whether a repair, or its withdrawal, has changed the variance too much to be eased."""
+    return not 0.5 < after_m2 / before_m2 < 2
+
+
 def ease(withheld_enu_m: Floats, covariance_enu_m2: Floats, step_s: float) -> Floats:
     """What is still withheld after a step.
 

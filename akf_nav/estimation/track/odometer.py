@@ -1,14 +1,14 @@
 """Continuous odometry: the sum of each epoch's movement, with the covariance of its drift.
 
-The filter also estimates the whole displacement, and keeps revising it. The odometry takes none of
-those revisions, so its mean square error is the displacement's covariance plus the square of the
-distance between the two.
+The filter also estimates the whole displacement, and keeps revising it. The odometry takes those
+revisions only where they concern a break in the phase, so its mean square error is the
+displacement's covariance plus the square of the distance between the two.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from akf_nav.estimation.covariances import FLOOR, rotated, trace
 from akf_nav.estimation.filter_interface import NO_MOVEMENT, Motion, Vector
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import ContinuousOdometry
+from akf_nav.estimation.track.catch_up import CatchUp
 from akf_nav.gnss.arrays import Floats, row_dots
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.time import GpsTime
@@ -39,20 +40,30 @@ class Odometer:
     def follow(
         self,
         time: GpsTime,
-        motion: Motion | None,
+        motion: Motion,
         fix_m: Floats | None,
         is_new_filter: bool,
         mark_origin: Callable[[], Motion] | None = None,
     ) -> None:
-        """Takes every dated epoch. `mark_origin` makes the filter count its displacement anew."""
-        if self._track and motion:
+        """For an epoch with a position. `mark_origin` restarts the filter's displacement."""
+        if self._track:
             self._track.advance(time, motion, is_new_filter)
-        elif self._track:
-            self._track.coast(time)
-        elif motion and fix_m is not None:
-            self._track = _Track(
-                self._settings, time, mark_origin() if mark_origin else motion, fix_m
-            )
+        elif fix_m is not None:
+            first = mark_origin() if mark_origin else motion
+            self._track = _Track(self._settings, time, first, fix_m)
+
+    def rest(self, time: GpsTime, perhaps_later_s: float = 0.0) -> None:
+        """For an epoch without a position. If its time is in doubt, give the last that was not."""
+        if self._track:
+            self._track.rest(time, perhaps_later_s)
+
+    def spread(
+        self, times: Sequence[GpsTime], end: GpsTime, motion: Motion, is_new_filter: bool
+    ) -> Sequence[ContinuousOdometry | None]:
+        """For epochs without a position, with hindsight. It also follows the epoch after them."""
+        if not self._track:
+            return [None] * len(times)
+        return self._track.spread(times, end, motion, is_new_filter)
 
 
 class _Track:
@@ -63,60 +74,100 @@ class _Track:
         self._axes = datum.enu_axes()
         self._start_m = fix_m - datum.ecef_m() if settings.datum else np.zeros(3)
         self._manoeuvre_m2ps3 = 0.0 if settings.static else tuning.NOMINAL_M2PS3
-        self._travelled_m = np.zeros(3)
+        self._travelled_m = np.zeros(3)  # Including what is still to be caught up.
+        self._catch_up = CatchUp()
         self._time = self._measured_time = time  # The latest epoch, and the latest with a position.
-        self._motion, self._velocity_mps = motion, motion.velocity_mps
+        self._motion, self._step_s, self._is_resting = motion, 0.0, False
         self._displacement = NO_MOVEMENT
         self._to_filter_origin = NO_MOVEMENT._replace(m=-motion.displacement.m)
-        self._drift_m2 = np.full(3, FLOOR)  # East, north and up.
-        self.odometry = self._report(self._drift_m2, motion.velocity_m2ps2)
+        self._lead_m = np.zeros(3)  # Over the displacement, before the last break in the phase.
+        self._broken_s = self._caught_up_s = -math.inf
+        self._least_drift_m2 = self._drift_m2 = np.full(3, FLOOR)  # East, north and up.
+        self.odometry = self._moving(self._travelled_m)
 
     def advance(self, time: GpsTime, motion: Motion, is_new_filter: bool) -> None:
-        """For an epoch with a position."""
+        gps_s, span_s = time.gps_s, time.since(self._measured_time)
+        if span_s < 0:  # A seek in a recording.
+            self._travelled_m = self._travelled_m - self._catch_up.outstanding_m(self._time.gps_s)
+            self._catch_up, self._broken_s, self._caught_up_s = CatchUp(), -math.inf, -math.inf
+        is_broken = self._is_resting or not motion.is_carried
+        if not self._awaits_repair(gps_s):
+            self._lead_m = self._travelled_m - self._displacement.m
         movement = motion.movement
         if is_new_filter:
-            movement = self._bridge(time.since(self._measured_time), motion)
+            movement = self._bridge(span_s, motion)
             self._to_filter_origin = self._displacement.plus(movement)
-        self._travelled_m = self._travelled_m + self._step_m(time, movement.m, motion)
-        self._time = self._measured_time = time
-        self._motion, self._velocity_mps = motion, motion.velocity_mps
-
         self._displacement = self._to_filter_origin.plus(motion.displacement)
-        known_drift_m = self._axes.dot(self._travelled_m - self._displacement.m)
-        drift_m2 = self._variances(self._displacement.m2) + known_drift_m**2
-        self._drift_m2 = np.maximum(self._drift_m2, drift_m2)
-        self.odometry = self._report(self._drift_m2, motion.velocity_m2ps2)
+        self._travelled_m = self._travelled_m + self._step_m(time, movement.m, motion)
 
-    def coast(self, time: GpsTime) -> None:
-        """For an epoch without a position: go on at the last velocity."""
-        last = self._motion
-        before_s, span_s = (max(it.since(self._measured_time), 0.0) for it in (self._time, time))
-        speed_m2ps2 = float(last.velocity_mps @ last.velocity_mps)
-        is_moving = speed_m2ps2 > _SIGMAS**2 * last.velocity_m2ps2.trace()
-        velocity_mps = last.velocity_mps * is_moving
-        coasted_s = min(span_s, tuning.LONGEST_COAST_S)
-        step_s = max(coasted_s - min(before_s, tuning.LONGEST_COAST_S), 0.0)
-        self._travelled_m = self._travelled_m + step_s * velocity_mps
-        self._time, self._velocity_mps = time, velocity_mps * (span_s < tuning.LONGEST_COAST_S)
+        if is_broken:
+            self._broken_s = gps_s
+        if self._is_resting or (is_broken and span_s > tuning.GAP_STEPS * self._step_s > 0):
+            self._caught_up_s = gps_s + min(2 * span_s, tuning.CATCH_UP_WITHIN_S[1])
+        within_s = self._caught_up_s - gps_s
+        is_revised = motion.is_repaired and self._awaits_repair(gps_s)
+        if self._is_resting or is_revised or within_s >= tuning.CATCH_UP_WITHIN_S[0]:
+            missed_m = self._displacement.m + self._lead_m - self._travelled_m
+            self._catch_up.add(missed_m, gps_s, within_s)
+            self._travelled_m = self._travelled_m + missed_m
 
-        left_out_m = self._axes @ (span_s * last.velocity_mps - coasted_s * velocity_mps)
-        coast_m2 = self._variances(span_s**2 * last.velocity_m2ps2) + left_out_m**2
-        coast_m2 += self._manoeuvre_m2ps3 * span_s**3 / 3
-        velocity_m2ps2 = last.velocity_m2ps2 + self._manoeuvre_m2ps3 * span_s * _IDENTITY
-        self.odometry = self._report(self._drift_m2 + coast_m2, velocity_m2ps2)
+        if not self._is_resting:
+            self._step_s = span_s
+        self._time = self._measured_time = time
+        self._motion, self._is_resting = motion, False
+        self.odometry = self._moving(self._published_m(time))
+
+    def rest(self, time: GpsTime, perhaps_later_s: float) -> None:
+        """Nothing is measured, so it stands still, and its sigma covers what it may miss."""
+        span_s = max(time.since(self._measured_time), 0.0) + perhaps_later_s
+        self._time, self._is_resting = time, True
+        unseen_m2, velocity_m2ps2 = self._unseen(self._motion, np.zeros(3), span_s)
+        # The two errors may lie the same way.
+        drift_m2 = (np.sqrt(self._drift_m2) + np.sqrt(unseen_m2)) ** 2
+        self.odometry = self._report(self._published_m(time), np.zeros(3), drift_m2, velocity_m2ps2)
+
+    def spread(
+        self, times: Sequence[GpsTime], end: GpsTime, motion: Motion, is_new_filter: bool
+    ) -> list[ContinuousOdometry]:
+        """Along a straight line, since nothing tells when and where the antenna turned."""
+        start, start_m, first = self._measured_time, self._travelled_m, self._motion
+        self._is_resting = True
+        self.advance(end, motion, is_new_filter)
+        self._catch_up, self._caught_up_s = CatchUp(), -math.inf
+        self.odometry = self._moving(self._travelled_m)
+        span_s = max(end.since(start), 1e-3)
+        velocity_mps, between = (self._travelled_m - start_m) / span_s, []
+        for time in times:
+            since_s = min(max(time.since(start), 0.0), span_s)
+            nearer = first if 2 * since_s < span_s else motion
+            unseen_m2, velocity_m2ps2 = self._unseen(
+                nearer, velocity_mps, min(since_s, span_s - since_s)
+            )
+            place_m, drift_m2 = start_m + since_s * velocity_mps, self._drift_m2 + unseen_m2
+            between.append(self._report(place_m, velocity_mps, drift_m2, velocity_m2ps2))
+        return between
+
+    def _awaits_repair(self, gps_s: float) -> bool:
+        return gps_s - self._broken_s <= tuning.REPAIR_WITHIN_S
+
+    def _published_m(self, time: GpsTime) -> Floats:
+        if not self._catch_up:
+            return self._travelled_m
+        return self._travelled_m - self._catch_up.outstanding_m(time.gps_s)
 
     def _step_m(self, time: GpsTime, movement_m: Floats, motion: Motion) -> Floats:
         """The measured movement; or, where that would be a jump, what the velocities give."""
         step_s = max(time.since(self._time), 0.0)
-        by_velocity_m: Floats = step_s / 2 * (self._velocity_mps + motion.velocity_mps)
-        if self._time != self._measured_time:  # The movement spans the epochs that were coasted.
-            return by_velocity_m
-        speed_sigma_mps = math.sqrt(
-            trace(self._motion.velocity_m2ps2) + trace(motion.velocity_m2ps2)
-        )
+        if self._is_resting:  # The rest of the movement is caught up.
+            return min(step_s, self._step_s) * motion.velocity_mps
+        last = self._motion
+        by_velocity_m: Floats = step_s / 2 * (last.velocity_mps + motion.velocity_mps)
+        speed_sigma_mps = math.sqrt(trace(last.velocity_m2ps2) + trace(motion.velocity_m2ps2))
         reach_m = tuning.HARDEST_MPS2 * step_s**2 / 4 + _SIGMAS * speed_sigma_mps * step_s
-        apart_m = math.dist(movement_m.tolist(), by_velocity_m.tolist())
-        return movement_m if apart_m <= reach_m else by_velocity_m
+        if math.dist(movement_m.tolist(), by_velocity_m.tolist()) <= reach_m:
+            return movement_m
+        self._lead_m = self._lead_m + by_velocity_m - movement_m  # So it is never caught up.
+        return by_velocity_m
 
     def _bridge(self, span_s: float, motion: Motion) -> Vector:
         """The movement across a restart, from the two positions and the two velocities."""
@@ -124,7 +175,7 @@ class _Track:
         by_position = Vector(
             motion.position_m - last.position_m, motion.position_m2 + last.position_m2
         )
-        if span_s <= 0:  # A seek in a recording.
+        if span_s <= 0:
             return by_position
         by_velocity = Vector(
             span_s * (last.velocity_mps + motion.velocity_mps) / 2,
@@ -136,13 +187,33 @@ class _Track:
         gain = by_velocity.m2 @ precision
         return Vector(by_velocity.m + gain @ apart_m, gain @ by_position.m2)
 
+    def _unseen(self, known: Motion, assumed_mps: Floats, span_s: float) -> tuple[Floats, Floats]:
+        """The errors of assuming a velocity for so long: by axis in place, and in the velocity."""
+        off_mps = known.velocity_mps - assumed_mps
+        velocity_m2ps2 = known.velocity_m2ps2 + np.outer(off_mps, off_mps)
+        place_m2 = self._variances(span_s**2 * velocity_m2ps2)
+        place_m2 += self._manoeuvre_m2ps3 * span_s**3 / 3
+        return place_m2, velocity_m2ps2 + self._manoeuvre_m2ps3 * span_s * _IDENTITY
+
     def _variances(self, covariance: Floats) -> Floats:
         return row_dots(self._axes.dot(covariance), self._axes)
 
-    def _report(self, drift_m2: Floats, velocity_m2ps2: Floats) -> ContinuousOdometry:
+    def _moving(self, place_m: Floats) -> ContinuousOdometry:
+        """The variance never falls, except as a break is repaired and caught up."""
+        known_drift_m = self._axes.dot(place_m - self._displacement.m)
+        drift_m2 = self._variances(self._displacement.m2) + known_drift_m**2
+        self._drift_m2 = np.maximum(self._least_drift_m2, drift_m2)
+        if not (self._catch_up or self._awaits_repair(self._time.gps_s)):
+            self._least_drift_m2 = self._drift_m2
+        motion = self._motion
+        return self._report(place_m, motion.velocity_mps, self._drift_m2, motion.velocity_m2ps2)
+
+    def _report(
+        self, place_m: Floats, velocity_mps: Floats, drift_m2: Floats, velocity_m2ps2: Floats
+    ) -> ContinuousOdometry:
         return ContinuousOdometry(
-            position_enu_m=self._axes.dot(self._start_m + self._travelled_m),
-            velocity_enu_mps=self._axes.dot(self._velocity_mps),
+            position_enu_m=self._axes.dot(self._start_m + place_m),
+            velocity_enu_mps=self._axes.dot(velocity_mps),
             covariance_enu_m2=_IDENTITY * drift_m2,
             velocity_covariance_enu_m2ps2=rotated(velocity_m2ps2, self._axes),
         )

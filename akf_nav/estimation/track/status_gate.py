@@ -21,7 +21,7 @@ class StatusGate:
         self._limit_m = settings.fix_sigma_m
         self._age_s = 0.0
         self._last_step_s = math.inf
-        self._was_slipping = False
+        self._slipping_epochs = 0  # In a row, in which most phases slipped unannounced.
         self._inconsistent_since_s = math.inf
         self.is_tracking = False  # There has been a fix, and the sigma has stayed small since.
 
@@ -46,6 +46,10 @@ class StatusGate:
         self.is_tracking = True
         return None
 
+    @property
+    def keeps_slipping(self) -> bool:
+        return self._slipping_epochs > 1
+
     def note_inconsistency(self, gps_s: float) -> None:
         self._inconsistent_since_s = min(self._inconsistent_since_s, gps_s)
 
@@ -69,9 +73,9 @@ class StatusGate:
                 bridging = unbroken & ~slipped
                 gap = int(np.count_nonzero(bridging[:, 0] | bridging[:, 1])) < FEWEST_FOR_A_FIX
             slipping = _is_most(slipped, unbroken)
-        began = slipping and not self._was_slipping
-        self._last_step_s, self._was_slipping = step_s or math.inf, slipping
-        return gap or began
+        self._last_step_s = step_s or math.inf
+        self._slipping_epochs = self._slipping_epochs + 1 if slipping else 0
+        return gap or self._slipping_epochs == 1
 
 
 def is_in_doubt(reason: Reason, signals: SignalResults | SignalReport) -> bool:

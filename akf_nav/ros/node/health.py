@@ -12,6 +12,7 @@ from typing import NamedTuple
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Reason, Solution
 from akf_nav.gnss.signals import System, system_of
+from akf_nav.gnss.time import GpsTime
 from akf_nav.ros.node.anchor_monitor import AnchorMonitor
 from akf_nav.ros.node.band_monitor import BandMonitor
 from akf_nav.ublox.messages import Rawx
@@ -21,12 +22,13 @@ _SFRBX_SILENCE_S = 10.0  # Of GPS time. Any tracked satellite sends one within 6
 _LAG_S = 0.5
 _FAULT_MEMORY_S = 10.0
 _COUNTS = (
-    "epochs", "missed_epochs", "rawx", "sfrbx", "out_of_order", "skipped", "slips", "rejections",
-    "restarts", "faults",
+    "epochs", "missed_epochs", "rawx", "sfrbx", "out_of_order", "skipped", "slips", "repairs",
+    "repairs_taken_back", "rejections", "restarts", "faults",
 )  # fmt: skip
 
 _ADVICE = {
     Reason.NO_TIME: "this takes up to a minute under open sky; after that, check the antenna",
+    Reason.TIME_JUMP: "the next epoch settles it; if this recurs, check the link",
     Reason.FEW_SIGNALS: "check the antenna, its cable and its view of the sky",
     Reason.FEW_EPHEMERIDES: "they come in SFRBX, in about 30 s of clear sky",
     Reason.INCONSISTENT: "move away from walls and sources of interference",
@@ -80,6 +82,7 @@ class Health:
 
     def __init__(self, now_s: float, systems: Collection[str] = Settings().systems) -> None:
         self._solution: Solution | None = None
+        self._time: GpsTime | None = None  # The last that was believed.
         self._counts = dict.fromkeys(_COUNTS, 0)
         self.anchors = AnchorMonitor()
         self._bands = BandMonitor(systems)
@@ -112,12 +115,17 @@ class Health:
         self._fault_at_s = now_s
 
     def note_epoch(self, solution: Solution, lag_s: float, work_s: float, now_s: float) -> None:
-        if self._solution and Reason.NO_TIME not in (solution.reason, self._solution.reason):
-            self._note_step(solution.time.since(self._solution.time))
+        if solution.utc_unix_s is not None:
+            self._note_step(solution.time.since(self._time) if self._time else 0.0)
+            self._time = solution.time
+        elif solution.reason is Reason.NO_TIME:
+            self._time = None
         self._solution, self._lag_s, self._rawx_at_s = solution, lag_s, now_s
         self._work_s.append(work_s)
         self._counts["epochs"] += 1
         self._counts["restarts"] += solution.restarted
+        self._counts["repairs"] += solution.repairs
+        self._counts["repairs_taken_back"] += solution.repairs_taken_back
         if solution.anchors:
             self.anchors.note_report(solution.anchors, now_s)
         if solution.signals:

@@ -14,6 +14,7 @@ from akf_nav import Anchor, Settings, Status, read_recording, solve
 from akf_nav.api import navigate
 from akf_nav.estimation.smoothing import smoother
 from akf_nav.estimation.smoothing.smoother import navigation_data_first
+from akf_nav.simulation.obstructions import Roof
 from akf_nav.simulation.receiver import SimulatedReceiver
 from akf_nav.simulation.trajectories import demo_drive
 from akf_nav.ublox.messages import Rawx
@@ -89,18 +90,18 @@ def test_one_anchor_puts_the_epochs_before_it_into_its_frame_too(cold):
 def test_slips_tunnels_and_a_restart(tmp_path, monkeypatch):
     monkeypatch.setattr(smoother, "_SEGMENT_EPOCHS", 10)
     messages, epoch = [], 0
-    for message in RECEIVER.messages(190):
+    for message in RECEIVER.messages(410):
         if isinstance(message, Rawx):
             epoch, measurements = epoch + 1, message.measurements.copy()
             measurements["phase_cycles"][0] += 7 * (epoch > 20)
-            is_dark = 30 < epoch <= 42 or 55 < epoch <= 170
+            is_dark = 30 < epoch <= 42 or 55 < epoch <= 390
             message = replace(message, measurements=measurements[: 0 if is_dark else None])
         messages.append(message)
     solutions = list(
-        solve(write_log(tmp_path / "log", messages), anchors=anchors_at(180), smooth=True)
+        solve(write_log(tmp_path / "log", messages), anchors=anchors_at(400), smooth=True)
     )
     placed = [one for one in solutions if one.estimate]
-    assert (len(solutions), len(placed), sum(one.restarted for one in solutions)) == (190, 63, 1)
+    assert (len(solutions), len(placed), sum(one.restarted for one in solutions)) == (410, 63, 1)
     assert all(one.odometry for one in solutions)
     error_m = errors_m(RECEIVER, placed) - SHIFT_M
     assert largest_step_m(error_m[:30]) < 0.03
@@ -109,6 +110,21 @@ def test_slips_tunnels_and_a_restart(tmp_path, monkeypatch):
     offset_enu_m = placed[-1].anchors.frame_offset_enu_m  # It reaches the first run too.
     assert RECEIVER.origin.enu_axes() @ moved_m == pytest.approx(offset_enu_m, abs=1e-3)
     assert_honest(placed, error_m)
+
+
+def test_a_repair_carries_an_anchor_back_under_a_roof_and_the_odometry_is_spread(tmp_path):
+    receiver = replace(RECEIVER, head_start_s=40, obstructions=(Roof(25, 20),), satellites=18)
+    log = write_log(tmp_path / "log", receiver.messages(75))
+
+    def first_sigma_m(solutions):
+        return np.sqrt(solutions[0].estimate.covariance_enu_m2[:2, :2].trace())
+
+    solutions = list(solve(log, anchors=anchors_at(70), smooth=True))
+    unrepaired = list(solve(log, Settings(slip_repair=False), anchors=anchors_at(70), smooth=True))
+    assert first_sigma_m(solutions) < 0.08 < 0.16 < first_sigma_m(unrepaired)
+    assert abs(errors_m(receiver, solutions[:25]) - SHIFT_M).max() < 0.1
+    steps_m = np.diff([one.odometry.position_enu_m for one in solutions[24:46]], axis=0)
+    assert np.ptp(steps_m, axis=0).max() < 1e-3 < np.hypot(*steps_m[0, :2])
 
 
 def test_another_filter_is_refused(cold):

@@ -9,7 +9,9 @@ from estimation.scenes import each_epoch, in_tunnel, largest_step_m, simulate
 
 from akf_nav import Anchor, Epoch, Navigator, Settings, Status
 from akf_nav.api import navigate
+from akf_nav.estimation.solution import Reason
 from akf_nav.gnss.time import WEEK_S, GpsTime
+from akf_nav.simulation.obstructions import Roof
 from akf_nav.simulation.trajectories import demo_drive, long_drive, straight_run
 
 
@@ -51,22 +53,52 @@ def test_with_a_datum_it_starts_at_the_first_fix_in_that_frame(lap):
     assert first.odometry.position_enu_m == pytest.approx(expected_m, abs=1e-6)
 
 
-def test_a_tunnel_is_coasted_and_its_exit_is_no_jump():
-    receiver, items = simulate(50, trajectory=lambda t: straight_run(10, 0)(t + t**2 / 200))
-    error_m, sigma_m = drift(receiver, navigate(in_tunnel(receiver, items, 20, 30)))
-    assert 5 < abs(error_m[-1, 1]) < 7  # Ten seconds at 0.1 m/s², which it could not know.
-    assert largest_step_m(error_m) < 1.1
-    assert sigma_m[-1] < 8 < sigma_m.max()
-    assert largest_step_m(error_m[-18:]) < 0.03
+def roofed(duration_s, roof, **scene):
+    receiver, items = simulate(duration_s, obstructions=(roof,), **scene)
+    return receiver, list(navigate(items))
 
 
-def test_a_long_outage_ends_in_standing_still_and_then_a_restart():
-    receiver, items = simulate(140, trajectory=straight_run(1.0, 90.0), satellites=10)
-    solutions = list(navigate(in_tunnel(receiver, items, 15, 125)))
+@pytest.mark.parametrize("rate_hz", [1, 5])
+def test_under_a_roof_it_rests_and_afterwards_it_catches_up_smoothly(rate_hz):
+    receiver, solutions = roofed(50, Roof(20, 10), trajectory=straight_run(2, 0), rate_hz=rate_hz)
+    error_m, sigma_m = drift(receiver, solutions)
+    under = [one.odometry for one in solutions[20 * rate_hz + 1 : 30 * rate_hz]]
+    assert not np.diff([one.position_enu_m for one in under], axis=0).any()
+    assert not any(one.velocity_enu_mps.any() for one in under)
+    assert (np.diff([one.sigma_m for one in under]) > 0).all()
+
+    after = [one.odometry for one in solutions[32 * rate_hz :]]
+    assert [one.velocity_enu_mps[1] for one in after] == pytest.approx([2] * len(after), abs=0.1)
+    assert largest_step_m(error_m) * rate_hz < 4.5  # 22 m within 8 s.
+    assert largest_step_m(np.diff(error_m[-19 * rate_hz :], axis=0)) * rate_hz**2 < 2.5
+    assert abs(error_m[-9 * rate_hz :, :2]).max() < 0.1
+    assert abs(error_m[-1, :2]).max() < sigma_m[-1] * 3 < 0.3
+
+
+def test_a_robot_that_parks_in_a_shed_does_not_drive_on():
+    def parking(elapsed_s):
+        return straight_run(0.5, 90)(np.minimum(elapsed_s, 20))
+
+    receiver, solutions = roofed(70, Roof(20, 40), trajectory=parking)
+    assert abs(drift(receiver, solutions)[0][:, :2]).max() < 1.0
+
+
+def test_a_restart_after_a_long_outage_is_caught_up_too():
+    receiver, solutions = roofed(375, Roof(15, 340), trajectory=straight_run(1.0, 90.0))
     error_m, _ = drift(receiver, solutions)
-    assert solutions[125].restarted
-    assert (solutions[50].odometry.position_enu_m == solutions[120].odometry.position_enu_m).all()
-    assert largest_step_m(error_m) < 1.1
+    assert sum(one.restarted for one in solutions) == 1
+    assert largest_step_m(error_m) < 1.5 * 345 / 8
+    assert abs(error_m[-9:, :2]).max() < 3
+
+
+def test_a_receiver_without_its_week_leaves_it_unsure():
+    receiver, items = simulate(60, trajectory=straight_run(15, 0))
+    epoch = [item for item in items if isinstance(item, Epoch)][20]
+    solutions = list(navigate(OTHER_FAULTS["week 0"](Scene(items, epoch.time, None))))
+    for seconds, solution in enumerate(solutions[20:32], 1):
+        assert solution.reason is Reason.NO_TIME
+        assert solution.odometry.sigma_m > 15 * seconds
+    assert abs(drift(receiver, solutions)[0][-1, :2]).max() < 0.1
 
 
 def test_at_rest_an_outage_moves_nothing():
@@ -111,7 +143,7 @@ def test_without_phase_the_doppler_carries_it_and_the_sigma_grows(lap):
 
     error_m, sigma_m = drift(receiver, navigate(each_epoch(items, change)))
     assert largest_step_m(error_m) < 0.15
-    assert 0.05 < sigma_m[-1] < 0.5
+    assert sigma_m[-1] < 0.05 < sigma_m.max() < 0.5  # The receiver has kept its lock.
 
 
 @pytest.mark.parametrize(

@@ -113,6 +113,21 @@ def test_missed_epochs_are_counted(solutions):
     assert health.figures()["missed_epochs"] == "4"
 
 
+def test_a_wrong_time_tag_costs_one_epoch(solutions):
+    wrong = Solution(solutions[8].time.plus(60), 0, Status.NONE, Reason.TIME_JUMP)
+    health = Health(0.0)
+    for solution in *solutions[:8], wrong, *solutions[9:]:
+        health.note_epoch(solution, 0.0, 0.001, 0.0)
+    assert health.figures()["missed_epochs"] == "1"
+
+
+def test_repairs_and_those_taken_back_are_counted(solutions):
+    health = Health(0.0)
+    for solution in solutions[:3]:
+        health.note_epoch(replace(solution, repairs=5, repairs_taken_back=2), 0.0, 0.001, 0.0)
+    assert (health.figures()["repairs"], health.figures()["repairs_taken_back"]) == ("15", "6")
+
+
 def test_messages_out_of_order_are_counted():
     health = Health(0.0)
     for sent_ns in 1, 2, 2, 5, 3, 6:
