@@ -37,7 +37,7 @@ data:
 
 # The ROS wheels slow every start of Python, so only the last runs among them.
 benchmark:
-	$(MAKE) --keep-going $(addprefix benchmark-,accuracy ablation speed smoother soak latency)
+	$(MAKE) --keep-going $(addprefix benchmark-,accuracy ablation outages speed smoother soak latency)
 
 # RTKLIB=PATH names the rnx2rtkp to compare with. ARGS holds further flags for one benchmark.
 benchmark-accuracy benchmark-speed: benchmark-%:

@@ -23,7 +23,8 @@ from accuracy_tables import LABELS, markdown
 from cases import Case, Figures, Window, load_cases
 from recordings import data_folder
 
-from akf_nav import InputError, Settings, navigate
+from akf_nav import InputError, Settings
+from akf_nav.api import navigate
 from akf_nav.estimation import tuning
 
 Changes = Mapping[str, object]  # Settings in lower case, and tuned constants in upper.
@@ -33,13 +34,15 @@ ABLATIONS: dict[str, Changes] = {
     "the range-error state (`range_error: false`)": {"range_error": False},
     "adaptive R (`adaptive_r: false`)": {"adaptive_r": False},
     "adaptive Q (`adaptive_q: false`)": {"adaptive_q": False},
+    "slip repair (`slip_repair: false`)": {"slip_repair": False},
+    "the bending of the phase under trees": {"BENDING_M_PER_DB": 0.0},
     "the code's correlation in time": {"CODE_CORRELATION_S": 0.1},
     "slow multipath in the code-bias state": {"SLOW_MULTIPATH_SHARE": 0.0},
     "measuring the white share of the code's error": {"WHITE_NOISE_GAIN": 0.0},
     "code noise by system": {"CODE_SCALE_BY_SYSTEM": (1.0,) * 5},
     "the cap on a sample of B1 and B2": {"LARGEST_SAMPLE_SIGMAS": 1e6},
     "phase noise that follows the code's": {"PHASE_SIGMA_PER_CODE": 0.0},
-    "thinning the code at a high rate": {"CODE_EVERY_S": 0.0},
+    "thinning the code": {"CODE_EVERY_S": 0.0},
     "the lower weight of reflected Doppler": {"REFLECTED_RATE_SHARE": 0.0},
     "distrust of a single-point position": {"REFLECTED_POSITION_M": 0.0},
     "the test for a manoeuvre (every step is one)": {"MANOEUVRE_CHI_SQUARE": 0.0},

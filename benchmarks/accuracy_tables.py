@@ -18,6 +18,8 @@ LABELS = {
     "drift10_m": "drift",
     "inside95": "inside 95%",
     "sigma_ratio": "sigma ratio",
+    "median_m": "median",
+    "worst_sigmas": "worst, in sigmas",
     "odom10_m": "drift in 10 s",
     "odom60_m": "in 1 minute",
     "odom240_m": "in 4 minutes",
@@ -32,6 +34,7 @@ COLUMNS = {
     "alone": (*_POSITION, "wander_m", "drift10_m", *_HONESTY),
     "odometry": _ODOMETRY,
     "anchored": (*_POSITION, *_HONESTY),
+    "obstructed": (*_POSITION, "median_m", *_HONESTY, "worst_sigmas"),
     "smoothed": (*_POSITION, "wander_m", *_HONESTY),
     "stations": (*_POSITION, "wander_m", *_HONESTY),
     "own": (*_POSITION, "wander_m", "drift10_m", *_HONESTY),
@@ -81,7 +84,9 @@ def _case_table(cases: Sequence[Case], results: Results, columns: Sequence[str])
 
 def _number(figures: Figures, name: str) -> str:
     value = figures.get(name, math.nan)
-    return "" if math.isnan(value) else f"{value:.{1 if name.endswith('ratio') else 3}f}"
+    return (
+        "" if math.isnan(value) else f"{value:.{1 if name.endswith(('ratio', 'sigmas')) else 3}f}"
+    )
 
 
 def _metres(figures: Figures | None, name: str) -> str:

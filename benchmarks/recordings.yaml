@@ -452,6 +452,28 @@
       path: LICENSE
       sha256: 37e026dc3b96404123d1faeb1846f0db85afa83694d1a8430522207cee9788f0
 
+- repository: nfb2021/canvodpy-test-data
+  commit: 1abb7f98ca2f670ca22bf976325575e912f46751
+  credit: N. F. Bader and W. Dorigo, TU Wien
+  licence: Apache-2.0
+  files:
+    forest-rosalia-20250101/canopy.crx.gz:
+      path: valid/rinex_v3_04/01_Rosalia/02_canopy/01_GNSS/01_raw/25001/ract001k00.25o
+      source_sha256: ec0b29b5d7f3317c93789feeb8b3a003933d4f79bf81ffea37fb834b4a4354b7
+      derived: joined with the next seven files, cut to an F9P's signals, and compressed
+      sha256: 69ef85f3bc8a590273d8cd11e2f47521119240563a2b132390339332491e901e
+
+- repository: nfb2021/canvodpy-test-data
+  commit: cc128f32ff163de739755dcb6ff78f14cd3d8f0e
+  credit: N. F. Bader and W. Dorigo, TU Wien
+  licence: Apache-2.0
+  files:
+    forest-rosalia-20250101/open.nav.gz:
+      path: valid/rinex_v3_04_nav_data/01_reference/rref001i00.25p
+      source_sha256: 58f7cc77bdc2529731b0901192b719172e55e12a2c7f7c147aad35982072920d
+      derived: joined with the next sixteen files, and compressed
+      sha256: 7ab30271a0a042f4c2fbcbf3f26e60965f0779d8a90fa0feaae0af3f4efd0178
+
 - repository: utiasASRL/cpo
   commit: 061fc118bbb5686fec7bf92b749a61a89debafec
   credit: B. Congram and T. Barfoot

@@ -17,6 +17,8 @@ from statistics import mean, median
 from simulated import drive  # First: it sets BLAS to one thread.
 
 # isort: split
+import numpy as np
+import step_timer
 from baseline import BASELINE_LIMIT, add_baseline_flags, checkouts, environment_of
 from cases import Case, load_cases
 from process_cost import SOLVE, Job, cost_of, costs_of, total
@@ -35,6 +37,9 @@ RECORDINGS = {
     "city": ("Between towers", TIMED_PPP),
     "open-sky": ("The station day", TIMED_PPP),
 }
+ROOFS = "roof-drive", "roof-car", "roof-city", "roof-walk"
+DRIVE_LIMIT = 1.35  # To the baseline, which repairs no slips.
+SLOWEST_LIMIT = 20.0  # To the median step.
 TIME_LIMIT, MEMORY_LIMIT = 11.0, 1.1  # Ratios to a run of a tenth of the length.
 SHORT_S = 600
 
@@ -59,8 +64,15 @@ def step_ratios(sides: Sequence[Path], folder: Path, case: Case, rounds: int) ->
         theirs_ms += times_ms[1]
     for name, average in ("median", median), ("mean", mean):
         what = f"{title}: {name} step"
-        yield Ratio(what, average(ours_ms), "baseline", average(theirs_ms), "ms", BASELINE_LIMIT)
-    yield Ratio(f"{title}: slowest step", max(ours_ms), "median step", median(ours_ms), "ms")
+        yield Ratio(what, average(ours_ms), "baseline", average(theirs_ms), "ms", _time_limit(case))
+
+
+def roof_ratios(case: Case, rounds: int) -> Iterator[Ratio]:
+    """The integer search is at its longest just after a roof. The first step is no such case."""
+    items = case.inputs(next(case.windows()))
+    times_ms = np.min([list(step_timer.step_times_ms(items)) for _ in range(rounds)], axis=0)[1:]
+    what = f"`{case.name}`: slowest step"
+    yield Ratio(what, max(times_ms), "median step", median(times_ms), "ms", SLOWEST_LIMIT)
 
 
 def solve_ratios(
@@ -87,7 +99,7 @@ def solve_ratios(
         costs += [costs_of(*jobs) for _ in range(rounds)]
     totals = [total(own, rounds) for own in zip(*costs, strict=True)]
     (ours_s, ours_mb), (theirs_s, theirs_mb) = totals[:2]
-    yield Ratio(f"{title}: time", ours_s, "baseline", theirs_s, "s", BASELINE_LIMIT)
+    yield Ratio(f"{title}: time", ours_s, "baseline", theirs_s, "s", _time_limit(case))
     yield Ratio(f"{title}: peak memory", ours_mb, "baseline", theirs_mb, "MB", BASELINE_LIMIT)
     if mode:
         yield Ratio(f"{title}: time", ours_s, f"RTKLIB, {mode.name}", totals[2].processor_s, "s")
@@ -108,12 +120,16 @@ def length_ratios(sides: Sequence[Path], folder: Path) -> Iterator[Ratio]:
     yield Ratio("Its peak memory", long_mb, peer, short_mb, "MB", MEMORY_LIMIT)
 
 
+def _time_limit(case: Case) -> float:
+    return DRIVE_LIMIT if case.name == "more-drive" else BASELINE_LIMIT
+
+
 def _solving(checkout: Path, *files: Path) -> Job:
     return Job([*SOLVE, *files], checkout, environment_of(checkout))
 
 
 def _arguments() -> argparse.Namespace:
-    parts = "solve", "step", "length"
+    parts = "solve", "step", "roof", "length"
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, nargs="+", default=parts, help="by default, all")
     parser.add_argument(
@@ -137,6 +153,8 @@ def _ratios(
             parts.append(solve_ratios(sides, folder, case, args.rounds, rtklib))
         if "step" in args.only:
             parts.append(step_ratios(sides, folder, case, args.rounds))
+    if "roof" in args.only:
+        parts += [roof_ratios(case, args.rounds) for case in present_cases(ROOFS)]
     if "length" in args.only:
         parts.append(length_ratios(sides, folder))
     return chain.from_iterable(parts)

@@ -104,7 +104,6 @@ def test_the_speed_benchmark_gives_each_ratio_of_a_recording_with_its_limit(tmp_
         "The walk: peak memory": "1.15",
         "The walk: median step": "1.15",
         "The walk: mean step": "1.15",
-        "The walk: slowest step": "",
     }, run.stderr
     assert run.returncode == ("FAILED" in run.stdout)
     assert "Skipped more-drive: there is no " in run.stderr

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import math
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from akf_nav import Epoch, Settings, Solution, Status, read_recording, solve
+from akf_nav.api import navigate
 from akf_nav.cli.terminal import warn
 from akf_nav.estimation.navigator import Input
 from akf_nav.evaluation.comparison import (
@@ -29,11 +32,13 @@ from akf_nav.gnss.time import WEEK_S
 
 from .anchor_plan import AnchorPlan
 from .inputs import F9P_SIGNALS, cold_starts, only_signals, read_epochs, write_raw_ubx
+from .obstruction_plan import ObstructionPlan
 from .rinex_writer import write_rinex
 
 Window = list[Epoch]  # What a receiver gives from one cold start.
 Figures = dict[str, float]
 
+TRUTH_NOISE_M = 0.03  # Of an RTK track.
 _FLOORS = ("availability", "inside95", "odom_inside95")  # The other limits are ceilings.
 
 
@@ -53,6 +58,7 @@ class Case:
     signals: Mapping[str, Sequence[str]] = field(default_factory=F9P_SIGNALS.copy)
     lost_share: float = 0.0
     anchors: AnchorPlan | None = None
+    obstruction: ObstructionPlan | None = None
     smooth: bool = False
     coarse_counts: bool = False
     table: str = "own"  # The one that prints it.
@@ -90,6 +96,9 @@ class Case:
         return [path]
 
     def solve(self, window: Window, settings: Settings | None = None) -> Iterator[Solution]:
+        if self.obstruction:
+            yield from navigate(self.inputs(window), settings)
+            return
         anchors = self.anchors.anchors(self.true_track(window)) if self.anchors else None
         with tempfile.TemporaryDirectory() as folder:
             paths = [*self.write(window, Path(folder)), *self.products]
@@ -98,23 +107,26 @@ class Case:
             )
 
     def inputs(self, window: Window) -> list[Input]:
-        """What `solve` gives the Navigator, for those who solve a window many times."""
+        """What the Navigator is given, for those who solve a window many times."""
         anchors = self.anchors.anchors(self.true_track(window)) if self.anchors else []
         with tempfile.TemporaryDirectory() as folder:
             paths = [*self.write(window, Path(folder)), *self.products]
-            return [*anchors, *read_recording(paths, warn=lambda _: None)]
+            items = [*anchors, *read_recording(paths, warn=lambda _: None)]
+        return self.obstruction.applied(items) if self.obstruction else items
 
     def measure(self, windows: Iterable[Window], settings: Settings | None = None) -> Figures:
         return self.figures((window, self.solve(window, settings)) for window in windows)
 
     def figures(self, runs: Iterable[tuple[Window, Iterable[Solution]]]) -> Figures:
-        errors, drifts = [], []
+        errors, drifts, settled = [], [], []
         for window, run in runs:
             solutions = list(run)
             errors.append(self.errors(Track.of_solutions(map(self._counted, solutions)), window))
             if tracked := [solution for solution in solutions if solution.odometry]:
-                drifts.append(_drift(tracked, self.true_track(window)))
-        return position_figures(errors) | odometry_figures(drifts)
+                drifts.append(_drift(tracked, truth := self.true_track(window)))
+                settled.append(_drift(self._settled(tracked, window), truth))
+        spans = {k: v for k, v in odometry_figures(settled).items() if k.endswith("_m")}
+        return position_figures(errors) | odometry_figures(drifts) | spans
 
     def true_track(self, window: Window) -> Track:
         """A fix is due at every epoch of the window, whether or not the truth is known there."""
@@ -132,6 +144,9 @@ class Case:
         truth = self.true_track(window)
         if self.anchors:  # The epochs at which the filter is told the truth do not count.
             truth = replace(truth, is_fix=~self.anchors.covers(truth.gps_s))
+        if self.obstruction:
+            counts = self.obstruction.counts(truth.gps_s - truth.gps_s[0])
+            truth = replace(truth, is_fix=truth.is_fix & counts)
         return differences(run, truth, self.skip_s)
 
     def misses(self, measured: Figures) -> list[str]:
@@ -145,13 +160,26 @@ class Case:
     def _truth_file(self) -> Path:
         return self.folder / self.truth["csv"] if "csv" in self.truth else self.observations[0]
 
+    def _settled(self, solutions: list[Solution], window: Window) -> list[Solution]:
+        """Without those under a roof or just after it, where the odometry is known to lag."""
+        if not self.obstruction:
+            return solutions
+        since_s = np.array([it.time.since(window[0].time) for it in solutions])
+        return list(compress(solutions, self.obstruction.is_settled(since_s)))
+
     def _counted(self, solution: Solution) -> Solution:
         is_counted = self.coarse_counts and solution.status is Status.COARSE
         return replace(solution, status=Status.FIX) if is_counted else solution
 
 
 def position_figures(errors: Sequence[Differences]) -> Figures:
-    return figures(errors) | {"wander_m": wander_m(errors)}
+    off_m = np.concatenate([np.hypot(*part.error_enu_m.T[:2]) for part in errors])
+    variance_m2 = np.concatenate([part.covariance_m2[:, ::2].sum(1) for part in errors])
+    return figures(errors) | {
+        "wander_m": wander_m(errors),
+        "median_m": float(np.median(off_m)) if len(off_m) else math.nan,
+        "worst_sigmas": max(off_m / np.sqrt(abs(variance_m2) + TRUTH_NOISE_M**2), default=math.nan),
+    }
 
 
 def _drift(solutions: Sequence[Solution], truth: Track) -> OdometryDrift:

@@ -12,6 +12,7 @@ from akf_nav.errors import InputError
 
 from .anchor_plan import AnchorPlan
 from .case import Case
+from .obstruction_plan import ObstructionPlan
 
 
 def load_cases(folder: Path) -> dict[str, Case]:
@@ -38,4 +39,6 @@ def _case(name: str, folder: Path, entry: dict[str, Any]) -> Case:
         members[key] = [folder / file for file in members[key]]
     if "anchors" in members:
         members["anchors"] = AnchorPlan(**members["anchors"])
+    if "obstruction" in members:
+        members["obstruction"] = ObstructionPlan(**members["obstruction"])
     return Case(name, folder, **members)

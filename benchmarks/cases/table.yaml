@@ -40,6 +40,14 @@ recordings:
     observations: [rinex-mosaic-car-20210922/SEPT265G.21O]
     products: [rinex-mosaic-car-20210922/SEPT2650.21P]
     truth: {csv: rinex-mosaic-car-20210922/truth.csv}
+  mosaic-at-rest:
+    observations: [rinex-mosaic-static-20210319/SEPT078M.21O]
+    products: [rinex-mosaic-static-20210319/SEPT078M.21P]
+    truth: {ecef_m: [-3962108.662, 3381309.523, 3668678.641]}
+  forest:
+    observations: [forest-rosalia-20250101/canopy.crx.gz]
+    products: [forest-rosalia-20250101/open.nav.gz]
+    truth: {ecef_m: [4127444.1, 1206913.665, 4695539.88]}
   robot-a:
     observations: [novatel-robot-20210215/a.crx.gz]
     products: [novatel-robot-20210215/a.nav]
@@ -193,6 +201,115 @@ cases:
       anchors: {for_s: 90}
       limits: {horizontal_m: 0.08, vertical_m: 0.14, availability: 0.99, inside95: 0.9, sigma_ratio: 3}
 
+  obstructed:
+    roof-car:
+      title: Short drive, 10 s in each minute †
+      recording: mosaic
+      rtklib: false
+      skip_s: 30
+      anchors: {first_s: 20, for_s: 20, shift_enu_m: [1.5, -1, 1]}
+      obstruction: {kind: roof, first_s: 50, for_s: 10, every_s: 60}
+      limits: {horizontal_m: 0.03, vertical_m: 0.05, odom240_m: 0.08, odom_inside95: 0.85, availability: 0.95, inside95: 0.9, worst_sigmas: 4}
+    roof-city:
+      title: Between towers, 60 s †
+      recording: towers
+      rtklib: false
+      skip_s: 30
+      anchors: {first_s: 20, for_s: 20, shift_enu_m: [1.5, -1, 1], every_s: 150}
+      obstruction: {kind: roof, first_s: 45, for_s: 60, every_s: 150}
+      limits: {horizontal_m: 0.05, vertical_m: 0.07, sigma_ratio: 4, availability: 0.95, inside95: 0.9, worst_sigmas: 4}
+    roof-long:
+      title: Receiver at rest, 3 minutes †
+      recording: mosaic-at-rest
+      rtklib: false
+      skip_s: 30
+      anchors: {first_s: 20, for_s: 20, shift_enu_m: [1.5, -1, 1], every_s: 290}
+      obstruction: {kind: roof, first_s: 45, for_s: 180, every_s: 290}
+      limits: {horizontal_m: 0.05, vertical_m: 0.12, availability: 0.95, inside95: 0.9, worst_sigmas: 4}
+    roof-drive:
+      title: Drive on one band, 5 s †
+      recording: riverside
+      rtklib: false
+      skip_s: 30
+      window_s: 1200
+      every_s: 9999
+      anchors: {first_s: 20, for_s: 20, shift_enu_m: [1.5, -1, 1], every_s: 90}
+      obstruction: {kind: roof, first_s: 45, for_s: 5, every_s: 90}
+      limits: {median_m: 0.02, horizontal_m: 0.08, availability: 0.95, inside95: 0.9, worst_sigmas: 4}
+    roof-robot:
+      title: Ground robot, 5 s †
+      recording: robot-c
+      rtklib: false
+      skip_s: 30
+      anchors: {first_s: 20, for_s: 20, shift_enu_m: [1.5, -1, 1], every_s: 65}
+      obstruction: {kind: roof, first_s: 45, for_s: 5, every_s: 65}
+      limits: {horizontal_m: 0.25, availability: 0.95, inside95: 0.9, worst_sigmas: 4}
+    roof-walk:
+      title: Walk, 5 s †
+      recording: boulder
+      rtklib: false
+      skip_s: 10
+      anchors: {for_s: 20}
+      obstruction: {kind: roof, first_s: 25, for_s: 5, every_s: 30}
+      limits: {horizontal_m: 1.0, availability: 0.95, inside95: 0.9, worst_sigmas: 4}
+    roof-silent:
+      title: Drive on one band, 5 s missing and no flags †
+      recording: riverside
+      rtklib: false
+      skip_s: 30
+      window_s: 1200
+      every_s: 9999
+      anchors: {first_s: 20, for_s: 20, shift_enu_m: [1.5, -1, 1], every_s: 90}
+      obstruction: {kind: silence, first_s: 45, for_s: 5, every_s: 90}
+      coarse_counts: true
+      limits: {horizontal_m: 0.3, odom_inside95: 0.85, availability: 0.95, inside95: 0.9, worst_sigmas: 4}
+    slips-car:
+      title: Short drive, unflagged slips †
+      recording: mosaic
+      rtklib: false
+      skip_s: 30
+      anchors: {first_s: 20, for_s: 20, shift_enu_m: [1.5, -1, 1]}
+      obstruction: {kind: slips, first_s: 50, every_s: 60}
+      coarse_counts: true
+      limits: {horizontal_m: 0.05, odom_inside95: 0.85, availability: 0.95, inside95: 0.9, worst_sigmas: 4}
+    slips-robot:
+      title: Ground robot, unflagged slips †
+      recording: robot-c
+      rtklib: false
+      skip_s: 30
+      anchors: {first_s: 20, for_s: 20, shift_enu_m: [1.5, -1, 1], every_s: 65}
+      obstruction: {kind: slips, first_s: 45, every_s: 65}
+      coarse_counts: true
+      limits: {horizontal_m: 0.25, odom_inside95: 0.85, availability: 0.95, inside95: 0.9, worst_sigmas: 4}
+    canopy-car:
+      title: Short drive, each satellite hidden every 6 s †
+      recording: mosaic
+      rtklib: false
+      skip_s: 50
+      anchors: {first_s: 20, for_s: 20, shift_enu_m: [1.5, -1, 1]}
+      obstruction: {kind: canopy, first_s: 45, for_s: 1, every_s: 6}
+      limits: {horizontal_m: 0.045, vertical_m: 0.05, availability: 0.95, inside95: 0.9, worst_sigmas: 4}
+    canopy-forest:
+      title: Forest, alone †
+      recording: forest
+      rtklib: false
+      skip_s: 600
+      limits: {horizontal_m: 0.8, sigma_ratio: 3, availability: 0.95, inside95: 0.9, worst_sigmas: 4}
+    canopy-forest-outages:
+      title: Forest, 5-minute outages †
+      recording: forest
+      rtklib: false
+      skip_s: 0
+      anchors: {first_s: 60, for_s: 30, every_s: 330}
+      limits: {horizontal_m: 0.17, median_m: 0.065, sigma_ratio: 3, availability: 0.95, inside95: 0.9, worst_sigmas: 4}
+    canopy-forest-once:
+      title: Forest, anchored once †
+      recording: forest
+      rtklib: false
+      skip_s: 90
+      window_s: 1800
+      anchors: {first_s: 30, for_s: 60}
+      limits: {horizontal_m: 0.23, sigma_ratio: 3, availability: 0.95, inside95: 0.9, worst_sigmas: 4}
   smoothed:
     smooth-f9p:
       title: F9P at rest †
