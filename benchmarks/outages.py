@@ -56,7 +56,7 @@ class Outcome(NamedTuple):
     repaired_s: float  # After the roof's end; infinite if never.
     taken_back: bool
     is_wrong: bool  # A fix had a repair with a wrong integer.
-    worst_sigmas: float  # Of a fix with any repair, from the uninterrupted track.
+    worst_sigmas: float  # Of any fix after the roof, from the uninterrupted track.
 
 
 class Job(NamedTuple):

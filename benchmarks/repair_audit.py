@@ -33,13 +33,15 @@ class CleanRun:
         self._arcs: dict[tuple[float, int], tuple[int, float]] = {}  # By time and slot.
         latest: dict[int, tuple[int, float]] = {}
         for solution in solutions:
-            report, gps_s = solution.signals, solution.time.gps_s
-            for at in range(len(report.signal)):
+            report, gps_s, before, latest = solution.signals, solution.time.gps_s, latest, {}
+            # An absence ends an arc too: after a long one, the filter reports no slip.
+            for at in np.isfinite(report.phase_residual_m).nonzero()[0]:
                 signal = int(report.signal[at])
                 slot = 2 * int(report.satellite[at]) + (SIGNALS[signal].band.centre_hz < 1.5e9)
-                if report.slipped[at] or latest.get(slot, (None,))[0] != signal:
-                    latest[slot] = signal, gps_s
-                self._arcs[gps_s, slot] = latest[slot]
+                is_same = not report.slipped[at] and before.get(slot, (None,))[0] == signal
+                self._arcs[gps_s, slot] = latest[slot] = (
+                    before[slot] if is_same else (signal, gps_s)
+                )
 
     def unbroken_signal(self, slot: int, from_s: float, to_s: float) -> int | None:
         """The signal in this slot, if its phase has no slip of its own between the two times."""

@@ -40,7 +40,8 @@ class CodeThinning:
         satellites, self.waited_s = measured.observations.satellite, 0.0
         last_s = self.taken_s.take(satellites, 0)
         self.taken_s[satellites] = np.where(np.isnan(measured.code_m), last_s, measured.gps_s)
-        return measured.gps_s - last_s
+        spans_s: Floats = measured.gps_s - last_s
+        return spans_s
 
     def complete(self, fit: Fit, measured: Measurements) -> None:
         """Gives a fit without code the results of the last that had it."""
