@@ -11,8 +11,9 @@ def test_a_seek_back_restarts_the_filter_and_keeps_the_ephemerides(northward):
     for message in messages:
         pipeline.feed(message)
     again = [pipeline.feed(it) for it in messages if isinstance(it, Rawx) and it.tow_s > 295_210.5]
-    assert again[0].restarted
-    assert again[0].estimate
+    assert again[0].reason is Reason.TIME_JUMP
+    assert again[1].restarted
+    assert again[1].estimate
     assert again[-1].status is Status.FIX
 
 
