@@ -1,0 +1,83 @@
+"""A simulated robot on wheels: its true path, its antenna's, and what its odometry makes of it.
+
+Places are complex: east + i north.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from akf_nav.gnss.arrays import Floats
+
+_STEP_S = 0.01
+_RAMP_S = 1.0  # From one stage's speeds to the next's.
+_SLIP_M_PER_ROOT_M, _GYRO_RAD_PER_ROOT_S = 0.005, 2e-4
+
+
+class Stage(NamedTuple):
+    length_s: float
+    forward_mps: float = 0.0
+    turn_radps: float = 0.0
+    left_mps: float = 0.0
+
+
+class Robot:
+    """It starts at rest at the origin, and ends at rest."""
+
+    def __init__(
+        self,
+        stages: Sequence[Stage],
+        yaw_rad: float = 1.0,
+        antenna_offset_m: tuple[float, float, float] = (-0.4, 0.3, 0.6),
+        grade: float = 0.0,
+        scale: float = 1.02,
+        gyro_bias_radps: float = 0.01,
+    ) -> None:
+        """`grade` is how much the ground rises with each metre to the east."""
+        self.antenna_offset_m, self._grade = antenna_offset_m, grade
+        ends_s = np.cumsum([stage.length_s for stage in stages])
+        self._times_s = np.arange(0, ends_s[-1] + 2 * _RAMP_S, _STEP_S)
+        speeds = np.array([*stages, Stage(0)])[ends_s.searchsorted(self._times_s, "right"), 1:].T
+        ramp = np.hanning(_RAMP_S / _STEP_S)
+        forward, turn, left = (np.convolve(it, ramp / ramp.sum())[: len(it)] for it in speeds)
+        self._steps_m, self._turns_rad = _STEP_S * (forward + 1j * left), _STEP_S * turn
+        self._yaw_rad = yaw_rad + np.cumsum(self._turns_rad)
+        along_m = self._steps_m * np.exp(1j * (self._yaw_rad - self._turns_rad / 2))
+        self._place_m = np.cumsum(along_m.real / np.hypot(1, grade) + 1j * along_m.imag)
+        self._odometry = self._reckoned(scale, gyro_bias_radps)
+
+    def base_link(self, elapsed_s: Floats) -> Floats:
+        """Rows of east, north, up and yaw."""
+        east_m, north_m, yaw_rad = (
+            np.interp(elapsed_s, self._times_s, it)
+            for it in (self._place_m.real, self._place_m.imag, self._yaw_rad)
+        )
+        return np.stack([east_m, north_m, self._grade * east_m, yaw_rad], axis=-1)
+
+    def antenna(self, elapsed_s: Floats) -> Floats:
+        """The Trajectory of its receiver."""
+        *_, yaw_rad = base = self.base_link(elapsed_s).T
+        arm_m = complex(*self.antenna_offset_m[:2]) * np.exp(1j * yaw_rad)
+        tilted_m = (arm_m.real + 1j * self.antenna_offset_m[2]) * np.exp(
+            1j * np.arctan(self._grade)
+        )
+        antenna_m: Floats = base[:3].T + np.array([tilted_m.real, arm_m.imag, tilted_m.imag]).T
+        return antenna_m
+
+    def odometry(self, elapsed_s: Floats) -> Floats:
+        """Rows of x, y and yaw, from zero."""
+        columns = (np.interp(elapsed_s, self._times_s, it) for it in self._odometry)
+        return np.stack(list(columns), axis=-1)
+
+    def _reckoned(self, scale: float, gyro_bias_radps: float) -> tuple[Floats, Floats, Floats]:
+        along, across, gyro = np.random.default_rng(0).normal(size=(3, len(self._times_s)))
+        slips_m = _SLIP_M_PER_ROOT_M * np.sqrt(abs(self._steps_m)) * (along + 1j * across)
+        drift_rad = gyro_bias_radps * _STEP_S + _GYRO_RAD_PER_ROOT_S * _STEP_S**0.5 * gyro
+        yaw_rad = np.cumsum(turns_rad := self._turns_rad + drift_rad)
+        place_m = np.cumsum(
+            (scale * self._steps_m + slips_m) * np.exp(1j * (yaw_rad - turns_rad / 2))
+        )
+        return place_m.real, place_m.imag, yaw_rad
