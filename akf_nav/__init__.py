@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from akf_nav.estimation.settings import Settings as Settings
     from akf_nav.estimation.solution import Solution as Solution
     from akf_nav.estimation.solution import Status as Status
+    from akf_nav.estimation.wheels.wheel_track import WheelPose as WheelPose
     from akf_nav.formats.parameters.parameter_file import read_parameters as read_parameters
     from akf_nav.formats.recording import read_recording as read_recording
     from akf_nav.gnss.epoch import Epoch as Epoch
@@ -26,6 +27,7 @@ _MODULES = {
     "Settings": "estimation.settings",
     "Solution": "estimation.solution",
     "Status": "estimation.solution",
+    "WheelPose": "estimation.wheels.wheel_track",
     "read_parameters": "formats.parameters.parameter_file",
     "read_recording": "formats.recording",
     "solve": "api",

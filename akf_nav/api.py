@@ -16,6 +16,7 @@ from akf_nav.formats.anchor_sources import AnchoredRecording, Anchors
 from akf_nav.formats.recording import Paths, Recording
 from akf_nav.formats.run_checks import with_anchor_warnings, with_fault_warnings, with_orbit_checks
 from akf_nav.formats.source import Warn
+from akf_nav.formats.wheel_sources import Wheels, with_wheels
 from akf_nav.gnss.arrays import Floats
 
 if TYPE_CHECKING:
@@ -34,10 +35,12 @@ def solve(
     anchors: Anchors | None = None,
     home: tuple[float, float, float] | None = None,
     smooth: bool = False,
+    wheels: Wheels | None = None,
 ) -> Iterator[Solution]:
     """A solution for each epoch. Ends in InputError if there were no orbits to solve with."""
     home_m = place_m(*home) if home else None
-    return solve_recording(Recording(paths, warn, namespace), settings, anchors, home_m, smooth)
+    recording = Recording(paths, warn, namespace)
+    return solve_recording(recording, settings, anchors, home_m, smooth, wheels)
 
 
 def solve_recording(
@@ -46,14 +49,18 @@ def solve_recording(
     anchors: Anchors | None = None,
     home_m: Floats | None = None,
     smooth: bool = False,
+    wheels: Wheels | None = None,
     progress: Progress = lambda items, _: iter(items),
 ) -> Iterator[Solution]:
     settings = settings or Settings()
-    items = AnchoredRecording(recording, settings, anchors, home_m)
+    anchored = AnchoredRecording(recording, settings, anchors, home_m)
+    items = anchored if wheels is None else with_wheels(anchored, recording, settings, wheels)
 
     def checked(forward: Iterable[Solution]) -> Iterator[Solution]:
         forward = with_fault_warnings(with_orbit_checks(forward, recording), recording.warn)
-        return progress(with_anchor_warnings(forward, items, recording.warn), recording.share_read)
+        return progress(
+            with_anchor_warnings(forward, anchored, recording.warn), recording.share_read
+        )
 
     if not smooth:
         return checked(navigate(items, settings))

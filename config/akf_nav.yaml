@@ -47,6 +47,17 @@
     # How closely the antenna returns to home, as a sigma for each axis.
     home_sigma_m: 0.03
 
+    # ---- Wheels; see docs/wheels.md
+
+    # The antenna's x, y and z in base_link, each with a decimal point. Unset, /tf_static gives it.
+    # antenna_offset_m: [-0.2, 0.0, 0.6]
+
+    # The robot's heading at home, in degrees clockwise from north. ~/at_home then sets it too.
+    # home_heading_deg: 90.0
+
+    # true broadcasts the transform from map to odom, for a robot that runs no EKF.
+    publish_map_tf: false
+
     # ---- For study; see docs/algorithm.md
 
     # C of equation 10b: the least weight that the old variance keeps. Higher adapts more slowly.

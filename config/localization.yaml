@@ -3,7 +3,7 @@
 # The robot itself must provide:
 #   - the transform from odom to base_link;
 #   - the transform from base_link to the antenna's frame, gps, or the lever arm is ignored;
-#   - an Imu with an absolute heading or, with heading:=motion, a gyro and wheel odometry.
+#   - an Imu with an absolute heading or, with heading:=gnss or motion, wheel odometry.
 
 /**/ekf_map:
   ros__parameters:

@@ -8,3 +8,4 @@
 /ubx_rxm_sfrbx: {history: keep_last, depth: 5000, reliability: reliable}
 /ubx_nav_pvt: {history: keep_last, depth: 5000, reliability: reliable}
 /akf_nav/anchor/gps_time: {history: keep_last, depth: 5000, reliability: reliable}
+/akf_nav/wheels/gps_time: {history: keep_last, depth: 5000, reliability: reliable}

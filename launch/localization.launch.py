@@ -15,7 +15,11 @@ from akf_nav.ros.launching import (
 )
 
 PACKAGE = "robot_localization"
-HEADING_CONFIGS = {"imu": [], "motion": ["localization_motion.yaml"]}
+HEADING_CONFIGS = {
+    "imu": [],
+    "motion": ["localization_motion.yaml"],
+    "gnss": ["localization_motion.yaml", "localization_gnss.yaml"],
+}
 
 
 def robot_localization(args, executable, name, remappings, **overrides):
@@ -26,6 +30,8 @@ def robot_localization(args, executable, name, remappings, **overrides):
 
 def ekf(args, name, *remappings):
     inputs = [("imu", args["imu_topic"]), ("odom", args["odom_topic"])]
+    if args["heading"] == "gnss":
+        inputs.append(("heading", args["heading_topic"]))
     return robot_localization(args, "ekf_node", name, [*inputs, *remappings])
 
 
@@ -41,7 +47,8 @@ def ekf_odom(args):
 
 
 def navsat_transform(args, **overrides):
-    remappings = [("imu", args["imu_topic"]), ("gps/fix", args["fix_topic"])]
+    imu_topic = args["heading_topic" if args["heading"] == "gnss" else "imu_topic"]
+    remappings = [("imu", imu_topic), ("gps/fix", args["fix_topic"])]
     executable = "navsat_transform_node"
     return robot_localization(args, executable, "navsat_transform", remappings, **overrides)
 
@@ -93,9 +100,11 @@ def generate_launch_description():
         argument(
             "heading",
             "imu",
-            "imu if the Imu's yaw is zero facing east; motion for a gyro without a compass.",
+            "imu if the Imu's yaw is zero facing east; gnss for akf_nav's, from the wheels; "
+            "motion for a gyro alone.",
             *HEADING_CONFIGS,
         ),
+        argument("heading_topic", "akf_nav/heading", "The Imu of heading:=gnss."),
         argument(
             "datum", "", "latitude_deg,longitude_deg of the map's origin; unset, the first fix."
         ),

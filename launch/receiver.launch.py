@@ -99,9 +99,11 @@ def recording_path(args):
         return ""
     if args["record"].lower() == "true":
         name = time.strftime("akf_nav-%Y%m%d-%H%M%S")
-        return f"{name}.ubx" if args["driver"] == "builtin" else name
+        return f"{name}.ubx" if args["driver"] == "builtin" and not args["wheels"] else name
     if args["record"].endswith(".ubx") and args["driver"] != "builtin":
         raise InputError("only driver:=builtin records a .ubx log; name a bag's folder instead")
+    if args["record"].endswith(".ubx") and args["wheels"]:
+        raise InputError("a .ubx log cannot hold the wheels; name a bag's folder instead")
     return os.path.expanduser(args["record"])
 
 
@@ -132,7 +134,9 @@ def actions(args):
         frame_id=args["frame_id"],
         anchor_source="receiver" if uses_rtk(args) else None,
     )
-    started = [navigation_node(args, overrides | {"ephemeris_cache": ephemeris_cache(args)})]
+    overrides["ephemeris_cache"] = ephemeris_cache(args)
+    remappings = [("~/wheels", args["wheels"])] if args["wheels"] else []
+    started = [navigation_node(args, overrides, remappings=remappings)]
     if driver:
         started.append(driver(args))
     if records_bag(args):
@@ -155,6 +159,7 @@ def generate_launch_description():
         argument(
             "rtk", "false", "Take corrections on rtcm, and anchor to RTK fixes.", "true", "false"
         ),
+        argument("wheels", "", "The topic of the robot's own Odometry, for a heading."),
         argument("record", "false", "A .ubx file or a bag's folder, or true for a dated name."),
         argument("ephemeris_cache", "auto", "A file, none, or auto for one in ROS_HOME."),
     ]

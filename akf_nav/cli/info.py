@@ -93,6 +93,8 @@ class _Contents:
             counts = [f"{inventory.messages[key]} {name}" for key, name in _MESSAGE_NAMES.items()]
             if anchors := inventory.messages["DatedAnchor"]:
                 counts.append(f"{anchors} anchors")
+            if poses := inventory.messages["DatedWheels"]:
+                counts.append(f"{poses} poses of the wheels")
             yield "messages", ", ".join(counts)
         if inventory.observed:
             usual = "".join(f", every {it:g} s" for it, _ in inventory.rate.steps_s.most_common(1))

@@ -60,9 +60,18 @@ def add_anchor_arguments(parser: ArgumentParser) -> None:
     )
 
 
+def add_wheel_argument(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--wheels",
+        metavar="FILE|TOPIC",
+        help="the robot's odometry: a CSV of gps_tow_s,x_m,y_m,yaw_rad; an Odometry topic of the "
+        f"bag; or {NONE}, to leave out the wheels that a node recorded",
+    )
+
+
 def given_files(args: Namespace) -> list[Path]:
     """All that the command reads, and so must not write over."""
-    return [*args.inputs, *map(Path, filter(None, [args.config, args.anchors]))]
+    return [*args.inputs, *map(Path, filter(None, [args.config, args.anchors, args.wheels]))]
 
 
 def is_simulated(path: Path, kind: Kind) -> bool:
@@ -103,5 +112,6 @@ def solutions(
 ) -> Iterator[Solution]:
     """Solves the recording as the flags say, with a progress bar on standard error."""
     home_m = np.array(point_ecef_m(args.home)) if args.home else None
-    solve = partial(solve_recording, recording, settings, args.anchors, home_m, args.smooth)
+    given = args.anchors, home_m, args.smooth, args.wheels
+    solve = partial(solve_recording, recording, settings, *given)
     return solve(with_progress) if progress or args.smooth else solve()

@@ -14,7 +14,7 @@ import numpy as np
 from akf_nav.estimation.anchors.anchoring import Anchoring
 from akf_nav.estimation.covariances import is_positive_definite, trace
 from akf_nav.estimation.filter_interface import Filter, FilterOutput, Motion, Repairs, Vector
-from akf_nav.estimation.measurements.preprocessing import Measurements, Preprocessor
+from akf_nav.estimation.measurements.preprocessing import Measurements, Preprocessor, WheelStep
 from akf_nav.estimation.measurements.selection import Selection
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Estimate, Reason, SignalReport, Status
@@ -60,11 +60,13 @@ class EpochProcessor:
     def expected_position_m(self, time: GpsTime) -> Floats:
         return self.filter.expected_position_m(time.since(self.time))
 
-    def step(self, time: GpsTime, selection: Selection) -> tuple[EpochResult, Motion]:
+    def step(
+        self, time: GpsTime, selection: Selection, wheel_step: WheelStep | None
+    ) -> tuple[EpochResult, Motion]:
         """Raises LinAlgError rather than return a state that is not sound."""
         step_s, self.time = time.since(self.time), time
         measured = self._preprocessor.measure(time.gps_s, step_s, *selection)
-        output = self.filter.step(measured)
+        output = self.filter.step(measured._replace(wheel_step=wheel_step))
         signal_results = output.signal_results
         self._preprocessor.note_slips(measured, signal_results.slipped)
         estimate = self._estimate(time, output, measured.los.enu_axes, step_s)

@@ -59,6 +59,7 @@ class Motion(NamedTuple):
     frame_offset: Vector | None = None  # None until the first anchor.
     is_carried: bool = True  # Enough unbroken phases have measured the movement.
     is_repaired: bool = False  # A repair, or its withdrawal, has revised an earlier movement.
+    wheel_miss_m: float = 0.0  # How far the wheels have just turned out to be off across a break.
 
     def covariances_enu(self, enu_axes: Floats) -> tuple[Floats, Floats]:
         """Of the position and of the velocity: symmetric, and with a floor."""
@@ -83,6 +84,7 @@ class AnchorMeasurement(NamedTuple):
 
 class Filter(Protocol):
     takes_anchors: ClassVar[bool]
+    takes_wheels: ClassVar[bool]
     has_smoother: ClassVar[bool]
 
     def __init__(self, settings: Settings, start_m: Floats, frame_offset: Vector | None) -> None:

@@ -21,6 +21,13 @@ class Rows(NamedTuple):
     variance: Floats  # The diagonal of R.
 
 
+def stacked(first: Rows | None, second: Rows | None) -> Rows | None:
+    """Of equal width."""
+    if first and second:
+        return Rows._make(map(np.concatenate, zip(first, second, strict=True)))
+    return first or second
+
+
 class Innovations:
     """Rows against a state, with S = H P Hᵀ + R = L Lᵀ. They can be tested before the update."""
 
@@ -39,6 +46,12 @@ class Innovations:
             spread = 1 + column.dot(column)
             whiten -= (column / (spread + math.sqrt(spread)))[:, None].dot(column.dot(whiten)[None])
         self._set_root(whiten)
+
+    def conditioned(self, state: State, elements: Ints | slice) -> tuple[Floats, Floats]:
+        """The mean and the covariance that these elements would have after the update."""
+        gain_root = self.whiten.dot(self.cross[:, elements])
+        covariance = state.covariance[elements][:, elements] - gain_root.T.dot(gain_root)
+        return state.mean[elements] + self.whitened.dot(gain_root), covariance
 
     def _set_root(self, whiten: Floats) -> None:
         self.whiten = whiten  # L⁻¹

@@ -17,6 +17,8 @@ from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import AnchorVerdict, Reason, Solution, Status
 from akf_nav.estimation.timeline import Tag, Timeline
 from akf_nav.estimation.track.odometer import Odometer
+from akf_nav.estimation.wheels.wheel_fusion import WheelFusion
+from akf_nav.estimation.wheels.wheel_track import WheelPose
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.ephemeris import BroadcastData
 from akf_nav.gnss.epoch import Epoch
@@ -24,7 +26,7 @@ from akf_nav.gnss.orbits import Orbits
 from akf_nav.gnss.products import NavigationData
 from akf_nav.gnss.time import GpsTime, tabulated_leap_s
 
-Input = Epoch | NavigationData | Anchor | Home
+Input = Epoch | NavigationData | Anchor | Home | WheelPose
 
 
 class Navigator:
@@ -33,15 +35,18 @@ class Navigator:
         self._orbits = Orbits()
         self._selector = Selector(self._settings, self._orbits)
         self._processor: EpochProcessor | None = None
-        self._anchoring = Anchoring(self._settings)
+        self._wheels = WheelFusion(self._settings)
+        self._anchoring = Anchoring(self._settings, self._wheels)
         self._odometer = Odometer(self._settings)
         self._timeline = Timeline()
         self._leap_s: int | None = None
         self._restarted = False
 
-    def add(self, data: NavigationData | Anchor | Home) -> None:
-        """Take an ephemeris, an ionosphere model, a precise product or an anchor."""
-        if isinstance(data, Anchor | Home):
+    def add(self, data: NavigationData | Anchor | Home | WheelPose) -> None:
+        """Take an ephemeris, an ionosphere model, a precise product, an anchor or a wheel pose."""
+        if isinstance(data, WheelPose):
+            self._wheels.add(data)
+        elif isinstance(data, Anchor | Home):
             self._anchoring.add(data)
         else:
             self._orbits.add(data)
@@ -67,10 +72,12 @@ class Navigator:
         time = epoch.time
         if (tag := self._timeline.judge(time)) is Tag.STALE:
             return None
-        if tag is not Tag.BELIEVED:
-            return self._without_time(
-                time, Reason.NO_TIME if tag is Tag.UNDATED else Reason.TIME_JUMP
-            )
+        if tag is Tag.JUMPED:
+            return self._without_time(time, Reason.TIME_JUMP)
+        self._wheels.advance(time.gps_s)  # In a shed, a receiver may never learn the date.
+        if tag is Tag.UNDATED:
+            self._anchoring.note_no_position(time.gps_s)
+            return self._without_time(time, Reason.NO_TIME)
         self._restart_if_cut_off(time)
         leap_s = self._leap_seconds(epoch)
         try:
@@ -116,13 +123,17 @@ class Navigator:
             self._new_filter(selection.linearisation.origin_m),
         )
         restarted, self._restarted = self._restarted, False
-        result, motion = processor.step(time, selection)
+        wheel_step = self._wheels.step()
+        result, motion = processor.step(time, selection, wheel_step)
         if processor.gate.keeps_slipping:
             self._selector.check_carriers_again()
         if result.reason is Reason.FEW_SIGNALS and self._selector.most_lack_ephemerides:
             result = result._replace(reason=Reason.FEW_EPHEMERIDES)
         fix_m = result.estimate.ecef_m if result.estimate and not result.reason else None
-        self._odometer.follow(time, motion, fix_m, restarted, processor.filter.mark_origin)
+        mark_origin = processor.filter.mark_origin
+        self._odometer.follow(time, motion, fix_m, restarted, mark_origin, wheel_step)
+        if result.estimate:
+            self._wheels.follow(result.estimate, motion, restarted)
         return self._solution(time, leap_s, result, restarted)
 
     def _new_filter(self, start_m: Floats) -> Filter:
@@ -131,12 +142,13 @@ class Navigator:
 
     def _without_position(self, time: GpsTime, leap_s: int, reason: Reason) -> Solution:
         self._anchoring.note_no_position(time.gps_s)
-        self._odometer.rest(time)
+        self._odometer.rest(time, wheel_step=self._wheels.step())
         return self._solution(time, leap_s, EpochResult(Status.NONE, reason))
 
     def _without_time(self, tag: GpsTime, reason: Reason) -> Solution:
         if self._timeline.time:
-            self._odometer.rest(self._timeline.time, self._timeline.perhaps_later_s)
+            wheel_step = self._wheels.step() if reason is Reason.NO_TIME else None
+            self._odometer.rest(self._timeline.time, self._timeline.perhaps_later_s, wheel_step)
         return self._solution(tag, 0, EpochResult(Status.NONE, reason))
 
     def _solution(
@@ -150,9 +162,12 @@ class Navigator:
             restarted=restarted,
             odometry=self._odometer.odometry,
             anchors=self._anchoring.report(now.gps_s) if now else None,
-            faults=self._selector.faults,
+            faults=self._selector.faults + self._wheels.faults,
             repairs=result.repairs.made,
             repairs_taken_back=result.repairs.taken_back,
+            wheels=None
+            if result.reason is Reason.TIME_JUMP
+            else self._wheels.report(result.estimate),
         )
 
 

@@ -18,6 +18,8 @@ def check_settings(settings: Any) -> None:
     """Raises InputError for an invalid value. A choice may be written in any letter case."""
     for member in fields(settings):
         name, value = member.name, getattr(settings, member.name)
+        if value is None and member.default is None:
+            continue
         if choices := member.metadata.get("choices"):
             chosen = [value] if isinstance(member.default, str) else list(value)
             spellings = {choice.lower(): choice for choice in choices}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from akf_nav.errors import InputError
 from akf_nav.estimation.setting_fields import check_place, check_settings, setting
 from akf_nav.gnss.signals import System
 
@@ -63,7 +64,19 @@ class Settings:
     home_sigma_m: float = setting(
         ANCHOR_SIGMA_M, "How closely the antenna returns to home, per axis.", limits=(0.001, 100.0)
     )
+    home_heading_deg: float | None = setting(
+        None, "The robot's heading at home, clockwise from north.", limits=(-360.0, 360.0)
+    )
+    antenna_offset_m: tuple[float, ...] = setting(
+        (), "The antenna's x, y and z in base_link, for the wheels. Unset, /tf_static gives it."
+    )
 
     def __post_init__(self) -> None:
         check_settings(self)
         check_place("datum", self.datum)
+        offset_m = tuple(self.antenna_offset_m)
+        if offset_m and not (len(offset_m) == 3 and all(abs(it) < 100 for it in offset_m)):
+            raise InputError(
+                f"antenna_offset_m cannot be {list(offset_m)}; give [x, y, z] in metres"
+            )
+        object.__setattr__(self, "antenna_offset_m", offset_m)

@@ -53,6 +53,37 @@ class Fault(str, Enum):
         "signals appear twice with different values, and are left out; "
         "check the logger or converter, and that RAWX keeps its sigId"
     )
+    NO_LEVER_ARM = (
+        "the lever arm is missing, so it is estimated in turns; set antenna_offset_m, "
+        "or put the antenna's frame on /tf_static"
+    )
+    WHEELS_SLIP = "the wheels slip, and the phase overrules them; if this recurs, check their grip"
+    WHEELS_CARRIED = (
+        "the robot moves further than its wheels, so it is carried or slides; "
+        "the heading returns once it drives"
+    )
+    WHEELS_JUMPED = (
+        "the wheel odometry has jumped or restarted, and the jump is left out; "
+        "give an odometry that is smooth, in the odom frame"
+    )
+    WHEELS_STOPPED = "the wheel odometry has stopped, so there is no heading; check its driver"
+    WHEELS_NOT_FINITE = "a pose of the wheels is not finite, and is left out; check their driver"
+    WHEELS_BACKWARDS = (
+        "the wheels say that the robot mostly reverses, so its heading is in doubt; "
+        "if it drives forwards, their sign is reversed"
+    )
+    WHEELS_MIRRORED = (
+        "the wheels' yaw has the wrong sign, so they are not used; make it grow counter-clockwise"
+    )
+    WHEELS_MISFIT = (
+        "the wheels keep contradicting the phase, and are not used; "
+        "check their grip, their units, the clock of their stamps and the lever arm"
+    )
+    WHEELS_UNSUPPORTED = "this filter takes no wheels, so they are left out; choose the filter akf"
+    HOME_HEADING = (
+        "home_heading_deg contradicts the measured heading, which is now in doubt; "
+        "give it in degrees clockwise from north"
+    )
 
 
 class _Course:
@@ -117,6 +148,38 @@ class ContinuousOdometry(_Course):
         return math.sqrt(self.covariance_enu_m2[0, 0] + self.covariance_enu_m2[1, 1])
 
 
+@dataclass(frozen=True, eq=False)
+class BaseLink(_Course):
+    """The robot's reference point, in the frame of the fix."""
+
+    ecef_m: Floats
+    covariance_enu_m2: Floats
+    velocity_enu_mps: Floats
+    velocity_covariance_enu_m2ps2: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class WheelReport:
+    yaw_rad: float | None  # Counter-clockwise from east. None until it has been measured.
+    yaw_sigma_rad: float
+    yaw_rate_radps: float
+    base: BaseLink | None  # Without a position, it goes on for as long as the wheels can tell.
+    odom_pose: tuple[complex, float] | None  # The wheels' own x + iy and yaw at this epoch.
+    scale: float  # The true distance over the wheels'.
+    drift_radps: float
+    lag_s: float  # Of their stamps.
+    slip_m: float  # By how much they have contradicted the phase, in all.
+
+    @property
+    def heading_deg(self) -> float | None:
+        """Clockwise from north."""
+        return None if self.yaw_rad is None else (90 - math.degrees(self.yaw_rad)) % 360
+
+    @property
+    def heading_sigma_deg(self) -> float:
+        return math.degrees(self.yaw_sigma_rad)
+
+
 class AnchorVerdict(NamedTuple):
     accepted: bool
     distance_m: float  # From the track. NaN where the two could not be compared.
@@ -149,6 +212,7 @@ class Solution:
     faults: tuple[Fault, ...] = ()  # What is wrong with the input at this epoch.
     repairs: int = 0  # How many cycle slips this epoch repaired as integers.
     repairs_taken_back: int = 0  # How many earlier repairs it contradicted.
+    wheels: WheelReport | None = None  # From the first pose of the wheels on.
 
     @property
     def utc_unix_s(self) -> float | None:

@@ -132,6 +132,38 @@ NEW_FRAME_S = 10.0
 ANCHOR_PAUSE_S = 60.0  # Refused anchors further apart do not confirm each other.
 TRACK_WALK_M = 0.005  # Per root second, between two refused anchors.
 
+# Wheels. The tuples of five are: drift in rad/s, veer in rad/m, turn scale, scale, and lag in s.
+WHEEL_PRIORS = 0.015, 0.01, 0.05, 0.03, 0.15
+WHEEL_WALKS = 2e-5, 2e-5, 1e-4, 1e-4, 2e-4  # Per root second.
+WHEEL_DOUBTS = 0.01, 0.01, 1.0, 0.03, 0.1  # After a wrong yaw. The turn may have the wrong sign.
+WHEEL_NOISE = 0.012, 0.003, 0.005  # Slip per root metre; radians per root metre and root radian.
+LARGEST_WHEEL_FACTOR = 9.0  # On those variances, as on wet grass.
+GYRO_RAD_PER_ROOT_S = 5e-4  # A cheap MEMS gyro's angle random walk.
+GYRO_JITTER_RADPS = 0.002  # Of its rate at rest, however long the step.
+LEVER_ARM_SIGMAS_M = 0.01, 0.5  # If it is given, and if not.
+HOME_HEADING_SIGMA_DEG = 1.0
+AGILITY_MPS2_AND_RADPS2 = 1.0  # A robot's accelerations between two poses.
+MOST_UNSEEN_S2 = 1.2  # Enough to extrapolate poses at 1 Hz to the next.
+WHEEL_JUMP_M_AND_RAD = 0.2
+FASTEST_MPS, FASTEST_RADPS = 50.0, 10.0
+WHEELS_AT_REST_MPS = 0.005  # An odometry that fuses an accelerometer is never quite still.
+AT_REST_M = 0.001  # How far an antenna moves in one trial while the wheels rest.
+REST_TRIAL_S = 10.0
+CLAIM_CHI_SQUARE = 25.0  # Three degrees of freedom, and heavy tails under trees.
+HIDDEN_LIE_M = 1.0  # The code soon shows a larger one.
+LEG_M, LEG_SIGMAS = 0.15, 5.0  # A leg is at least this long, so that it has a direction.
+WHEEL_CHI_SQUARE = 16.0
+LEGS_REMEMBERED = 20
+MISFIT_SHARES = 0.3, 0.1  # Of the legs: where the wheels are set aside, and taken back.
+ODDEST_SCALE = 0.25  # They are also set aside with a scale further from 1,
+LONGEST_LAG_S = 0.5  # or with a longer lag.
+TURNING_SLIP_M = 0.25  # Half a robot's track: one wheel that slips so far turns it by a radian.
+SIGN_PROOF_M = 5.0  # A robot backs off its dock by less.
+UNCONFIRMED_YAW_RAD = 0.5  # The least sigma of a yaw that no second leg has tested.
+USEFUL_YAW_RAD = 0.3  # With a larger sigma, the wheels carry nothing.
+LEAST_TILT_RAD, TILT_MEMORY_M = 0.035, 100.0  # Ground that looks level has 2 degrees.
+WHEEL_SPEED_SHARE, LEAST_SPEED_SIGMA_MPS = 0.05, 0.01  # The sigma of their velocity.
+
 # Easing.
 CREEP_MPS = 0.004  # Too slow for a robot to feel.
 NEGLIGIBLE_SIGMAS = 0.15  # Withholding less adds 1% to the error, so the creep slows down.

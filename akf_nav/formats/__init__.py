@@ -7,5 +7,6 @@ solutions/    the solution CSV, exports, and reference tracks
 parameters/   the node's parameter file
 
 kinds.py tells files apart, source.py opens them, and inventory.py notes what has been read.
-overlap.py refuses the files of two receivers.
+overlap.py refuses the files of two receivers. anchor_sources.py and wheel_sources.py add what the
+user gives beside the recording.
 """

@@ -5,25 +5,20 @@ Objects of rclpy and of rosbags have the same attributes, so neither library is 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from akf_nav.errors import InputError
 from akf_nav.estimation.anchors.anchor import Anchor, place_m
+from akf_nav.formats.fixed_width import number
 from akf_nav.formats.solutions.track import Rtk
-from akf_nav.gnss.ephemeris import BroadcastData
-from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.time import WEEK_S, GpsTime
-from akf_nav.ublox.decoder import Decoder
-from akf_nav.ublox.drivers import Make, from_driver
-from akf_nav.ublox.messages import NavPvt, UbxMessage
+from akf_nav.ublox.drivers import Make
+from akf_nav.ublox.messages import NavPvt
 
-DATED_ANCHOR_TOPIC = "anchor/gps_time"  # Under the node's name.
-NAV_SAT_FIX = "sensor_msgs/msg/NavSatFix"
-
+_HEADING = "heading_deg "  # A NavSatFix has no field for it, so frame_id holds it after this.
 _COVARIANCE_UNKNOWN, _COVARIANCE_KNOWN = 0, 3
 _LEAST_RTK_M = 0.01  # NAV-PVT gives the place in steps of about a centimetre.
 
@@ -32,11 +27,15 @@ _LEAST_RTK_M = 0.01  # NAV-PVT gives the place in steps of about a centimetre.
 class DatedAnchor:
     """A NavSatFix whose stamp is GPS time, so that it means the same live and in any replay."""
 
+    TOPIC: ClassVar[str] = "anchor/gps_time"  # Under the node's name.
+    TYPE: ClassVar[str] = "sensor_msgs/msg/NavSatFix"
+
     gps_ns: int
     latitude_deg: float
     longitude_deg: float
     height_m: float
     covariance_enu_m2: tuple[float, ...]  # Row by row.
+    heading_deg: float | None = None
 
     @classmethod
     def from_fix(cls, fix: Any) -> DatedAnchor:
@@ -53,17 +52,20 @@ class DatedAnchor:
             )
         gps_ns = fix.header.stamp.sec * 10**9 + fix.header.stamp.nanosec
         covariance_m2 = tuple(map(float, fix.position_covariance))
-        dated = cls(gps_ns, fix.latitude, fix.longitude, fix.altitude, covariance_m2)
+        name = fix.header.frame_id
+        heading_deg = number(name.removeprefix(_HEADING)) if name.startswith(_HEADING) else None
+        dated = cls(gps_ns, fix.latitude, fix.longitude, fix.altitude, covariance_m2, heading_deg)
         _ = dated.anchor  # Making it checks the numbers.
         return dated
 
-    def to_fix(self, make: Make) -> Any:
+    def to_ros(self, make: Make) -> Any:
         """`make(type_name, **fields)` builds one object."""
         seconds, nanoseconds = divmod(self.gps_ns, 10**9)
         stamp = make("builtin_interfaces/msg/Time", sec=seconds, nanosec=nanoseconds)
+        name = "" if self.heading_deg is None else f"{_HEADING}{self.heading_deg}"
         return make(
-            NAV_SAT_FIX,
-            header=make("std_msgs/msg/Header", stamp=stamp, frame_id=""),
+            self.TYPE,
+            header=make("std_msgs/msg/Header", stamp=stamp, frame_id=name),
             status=make("sensor_msgs/msg/NavSatStatus", status=0, service=0),
             latitude=self.latitude_deg,
             longitude=self.longitude_deg,
@@ -76,28 +78,8 @@ class DatedAnchor:
     def anchor(self) -> Anchor:
         week, tow_ns = divmod(self.gps_ns, WEEK_S * 10**9)
         ecef_m = place_m(self.latitude_deg, self.longitude_deg, self.height_m)
-        return Anchor(
-            GpsTime(week, tow_ns / 1e9), ecef_m, np.reshape(self.covariance_enu_m2, (3, 3))
-        )
-
-
-RecordedMessage = UbxMessage | DatedAnchor
-
-
-def from_ros(msg: Any) -> RecordedMessage:
-    """Takes a driver's message, or a NavSatFix stamped in GPS time."""
-    return DatedAnchor.from_fix(msg) if hasattr(msg, "latitude") else from_driver(msg)
-
-
-def decode(
-    message: RecordedMessage, decoder: Decoder, anchors_from_rtk: bool
-) -> Sequence[Epoch | BroadcastData | Anchor]:
-    """Turns a message into input for the Navigator. The node and `solve` both use this."""
-    if isinstance(message, DatedAnchor):
-        return [message.anchor]
-    if anchors_from_rtk and isinstance(message, NavPvt) and (anchor := rtk_anchor(message)):
-        return [anchor]
-    return decoder.decode(message)
+        covariance_m2 = np.reshape(self.covariance_enu_m2, (3, 3))
+        return Anchor(GpsTime(week, tow_ns / 1e9), ecef_m, covariance_m2, self.heading_deg)
 
 
 def rtk_anchor(pvt: NavPvt) -> Anchor | None:

@@ -33,7 +33,8 @@ class AnchoredRecording:
         home_m: Floats | None,
     ) -> None:
         self._recording = recording
-        self._home = None if home_m is None else Home(home_m, settings.home_sigma_m)
+        on_dock = settings.home_sigma_m, settings.home_heading_deg
+        self._home = None if home_m is None else Home(home_m, *on_dock)
         keyword = anchors if isinstance(anchors, str) and anchors in (RECEIVER, NONE) else None
         self._given = None if keyword else anchors
         self._keeps_recorded = keyword != NONE

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from akf_nav.errors import InputError
 from akf_nav.estimation.anchors.anchor import Anchor
+from akf_nav.estimation.wheels.wheel_track import WheelPose
 from akf_nav.formats.inventory import Inventory, is_dated
 from akf_nav.formats.kinds import Kind, identify
 from akf_nav.formats.overlap import SAME_EPOCH_S, OverlapCheck
@@ -18,11 +19,11 @@ from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.products import NavigationData
 
 if TYPE_CHECKING:  # Each reader is imported on use, since a run needs few of them.
-    from akf_nav.formats.anchor_messages import RecordedMessage
+    from akf_nav.formats.recorded_messages import RecordedMessage
     from akf_nav.ublox.decoder import Decoder
 
 Paths = str | Path | Iterable[str | Path]
-Item = Epoch | NavigationData | Anchor
+Item = Epoch | NavigationData | Anchor | WheelPose
 
 _PRODUCT_KINDS = Kind.NAVIGATION, Kind.ORBITS, Kind.CLOCKS, Kind.ANTENNAS
 
@@ -35,14 +36,14 @@ def read_recording(
 
 
 def read_messages(
-    path: Path, warn: Warn, namespace: str | None = None
+    path: Path, warn: Warn, namespace: str | None = None, wheels_topic: str | None = None
 ) -> Iterator[RecordedMessage]:
-    """The receiver's messages in a UBX log or a bag, and the anchors that a node recorded."""
+    """The receiver's messages in a UBX log or a bag, and a bag's anchors and wheels."""
     kind = identify(path)
     if kind is Kind.BAG:
         from akf_nav.formats.bags.reader import read_bag
 
-        return read_bag(path, warn, namespace)
+        return read_bag(path, warn, namespace, wheels_topic)
     if kind is Kind.UBX:
         from akf_nav.formats.ubx_log import read_ubx
 
@@ -73,6 +74,8 @@ class Recording:
         self.inventory = Inventory({path: identify(path) for path in distinct})
         self.warn = warn
         self.anchors_from_rtk = False  # Whether each RTK-fixed NAV-PVT becomes an anchor.
+        self.wheels_topic: str | None = None  # A bag's Odometry, to take as the wheels.
+        self.keeps_dated_wheels = True  # Those that a node recorded.
         self._namespace = namespace
         self._decoder: Decoder | None = None
         self._finished: list[Path] = []
@@ -119,7 +122,7 @@ class Recording:
                         continue
                     covered_s = -math.inf  # The Navigator handles later epochs out of order.
                     latest_s = item.time.gps_s if is_dated(item) else latest_s
-                elif isinstance(item, Anchor) and item.time.gps_s <= covered_s:
+                elif isinstance(item, Anchor | WheelPose) and item.time.gps_s <= covered_s:
                     continue
                 yield item
             self._finished.append(path)
@@ -148,13 +151,15 @@ class Recording:
 
             yield from read_observations(path, self.warn)
             return
-        from akf_nav.formats.anchor_messages import decode
+        from akf_nav.formats.recorded_messages import decode
+        from akf_nav.formats.wheel_messages import DatedWheels
         from akf_nav.ublox.decoder import Decoder
 
         self._decoder = self._decoder or Decoder()  # An ephemeris may straddle two files.
-        for message in read_messages(path, self.warn, self._namespace):
+        for message in read_messages(path, self.warn, self._namespace, self.wheels_topic):
             self.inventory.messages[type(message).__name__] += 1
-            yield from decode(message, self._decoder, self.anchors_from_rtk)
+            if self.keeps_dated_wheels or self.wheels_topic or not isinstance(message, DatedWheels):
+                yield from decode(message, self._decoder, self.anchors_from_rtk)
 
     def _start(self, path: Path) -> tuple[float, bool, bytes]:
         """Its first dated epoch's time. A tie goes to the receiver's own log, then by content."""

@@ -18,6 +18,7 @@ from akf_nav.report.position_charts import PositionCharts
 from akf_nav.report.signal_charts import SignalCharts
 from akf_nav.report.style import TimeAxis, colour_of, to_svg
 from akf_nav.report.summary import RunSummary
+from akf_nav.report.wheel_charts import WheelCharts
 
 _HEAD = """<!doctype html>
 <html lang="en">
@@ -126,6 +127,12 @@ def _charts(run: RunSummary) -> Iterator[str]:
         yield _chart("Anchor age", "The error grows with it.", anchors.age)
         about = "How far the anchors' frame lies from the satellites'."
         yield _chart("Frame offset", about, anchors.frame_offset)
+    if any(sample.solution.wheels for sample in run.samples):
+        wheels = WheelCharts(run, times)
+        yield _chart("Heading", "Of base_link, clockwise from north.", wheels.heading)
+        yield _chart("Heading sigma", "It falls as the robot drives.", wheels.heading_sigma)
+        yield _chart("Wheel scale", "The true distance over the wheels'.", wheels.scale)
+        yield _chart("Wheel slip", "By how much the wheels contradicted the phase.", wheels.slip)
     about = "Thick: two bands used. Thin: one. Grey: none. A black tick is a slip."
     height_in = 0.7 + 0.15 * len(signals.satellites)
     yield _chart("Signals and slips", about, signals.tracking, _WIDE_IN, height_in)

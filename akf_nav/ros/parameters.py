@@ -56,10 +56,10 @@ def _describe(member: Field[Any]) -> ParameterDescriptor:
     if choices := member.metadata.get("choices"):
         descriptor.additional_constraints = f"From: {', '.join(choices)}"
     if limits := member.metadata.get("limits"):
-        lowest, highest = map(type(member.default), limits)
+        lowest, highest = limits
         if isinstance(member.default, int):
-            descriptor.integer_range = [IntegerRange(from_value=lowest, to_value=highest)]
+            descriptor.integer_range = [IntegerRange(from_value=int(lowest), to_value=int(highest))]
         else:
-            span = FloatingPointRange(from_value=lowest, to_value=highest)
+            span = FloatingPointRange(from_value=float(lowest), to_value=float(highest))
             descriptor.floating_point_range = [span]
     return descriptor

@@ -34,6 +34,7 @@ from .anchor_plan import AnchorPlan
 from .inputs import F9P_SIGNALS, cold_starts, only_signals, read_epochs, write_raw_ubx
 from .obstruction_plan import ObstructionPlan
 from .rinex_writer import write_rinex
+from .wheel_plan import WheelPlan, true_yaw_rad
 
 Window = list[Epoch]  # What a receiver gives from one cold start.
 Figures = dict[str, float]
@@ -59,6 +60,7 @@ class Case:
     lost_share: float = 0.0
     anchors: AnchorPlan | None = None
     obstruction: ObstructionPlan | None = None
+    wheels: WheelPlan | None = None
     smooth: bool = False
     coarse_counts: bool = False
     table: str = "own"  # The one that prints it.
@@ -96,7 +98,7 @@ class Case:
         return [path]
 
     def solve(self, window: Window, settings: Settings | None = None) -> Iterator[Solution]:
-        if self.obstruction:
+        if self.obstruction or self.wheels:
             yield from navigate(self.inputs(window), settings)
             return
         anchors = self.anchors.anchors(self.true_track(window)) if self.anchors else None
@@ -112,21 +114,25 @@ class Case:
         with tempfile.TemporaryDirectory() as folder:
             paths = [*self.write(window, Path(folder)), *self.products]
             items = [*anchors, *read_recording(paths, warn=lambda _: None)]
+        items[:0] = self.wheels.poses(self.true_track(window)) if self.wheels else []
         return self.obstruction.applied(items) if self.obstruction else items
 
     def measure(self, windows: Iterable[Window], settings: Settings | None = None) -> Figures:
         return self.figures((window, self.solve(window, settings)) for window in windows)
 
     def figures(self, runs: Iterable[tuple[Window, Iterable[Solution]]]) -> Figures:
-        errors, drifts, settled = [], [], []
+        errors, drifts, settled, headings = [], [], [], []
         for window, run in runs:
             solutions = list(run)
             errors.append(self.errors(Track.of_solutions(map(self._counted, solutions)), window))
+            headings += self._heading_errors(solutions, window)
             if tracked := [solution for solution in solutions if solution.odometry]:
                 drifts.append(_drift(tracked, truth := self.true_track(window)))
                 settled.append(_drift(self._settled(tracked, window), truth))
         spans = {k: v for k, v in odometry_figures(settled).items() if k.endswith("_m")}
-        return position_figures(errors) | odometry_figures(drifts) | spans
+        rms = np.sqrt(np.mean(np.square(headings or [(math.nan, math.nan)]), axis=0)).tolist()
+        heading = dict(zip(("heading_deg", "heading_sigmas"), rms, strict=True))
+        return position_figures(errors) | odometry_figures(drifts) | spans | heading
 
     def true_track(self, window: Window) -> Track:
         """A fix is due at every epoch of the window, whether or not the truth is known there."""
@@ -166,6 +172,20 @@ class Case:
             return solutions
         since_s = np.array([it.time.since(window[0].time) for it in solutions])
         return list(compress(solutions, self.obstruction.is_settled(since_s)))
+
+    def _heading_errors(self, run: list[Solution], window: Window) -> list[tuple[float, float]]:
+        """In degrees and in sigmas, wherever the vehicle moves. Epochs under a roof count too."""
+        if not self.wheels:
+            return []
+        times_s, yaws_rad = true_yaw_rad(self.true_track(window))
+        true_rad, errors = dict(zip(times_s.tolist(), yaws_rad.tolist(), strict=True)), []
+        for solution in run:
+            yaw_rad, wheels = true_rad.get(solution.time.gps_s, math.nan), solution.wheels
+            if math.isfinite(yaw_rad) and solution.time.since(window[0].time) >= self.skip_s:
+                own_rad = math.nan if wheels.yaw_rad is None else wheels.yaw_rad
+                off_rad = math.remainder(own_rad - yaw_rad, math.tau)
+                errors.append((math.degrees(off_rad), off_rad / wheels.yaw_sigma_rad))
+        return errors
 
     def _counted(self, solution: Solution) -> Solution:
         is_counted = self.coarse_counts and solution.status is Status.COARSE

@@ -13,6 +13,7 @@ from akf_nav.errors import InputError
 from .anchor_plan import AnchorPlan
 from .case import Case
 from .obstruction_plan import ObstructionPlan
+from .wheel_plan import WheelPlan
 
 
 def load_cases(folder: Path) -> dict[str, Case]:
@@ -41,4 +42,6 @@ def _case(name: str, folder: Path, entry: dict[str, Any]) -> Case:
         members["anchors"] = AnchorPlan(**members["anchors"])
     if "obstruction" in members:
         members["obstruction"] = ObstructionPlan(**members["obstruction"])
+    if "wheels" in members:
+        members["wheels"] = WheelPlan(**members["wheels"])
     return Case(name, folder, **members)

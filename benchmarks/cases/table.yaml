@@ -310,6 +310,44 @@ cases:
       window_s: 1800
       anchors: {first_s: 30, for_s: 60}
       limits: {horizontal_m: 0.23, sigma_ratio: 3, availability: 0.95, inside95: 0.9, worst_sigmas: 4}
+  wheels:
+    wheels-robot:
+      title: Ground robot, roofs of 20 s †
+      recording: robot-c
+      rtklib: false
+      skip_s: 30
+      anchors: {first_s: 20, for_s: 20, shift_enu_m: [1.5, -1, 1], every_s: 80}
+      obstruction: {kind: roof, first_s: 45, for_s: 20, every_s: 80}
+      wheels: {scale: 1.02, gyro_bias_radps: 0.002}
+      limits: {horizontal_m: 0.08, heading_deg: 1, heading_sigmas: 1.5, odom240_m: 0.5, availability: 0.95, inside95: 0.9, worst_sigmas: 4}
+    wheels-drive:
+      title: Drive on one band, roofs of 10 s †
+      recording: riverside
+      rtklib: false
+      skip_s: 30
+      window_s: 1200
+      every_s: 9999
+      anchors: {first_s: 20, for_s: 20, shift_enu_m: [1.5, -1, 1], every_s: 90}
+      obstruction: {kind: roof, first_s: 45, for_s: 10, every_s: 90}
+      wheels: {scale: 1.02, gyro_bias_radps: 0.002}
+      limits: {horizontal_m: 0.03, heading_deg: 1, heading_sigmas: 1.5, availability: 0.95, inside95: 0.9, worst_sigmas: 4}
+    wheels-spinning:
+      title: Ground robot, spinning a metre every 45 s †
+      recording: robot-c
+      rtklib: false
+      skip_s: 40
+      anchors: {first_s: 20, for_s: 20, shift_enu_m: [1.5, -1, 1]}
+      wheels: {scale: 1.02, gyro_bias_radps: 0.002, spin_every_s: 45}
+      limits: {horizontal_m: 0.11, heading_deg: 1, heading_sigmas: 1.5, availability: 0.95, inside95: 0.9, worst_sigmas: 4}
+    wheels-parked:
+      title: Forest, parked for half an hour †
+      recording: forest
+      rtklib: false
+      skip_s: 90
+      window_s: 1800
+      anchors: {first_s: 30, for_s: 60}
+      wheels: {scale: 1.02, gyro_bias_radps: 0.002}
+      limits: {horizontal_m: 0.03, availability: 0.95, inside95: 0.9, worst_sigmas: 4}
   smoothed:
     smooth-f9p:
       title: F9P at rest †

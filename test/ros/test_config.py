@@ -29,7 +29,7 @@ def test_the_parameter_file_holds_every_default_and_explains_it(node):
     defaults = {
         member.name: list(member.default) if isinstance(member.default, tuple) else member.default
         for member in MEMBERS[node]
-        if member.default != ()  # ROS cannot read an empty list, so that one is a comment.
+        if member.default not in ((), None)  # ROS cannot read these, so each is a comment.
     }
     assert section(PARAMETERS.name, node) == defaults
     for member in MEMBERS[node]:

@@ -251,6 +251,22 @@ def test_ublox_dgnss_is_loaded_with_deep_queues_and_the_node_takes_its_messages(
     assert parameters["qos_overrides./a/ubx_rxm_sfrbx.publisher.depth"] > 100
 
 
+def test_heading_gnss_gives_our_heading_to_the_ekf_and_navsat_transform(ros, witness):
+    ekf = witness("robot_localization", "ekf_node")
+    navsat = witness("robot_localization", "navsat_transform_node")
+    with launched(ros, "localization", heading="gnss", datum="51,-1.25"):
+        words, parameters = ekf("ekf_map")
+        assert {"heading:=akf_nav/heading", "imu:=imu/data"} <= set(words)
+        assert (parameters["imu0_config"][5], parameters["imu1_config"][5]) == (False, True)
+        assert "imu:=akf_nav/heading" in navsat("navsat_transform")[0]
+
+
+def test_receiver_gives_the_node_its_wheels(ros):
+    with launched(ros, "receiver", driver="none", wheels="base/odom", namespace="mower"):
+        ros.wait(lambda: ros.node.count_subscribers("/mower/base/odom"))
+        ros.wait_for_log("Nothing publishes the wheels' Odometry on /mower/base/odom")
+
+
 def test_localization_wires_the_fix_the_heading_and_the_antenna(ros, witness):
     ekf = witness("robot_localization", "ekf_node")
     navsat = witness("robot_localization", "navsat_transform_node")

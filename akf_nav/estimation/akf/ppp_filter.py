@@ -23,14 +23,16 @@ from akf_nav.estimation.akf.phase_bending import PhaseBending
 from akf_nav.estimation.akf.range_errors import RangeErrors
 from akf_nav.estimation.akf.robust_update import robust_update
 from akf_nav.estimation.akf.slip_repair import SlipRepair
+from akf_nav.estimation.akf.wheel_model import WheelClaims, doubt_of_bridge
 from akf_nav.estimation.filter_interface import (
     AnchorMeasurement,
     FilterOutput,
     Motion,
+    Repairs,
     SignalResults,
     Vector,
 )
-from akf_nav.estimation.kalman import UNKNOWN_M2, Innovations, State
+from akf_nav.estimation.kalman import UNKNOWN_M2, Innovations, State, stacked
 from akf_nav.estimation.measurements.observations import CODE, PHASE, RATE, slots
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.measurements.single_point import FEWEST_SATELLITES
@@ -45,6 +47,7 @@ class PppFilter:
     """Beside the settings, it holds only numbers, arrays and records of those."""
 
     takes_anchors: ClassVar[bool] = True
+    takes_wheels: ClassVar[bool] = True
     has_smoother: ClassVar[bool] = True
 
     def __init__(self, settings: Settings, start_m: Floats, frame_offset: Vector | None) -> None:
@@ -57,6 +60,7 @@ class PppFilter:
         self.bending = PhaseBending()
         self.thinning = CodeThinning()
         self.slips = SlipRepair()
+        self.wheels = WheelClaims()
         self.position_m = start_m + (frame_offset.m if frame_offset else 0.0)  # As last reported.
         self.last_anchor_s = -math.inf
         self.has_frame = frame_offset is not None
@@ -79,10 +83,19 @@ class PppFilter:
         smoothing_m = self._constrain(measured, is_carried)
         if not measured.step_s:
             self.state.transform(_COPY_TO_ORIGIN)
-        repairs = self.slips.step(self.state, measured.gps_s, is_locked, self.noise.factors.phase)
-        motion = self.output()._replace(is_carried=is_carried, is_repaired=any(repairs))
+        repairs, wheel_miss_m, has_stirred = self._try_claims(measured, is_carried, is_locked)
+        motion = self.output()._replace(
+            is_carried=is_carried,
+            is_repaired=any(repairs) or wheel_miss_m > 0,
+            wheel_miss_m=wheel_miss_m,
+        )
         mean = self.state.mean
         motion.movement.m[:] += smoothing_m
+        claimed_m = self.wheels.movement_m(self.state, measured.wheel_step, measured.gps_s)
+        if has_stirred:  # What the rest has held back is movement.
+            motion.movement.m[:] = motion.position_m - last_m
+        elif claimed_m is not None:
+            motion.movement.m[:] = claimed_m
         return FilterOutput(
             motion=motion,
             clock_m=mean[states.CLOCK] + mean[states.DIVERGENCE],
@@ -139,12 +152,13 @@ class PppFilter:
         )
 
     def output(self) -> Motion:
-        mean, covariance = self.state.mean[:COLUMNS], self.state.covariance[:COLUMNS, :COLUMNS]
-        if rows := self.slips.provisional_rows(self.state):
-            repair = Innovations(self.state, rows)
-            gain_root = repair.whiten.dot(repair.cross[:, :COLUMNS])
-            mean = mean + repair.whitened.dot(gain_root)
-            covariance = covariance - gain_root.T.dot(gain_root)
+        state, own = self.state, slice(COLUMNS)
+        mean, covariance = state.mean[own], state.covariance[own, own]
+        if rows := stacked(self.slips.provisional_rows(state), self.wheels.rest.rows(state)):
+            mean, covariance = Innovations(state, rows).conditioned(state, own)
+        if (bridge := self.wheels.bridge.rows(state)) and (rows := stacked(rows, bridge)):
+            unbridged, (mean, covariance) = mean, Innovations(state, rows).conditioned(state, own)
+            covariance = covariance + doubt_of_bridge(mean - unbridged)
         values, covariance = OUTPUT_ROWS.dot(mean), OUTPUT_ROWS.dot(covariance).dot(OUTPUT_ROWS.T)
         motion = to_motion(values, covariance, self.noise.factors, self.has_frame)
         self.position_m = motion.position_m
@@ -159,6 +173,23 @@ class PppFilter:
     def mark_origin(self) -> Motion:
         self.state.transform(_COPY_TO_ORIGIN)
         return self.output()
+
+    def _try_claims(
+        self, measured: Measurements, is_carried: bool, is_locked: bool
+    ) -> tuple[Repairs, float, bool]:
+        """Makes and tests all that is provisional.
+
+        Returns the repairs, how far the wheels turned out to be off across a break, and whether
+        the antenna turned out to move while they rested.
+        """
+        state, gps_s, factors = self.state, measured.gps_s, self.noise.factors
+        if measured.step_s:  # At the first epoch, the wheels' step began before this filter.
+            self.wheels.extend(state, measured.wheel_step, gps_s, is_carried)
+        has_stirred = self.wheels.test_rest(state, gps_s, factors)
+        bridge = self.wheels.bridge
+        repairs = self.slips.step(state, gps_s, is_locked, factors.phase, bridge.rows(state))
+        miss_m = bridge.test(state, self.slips.provisional_rows(state), max(factors))
+        return repairs, miss_m, has_stirred
 
     def _open_ambiguities(
         self, measured: Measurements, signals: SignalRows, new_phase: Bools, phases: Bools

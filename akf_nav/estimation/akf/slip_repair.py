@@ -17,6 +17,7 @@ from akf_nav.estimation import tuning
 from akf_nav.estimation.akf.integer_search import decorrelated, without
 from akf_nav.estimation.akf.repair_validation import (
     FloatSlips,
+    aided_integers,
     certain_part,
     find_integers,
     is_contradicted,
@@ -75,8 +76,15 @@ class SlipRepair:
     def provisional_rows(self, state: State) -> Rows | None:
         return self._rows(state, self.provisional) if self.is_in_output else None
 
-    def step(self, state: State, gps_s: float, is_locked: bool, variance_factor: float) -> Repairs:
-        """After an epoch's update. `variance_factor` is the phase's.
+    def step(
+        self,
+        state: State,
+        gps_s: float,
+        is_locked: bool,
+        variance_factor: float,
+        wheels: Rows | None = None,
+    ) -> Repairs:
+        """After an epoch's update. `variance_factor` is the phase's. `wheels` are provisional.
 
         While enough phases stay locked, little depends on a repair, and the searches are rare.
         """
@@ -88,7 +96,7 @@ class SlipRepair:
         is_due = gps_s - self.searched_s >= max(wait_s, soonest_s) or self.unsearched >= _MANY_SLIPS
         if not (is_due and len(self._open())):
             return Repairs()
-        repairs = self._search(state, variance_factor)
+        repairs = self._search(state, variance_factor, wheels)
         self.searched_s, self.unsearched = gps_s, 0
         if repairs.taken_back and self.is_in_output:
             self.broken_s = gps_s
@@ -124,19 +132,28 @@ class SlipRepair:
         is_useless[slips[age_s[slips].argsort()[_KEPT_SLIPS:]]] = True
         self._drop(state, (is_useless & ~self.provisional[:, :-1].any(0)).nonzero()[0].tolist())
 
-    def _search(self, state: State, variance_factor: float) -> Repairs:
+    def _floats(self, state: State, variance_factor: float, given: Rows | None) -> FloatSlips:
         slips = self._open()
-        columns, elements = np.append(slips, _SLIPS), state.index[SLIP_KEYS[slips]]
-        per_m = 1 / self.wavelength_m[slips]
-        covariance = state.covariance.take(elements, 0).take(elements, 1) * np.outer(per_m, per_m)
+        elements, per_m = state.index[SLIP_KEYS[slips]], 1 / self.wavelength_m[slips]
+        mean_m, covariance = state.mean[elements], state.covariance[np.ix_(elements, elements)]
+        if given:
+            mean_m, covariance = Innovations(state, given).conditioned(state, elements)
+        covariance = covariance * np.outer(per_m, per_m)
         add_to_diagonal(covariance, tuning.REPAIR_FLOOR_CYCLES**2)
-        floats = FloatSlips(state.mean[elements] * per_m, variance_factor * covariance)
+        return FloatSlips(mean_m * per_m, variance_factor * covariance)
+
+    def _search(self, state: State, variance_factor: float, wheels: Rows | None) -> Repairs:
+        slips, floats = self._open(), self._floats(state, variance_factor, None)
+        columns = np.append(slips, _SLIPS)
         found, held = _NO_INTEGERS[:, columns], len(self.provisional)
         if len(self.basis):
             self.basis[:, slips], factor = decorrelated(self.basis[:, slips], floats.covariance)
             found, fractions = find_integers(floats, self.basis[:, slips], factor)
             for slip in slips[fractions]:
                 self.basis = without(self.basis, slip)
+        if wheels and len(self.basis):
+            aided = self._floats(state, variance_factor, wheels)
+            found = aided_integers(aided, self.basis[:, slips], found)
 
         if held and is_contradicted(floats, self.provisional[:, columns], found):
             self.provisional = self.on_trial = _NO_INTEGERS

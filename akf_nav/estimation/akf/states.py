@@ -43,7 +43,10 @@ SATELLITE_KEYS = RECEIVER + len(BANDS) + np.arange(SATELLITE_SLOTS * 6).reshape(
 
 # Cycle slips that await their repair, in metres. They are constant, and have no column in H.
 SLIP_KEYS = int(SATELLITE_KEYS.max()) + 1 + np.arange(96)
-KEY_COUNT = int(SLIP_KEYS.max()) + 1
+
+# The antenna's movement less what the wheels claim, at rest and across a break in the phase.
+REST_KEYS, BRIDGE_KEYS = int(SLIP_KEYS.max()) + 1 + np.arange(6).reshape(2, 3)
+KEY_COUNT = int(BRIDGE_KEYS.max()) + 1
 
 
 def shell_design(measured: Measurements) -> Floats:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from akf_nav.errors import InputError
+from akf_nav.estimation.filter_interface import Vector
 from akf_nav.estimation.settings import ANCHOR_SIGMA_M
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.geodesy import Geodetic, is_near_earth, is_place
@@ -24,6 +25,7 @@ class Anchor:
     time: GpsTime
     ecef_m: Floats
     covariance_enu_m2: Floats
+    heading_deg: float | None = None  # Of the robot, clockwise from north, as on its dock.
 
     def __post_init__(self) -> None:
         ecef_m = np.array(self.ecef_m, float)
@@ -32,9 +34,16 @@ class Anchor:
         time = GpsTime(*self.time)
         if not math.isfinite(time.gps_s):
             raise InputError(f"an anchor cannot be at time {time.gps_s}; give GPS week and seconds")
+        if not math.isfinite(self.heading_deg or 0.0):
+            raise InputError(f"an anchor's heading cannot be {self.heading_deg}; give degrees")
         object.__setattr__(self, "time", time)
         object.__setattr__(self, "ecef_m", ecef_m)
         object.__setattr__(self, "covariance_enu_m2", _checked(self.covariance_enu_m2))
+
+    @property
+    def place(self) -> Vector:
+        axes = Geodetic.from_ecef(self.ecef_m).enu_axes()
+        return Vector(self.ecef_m, axes.T @ self.covariance_enu_m2 @ axes)
 
     @classmethod
     def from_geodetic(
@@ -56,6 +65,11 @@ class Home(NamedTuple):
 
     ecef_m: Floats
     sigma_m: float
+    heading_deg: float | None = None
+
+    def anchor(self, gps_s: float) -> Anchor:
+        time, covariance_m2 = GpsTime.from_seconds(gps_s), self.sigma_m**2 * np.eye(3)
+        return Anchor(time, self.ecef_m, covariance_m2, self.heading_deg)
 
 
 def place_m(latitude_deg: float, longitude_deg: float, height_m: float) -> Floats:

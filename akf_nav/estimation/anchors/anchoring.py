@@ -11,8 +11,6 @@ from copy import copy
 from itertools import count
 from typing import NamedTuple
 
-import numpy as np
-
 from akf_nav.estimation import tuning
 from akf_nav.estimation.anchors.anchor import Anchor, Home
 from akf_nav.estimation.anchors.anchor_gate import AnchorGate, Judgement
@@ -28,13 +26,14 @@ from akf_nav.estimation.filter_interface import (
 from akf_nav.estimation.presets import why_no_anchors
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import AnchorReport, AnchorVerdict
+from akf_nav.estimation.wheels.wheel_fusion import WheelFusion
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.geodesy import Geodetic
-from akf_nav.gnss.time import GpsTime
 
 _MOST_WAITING = 200_000  # Bounds the memory when anchors arrive and epochs do not.
 _AT_HOME_S = 1.0  # How long the antenna must be seen at rest.
 _NOT_YET = "not yet: there is no position to compare the anchor with; try again once there is a fix"
+_CARRIED = "the anchor is accepted; there is no sky, so the wheels carry it until there is"
 _TOO_LATE = (
     f"an anchor is refused, since it came more than {LONGEST_DELAY_S:g} s late; "
     "send it sooner, and check the clock that stamps it"
@@ -47,13 +46,15 @@ class _Judged(NamedTuple):
 
 
 class Anchoring:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, wheels: WheelFusion) -> None:
+        self._wheels = wheels
         self.frame_offset: Vector | None = None
         self._unsupported = why_no_anchors(settings)
         self._gate = AnchorGate(settings.anchor_frame_sigma_m)
         self._waiting: list[tuple[float, int, Anchor]] = []  # A heap, by time and then arrival.
         self._arrivals = count()
         self._home: Home | None = None
+        self._first_s = math.inf  # Of any epoch.
         self._track = RecentTrack()
         self._motion: Motion | None = None  # Of the latest epoch, if it had a position.
         self._accepted = self._refused = 0
@@ -75,13 +76,18 @@ class Anchoring:
         self._track, self._motion = RecentTrack(), None
 
     def note_no_position(self, gps_s: float) -> None:
-        """Anchors of instants without a position are of no use, and are no one's fault."""
+        """Unless the wheels can carry it, an anchor of such an instant is of no use."""
         self._motion = None
+        self._start_on_wheels(gps_s)
         while self._waiting and self._waiting[0][0] <= gps_s:
-            heapq.heappop(self._waiting)
+            anchor = heapq.heappop(self._waiting)[2]
+            if self._wheels.is_live and gps_s - anchor.time.gps_s <= LONGEST_DELAY_S:
+                self._carry(anchor)
 
     def preview(self, anchor: Anchor, published_m: Floats | None) -> AnchorVerdict:
         """What would become of this anchor, going by the latest epoch. Changes nothing."""
+        if self._motion is None and self._wheels.is_live:
+            return self._judge_without_sky(anchor, copy(self._gate))
         if self._unsupported or self._motion is None or published_m is None:
             return AnchorVerdict(False, math.nan, self._unsupported or _NOT_YET)
         motion = self._motion._replace(position_m=published_m)  # Easing may withhold a little.
@@ -90,9 +96,15 @@ class Anchoring:
     def apply(self, gps_s: float, output: FilterOutput, target: Filter) -> Motion:
         """Takes each epoch's output. Returns its motion, anchored by whatever is due."""
         self._track.append(gps_s, output)
+        self._start_on_wheels(gps_s)
         if self._home and gps_s - self._track.first_s >= _AT_HOME_S:
             self._start_at(self._home, gps_s)
         motion = output.motion
+        if carried := self._wheels.hand_over():
+            if measurement := self._admit(carried, motion):
+                motion = target.anchor(measurement)
+            else:
+                self._wheels.drop_anchor()
         best: AnchorMeasurement | None = None
         while self._waiting and self._track.has_reached(self._waiting[0][0]):
             measurement = self._admit(heapq.heappop(self._waiting)[2], motion)
@@ -119,15 +131,37 @@ class Anchoring:
             self._accepted, self._refused, age_s, offset_enu_m, self._refusal, warnings
         )
 
+    def _start_on_wheels(self, gps_s: float) -> None:
+        """With wheels from the start, home need not wait for a position."""
+        self._first_s = min(self._first_s, gps_s)
+        if self._home and self._wheels.is_live and gps_s - self._first_s <= _AT_HOME_S:
+            home, self._home = self._home, None
+            self._carry(home.anchor(gps_s))
+
+    def _carry(self, anchor: Anchor) -> None:
+        verdict = self._judge_without_sky(anchor, self._gate)
+        if verdict.accepted:
+            self._wheels.carry(anchor)
+        else:
+            self._refuse(verdict.message)
+
+    def _judge_without_sky(self, anchor: Anchor, gate: AnchorGate) -> AnchorVerdict:
+        """Only against where the wheels put the robot. It is judged again once there is sky."""
+        if not (place := self._wheels.place()):
+            return AnchorVerdict(True, 0.0, _CARRIED)
+        zeros = NO_MOVEMENT.m, place.m2, NO_MOVEMENT.m2, NO_MOVEMENT, NO_MOVEMENT
+        verdict = gate.judge(
+            anchor, anchor.place, Motion(place.m, *zeros, self.frame_offset)
+        ).verdict
+        return verdict._replace(message=_CARRIED) if verdict.accepted else verdict
+
     def _start_at(self, home: Home, gps_s: float) -> None:
         """The first position comes some time after the start, so the antenna may have left."""
         self._home, first_s = None, self._track.first_s
         span_s, movement = gps_s - first_s, self._track.movement_since(first_s) or NO_MOVEMENT
         distance_m = math.hypot(*movement.m)
         if distance_m <= tuning.AT_REST_MPS * span_s + 3 * math.sqrt(movement.m2.trace()):
-            self.add(
-                Anchor(GpsTime.from_seconds(first_s), home.ecef_m, home.sigma_m**2 * np.eye(3))
-            )
+            self.add(home.anchor(first_s))
         else:
             self._refuse(
                 f"home is not used, since the antenna moves at {distance_m / span_s:.2f} m/s when "
@@ -143,6 +177,7 @@ class Anchoring:
             self._refuse(verdict.message)
             return None
         self._accepted, self._accepted_s, self._refusal = self._accepted + 1, gps_s, None
+        self._wheels.take_heading(anchor)
         if is_notable:
             self._warnings.append(verdict.message)
         return measurement
@@ -151,8 +186,7 @@ class Anchoring:
         movement = self._track.movement_since(anchor.time.gps_s)
         if movement is None:
             return _Judged(Judgement(AnchorVerdict(False, math.nan, _TOO_LATE)))
-        axes = Geodetic.from_ecef(anchor.ecef_m).enu_axes()
-        place = Vector(anchor.ecef_m, axes.T @ anchor.covariance_enu_m2 @ axes)
+        place = anchor.place
         judgement = gate.judge(anchor, place.plus(movement), motion)
         if not judgement.verdict.accepted:
             return _Judged(judgement)

@@ -38,6 +38,17 @@ from akf_nav.gnss.signals import SATELLITE_SLOTS
 _TIDE_EVERY_S = 100.0  # The ground moves 4 mm at most in this time.
 
 
+class WheelStep(NamedTuple):
+    """The antenna's movement since the last epoch that had a position, by the wheels. In ECEF."""
+
+    movement_m: Floats
+    covariance_m2: Floats
+    run_m2: Floats  # That of all steps since the phase last measured one, with this.
+    velocity_mps: Floats
+    velocity_m2ps2: Floats
+    is_resting: bool
+
+
 class Measurements(NamedTuple):
     """The arrays are [satellite, 2] unless they say otherwise. NaN marks what is absent."""
 
@@ -61,6 +72,7 @@ class Measurements(NamedTuple):
     precise: Bools  # Per satellite.
     ionosphere: Klobuchar
     ionosphere_slant: Floats  # Per satellite.
+    wheel_step: WheelStep | None = None
 
     @property
     def code_m(self) -> Floats:

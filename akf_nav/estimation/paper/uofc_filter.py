@@ -60,6 +60,7 @@ class UofcFilter:
     """The state is (15) or (16), with an offset per further system before the ambiguities."""
 
     takes_anchors: ClassVar[bool] = False
+    takes_wheels: ClassVar[bool] = False
     has_smoother: ClassVar[bool] = False
 
     def __init__(self, settings: Settings, start_m: Floats, frame_offset: Vector | None) -> None:

@@ -61,6 +61,7 @@ class RecordedFilter(PppFilter):
                 self.anchor(call)
         if is_last:  # Nothing can contradict them any more.
             self.slips.confirm(state, self.slips.provisional)
+            self.wheels.confirm(state)
         return FilteredEpoch(
             OUTPUT_ROWS @ state.mean[:COLUMNS],
             OUTPUT_ROWS @ state.covariance[:COLUMNS],

@@ -12,7 +12,14 @@ from akf_nav.estimation import tuning
 from akf_nav.estimation.covariances import is_positive_definite
 from akf_nav.estimation.filter_interface import Motion
 from akf_nav.estimation.settings import Settings
-from akf_nav.estimation.solution import Estimate, Reason, Solution, Status
+from akf_nav.estimation.solution import (
+    BaseLink,
+    ContinuousOdometry,
+    Estimate,
+    Reason,
+    Solution,
+    Status,
+)
 from akf_nav.estimation.track.odometer import Odometer
 from akf_nav.estimation.track.status_gate import FEWEST_FOR_A_FIX, is_in_doubt
 from akf_nav.gnss.geodesy import Geodetic
@@ -27,23 +34,25 @@ class SmoothedTrack:
     def solutions(self, epochs: Iterable[tuple[Solution, Motion | None]]) -> Iterator[Solution]:
         """From the forward solutions in order, each with its motion if it had a position."""
         gap: list[Solution] = []
-        last: GpsTime | None = None
+        last: Solution | None = None  # The forward run's, before the gap.
         for forward, motion in epochs:
             if not (motion and forward.estimate):
                 gap.append(forward)
                 continue
             solution = self._solution(forward, forward.estimate, motion)
             if gap and last and self._odometer.odometry:
-                times = _times(gap, last)
+                times = _times(gap, last.time)
                 between = self._odometer.spread(times, forward.time, motion, forward.restarted)
-                yield from (replace(it, odometry=own) for it, own in zip(gap, between, strict=True))
+                yield from _along_the_wheels(last, gap, between, self._odometer.odometry)
             else:
                 yield from (replace(it, odometry=None) for it in gap)
                 fix_m = None if solution.reason else motion.position_m
                 self._odometer.follow(forward.time, motion, fix_m, forward.restarted)
-            gap, last = [], forward.time
+            gap, last = [], forward
             yield replace(solution, odometry=self._odometer.odometry)
-        for forward, time in zip(gap, _times(gap, last or GpsTime(0, 0.0)), strict=True):
+        for forward, time in zip(
+            gap, _times(gap, last.time if last else GpsTime(0, 0.0)), strict=True
+        ):
             self._odometer.rest(time, 0.0 if time == forward.time else tuning.LATE_S)
             yield replace(forward, odometry=self._odometer.odometry)
 
@@ -58,7 +67,12 @@ class SmoothedTrack:
             offset_m = estimate.geodetic.enu_axes() @ motion.frame_offset.m
             anchors = replace(anchors, frame_offset_enu_m=offset_m)
         status = Status.COARSE if reason else Status.FIX
-        return replace(forward, status=status, reason=reason, estimate=estimate, anchors=anchors)
+        wheels = forward.wheels
+        if wheels and wheels.base:
+            wheels = replace(wheels, base=_moved(wheels.base, filtered, estimate))
+        return replace(
+            forward, status=status, reason=reason, estimate=estimate, anchors=anchors, wheels=wheels
+        )
 
     def _reason_for_no_fix(self, forward: Solution, estimate: Estimate) -> Reason | None:
         """Settling and interruptions no longer count, since the epochs after them are known."""
@@ -70,6 +84,36 @@ class SmoothedTrack:
 def _times(gap: Sequence[Solution], last: GpsTime) -> list[GpsTime]:
     """An epoch whose tag is not believed gets the time of the one before."""
     return [last := last if it.utc_unix_s is None else it.time for it in gap]
+
+
+def _along_the_wheels(
+    before: Solution,
+    gap: Sequence[Solution],
+    straight: Sequence[ContinuousOdometry | None],
+    after: ContinuousOdometry,
+) -> Iterator[Solution]:
+    """Bends the straight line through a gap as the forward run's odometry is bent."""
+    path = [it.odometry for it in (before, *gap) if it.odometry]
+    is_reckoned = len(path) > len(gap) and all(it.wheels and it.wheels.base for it in gap)
+    for at, (forward, own) in enumerate(zip(gap, straight, strict=True), 1):
+        if own and is_reckoned:
+            first_m, this_m, *last_m = (path[it].position_enu_m for it in (0, at, -2, -1))
+            share, end_m = at / len(path), 2 * last_m[1] - last_m[0]
+            own = replace(
+                path[at],
+                position_enu_m=own.position_enu_m + this_m - first_m - share * (end_m - first_m),
+                covariance_enu_m2=path[at].covariance_enu_m2 + share**2 * after.covariance_enu_m2,
+            )
+        yield replace(forward, odometry=own)
+
+
+def _moved(base: BaseLink, forward: Estimate, smoothed: Estimate) -> BaseLink:
+    change_m2 = smoothed.covariance_enu_m2 - forward.covariance_enu_m2
+    return replace(
+        base,
+        ecef_m=base.ecef_m + smoothed.ecef_m - forward.ecef_m,
+        covariance_enu_m2=base.covariance_enu_m2 + change_m2,
+    )
 
 
 def _doubted(forward: Estimate, smoothed: Estimate) -> Estimate:

@@ -15,6 +15,7 @@ import numpy as np
 from akf_nav.estimation import tuning
 from akf_nav.estimation.covariances import FLOOR, rotated, trace
 from akf_nav.estimation.filter_interface import NO_MOVEMENT, Motion, Vector
+from akf_nav.estimation.measurements.preprocessing import WheelStep
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import ContinuousOdometry
 from akf_nav.estimation.track.catch_up import CatchUp
@@ -44,17 +45,22 @@ class Odometer:
         fix_m: Floats | None,
         is_new_filter: bool,
         mark_origin: Callable[[], Motion] | None = None,
+        wheel_step: WheelStep | None = None,
     ) -> None:
         """For an epoch with a position. `mark_origin` restarts the filter's displacement."""
         if self._track:
-            self._track.advance(time, motion, is_new_filter)
+            self._track.advance(time, motion, is_new_filter, wheel_step)
         elif fix_m is not None:
             first = mark_origin() if mark_origin else motion
             self._track = _Track(self._settings, time, first, fix_m)
 
-    def rest(self, time: GpsTime, perhaps_later_s: float = 0.0) -> None:
+    def rest(
+        self, time: GpsTime, perhaps_later_s: float = 0.0, wheel_step: WheelStep | None = None
+    ) -> None:
         """For an epoch without a position. If its time is in doubt, give the last that was not."""
-        if self._track:
+        if self._track and wheel_step and not self._track.is_resting:
+            self._track.reckon(time, wheel_step)
+        elif self._track:
             self._track.rest(time, perhaps_later_s)
 
     def spread(
@@ -75,9 +81,10 @@ class _Track:
         self._start_m = fix_m - datum.ecef_m() if settings.datum else np.zeros(3)
         self._manoeuvre_m2ps3 = 0.0 if settings.static else tuning.NOMINAL_M2PS3
         self._travelled_m = np.zeros(3)  # Including what is still to be caught up.
+        self._reckoned_m: Floats | None = None  # What the wheels have added to it in this gap.
         self._catch_up = CatchUp()
         self._time = self._measured_time = time  # The latest epoch, and the latest with a position.
-        self._motion, self._step_s, self._is_resting = motion, 0.0, False
+        self._motion, self._step_s, self.is_resting = motion, 0.0, False
         self._displacement = NO_MOVEMENT
         self._to_filter_origin = NO_MOVEMENT._replace(m=-motion.displacement.m)
         self._lead_m = np.zeros(3)  # Over the displacement, before the last break in the phase.
@@ -85,53 +92,72 @@ class _Track:
         self._least_drift_m2 = self._drift_m2 = np.full(3, FLOOR)  # East, north and up.
         self.odometry = self._moving(self._travelled_m)
 
-    def advance(self, time: GpsTime, motion: Motion, is_new_filter: bool) -> None:
+    def advance(
+        self,
+        time: GpsTime,
+        motion: Motion,
+        is_new_filter: bool,
+        wheel_step: WheelStep | None = None,
+    ) -> None:
         gps_s, span_s = time.gps_s, time.since(self._measured_time)
         if span_s < 0:  # A seek in a recording.
             self._travelled_m = self._travelled_m - self._catch_up.outstanding_m(self._time.gps_s)
             self._catch_up, self._broken_s, self._caught_up_s = CatchUp(), -math.inf, -math.inf
-        is_broken = self._is_resting or not motion.is_carried
+        reckoned_m, self._reckoned_m = self._reckoned_m, None
+        had_no_position = self.is_resting or reckoned_m is not None
+        is_broken = had_no_position or not motion.is_carried
         if not self._awaits_repair(gps_s):
-            self._lead_m = self._travelled_m - self._displacement.m
+            self._lead_m = self._travelled_m - self._displacement.m - _or_zero(reckoned_m)
         movement = motion.movement
         if is_new_filter:
-            movement = self._bridge(span_s, motion)
+            movement = self._bridge(span_s, motion, wheel_step)
             self._to_filter_origin = self._displacement.plus(movement)
         self._displacement = self._to_filter_origin.plus(motion.displacement)
-        self._travelled_m = self._travelled_m + self._step_m(time, movement.m, motion)
+        if reckoned_m is not None and wheel_step and not self.is_resting:
+            self._travelled_m = self._travelled_m + wheel_step.movement_m - reckoned_m
+        else:
+            step_m = self._step_m(time, movement.m, motion, had_no_position)
+            self._travelled_m = self._travelled_m + step_m
 
         if is_broken:
             self._broken_s = gps_s
-        if self._is_resting or (is_broken and span_s > tuning.GAP_STEPS * self._step_s > 0):
+        if had_no_position or (is_broken and span_s > tuning.GAP_STEPS * self._step_s > 0):
             self._caught_up_s = gps_s + min(2 * span_s, tuning.CATCH_UP_WITHIN_S[1])
         within_s = self._caught_up_s - gps_s
         is_revised = motion.is_repaired and self._awaits_repair(gps_s)
-        if self._is_resting or is_revised or within_s >= tuning.CATCH_UP_WITHIN_S[0]:
+        if had_no_position or is_revised or within_s >= tuning.CATCH_UP_WITHIN_S[0]:
             missed_m = self._displacement.m + self._lead_m - self._travelled_m
             self._catch_up.add(missed_m, gps_s, within_s)
             self._travelled_m = self._travelled_m + missed_m
 
-        if not self._is_resting:
+        if not had_no_position:
             self._step_s = span_s
         self._time = self._measured_time = time
-        self._motion, self._is_resting = motion, False
+        self._motion, self.is_resting = motion, False
         self.odometry = self._moving(self._published_m(time))
 
     def rest(self, time: GpsTime, perhaps_later_s: float) -> None:
         """Nothing is measured, so it stands still, and its sigma covers what it may miss."""
         span_s = max(time.since(self._measured_time), 0.0) + perhaps_later_s
-        self._time, self._is_resting = time, True
+        self._time, self.is_resting = time, True
         unseen_m2, velocity_m2ps2 = self._unseen(self._motion, np.zeros(3), span_s)
         # The two errors may lie the same way.
         drift_m2 = (np.sqrt(self._drift_m2) + np.sqrt(unseen_m2)) ** 2
         self.odometry = self._report(self._published_m(time), np.zeros(3), drift_m2, velocity_m2ps2)
+
+    def reckon(self, time: GpsTime, step: WheelStep) -> None:
+        self._travelled_m = self._travelled_m + step.movement_m - _or_zero(self._reckoned_m)
+        self._time, self._reckoned_m = time, step.movement_m
+        drift_m2 = self._drift_m2 + self._variances(step.covariance_m2)
+        place_m = self._published_m(time)
+        self.odometry = self._report(place_m, step.velocity_mps, drift_m2, step.velocity_m2ps2)
 
     def spread(
         self, times: Sequence[GpsTime], end: GpsTime, motion: Motion, is_new_filter: bool
     ) -> list[ContinuousOdometry]:
         """Along a straight line, since nothing tells when and where the antenna turned."""
         start, start_m, first = self._measured_time, self._travelled_m, self._motion
-        self._is_resting = True
+        self.is_resting = True
         self.advance(end, motion, is_new_filter)
         self._catch_up, self._caught_up_s = CatchUp(), -math.inf
         self.odometry = self._moving(self._travelled_m)
@@ -155,10 +181,10 @@ class _Track:
             return self._travelled_m
         return self._travelled_m - self._catch_up.outstanding_m(time.gps_s)
 
-    def _step_m(self, time: GpsTime, movement_m: Floats, motion: Motion) -> Floats:
+    def _step_m(self, time: GpsTime, movement_m: Floats, motion: Motion, ends_gap: bool) -> Floats:
         """The measured movement; or, where that would be a jump, what the velocities give."""
         step_s = max(time.since(self._time), 0.0)
-        if self._is_resting:  # The rest of the movement is caught up.
+        if ends_gap:  # The rest of the movement is caught up.
             return min(step_s, self._step_s) * motion.velocity_mps
         last = self._motion
         by_velocity_m: Floats = step_s / 2 * (last.velocity_mps + motion.velocity_mps)
@@ -169,23 +195,25 @@ class _Track:
         self._lead_m = self._lead_m + by_velocity_m - movement_m  # So it is never caught up.
         return by_velocity_m
 
-    def _bridge(self, span_s: float, motion: Motion) -> Vector:
-        """The movement across a restart, from the two positions and the two velocities."""
+    def _bridge(self, span_s: float, motion: Motion, wheel_step: WheelStep | None) -> Vector:
+        """The movement across a restart, from the positions and the velocities or the wheels."""
         last = self._motion
         by_position = Vector(
             motion.position_m - last.position_m, motion.position_m2 + last.position_m2
         )
         if span_s <= 0:
             return by_position
-        by_velocity = Vector(
+        reckoned = Vector(
             span_s * (last.velocity_mps + motion.velocity_mps) / 2,
             span_s**2 * (last.velocity_m2ps2 + motion.velocity_m2ps2) / 4
             + self._manoeuvre_m2ps3 * span_s**3 / 12 * _IDENTITY,
         )
-        apart_m = by_position.m - by_velocity.m
-        precision = np.linalg.inv(by_position.m2 + by_velocity.m2)
-        gain = by_velocity.m2 @ precision
-        return Vector(by_velocity.m + gain @ apart_m, gain @ by_position.m2)
+        if wheel_step:
+            reckoned = Vector(wheel_step.movement_m, wheel_step.covariance_m2)
+        apart_m = by_position.m - reckoned.m
+        precision = np.linalg.inv(by_position.m2 + reckoned.m2)
+        gain = reckoned.m2 @ precision
+        return Vector(reckoned.m + gain @ apart_m, gain @ by_position.m2)
 
     def _unseen(self, known: Motion, assumed_mps: Floats, span_s: float) -> tuple[Floats, Floats]:
         """The errors of assuming a velocity for so long: by axis in place, and in the velocity."""
@@ -217,3 +245,7 @@ class _Track:
             covariance_enu_m2=_IDENTITY * drift_m2,
             velocity_covariance_enu_m2ps2=rotated(velocity_m2ps2, self._axes),
         )
+
+
+def _or_zero(movement_m: Floats | None) -> Floats:
+    return NO_MOVEMENT.m if movement_m is None else movement_m

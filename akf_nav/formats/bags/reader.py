@@ -8,11 +8,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from akf_nav.errors import InputError
-from akf_nav.formats.anchor_messages import RecordedMessage
 from akf_nav.formats.bags.files import METADATA, stage, storage_files, storage_of
-from akf_nav.formats.bags.topics import choose_topics
+from akf_nav.formats.bags.topics import choose_odometry, choose_topics
+from akf_nav.formats.bags.wheel_topic import with_dated_wheels
 from akf_nav.formats.extras import require
+from akf_nav.formats.recorded_messages import RecordedMessage
 from akf_nav.formats.source import Warn
+from akf_nav.formats.wheel_messages import DatedWheels
 
 
 def is_bag(path: str | Path) -> bool:
@@ -22,7 +24,7 @@ def is_bag(path: str | Path) -> bool:
 
 
 def read_bag(
-    path: str | Path, warn: Warn, namespace: str | None = None
+    path: str | Path, warn: Warn, namespace: str | None = None, wheels_topic: str | None = None
 ) -> Iterator[RecordedMessage]:
     """Every whole message of one receiver. At the end, one warning says what was not whole."""
     require("rosbags", f"reading {path}")
@@ -40,10 +42,14 @@ def read_bag(
         if not topics and (faults or not files or any(file.fault for file in files.values())):
             raise InputError(f"{path} holds no whole message of a bag; copy or record it again")
         chosen, count = choose_topics(Path(path), topics, namespace), 0
-        for file in files.values():
-            for message in file.messages(chosen):
-                count += 1
-                yield message
+        if wheels_topic:
+            chosen = {topic for topic in chosen if topic.type != DatedWheels.TYPE}
+            chosen.add(choose_odometry(Path(path), topics, wheels_topic))
+        for message in with_dated_wheels(
+            it for file in files.values() for it in file.messages(chosen)
+        ):
+            count += 1
+            yield message
     faults += [f"{name} {file.fault}" for name, file in files.items() if file.fault]
     unreadable = sum(file.unreadable for file in files.values())
     if faults or unreadable:

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from akf_nav.errors import InputError
-from akf_nav.formats.anchor_messages import DATED_ANCHOR_TOPIC, NAV_SAT_FIX
+from akf_nav.formats.recorded_messages import DATED_KINDS
+from akf_nav.formats.wheel_messages import ODOMETRY
 from akf_nav.ublox.drivers import TYPE_NAMES
 from akf_nav.ublox.messages import NavPvt, Rawx, Sfrbx
 
@@ -29,7 +30,7 @@ class Topic(NamedTuple):
 
 
 def choose_topics(bag: Path, topics: Collection[Topic], namespace: str | None) -> set[Topic]:
-    """At most one each of RAWX, SFRBX, NAV-PVT and a node's anchors."""
+    """At most one each of RAWX, SFRBX, NAV-PVT and a node's anchors and wheels."""
     by_kind = [
         sorted(topic for topic in topics if _KINDS.get(topic.type) is kind)
         for kind in (Rawx, Sfrbx, NavPvt)
@@ -52,13 +53,21 @@ def choose_topics(bag: Path, topics: Collection[Topic], namespace: str | None) -
     for candidates in others:
         if own := [topic for topic in candidates if _belongs(topic, receiver, receivers)]:
             chosen.add(max(own, key=lambda topic: _similarity(topic, receiver)))
-    anchors = [
-        topic
-        for topic in sorted(topics)
-        if topic.type == NAV_SAT_FIX and topic.path.endswith(f"/{DATED_ANCHOR_TOPIC}")
-        if _belongs(topic, receiver, receivers)
-    ]
-    return chosen | set(anchors[:1])
+    for dated in DATED_KINDS:
+        kept = (
+            it for it in topics if it.type == dated.TYPE and it.path.endswith(f"/{dated.TOPIC}")
+        )
+        chosen.update(sorted(it for it in kept if _belongs(it, receiver, receivers))[:1])
+    return chosen
+
+
+def choose_odometry(bag: Path, topics: Collection[Topic], name: str) -> Topic:
+    offered = sorted(topic for topic in topics if topic.type == ODOMETRY)
+    for topic in offered:
+        if topic.path == Topic(name, ODOMETRY).path:
+            return topic
+    cure = f"choose {' or '.join(it.path for it in offered)}" if offered else "give a CSV"
+    raise InputError(f"{bag} holds no Odometry on {name}, and there is no such file; {cure}")
 
 
 def _select_receiver(bag: Path, receivers: list[Topic], namespace: str | None) -> Topic:

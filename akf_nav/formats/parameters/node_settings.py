@@ -29,6 +29,7 @@ class NodeSettings:
     publish_tf: bool = setting(
         False, "Broadcast the continuous pose, from continuous_frame_id to frame_id."
     )
+    publish_map_tf: bool = setting(False, "With wheels, broadcast the transform from map to odom.")
     home: tuple[float, ...] = setting(
         (),
         "Where the antenna is when ~/at_home is called: latitude and longitude in degrees, and "

@@ -108,6 +108,8 @@ def _sections(
 
 def as_type_of(name: str, value: Any, default: Any) -> Any:
     """Converts `value` to the type of `default`, if that is clearly what was meant."""
+    if default is None:  # A number that may be unset.
+        return None if value is None else as_type_of(name, value, 0.0)
     if isinstance(default, tuple):
         items = [value] if isinstance(value, str | int | float) else value
         if not isinstance(items, list | tuple):

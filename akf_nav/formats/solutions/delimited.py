@@ -45,9 +45,11 @@ class Row:
         return InputError(f"{self.path}, line {self.line}: {cause_and_cure}")
 
 
-def read_rows(text: LineReader, key: str) -> Iterator[Row]:
-    """The rows under the first line that names the column `key`."""
-    header_line, delimiter, names = _header(text, key)
+def read_rows(
+    text: LineReader, key: str, cure: str = "give a CSV that akf-nav solve wrote"
+) -> Iterator[Row]:
+    """The rows under the first line that names the column `key`. `cure` is for a file with none."""
+    header_line, delimiter, names = _header(text, key, cure)
     previous: Row | None = None
     is_short = False
     for line, content in enumerate(text.lines, start=header_line + 1):
@@ -68,7 +70,7 @@ def read_rows(text: LineReader, key: str) -> Iterator[Row]:
         yield previous
 
 
-def _header(text: LineReader, key: str) -> tuple[int, str, list[str]]:
+def _header(text: LineReader, key: str, cure: str) -> tuple[int, str, list[str]]:
     for line, content in enumerate(islice(text.lines, _MOST_TITLE_LINES), start=1):
         delimiter = max(_DELIMITERS, key=content.count)
         names = _cells(content.lstrip("#"), delimiter)
@@ -76,7 +78,7 @@ def _header(text: LineReader, key: str) -> tuple[int, str, list[str]]:
             while not names[-1]:
                 names.pop()
             return line, delimiter, names
-    raise InputError(f"{text.path} has no column {key}; give a CSV that akf-nav solve wrote")
+    raise InputError(f"{text.path} has no column {key}; {cure}")
 
 
 def _cells(content: str, delimiter: str) -> list[str]:

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from akf_nav.errors import InputError
-from akf_nav.formats.anchor_messages import RecordedMessage
 from akf_nav.formats.kinds import Kind
+from akf_nav.formats.recorded_messages import RecordedMessage
 from akf_nav.formats.recording import read_messages
 from akf_nav.formats.solutions.nmea_reader import read_gga
 from akf_nav.formats.solutions.track import Point, Rtk, Track, place_ecef_m

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from datetime import datetime, timezone
 from typing import TextIO
 
-from akf_nav.estimation.solution import ContinuousOdometry, Estimate, Solution
+from akf_nav.estimation.solution import ContinuousOdometry, Estimate, Solution, WheelReport
 
 _ESTIMATE_FORMATS = {
     "x_m": ".4f", "y_m": ".4f", "z_m": ".4f",
@@ -18,6 +18,7 @@ _ESTIMATE_FORMATS = {
 COLUMNS = (
     "gps_week", "gps_tow_s", "utc", "status", *_ESTIMATE_FORMATS, "satellites",
     "odom_e_m", "odom_n_m", "odom_u_m", "odom_sigma_m", "anchor_age_s",
+    "heading_deg", "heading_sigma_deg",
 )  # fmt: skip
 
 _ESTIMATE = ",".join(f"%{spec}" for spec in _ESTIMATE_FORMATS.values())
@@ -69,7 +70,7 @@ def _row(solution: Solution) -> str:
     return (
         f"{week},{tow_s:.7f},{utc_text(solution.utc_unix_s)},{solution.status.value},"
         f"{estimate},{solution.satellites},{_odometry_cells(solution.odometry)},"
-        f"{'' if age_s is None else format(age_s, '.3f')}\n"
+        f"{'' if age_s is None else format(age_s, '.3f')},{_heading_cells(solution.wheels)}\n"
     )
 
 
@@ -87,3 +88,9 @@ def _odometry_cells(odometry: ContinuousOdometry | None) -> str:
     if odometry is None:
         return ",,,"
     return "{:.4f},{:.4f},{:.4f},{:.4f}".format(*odometry.position_enu_m.tolist(), odometry.sigma_m)
+
+
+def _heading_cells(wheels: WheelReport | None) -> str:
+    if wheels is None or (heading_deg := wheels.heading_deg) is None:
+        return ","
+    return f"{round(heading_deg, 3) % 360:.3f},{wheels.heading_sigma_deg:.3f}"

@@ -6,7 +6,7 @@ from collections import deque
 from typing import NamedTuple
 
 from akf_nav.errors import InputError
-from akf_nav.estimation.solution import Solution
+from akf_nav.estimation.solution import Reason, Solution
 from akf_nav.gnss.time import WEEK_S
 
 _SILENCE_NS = 5 * 10**9  # Plus the time between two epochs.
@@ -29,7 +29,9 @@ class AnchorClock:
         self._step_ns = 0
 
     def note_epoch(self, solution: Solution, stamp_ns: int, ros_ns: int) -> None:
-        if solution.utc_unix_s is None:
+        # With wheels, even a receiver without the date gives an anchor its place in their track.
+        is_counting = solution.reason is Reason.NO_TIME and solution.wheels
+        if solution.utc_unix_s is None and not (is_counting and 0 <= solution.time.gps_s < WEEK_S):
             return
         offset_s = solution.estimate.clock_offset_s if solution.estimate else 0.0
         gps_ns = solution.time.week * WEEK_S * 10**9 + round((solution.time.tow_s - offset_s) * 1e9)

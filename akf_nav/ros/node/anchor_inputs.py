@@ -18,7 +18,7 @@ from std_srvs.srv import Trigger
 from akf_nav.errors import InputError
 from akf_nav.estimation.presets import why_no_anchors
 from akf_nav.estimation.settings import Settings
-from akf_nav.formats.anchor_messages import DATED_ANCHOR_TOPIC, DatedAnchor
+from akf_nav.formats.anchor_messages import DatedAnchor
 from akf_nav.formats.parameters.node_settings import NodeSettings
 from akf_nav.ros.driver_messages import make
 from akf_nav.ros.executable import Executable
@@ -42,10 +42,11 @@ class AnchorInputs:
         self.clock = AnchorClock()
         self._node, self._pipeline, self._health = node, pipeline, health
         self._home, self._home_m2 = settings.home, filter_settings.home_sigma_m**2
+        self._heading_deg = filter_settings.home_heading_deg
         self._unsupported = why_no_anchors(filter_settings)
         if self._unsupported and (settings.home or filter_settings.anchor_source == "receiver"):
             node.warn(self._unsupported)
-        self._dated = node.create_publisher(NavSatFix, f"~/{DATED_ANCHOR_TOPIC}", DEPTH)
+        self._dated = node.create_publisher(NavSatFix, f"~/{DatedAnchor.TOPIC}", DEPTH)
         reliability = ReliabilityPolicy[settings.input_reliability.upper()]
         qos = QoSProfile(depth=DEPTH, reliability=reliability)
         node.create_subscription(NavSatFix, "~/anchor", self._take, qos)
@@ -69,7 +70,12 @@ class AnchorInputs:
             latitude_deg, longitude_deg, height_m = self._home
             covariance_m2 = tuple(self._home_m2 * np.eye(3).ravel())
             home = DatedAnchor(
-                self._gps_ns(0), latitude_deg, longitude_deg, height_m, covariance_m2
+                self._gps_ns(0),
+                latitude_deg,
+                longitude_deg,
+                height_m,
+                covariance_m2,
+                self._heading_deg,
             )
         except InputError as error:
             response.success, response.message = False, str(error)
@@ -83,4 +89,4 @@ class AnchorInputs:
         return self.clock.gps_ns(stamp_ns, self._node.get_clock().now().nanoseconds)
 
     def _publish(self, anchor: DatedAnchor) -> None:
-        self._dated.publish(anchor.to_fix(make))
+        self._dated.publish(anchor.to_ros(make))

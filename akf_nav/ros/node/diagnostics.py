@@ -20,10 +20,16 @@ from akf_nav.ublox.messages import Rawx
 
 class Diagnostics:
     def __init__(
-        self, node: Executable, settings: NodeSettings, health: Health, inputs: list[Subscription]
+        self,
+        node: Executable,
+        settings: NodeSettings,
+        health: Health,
+        inputs: list[Subscription],
+        wheels: Subscription,
     ) -> None:
         """`inputs` ends with RAWX."""
         self._rawx_topic = inputs[-1].topic_name
+        self._wheels_topic = wheels.topic_name
         self._node, self._settings, self._health, self._inputs = node, settings, health, inputs
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         # A steady clock ticks even when simulated time does not.
@@ -31,6 +37,8 @@ class Diagnostics:
 
     def _report(self) -> None:
         findings = list(self._health.findings(time.monotonic()))
+        if findings != [STARTING]:
+            findings += self._findings_in_wheels()
         if findings and findings != [STARTING]:
             # A mistake in the graph is the cause of the other findings, so it replaces them.
             findings = list(self._findings_in_graph()) or findings
@@ -69,6 +77,14 @@ class Diagnostics:
                     yield Finding(
                         Level.ERROR, f"{topics[Rawx]} is published: set input_messages to {package}"
                     )
+
+    def _findings_in_wheels(self) -> Iterator[Finding]:
+        """A topic that is remapped is wanted."""
+        topic = self._wheels_topic
+        is_wanted = topic != f"{self._node.get_fully_qualified_name()}/wheels"
+        if is_wanted and not self._node.count_publishers(topic):
+            text = f"Nothing publishes the wheels' Odometry on {topic}: check its name and driver"
+            yield Finding(Level.WARN, text)
 
     def _explain_no_rawx(self) -> Finding:
         """If a driver is already running, the fault lies between it and the receiver."""

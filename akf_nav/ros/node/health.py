@@ -10,7 +10,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from akf_nav.estimation.settings import Settings
-from akf_nav.estimation.solution import Reason, Solution
+from akf_nav.estimation.solution import Reason, Solution, WheelReport
 from akf_nav.gnss.signals import System, system_of
 from akf_nav.gnss.time import GpsTime
 from akf_nav.ros.node.anchor_monitor import AnchorMonitor
@@ -88,6 +88,7 @@ class Health:
         self._bands = BandMonitor(systems)
         self._rawx_at_s = now_s
         self._fault_at_s = -math.inf
+        self._wheel_warning, self._wheels_warned_s = "", -math.inf
         self._without_sfrbx_s = 0.0
         self._lag_s = 0.0
         self._sent_ns = 0
@@ -113,6 +114,9 @@ class Health:
     def note_fault(self, now_s: float) -> None:
         self._counts["faults"] += 1
         self._fault_at_s = now_s
+
+    def note_wheel_warning(self, text: str, now_s: float) -> None:
+        self._wheel_warning, self._wheels_warned_s = text, now_s
 
     def note_epoch(self, solution: Solution, lag_s: float, work_s: float, now_s: float) -> None:
         if solution.utc_unix_s is not None:
@@ -154,6 +158,8 @@ class Health:
             yield from self._findings_in(self._solution)
         if warning := self.anchors.warning(now_s):
             yield Finding(Level.WARN, warning)
+        if now_s - self._wheels_warned_s < _FAULT_MEMORY_S:
+            yield Finding(Level.WARN, f"Faulty input, {self._wheel_warning}")
 
     def _findings_in(self, solution: Solution) -> Iterator[Finding]:
         reason, signals = solution.reason, solution.signals
@@ -193,4 +199,18 @@ class Health:
                 figures["vertical_sigma_m"] = f"{math.sqrt(up):.3f}"
             if solution.odometry:
                 figures["odometry_sigma_m"] = f"{solution.odometry.sigma_m:.3f}"
+            if wheels := solution.wheels:
+                figures |= _wheel_figures(wheels)
         return {name: str(value) for name, value in figures.items()}
+
+
+def _wheel_figures(wheels: WheelReport) -> dict[str, str]:
+    heading_deg = wheels.heading_deg
+    return {
+        "heading_deg": "" if heading_deg is None else f"{heading_deg:.2f}",
+        "heading_sigma_deg": f"{wheels.heading_sigma_deg:.2f}",
+        "wheel_scale": f"{wheels.scale:.4f}",
+        "wheel_drift_radps": f"{wheels.drift_radps:.5f}",
+        "wheel_lag_s": f"{wheels.lag_s:.3f}",
+        "wheel_slip_m": f"{wheels.slip_m:.2f}",
+    }

@@ -1,4 +1,4 @@
-"""RAWX, SFRBX and anchors, put back in the order in which they were sent.
+"""RAWX, SFRBX, anchors and wheels, put back in the order in which they were sent.
 
 That order decides at which epoch an ephemeris or an anchor is first used, which affects every
 later fix. An executor would serve the topics in turns, and Humble's hides the send times.
@@ -18,13 +18,8 @@ from rclpy.time import Time
 from rclpy.waitable import NumberOfEntities, Waitable
 from std_msgs.msg import Header
 
-from akf_nav.formats.anchor_messages import (
-    DATED_ANCHOR_TOPIC,
-    NAV_SAT_FIX,
-    RecordedMessage,
-    from_ros,
-)
 from akf_nav.formats.parameters.node_settings import NodeSettings
+from akf_nav.formats.recorded_messages import DATED_KINDS, RecordedMessage, from_ros
 from akf_nav.ros.driver_messages import PROGRESS_QOS, PROGRESS_TOPIC, message_class
 from akf_nav.ublox.drivers import TOPICS, TYPE_NAMES, rawx_from_cdr
 from akf_nav.ublox.messages import NavPvt, Rawx, Sfrbx, UbxMessage
@@ -73,7 +68,7 @@ class InputQueue(Waitable):
         )
         # RAWX comes last: a player that has discovered it has then discovered the others too.
         kinds: list[type[UbxMessage]] = [NavPvt, Sfrbx, Rawx] if takes_nav_pvt else [Sfrbx, Rawx]
-        names = [(NAV_SAT_FIX, f"~/{DATED_ANCHOR_TOPIC}")]
+        names = [(dated.TYPE, f"~/{dated.TOPIC}") for dated in DATED_KINDS]
         names += [(TYPE_NAMES[package][kind], TOPICS[package][kind]) for kind in kinds]
         self.subscriptions = [
             node.create_subscription(

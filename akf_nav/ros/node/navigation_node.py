@@ -1,4 +1,4 @@
-"""akf_nav_node: raw measurements and anchors in; NavSatFix, Odometry, velocity and time out."""
+"""akf_nav_node: raw measurements, anchors and wheels in; NavSatFix, Odometry and heading out."""
 
 from __future__ import annotations
 
@@ -19,17 +19,20 @@ from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Estimate, Solution, Status
 from akf_nav.formats.parameters.node_settings import NodeSettings
 from akf_nav.formats.solutions.solution_csv import CsvWriter
+from akf_nav.formats.wheel_messages import DatedWheels
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.ros.executable import Executable, run_executable
 from akf_nav.ros.live_file import LiveFile
 from akf_nav.ros.node import output_messages
 from akf_nav.ros.node.anchor_inputs import AnchorInputs
+from akf_nav.ros.node.base_output import BaseOutput
 from akf_nav.ros.node.continuous_output import ContinuousOutput
 from akf_nav.ros.node.diagnostics import Diagnostics
 from akf_nav.ros.node.header_stamps import HeaderStamper
 from akf_nav.ros.node.health import Health
 from akf_nav.ros.node.input_queue import InputQueue, ReceivedMessage
 from akf_nav.ros.node.pipeline import Pipeline
+from akf_nav.ros.node.wheel_inputs import WheelInputs
 from akf_nav.ros.parameters import declare, report_misspellings
 from akf_nav.ros.qos import DEPTH
 from akf_nav.ublox.messages import Rawx, Sfrbx
@@ -57,12 +60,16 @@ class NavigationNode(Executable):
         self._velocity = self.create_publisher(TwistWithCovarianceStamped, "~/velocity", DEPTH)
         self._time_reference = self.create_publisher(TimeReference, "~/time_reference", DEPTH)
         self._continuous = ContinuousOutput(self, settings)
+        self._base = BaseOutput(self, settings)
+        self._wheels = WheelInputs(self, settings, self._health)
         self._anchors = AnchorInputs(self, filter_settings, settings, self._pipeline, self._health)
         self.create_service(Trigger, "~/reset", self._reset)
         self.create_timer(_CACHE_PERIOD_S, self._pipeline.save_cache)
         takes_nav_pvt = filter_settings.anchor_source == "receiver"
         self._input_queue = InputQueue(self, settings, takes_nav_pvt, self._receive)
-        Diagnostics(self, settings, self._health, self._input_queue.subscriptions)
+        Diagnostics(
+            self, settings, self._health, self._input_queue.subscriptions, self._wheels.subscription
+        )
         gc.freeze()  # A full collection over all that is loaded by now would delay a fix.
 
     def close(self) -> None:
@@ -89,6 +96,8 @@ class NavigationNode(Executable):
             self._health.note_send_time(received.sent_ns)
         if isinstance(message, Sfrbx):
             self._health.note_sfrbx()
+        if isinstance(message, DatedWheels):
+            self._base.note_frames(message.wheels)
         if solution := self._pipeline.feed(message):
             gps_s = None if solution.utc_unix_s is None else solution.time.gps_s
             arrival_s = now_ns / 1e9 if self.get_clock().ros_time_is_active else steady_s
@@ -114,9 +123,12 @@ class NavigationNode(Executable):
             self._publish_motion(local, solution.estimate)
         if solution.odometry:
             self._continuous.publish(stamp, solution.odometry)
+        if solution.wheels:
+            self._base.publish(stamp_ns, solution.wheels, self._datum)
         if utc_ns:
             self._time_reference.publish(output_messages.time_reference(header, utc_ns))
         self._anchors.clock.note_epoch(solution, stamp_ns, ros_ns)
+        self._wheels.note_epoch(solution, ros_ns)
 
     def _publish_motion(self, header: Header, estimate: Estimate) -> None:
         if self._datum is None:

@@ -13,16 +13,16 @@ from nav_msgs.msg import Odometry
 from sensor_msgs.msg import NavSatFix, NavSatStatus, TimeReference
 from std_msgs.msg import Header
 
-from akf_nav.estimation.solution import ContinuousOdometry, Estimate, Solution, Status
+from akf_nav.estimation.solution import BaseLink, ContinuousOdometry, Estimate, Solution, Status
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.signals import System
 from akf_nav.ros.node.health import satellites_by_system
 
-_State = Estimate | ContinuousOdometry
-_SomeState = TypeVar("_SomeState", Estimate, ContinuousOdometry)
+_State = Estimate | ContinuousOdometry | BaseLink
+_SomeState = TypeVar("_SomeState", Estimate, ContinuousOdometry, BaseLink)
 
-_UNOBSERVED = 1e3  # The largest variance that robot_localization takes without complaint.
+UNOBSERVED = 1e3  # The largest variance that robot_localization takes without complaint.
 _NO_POSITION_M2 = 1e14  # The variance when there is no position: an Earth-sized sigma.
 _HORIZONTAL_AND_VERTICAL = np.array([[1.0, 1.0, 0.0], [1.0, 1.0, 0.0], [0.0, 0.0, 1.0]])
 _SERVICES = {
@@ -45,11 +45,12 @@ def without_up_correlations(solution: Solution) -> Solution:
     robot_localization's two_d_mode sets the z variance to 1e-6 and keeps those terms. The matrix
     is then indefinite, and its EKF diverges.
     """
-    estimate, continuous = solution.estimate, solution.odometry
+    estimate, continuous, wheels = solution.estimate, solution.odometry, solution.wheels
     return replace(
         solution,
         estimate=estimate and _decoupled(estimate),
         odometry=continuous and _decoupled(continuous),
+        wheels=wheels and replace(wheels, base=wheels.base and _decoupled(wheels.base)),
     )
 
 
@@ -82,19 +83,25 @@ def odometry(header: Header, antenna_frame: str, estimate: Estimate, datum: Geod
 
 
 def odometry_at(
-    header: Header, antenna_frame: str, position_m: Floats, yaw: float, state: _State
+    header: Header,
+    child_frame: str,
+    position_m: Floats,
+    yaw: float,
+    state: _State,
+    yaw_rad2: float | None = None,
 ) -> Odometry:
-    """The antenna's frame is level, and its x axis points along the course over ground."""
-    message = Odometry(header=header, child_frame_id=antenna_frame)
+    """The child frame is level. Unless its yaw has a variance, it is the course over ground."""
+    message = Odometry(header=header, child_frame_id=child_frame)
     pose = message.pose.pose
     pose.position.x, pose.position.y, pose.position.z = position_m.tolist()
     pose.orientation.z, pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
     cos, sin = math.cos(yaw), math.sin(yaw)
-    to_antenna = np.array([[cos, sin, 0.0], [-sin, cos, 0.0], [0.0, 0.0, 1.0]])
-    velocity_mps = to_antenna @ state.velocity_enu_mps
-    covariance_m2ps2 = to_antenna @ state.velocity_covariance_enu_m2ps2 @ to_antenna.T
+    to_child = np.array([[cos, sin, 0.0], [-sin, cos, 0.0], [0.0, 0.0, 1.0]])
+    velocity_mps = to_child @ state.velocity_enu_mps
+    covariance_m2ps2 = to_child @ state.velocity_covariance_enu_m2ps2 @ to_child.T
 
-    yaw_rad2 = covariance_m2ps2[1, 1] / velocity_mps[0] ** 2 if state.is_moving else _UNOBSERVED
+    if yaw_rad2 is None:
+        yaw_rad2 = covariance_m2ps2[1, 1] / velocity_mps[0] ** 2 if state.is_moving else UNOBSERVED
     message.pose.covariance = _six_by_six(state.covariance_enu_m2, yaw_rad2)
     _fill_twist(message.twist, velocity_mps, covariance_m2ps2)
     return message
@@ -116,7 +123,7 @@ def _fill_twist(twist: TwistWithCovariance, linear_mps: Floats, covariance_m2ps2
     twist.covariance = _six_by_six(covariance_m2ps2)
 
 
-def _six_by_six(linear: Floats, yaw: float = _UNOBSERVED) -> Floats:
-    covariance = np.diag([0.0, 0.0, 0.0, _UNOBSERVED, _UNOBSERVED, yaw])
+def _six_by_six(linear: Floats, yaw: float = UNOBSERVED) -> Floats:
+    covariance = np.diag([0.0, 0.0, 0.0, UNOBSERVED, UNOBSERVED, yaw])
     covariance[:3, :3] = (linear + linear.T) / 2
     return covariance.ravel()

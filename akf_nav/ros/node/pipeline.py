@@ -11,8 +11,9 @@ from akf_nav.estimation.anchors.anchor import Anchor
 from akf_nav.estimation.navigator import Navigator, feed
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import AnchorVerdict, Solution
-from akf_nav.formats.anchor_messages import RecordedMessage, decode
+from akf_nav.estimation.wheels.wheel_track import WheelPose
 from akf_nav.formats.ephemeris_cache import read_cache, write_cache
+from akf_nav.formats.recorded_messages import RecordedMessage, decode
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.ublox.decoder import Decoder
 from akf_nav.ublox.messages import Rawx
@@ -69,7 +70,9 @@ class Pipeline:
 
     def _solve(self, message: RecordedMessage) -> Solution | None:
         items = decode(message, self._decoder, self._settings.anchor_source == "receiver")
-        self._cache_is_stale |= any(not isinstance(item, Epoch | Anchor) for item in items)
+        self._cache_is_stale |= any(
+            not isinstance(item, Epoch | Anchor | WheelPose) for item in items
+        )
         solutions = list(feed(self._navigator, items))
         return solutions[-1] if solutions else None
 

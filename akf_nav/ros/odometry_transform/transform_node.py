@@ -2,43 +2,36 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 from nav_msgs.msg import Odometry
-from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
+from rclpy.qos import qos_profile_sensor_data
 from std_msgs.msg import Header
 
-from akf_nav.ros.driver_messages import message_class
+from akf_nav.formats.wheel_messages import yaw_rad
 from akf_nav.ros.executable import Executable, run_executable
 from akf_nav.ros.odometry_transform.alignment import Alignment
-from akf_nav.ros.odometry_transform.static_frames import StaticFrames
+from akf_nav.ros.static_frames import StaticFrames
 
 # The track's slow drift defines the odom frame, so only its short-term error counts here. Most of
 # that is the stamp's jitter, and the error of yaw times the lever arm.
 _HORIZONTAL_M2 = 0.03**2
 _UNOBSERVED = 1e3
 _COVARIANCE = np.diag([_HORIZONTAL_M2] * 2 + [_UNOBSERVED] * 4).ravel()
-_STATIC_QOS = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 class OdometryTransform(Executable):
     def __init__(self) -> None:
         super().__init__("odometry_transform")
-        self._alignment, self._frames = Alignment(), StaticFrames()
+        self._alignment, self._frames = Alignment(), StaticFrames(self)
         self._ekf: Odometry | None = None
         self._publisher = self.create_publisher(Odometry, "odometry/gnss", 10)
-        transforms = message_class("tf2_msgs/msg/TFMessage")
-        self.create_subscription(
-            transforms, "/tf_static", lambda it: self._frames.add(it.transforms), _STATIC_QOS
-        )
         self.create_subscription(Odometry, "odometry/local", self._on_ekf, qos_profile_sensor_data)
         self.create_subscription(Odometry, "odometry/continuous", self._on_antenna, 10)
 
     def _on_ekf(self, ekf: Odometry) -> None:
-        q = ekf.pose.pose.orientation
-        yaw_rad = math.atan2(2 * (q.w * q.z + q.x * q.y), 1 - 2 * (q.y**2 + q.z**2))
-        self._alignment.note_ekf_pose(_stamp_s(ekf), _position_m(ekf), yaw_rad)
+        self._alignment.note_ekf_pose(
+            _stamp_s(ekf), _position_m(ekf), yaw_rad(ekf.pose.pose.orientation)
+        )
         self._ekf = ekf
 
     def _on_antenna(self, antenna: Odometry) -> None:

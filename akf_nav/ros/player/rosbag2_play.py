@@ -9,9 +9,9 @@ from pathlib import Path
 import yaml
 
 from akf_nav.errors import InputError
-from akf_nav.formats.anchor_messages import DATED_ANCHOR_TOPIC, NAV_SAT_FIX
 from akf_nav.formats.bags.files import METADATA, METADATA_KEY
 from akf_nav.formats.bags.topics import Topic, choose_topics
+from akf_nav.formats.recorded_messages import DATED_KINDS
 from akf_nav.ros.apt import apt_name
 from akf_nav.ros.qos import rosbag2_overrides
 from akf_nav.ublox.drivers import TOPICS, TYPE_NAMES
@@ -19,7 +19,8 @@ from akf_nav.ublox.messages import Rawx
 
 # A recorded clock, diagnosis or solution would mix with the new one.
 _NOT_REPLAYED = re.compile(
-    r"/clock|/diagnostics|.*/akf_nav/(fix|odometry|odometry/continuous|velocity|time_reference)"
+    r"/clock|/diagnostics"
+    r"|.*/akf_nav/(fix|odometry|odometry/continuous|odometry/base|heading|velocity|time_reference)"
 )
 # Version 9 changed how QoS profiles are stored. Later distributions read every version.
 _NEWEST_METADATA_VERSION = {"humble": 8, "iron": 8}
@@ -51,8 +52,9 @@ class Rosbag2Play:
             kind: chosen[name] for kind, name in TYPE_NAMES[self.package].items() if name in chosen
         }
         self.remappings = [(TOPICS[self.package][kind], it.path) for kind, it in inputs.items()]
-        if anchors := chosen.get(NAV_SAT_FIX):
-            self.remappings.append((f"~/{DATED_ANCHOR_TOPIC}", anchors.path))
+        self.remappings += [
+            (f"~/{it.TOPIC}", chosen[it.TYPE].path) for it in DATED_KINDS if it.TYPE in chosen
+        ]
         self.input_topics = [topic for _, topic in self.remappings]
         self.counts = {kind: counts[topic] for kind, topic in inputs.items()}
         self.has_other_topics = any(it.path not in self.input_topics for it in self._played)
@@ -83,11 +85,10 @@ class Rosbag2Play:
 
 
 def _topics_to_play(topics: Collection[Topic]) -> list[Topic]:
-    """An anchor that the bag also holds in GPS time would reach the node twice."""
+    """An input that the bag also holds in GPS time would reach the node twice."""
     paths = {topic.path for topic in topics}
     return [
         topic
         for topic in topics
-        if not _NOT_REPLAYED.fullmatch(topic.path)
-        and f"{topic.path.removesuffix('/anchor')}/{DATED_ANCHOR_TOPIC}" not in paths
+        if not _NOT_REPLAYED.fullmatch(topic.path) and f"{topic.path}/gps_time" not in paths
     ]

@@ -50,7 +50,7 @@ def ecef_m(fix):
 
 
 def anchor_message(place_m, stamp=None, **changes):
-    fix = DatedAnchor(0, *Geodetic.from_ecef(place_m), tuple(np.eye(3).ravel() / 2500)).to_fix(make)
+    fix = DatedAnchor(0, *Geodetic.from_ecef(place_m), tuple(np.eye(3).ravel() / 2500)).to_ros(make)
     fix.header.stamp = stamp or fix.header.stamp
     for name, value in changes.items():
         setattr(fix.status if name == "status" else fix, name, value)

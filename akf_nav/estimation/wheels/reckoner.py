@@ -1,0 +1,217 @@
+"""Dead reckoning: a small Kalman filter that turns the odometry into the antenna's movement.
+
+    turned = turn scale (the odometry's turn - drift * time) - veer * distance
+    moved  = scale * the odometry's step, turned to the true yaw, plus the swing of the lever arm
+
+Places are complex: east + i north. Four sums of `moved` run side by side, each from its own start.
+"""
+
+from __future__ import annotations
+
+import cmath
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from akf_nav.estimation import tuning
+from akf_nav.estimation.kalman import Innovations, Rows, State
+from akf_nav.estimation.wheels.wheel_track import Reading
+from akf_nav.gnss.arrays import Floats
+from akf_nav.gnss.time import DAY_S
+
+STEP = slice(0, 2)  # Since the last epoch that had a position.
+RUN = slice(2, 4)  # Since the last step that the phase measured.
+LEG = slice(4, 6)  # Since it was last compared with the phase.
+CARRY = slice(6, 8)  # Since an anchor without sky.
+YAW = 8  # Of base_link, counter-clockwise from east.
+DRIFT = 9  # Of the odometry's yaw, in rad/s, as a gyro's bias causes it.
+VEER = 10  # Likewise in rad/m, as unequal wheels cause it.
+TURN_SCALE, SCALE = 11, 12  # The truth over the odometry's figure.
+LAG = 13  # Of the odometry's stamps, in seconds.
+LEVER_ARM = slice(14, 16)  # Forward and left.
+
+UNKNOWN_RAD = math.pi / math.sqrt(3)  # The sigma of an angle that may be any.
+_SIZE = LEVER_ARM.stop
+_UNIT = np.eye(_SIZE)
+_SUMS = STEP, RUN, LEG, CARRY
+
+
+class Displacement(NamedTuple):
+    m: complex
+    m2: Floats  # East and north.
+
+
+class Reckoner:
+    def __init__(self) -> None:
+        self.state = State(_SIZE, _SIZE)
+        self.is_aligned = False  # The yaw has been measured, though it may be lost since.
+        self.noise_factor = 1.0  # How much more the wheels slip than the tuning says.
+        self._velocity_mps, self._yaw_rate_radps = 0j, 0.0  # As the odometry gives them.
+        self._measured_mps: complex | None = None  # The antenna's, at this epoch.
+        self._lag_s = 0.0  # With which it was read.
+        self._unseen_m = self._unseen_rad = 0.0
+        self.state.restart(np.r_[YAW], 0.0, UNKNOWN_RAD**2)
+        self.state.restart(
+            np.r_[DRIFT : LAG + 1], np.array([0, 0, 1, 1, 0.0]), np.square(tuning.WHEEL_PRIORS)
+        )
+        self.state.restart(np.r_[LEVER_ARM], 0.0, tuning.LEVER_ARM_SIGMAS_M[1] ** 2)
+
+    def value(self, element: int) -> float:
+        return float(self.state.mean[element])
+
+    def pair(self, elements: slice) -> complex:
+        return complex(*self.state.mean[elements].tolist())
+
+    def set_lever_arm(self, forward_m: float, left_m: float) -> None:
+        known_m2 = tuning.LEVER_ARM_SIGMAS_M[0] ** 2
+        self.state.restart(np.r_[LEVER_ARM], np.array([forward_m, left_m]), known_m2)
+
+    @property
+    def yaw_rate_radps(self) -> float:
+        return self.value(TURN_SCALE) * (self._yaw_rate_radps - self.value(DRIFT))
+
+    @property
+    def velocity_mps(self) -> complex:
+        """The antenna's. The wheels' own shares its noise with their steps, and biases the lag."""
+        if self._measured_mps is not None:
+            return self._measured_mps
+        swing_mps = 1j * self.yaw_rate_radps * self.pair(LEVER_ARM)
+        own_mps = self.value(SCALE) * self._velocity_mps + swing_mps
+        return own_mps * cmath.exp(1j * self.value(YAW))
+
+    def yaw(self) -> tuple[float, float]:
+        """At the epoch, and its sigma."""
+        row = _UNIT[YAW] + self.yaw_rate_radps * _UNIT[LAG]
+        variance = float(row @ self.state.covariance @ row) + self._unseen_rad**2
+        yaw_rad = float(row @ self.state.mean) - self.yaw_rate_radps * self._lag_s
+        return math.remainder(yaw_rad, math.tau), min(math.sqrt(variance), UNKNOWN_RAD)
+
+    def displacement(self, since: slice) -> Displacement:
+        design, place_m = self._at_epoch(since)
+        return Displacement(place_m, design @ self.state.covariance @ design.T + self._unseen_m2())
+
+    def start(self, since: slice) -> None:
+        """Begins a sum at the epoch, which an error of the lag puts beside the reading."""
+        transition = _UNIT.copy()
+        transition[since] = -np.outer(_xy(self.velocity_mps), _UNIT[LAG])
+        self.state.transform(transition)
+        self.state.shift(since, _xy(self.velocity_mps * self._lag_s))
+        self.state.add_covariance(since, self._unseen_m2())
+
+    def note_reading(self, reading: Reading, gps_s: float, rates: tuple[complex, float]) -> None:
+        """The reading that stands for the epoch at `gps_s`."""
+        (self._velocity_mps, self._yaw_rate_radps), self._measured_mps = rates, None
+        self._lag_s, self._unseen_rad = reading.gps_s - gps_s, reading.unseen_rad
+        self._unseen_m = math.hypot(
+            reading.unseen_m, reading.unseen_rad * abs(self.pair(LEVER_ARM))
+        )
+
+    def note_velocity(self, east_mps: float, north_mps: float) -> None:
+        self._measured_mps = complex(east_mps, north_mps) if self.is_aligned else None
+
+    def advance(self, before: Reading, after: Reading) -> bool:
+        """Returns whether the robot stood still."""
+        step_s = after.gps_s - before.gps_s
+        step_s = step_s if 0 < step_s < DAY_S else 0.0
+        turn_rad = after.yaw_rad - before.yaw_rad
+        step_m = (after.place_m - before.place_m) * cmath.exp(-1j * (before.yaw_rad + turn_rad / 2))
+        self.state.add_noise(slice(DRIFT, LAG + 1), step_s * np.square(tuning.WHEEL_WALKS))
+        if blind_s := after.blind_s - before.blind_s:
+            unseen = tuning.AGILITY_MPS2_AND_RADPS2 * blind_s**2
+            self.state.add_noise(slice(YAW + 1), unseen**2)
+        elif abs(step_m) < tuning.WHEELS_AT_REST_MPS * step_s and self._drifts(turn_rad, step_s):
+            return True
+        self._drive(step_m, turn_rad, step_s)
+        return False
+
+    def compare(self, measured: Displacement) -> Innovations:
+        """The leg against the phase. Along and across it, so that any angle is linear."""
+        design, expected_m = self._at_epoch(LEG)
+        miss_m = measured.m - expected_m
+        if 0.5 * abs(expected_m) < abs(measured.m) < 2 * abs(expected_m):
+            ratio = measured.m / expected_m
+            miss_m = expected_m * complex(abs(ratio) - 1, cmath.phase(ratio))
+        noise_m2 = measured.m2.trace() / 2 + self._unseen_m2().diagonal()
+        return Innovations(self.state, Rows(design, _xy(miss_m), noise_m2))
+
+    def turn(self, by_rad: float) -> None:
+        """The yaw and every sum, exactly: a first alignment is too large for a linear update."""
+        transition, turn = _UNIT.copy(), cmath.exp(1j * by_rad)
+        for since in _SUMS:
+            transition[since, since] = np.array([_xy(turn), _xy(1j * turn)]).T
+        self.state.transform(transition)
+        self.state.shift(YAW, by_rad)
+        self.is_aligned = True
+
+    def measure_yaw(self, yaw_rad: float, sigma_rad: float) -> bool:
+        """Returns whether it agrees. If not, either may be right."""
+        miss_rad = math.remainder(yaw_rad - self.value(YAW), math.tau)
+        if not self.is_aligned:
+            self.turn(miss_rad)
+            miss_rad = 0.0
+        own_rad2 = self.state.covariance[YAW, YAW]
+        if miss_rad**2 > tuning.WHEEL_CHI_SQUARE * (own_rad2 + sigma_rad**2):
+            self.doubt_yaw(miss_rad)
+            return False
+        if (lacking := 1 / sigma_rad**2 - 1 / own_rad2) > 1:  # Saying it again adds nothing.
+            self.state.update(Rows(_UNIT[[YAW]], np.array([miss_rad]), np.array([1 / lacking])))
+        return True
+
+    def doubt_yaw(self, sigma_rad: float) -> None:
+        self.state.add_noise(YAW, min(sigma_rad**2, UNKNOWN_RAD**2))
+
+    def doubt_calibration(self) -> None:
+        elements = np.r_[DRIFT : LAG + 1]
+        lacking = np.square(tuning.WHEEL_DOUBTS) - self.state.covariance[elements, elements]
+        self.state.add_noise(elements, np.maximum(lacking, 0.0))
+
+    def _drifts(self, turn_rad: float, step_s: float) -> bool:
+        """Whether a yaw that changes on the spot is only the drift, which it then measures."""
+        noise = tuning.GYRO_RAD_PER_ROOT_S**2 / step_s + tuning.GYRO_JITTER_RADPS**2
+        miss_radps = np.array([turn_rad / step_s - self.value(DRIFT)])
+        innovations = Innovations(self.state, Rows(_UNIT[[DRIFT]], miss_radps, np.array([noise])))
+        if is_drift := bool(innovations.whitened[0] ** 2 < tuning.WHEEL_CHI_SQUARE):
+            self.state.correct(innovations)
+        return is_drift
+
+    def _drive(self, step_m: complex, turn_rad: float, step_s: float) -> None:
+        yaw_rad, drift_radps, veer, turn_scale, scale = self.state.mean[YAW:LAG].tolist()
+        turned_rad = turn_scale * (turn_rad - drift_radps * step_s) - veer * step_m.real
+        of_turn = np.zeros(_SIZE)
+        of_turn[DRIFT:SCALE] = -turn_scale * step_s, -step_m.real, turn_rad - drift_radps * step_s
+
+        first, middle, last = (cmath.exp(1j * (yaw_rad + it * turned_rad)) for it in (0, 0.5, 1))
+        lever_arm_m, driven_m = self.pair(LEVER_ARM), scale * step_m * middle
+        moved_m = driven_m + lever_arm_m * (last - first)
+        by_turn_m = 1j * (driven_m / 2 + lever_arm_m * last)
+        of_move = by_turn_m * of_turn
+        of_move[YAW], of_move[SCALE] = 1j * moved_m, step_m * middle
+        of_move[LEVER_ARM] = last - first, 1j * (last - first)
+
+        mean, transition = self.state.mean.copy(), _UNIT.copy()
+        mean[: YAW + 1] += [*_xy(moved_m).tolist() * len(_SUMS), turned_rad]
+        transition[: YAW + 1] += [*[of_move.real, of_move.imag] * len(_SUMS), of_turn]
+        self.state.transform(transition)
+        self.state.shift(slice(None), mean - self.state.mean)
+
+        slip_m, per_m_rad, per_rad = tuning.WHEEL_NOISE
+        turn_rad2 = per_m_rad**2 * abs(step_m) + per_rad**2 * abs(turn_rad)
+        turn_rad2 += tuning.GYRO_RAD_PER_ROOT_S**2 * step_s
+        of_noise = np.array(
+            [*[[1, 0, by_turn_m.real], [0, 1, by_turn_m.imag]] * len(_SUMS), [0, 0, 1]]
+        )
+        noise = self.noise_factor * np.array([*[slip_m**2 * abs(step_m)] * 2, turn_rad2])
+        self.state.add_covariance(slice(YAW + 1), (of_noise * noise) @ of_noise.T)
+
+    def _at_epoch(self, since: slice) -> tuple[Floats, complex]:
+        """A sum's rows and its value, with the change of the lag since the reading."""
+        design = _UNIT[since] + np.outer(_xy(self.velocity_mps), _UNIT[LAG])
+        return design, self.pair(since) + self.velocity_mps * (self.value(LAG) - self._lag_s)
+
+    def _unseen_m2(self) -> Floats:
+        return self._unseen_m**2 * np.eye(2)
+
+
+def _xy(place: complex) -> Floats:
+    return np.array([place.real, place.imag])

@@ -1,0 +1,44 @@
+"""The messages that the node takes and a bag keeps, and what each means to the Navigator."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from akf_nav.estimation.anchors.anchor import Anchor
+from akf_nav.estimation.wheels.wheel_track import WheelPose
+from akf_nav.formats.anchor_messages import DatedAnchor, rtk_anchor
+from akf_nav.formats.wheel_messages import DatedWheels, StampedWheels
+from akf_nav.gnss.ephemeris import BroadcastData
+from akf_nav.gnss.epoch import Epoch
+from akf_nav.ublox.decoder import Decoder
+from akf_nav.ublox.drivers import from_driver
+from akf_nav.ublox.messages import NavPvt, UbxMessage
+
+# The node publishes these itself, in GPS time, and takes them back in order among the receiver's.
+Dated = DatedAnchor | DatedWheels
+DATED_KINDS: tuple[type[Dated], ...] = DatedAnchor, DatedWheels
+RecordedMessage = UbxMessage | Dated
+
+
+def from_ros(msg: Any) -> RecordedMessage:
+    if hasattr(msg, "latitude"):
+        return DatedAnchor.from_fix(msg)
+    return DatedWheels.from_ros(msg) if hasattr(msg, "transforms") else from_driver(msg)
+
+
+def from_bag(msg: Any) -> RecordedMessage | StampedWheels:
+    return StampedWheels.from_ros(msg) if hasattr(msg, "child_frame_id") else from_ros(msg)
+
+
+def decode(
+    message: RecordedMessage, decoder: Decoder, anchors_from_rtk: bool
+) -> Sequence[Epoch | BroadcastData | Anchor | WheelPose]:
+    """The node and `solve` both use this."""
+    if isinstance(message, DatedAnchor):
+        return [message.anchor]
+    if isinstance(message, DatedWheels):
+        return [message.pose]
+    if anchors_from_rtk and isinstance(message, NavPvt) and (anchor := rtk_anchor(message)):
+        return [anchor]
+    return decoder.decode(message)

@@ -1,0 +1,109 @@
+"""A simulated robot with wheels, solved and held against its truth."""
+
+from functools import cache
+
+import numpy as np
+from estimation.scenes import simulate
+
+from akf_nav import Anchor, Epoch, Navigator, Settings, WheelPose
+from akf_nav.simulation.robot import Robot, Stage
+
+# It stands, drives, turns, spins on the spot, reverses, moves sideways and drives on.
+TOUR = (
+    Stage(8), Stage(14, 0.5), Stage(6, 0.5, 0.4), Stage(6, 0.8), Stage(2), Stage(5, 0, -0.6),
+    Stage(5, -0.4), Stage(4, left_mps=0.3), Stage(8, 0.7, -0.2), Stage(12, 0.6),
+)  # fmt: skip
+WHEEL_RATE_HZ = 20
+
+
+@cache
+def scene(stages, roofs, rate_hz, grade=0.0):
+    robot = Robot(stages, grade=grade)
+    duration_s = sum(stage.length_s for stage in stages)
+    return robot, *simulate(
+        duration_s, trajectory=robot.antenna, rate_hz=rate_hz, obstructions=roofs
+    )
+
+
+class Ride:
+    """Its arrays have an element for each epoch, and NaN where nothing is published.
+
+    `lie(seconds, odometry)` returns rows of x, y and yaw, where `odometry(seconds)` gives the sound
+    ones. Each epoch sees only the poses up to its own time, as live.
+    """
+
+    def __init__(
+        self,
+        stages=TOUR,
+        roofs=(),
+        lie=lambda seconds, odometry: odometry(seconds),
+        heard=lambda seconds: True,
+        home_s=4,
+        rate_hz=5,
+        grade=0.0,
+        change=lambda epoch: epoch,
+        **settings,
+    ):
+        robot, receiver, items = scene(stages, roofs, rate_hz, grade)
+        self.robot, self.receiver = robot, receiver
+        seconds = np.arange(-0.5, sum(stage.length_s for stage in stages), 1 / WHEEL_RATE_HZ) + 0.01
+        poses = [
+            it for it in zip(seconds, lie(seconds, robot.odometry), strict=True) if heard(it[0])
+        ]
+        navigator = Navigator(Settings(**{"antenna_offset_m": robot.antenna_offset_m, **settings}))
+        self.solutions, times = [], []
+        for item in items:
+            if not isinstance(item, Epoch):
+                navigator.add(item)
+                continue
+            now_s, epoch = item.time.since(receiver.start), change(item)
+            while poses and poses[0][0] < now_s:
+                pose_s, pose = poses.pop(0)
+                navigator.add(WheelPose(epoch.time.plus(pose_s - now_s), *pose))
+            if home_s is not None and np.any(abs(now_s - home_s) < 0.05):
+                place_m = receiver.truth(item.time).ecef_m
+                navigator.add(
+                    Anchor(
+                        epoch.time, place_m, 0.01**2 * np.eye(3), settings.get("home_heading_deg")
+                    )
+                )
+            self.solutions.append(navigator.step(epoch))
+            times.append(now_s)
+        self.seconds = np.array(times)
+        self.faults = {fault for one in self.solutions for fault in one.faults}
+        self._measure()
+
+    def _measure(self):
+        origin, true = self.receiver.origin, self.robot.base_link(self.seconds)
+        true_antenna_m = self.robot.antenna(self.seconds)[:, :2]
+        rows = np.full((len(true), 11), np.nan)
+        for row, one in zip(rows, self.solutions, strict=True):
+            if one.wheels and one.wheels.yaw_rad is not None:
+                row[:2] = one.wheels.yaw_rad, one.wheels.heading_sigma_deg
+            for at, state in (2, one.wheels and one.wheels.base), (5, one.estimate):
+                if state:
+                    row[at : at + 2] = origin.enu_axes()[:2] @ (state.ecef_m - origin.ecef_m())
+                    row[at + 2] = np.sqrt(state.covariance_enu_m2[:2, :2].trace())
+            if one.odometry:
+                row[8:] = *one.odometry.position_enu_m[:2], one.odometry.sigma_m
+        self.yaw_deg = np.degrees(np.angle(np.exp(1j * (rows[:, 0] - true[:, 3]))))
+        self.place_m, drift_m = rows[:, 2:4], rows[:, 8:10] - true_antenna_m
+        self.base_m = np.hypot(*(self.place_m - true[:, :2]).T)
+        self.fix_m = np.hypot(*(rows[:, 5:7] - true_antenna_m).T)
+        self.drift_enu_m = drift_m - drift_m[np.isfinite(drift_m[:, 0]).argmax()]
+        self.drift_m = np.hypot(*self.drift_enu_m.T)
+        self.yaw_sigma_deg, self.base_sigma_m, self.fix_sigma_m, self.drift_sigma_m = rows.T[1::3]
+
+    def during(self, first_s, last_s=np.inf):
+        return (first_s - 0.05 < self.seconds) & (self.seconds < last_s + 0.05)
+
+    def sigmas(self):
+        """How far each output is off, as [heading, base_link, fix or odometry, epoch]."""
+        errors = abs(self.yaw_deg), self.base_m, self.fix_m, self.drift_m
+        sigmas = self.yaw_sigma_deg, self.base_sigma_m, self.fix_sigma_m, self.drift_sigma_m + 0.005
+        return np.nan_to_num(np.divide(errors, sigmas))
+
+    def assert_honest(self, apart_from=(0, 0)):
+        assert len(self.solutions) == len(self.seconds)
+        assert all(one.wheels for one in self.solutions)
+        assert self.sigmas()[:, ~self.during(*apart_from)].max() < 4
