@@ -6,7 +6,9 @@ import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from akf_nav.estimation.anchors.anchor import place_m
 from akf_nav.estimation.navigator import Input, Navigator, feed
@@ -16,6 +18,7 @@ from akf_nav.formats.anchor_sources import AnchoredRecording, Anchors
 from akf_nav.formats.recording import Paths, Recording
 from akf_nav.formats.run_checks import with_anchor_warnings, with_fault_warnings, with_orbit_checks
 from akf_nav.formats.source import Warn
+from akf_nav.formats.state_source import Run, with_state
 from akf_nav.formats.wheel_sources import Wheels, with_wheels
 from akf_nav.gnss.arrays import Floats
 
@@ -24,6 +27,15 @@ if TYPE_CHECKING:
 
 # Passes items on, and may show the share of the work that is done.
 Progress = Callable[[Iterable[Any], Callable[[], float | None]], Iterator[Any]]
+
+
+class Extras(NamedTuple):
+    """What the user gives beside the recording, as `solve` takes it."""
+
+    anchors: Anchors | None = None
+    home_m: Floats | None = None
+    wheels: Wheels | None = None
+    state: str | Path | None = None
 
 
 def solve(
@@ -36,38 +48,39 @@ def solve(
     home: tuple[float, float, float] | None = None,
     smooth: bool = False,
     wheels: Wheels | None = None,
+    state: str | Path | None = None,
 ) -> Iterator[Solution]:
     """A solution for each epoch. Ends in InputError if there were no orbits to solve with."""
-    home_m = place_m(*home) if home else None
-    recording = Recording(paths, warn, namespace)
-    return solve_recording(recording, settings, anchors, home_m, smooth, wheels)
+    extras = Extras(anchors, place_m(*home) if home else None, wheels, state)
+    return solve_recording(Recording(paths, warn, namespace), settings, extras, smooth)
 
 
 def solve_recording(
     recording: Recording,
     settings: Settings | None,
-    anchors: Anchors | None = None,
-    home_m: Floats | None = None,
+    extras: Extras,
     smooth: bool = False,
-    wheels: Wheels | None = None,
     progress: Progress = lambda items, _: iter(items),
 ) -> Iterator[Solution]:
-    settings = settings or Settings()
+    settings, (anchors, home_m, wheels, state) = settings or Settings(), extras
     anchored = AnchoredRecording(recording, settings, anchors, home_m)
     items = anchored if wheels is None else with_wheels(anchored, recording, settings, wheels)
 
-    def checked(forward: Iterable[Solution]) -> Iterator[Solution]:
-        forward = with_fault_warnings(with_orbit_checks(forward, recording), recording.warn)
-        return progress(
-            with_anchor_warnings(forward, anchored, recording.warn), recording.share_read
+    def forward(run: Run, navigator: Navigator) -> Iterator[Solution]:
+        solutions = (
+            run(items) if state is None else with_state(run, items, navigator, state, recording)
         )
+        solutions = with_fault_warnings(with_orbit_checks(solutions, recording), recording.warn)
+        solutions = with_anchor_warnings(solutions, anchored, recording.warn)
+        return progress(solutions, recording.share_read)
 
     if not smooth:
-        return checked(navigate(items, settings))
+        navigator = Navigator(settings)
+        return forward(partial(feed, navigator), navigator)
     from akf_nav.estimation.smoothing.smoother import Smoother
 
     smoother = Smoother(settings)
-    return _smoothed(smoother, checked(smoother.forward(items)), progress)
+    return _smoothed(smoother, forward(smoother.forward, smoother.navigator), progress)
 
 
 def _smoothed(

@@ -12,6 +12,7 @@ from akf_nav.api import navigate
 from akf_nav.estimation.akf.integer_search import without
 from akf_nav.estimation.akf.ppp_filter import PppFilter
 from akf_nav.estimation.akf.slip_repair import SlipRepair
+from akf_nav.estimation.filter_interface import FilterState
 from akf_nav.estimation.kalman import State
 from akf_nav.estimation.navigator import Input
 from akf_nav.gnss.arrays import Floats, Ints
@@ -94,8 +95,8 @@ class _AuditedRepair(SlipRepair):
 
 
 class AuditedNavigator(Navigator):
-    def _new_filter(self, start_m: Floats) -> PppFilter:
-        self._filter = PppFilter(self._settings, start_m, self._anchoring.frame_offset)
+    def _new_filter(self, start_m: Floats, saved: FilterState | None) -> PppFilter:
+        self._filter = PppFilter(self._settings, start_m, self._anchoring.frame_offset, saved)
         return self._filter
 
     def audit(self, sky: Obstructions, clean: CleanRun) -> None:

@@ -32,13 +32,16 @@
 
     # ---- Anchors; see docs/dock.md and docs/rtk_outages.md
 
-    # topic takes anchors from ~/anchor and ~/at_home. receiver also takes each RTK-fixed position
+    # topic takes anchors from ~/anchor and ~/at_home. receiver also takes each RTK position
     # of the receiver; receiver.launch.py rtk:=true sets that.
     anchor_source: topic
 
     # How far the anchors' frame may lie from the satellites', as a sigma for each axis. A national
     # datum or a base that surveyed itself is a metre or two off.
     anchor_frame_sigma_m: 1.0
+
+    # true gives no fix until the position is in the anchors' frame, by an anchor or a saved state.
+    require_anchor: false
 
     # Where the antenna is when ~/at_home is called: latitude and longitude in degrees, and
     # ellipsoidal height in metres, each with a decimal point.
@@ -121,6 +124,13 @@
     # receiver.launch.py sets it from its own argument, and replay.launch.py turns it off.
     ephemeris_cache: ""
 
+    # A file that keeps the filter's state and home over a restart; see docs/restarts.md.
+    # receiver.launch.py sets it from its own argument, and replay.launch.py turns it off.
+    state_file: ""
+
+    # While the horizontal sigma is under this, the fix has the status GBAS_FIX, as from RTK.
+    # precise_sigma_m: 0.1
+
     # A solution CSV to write, as `akf-nav solve` does. It is replaced at each start.
     output: ""
 
@@ -155,8 +165,11 @@
     rtk: false
 
     # Open the port only once RAWX and SFRBX have this many subscribers, or after 30 s.
-    # receiver.launch.py sets it when it records a bag, so that the bag lacks no message.
+    # receiver.launch.py sets it, so that neither the node nor a bag lacks a message.
     wait_for_subscribers: 0
+
+    # The antenna's frame, for the receiver's own fix on ~/fix.
+    frame_id: gps
 
     # A .ubx file to append all of the receiver's bytes to. Empty for none.
     log_file: ""

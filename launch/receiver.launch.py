@@ -39,9 +39,10 @@ def builtin(args):
     overrides = explicit_parameters(
         device=args["device"],
         rate=number(args, "rate"),
+        frame_id=args["frame_id"],
         log_file=args["record"] if args["record"].endswith(".ubx") else None,
         rtk=True if uses_rtk(args) else None,
-        wait_for_subscribers=2 if records_bag(args) else None,  # The node and the recorder.
+        wait_for_subscribers=1 + records_bag(args),  # The node, and the recorder.
     )
     return required_node(args, "akf_nav", "ubx_receiver", "ubx_receiver", overrides)
 
@@ -119,11 +120,14 @@ def bag_recorder(args):
     return ExecuteProcess(cmd=command, output="screen", on_exit=shut_down_launch)
 
 
-def ephemeris_cache(args):
-    if args["ephemeris_cache"] != "auto":
-        return "" if args["ephemeris_cache"] == "none" else args["ephemeris_cache"]
+def kept_file(args, argument_name, parameter, file_name):
+    """With auto, params_file may name it; otherwise it lies in ROS_HOME."""
+    if args[argument_name] != "auto":
+        return {parameter: "" if args[argument_name] == "none" else args[argument_name]}
+    if user_parameters(args, "akf_nav").get(parameter):
+        return {}
     home = os.environ.get("ROS_HOME") or "~/.ros"
-    return str(Path(home, "akf_nav", args["namespace"].strip("/"), "ephemerides.cache"))
+    return {parameter: str(Path(home, "akf_nav", args["namespace"].strip("/"), file_name))}
 
 
 def actions(args):
@@ -134,7 +138,8 @@ def actions(args):
         frame_id=args["frame_id"],
         anchor_source="receiver" if uses_rtk(args) else None,
     )
-    overrides["ephemeris_cache"] = ephemeris_cache(args)
+    overrides |= kept_file(args, "ephemeris_cache", "ephemeris_cache", "ephemerides.cache")
+    overrides |= kept_file(args, "state", "state_file", "filter.state")
     remappings = [("~/wheels", args["wheels"])] if args["wheels"] else []
     started = [navigation_node(args, overrides, remappings=remappings)]
     if driver:
@@ -162,5 +167,10 @@ def generate_launch_description():
         argument("wheels", "", "The topic of the robot's own Odometry, for a heading."),
         argument("record", "false", "A .ubx file or a bag's folder, or true for a dated name."),
         argument("ephemeris_cache", "auto", "A file, none, or auto for one in ROS_HOME."),
+        argument("state", "auto", "Keeps the filter over a restart: a file, none or auto."),
+        argument(
+            "respawn", "false", "Start the node or the driver again if it ends.", "true", "false"
+        ),
+        argument("use_sim_time", "", "true beside a simulator. Unset, a parent's setting holds."),
     ]
     return describe(declared, actions)

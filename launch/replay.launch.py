@@ -53,8 +53,8 @@ def actions(args):
         raise InputError(f"{bag} does not exist; give bag:= a bag or a UBX log")
     if args["output"]:
         protect_inputs(Path(args["output"]).expanduser(), [bag, *map(Path, parameter_files(args))])
-    # Without the cache, a replay gives the same result every time.
-    parameters = {"use_sim_time": True, "ephemeris_cache": ""}
+    # Without the cache and the state file, a replay gives the same result every time.
+    parameters = {"use_sim_time": True, "ephemeris_cache": "", "state_file": ""}
     parameters |= explicit_parameters(output=args["output"])
     if play := choose_rosbag2(args, bag, rate):
         parameters |= {"input_messages": play.package, "input_depth": ROSBAG2_DEPTH}

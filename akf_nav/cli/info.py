@@ -95,6 +95,8 @@ class _Contents:
                 counts.append(f"{anchors} anchors")
             if poses := inventory.messages["DatedWheels"]:
                 counts.append(f"{poses} poses of the wheels")
+            if inventory.messages["StartingState"]:
+                counts.append("a starting state")
             yield "messages", ", ".join(counts)
         if inventory.observed:
             usual = "".join(f", every {it:g} s" for it, _ in inventory.rate.steps_s.most_common(1))

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from akf_nav.api import solve_recording
+from akf_nav.api import Extras, solve_recording
 from akf_nav.cli.terminal import with_progress
 from akf_nav.errors import InputError
 from akf_nav.estimation.settings import FILTERS, Settings
@@ -18,6 +18,7 @@ from akf_nav.estimation.solution import Solution
 from akf_nav.formats.anchor_sources import NONE, RECEIVER
 from akf_nav.formats.fixed_width import number
 from akf_nav.formats.kinds import Kind
+from akf_nav.formats.output import protect_inputs
 from akf_nav.formats.recording import Recording
 from akf_nav.formats.source import open_binary
 
@@ -69,9 +70,19 @@ def add_wheel_argument(parser: ArgumentParser) -> None:
     )
 
 
-def given_files(args: Namespace) -> list[Path]:
+def add_state_argument(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--state",
+        metavar="FILE",
+        help="start from this state if it exists, and write it at the end; or "
+        f"{NONE}, to leave out the one that a bag holds",
+    )
+
+
+def given_files(args: Namespace, with_state: bool = True) -> list[Path]:
     """All that the command reads, and so must not write over."""
-    return [*args.inputs, *map(Path, filter(None, [args.config, args.anchors, args.wheels]))]
+    names = args.config, args.anchors, args.wheels, args.state if with_state else None
+    return [*args.inputs, *map(Path, filter(None, names))]
 
 
 def is_simulated(path: Path, kind: Kind) -> bool:
@@ -112,6 +123,8 @@ def solutions(
 ) -> Iterator[Solution]:
     """Solves the recording as the flags say, with a progress bar on standard error."""
     home_m = np.array(point_ecef_m(args.home)) if args.home else None
-    given = args.anchors, home_m, args.smooth, args.wheels
-    solve = partial(solve_recording, recording, settings, *given)
+    if args.state:
+        protect_inputs(Path(args.state), given_files(args, with_state=False))
+    extras = Extras(args.anchors, home_m, args.wheels, args.state)
+    solve = partial(solve_recording, recording, settings, extras, args.smooth)
     return solve(with_progress) if progress or args.smooth else solve()

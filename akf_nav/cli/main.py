@@ -7,8 +7,11 @@ import atexit
 import gc
 import os
 import re
+import signal
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 from types import ModuleType
 
@@ -25,6 +28,7 @@ _COMMANDS = {
     "reproduce": "Run the experiments of the paper.",
 }
 _BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141
+_ENDING_SIGNALS = [getattr(signal, it) for it in ("SIGTERM", "SIGHUP") if hasattr(signal, it)]
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -33,7 +37,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.environ.setdefault(variable, "1")
     atexit.register(gc.freeze)  # Skips the final garbage collection, a tenth of a short run.
     try:
-        return _run(list(sys.argv[1:] if argv is None else argv))
+        with _ending_by_exception():
+            return _run(list(sys.argv[1:] if argv is None else argv))
     except InputError as error:
         print("akf-nav: error:", *str(error).splitlines(), file=sys.stderr)
     except BrokenPipeError:  # As in `akf-nav solve ... | head`.
@@ -44,6 +49,20 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _INTERRUPTED
     return _BAD_INPUT
+
+
+@contextmanager
+def _ending_by_exception() -> Iterator[None]:
+    """So that a draft is removed. A signal that is ignored, as under nohup, stays so."""
+    is_main = threading.current_thread() is threading.main_thread()
+    numbers = [it for it in _ENDING_SIGNALS if is_main and signal.getsignal(it) == signal.SIG_DFL]
+    for number in numbers:
+        signal.signal(number, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        for number in numbers:
+            signal.signal(number, signal.SIG_DFL)
 
 
 def _run(words: list[str]) -> int:

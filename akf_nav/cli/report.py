@@ -29,6 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     inputs.add_filter_arguments(parser)
     inputs.add_anchor_arguments(parser)
     inputs.add_wheel_argument(parser)
+    inputs.add_state_argument(parser)
 
 
 def run(args: Namespace) -> int:

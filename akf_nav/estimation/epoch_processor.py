@@ -12,10 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from akf_nav.estimation.anchors.anchoring import Anchoring
-from akf_nav.estimation.covariances import is_positive_definite, trace
+from akf_nav.estimation.covariances import is_positive_definite, rotated, trace
 from akf_nav.estimation.filter_interface import Filter, FilterOutput, Motion, Repairs, Vector
 from akf_nav.estimation.measurements.preprocessing import Measurements, Preprocessor, WheelStep
 from akf_nav.estimation.measurements.selection import Selection
+from akf_nav.estimation.saved_state import Tracking
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Estimate, Reason, SignalReport, Status
 from akf_nav.estimation.track.easing import ease, is_decisive, is_transformed
@@ -51,11 +52,31 @@ class EpochProcessor:
         self.time = time
         self.published_m: Floats | None = None
         self.gate = StatusGate(settings)
-        self.filter = new_filter
-        self._anchoring = anchoring
+        self.filter, self._requires_anchor = new_filter, settings.require_anchor
+        self._anchoring, self._orbits = anchoring, orbits
         self._preprocessor = Preprocessor(settings, orbits)
         self._withheld_enu_m = np.zeros(3)
         self._variance_m2 = math.inf  # Of the last position.
+
+    def tracking(self) -> Tracking | None:
+        own, jumps = self._preprocessor, self._preprocessor.clock_jumps
+        if not (state := self.filter.saved()) or math.isinf(own.last_step_s):
+            return None
+        orbits_m = self._orbits.modelled_m(self.time, np.array(list(state.signals), int)).tolist()
+        known_m = {
+            it: m for it, m in zip(state.signals, orbits_m, strict=True) if math.isfinite(sum(m))
+        }
+        clock_m = jumps.clock_m or 0.0
+        return Tracking(
+            state, own.last_step_s, own.locks.locks(), clock_m, jumps.phase_ahead_m, known_m
+        )
+
+    def resume(self, tracking: Tracking) -> None:
+        """Its time is that of the saved state, and its filter was made from it."""
+        own, jumps = self._preprocessor, self._preprocessor.clock_jumps
+        own.locks.resume(tracking.locks, self.time.gps_s)
+        own.last_step_s = tracking.step_s
+        jumps.clock_m, jumps.phase_ahead_m = tracking.clock_m, tracking.phase_ahead_m
 
     def expected_position_m(self, time: GpsTime) -> Floats:
         return self.filter.expected_position_m(time.since(self.time))
@@ -71,6 +92,8 @@ class EpochProcessor:
         self._preprocessor.note_slips(measured, signal_results.slipped)
         estimate = self._estimate(time, output, measured.los.enu_axes, step_s)
         reason = self.gate.reason_for_no_fix(measured, signal_results, estimate)
+        if not reason and self._requires_anchor and self._anchoring.frame_offset is None:
+            reason = Reason.NO_ANCHOR
         motion = output.motion
         if reason and is_in_doubt(reason, signal_results):
             estimate, motion = _widened(estimate, motion, measured)
@@ -98,16 +121,21 @@ class EpochProcessor:
         last_m2, self._variance_m2 = self._variance_m2, trace(covariances[0])
         is_repair_step = output.motion.is_repaired and is_transformed(last_m2, self._variance_m2)
         if self.gate.is_tracking and not (is_anchor_step or is_repair_step):
-            revision_m = output.revision_m + (motion.position_m - output.motion.position_m)
+            revision_m = output.revision_m
+            if not self._anchoring.follows_floats:  # Or it would trail the receiver's own RTK.
+                revision_m = revision_m + (motion.position_m - output.motion.position_m)
             withheld_m = self._withheld_enu_m + enu_axes.dot(revision_m)
             withheld_m = ease(withheld_m, covariances[0], step_s)
         self._withheld_enu_m = withheld_m
         ecef_m = self.published_m = motion.position_m - withheld_m.dot(enu_axes)
+        covariance_m2 = covariances[0] + withheld_m[:, None].dot(withheld_m[None])
+        if (doubt_m2 := self._anchoring.doubt_m2) is not None:
+            covariance_m2 += rotated(doubt_m2, enu_axes)
         return Estimate(
             ecef_m=ecef_m,
             geodetic=Geodetic.from_ecef(ecef_m),
             velocity_enu_mps=enu_axes.dot(motion.velocity_mps),
-            covariance_enu_m2=covariances[0] + withheld_m[:, None].dot(withheld_m[None]),
+            covariance_enu_m2=covariance_m2,
             velocity_covariance_enu_m2ps2=covariances[1],
             clock_offset_s=float(output.clock_m) / LIGHT_MPS,
         )

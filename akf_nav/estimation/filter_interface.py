@@ -80,6 +80,18 @@ class AnchorMeasurement(NamedTuple):
     place: Vector
     movement: Vector  # From the anchor's instant to the latest epoch.
     widening_m2: float  # Added to the frame offset's variance first, where the frame is new.
+    is_float: bool = False
+
+
+class FilterState(NamedTuple):
+    """What a filter hands on to the next run."""
+
+    names: list[str]  # Of its elements.
+    mean: Floats
+    covariance: Floats
+    processes: Floats  # By element: noise and decay per second, and when it was last observed.
+    signals: dict[int, list[int]]  # By satellite: the two that its elements belong to.
+    learnt: dict[str, float]
 
 
 class Filter(Protocol):
@@ -87,8 +99,17 @@ class Filter(Protocol):
     takes_wheels: ClassVar[bool]
     has_smoother: ClassVar[bool]
 
-    def __init__(self, settings: Settings, start_m: Floats, frame_offset: Vector | None) -> None:
-        """`frame_offset` is what a filter before this one learnt."""
+    def __init__(
+        self,
+        settings: Settings,
+        start_m: Floats,
+        frame_offset: Vector | None,
+        saved: FilterState | None = None,
+    ) -> None:
+        """`frame_offset` is what a filter before this one learnt. `saved` replaces both."""
+
+    def saved(self) -> FilterState | None:
+        """None if the filter has nothing that is worth keeping."""
 
     def expected_position_m(self, step_s: float) -> Floats: ...
 

@@ -99,6 +99,12 @@ class State:
         if self.listener:
             self.listener.resized(staying)
 
+    def load(self, keys: Ints, mean: Floats, covariance: Floats) -> None:
+        """Before the first step. Elements that are absent are added."""
+        self.resize(np.ones(len(self.keys), bool), keys[self.index[keys] < 0])
+        at = self.index[keys]
+        self.mean[at], self.covariance[np.ix_(at, at)] = mean, covariance
+
     def restart(self, elements: Ints, mean: Floats | float, variance: Floats | float) -> None:
         """Give these elements a new prior, uncorrelated with the rest."""
         self.mean[elements] = mean

@@ -10,9 +10,10 @@ from akf_nav.estimation import tuning
 from akf_nav.estimation.anchors.anchor import Anchor, Home
 from akf_nav.estimation.anchors.anchoring import Anchoring
 from akf_nav.estimation.epoch_processor import EpochProcessor, EpochResult
-from akf_nav.estimation.filter_interface import Filter
+from akf_nav.estimation.filter_interface import Filter, FilterState, Vector
 from akf_nav.estimation.measurements.selection import Selection, Selector
 from akf_nav.estimation.presets import FILTER_TYPES
+from akf_nav.estimation.saved_state import Resumption, SavedState, model_of
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import AnchorVerdict, Reason, Solution, Status
 from akf_nav.estimation.timeline import Tag, Timeline
@@ -26,7 +27,7 @@ from akf_nav.gnss.orbits import Orbits
 from akf_nav.gnss.products import NavigationData
 from akf_nav.gnss.time import GpsTime, tabulated_leap_s
 
-Input = Epoch | NavigationData | Anchor | Home | WheelPose
+Input = Epoch | NavigationData | Anchor | Home | WheelPose | SavedState
 
 
 class Navigator:
@@ -39,12 +40,18 @@ class Navigator:
         self._anchoring = Anchoring(self._settings, self._wheels)
         self._odometer = Odometer(self._settings)
         self._timeline = Timeline()
+        self._resumption = Resumption(self._settings, self._orbits)
+        self._last_position: tuple[GpsTime, Floats] | None = None
         self._leap_s: int | None = None
         self._restarted = False
 
-    def add(self, data: NavigationData | Anchor | Home | WheelPose) -> None:
-        """Take an ephemeris, an ionosphere model, a precise product, an anchor or a wheel pose."""
-        if isinstance(data, WheelPose):
+    def add(self, data: NavigationData | Anchor | Home | WheelPose | SavedState) -> None:
+        """Take anything but an epoch. A saved state replaces the filter at the next position."""
+        if isinstance(data, SavedState):
+            self.reset()
+            self._resumption.add(data)
+            self._wheels.resume(data.wheel_calibration)
+        elif isinstance(data, WheelPose):
             self._wheels.add(data)
         elif isinstance(data, Anchor | Home):
             self._anchoring.add(data)
@@ -59,6 +66,24 @@ class Navigator:
     def ephemerides(self) -> list[BroadcastData]:
         """The newest of each satellite, and the ionosphere model."""
         return self._orbits.broadcast.newest()
+
+    def saved_state(self) -> SavedState | None:
+        """For the next run. None if there has been no position, and no state was given."""
+        if self._resumption.pending or not self._last_position:
+            return self._resumption.pending
+        anchoring, offset = self._anchoring, self._anchoring.frame_offset
+        tracking = self._processor.tracking() if self._processor else None
+        if offset and anchoring.doubt_m2 is not None:  # The next run would not know of the dispute.
+            offset, tracking = offset.plus(Vector(np.zeros(3), anchoring.doubt_m2)), None
+        return SavedState(
+            *self._last_position,
+            model_of(self._settings),
+            self.ephemerides(),
+            offset,
+            anchoring.accepted_s,
+            self._wheels.calibration,
+            tracking,
+        )
 
     def reset(self) -> None:
         """Restart the filter. Navigation data, the odometry and the anchors' frame stay."""
@@ -79,6 +104,7 @@ class Navigator:
             self._anchoring.note_no_position(time.gps_s)
             return self._without_time(time, Reason.NO_TIME)
         self._restart_if_cut_off(time)
+        self._resumption.prepare_orbits(time)
         leap_s = self._leap_seconds(epoch)
         try:
             with np.errstate(all="ignore"):  # NaN marks absent values, and propagates.
@@ -115,13 +141,8 @@ class Navigator:
         return selected
 
     def _estimate(self, time: GpsTime, selection: Selection, leap_s: int) -> Solution:
-        processor = self._processor = self._processor or EpochProcessor(
-            self._settings,
-            self._orbits,
-            self._anchoring,
-            time,
-            self._new_filter(selection.linearisation.origin_m),
-        )
+        start_m = selection.linearisation.origin_m
+        processor = self._processor = self._processor or self._new_processor(time, start_m)
         restarted, self._restarted = self._restarted, False
         wheel_step = self._wheels.step()
         result, motion = processor.step(time, selection, wheel_step)
@@ -133,12 +154,24 @@ class Navigator:
         mark_origin = processor.filter.mark_origin
         self._odometer.follow(time, motion, fix_m, restarted, mark_origin, wheel_step)
         if result.estimate:
+            self._last_position = time, result.estimate.ecef_m
             self._wheels.follow(result.estimate, motion, restarted)
         return self._solution(time, leap_s, result, restarted)
 
-    def _new_filter(self, start_m: Floats) -> Filter:
+    def _new_processor(self, time: GpsTime, start_m: Floats) -> EpochProcessor:
+        tracking = None
+        if saved := self._resumption.take(time, start_m):
+            self._anchoring.resume(saved.frame_offset, saved.anchored_s)
+            tracking, time = saved.tracking, saved.time if saved.tracking else time
+        new_filter = self._new_filter(start_m, tracking.filter if tracking else None)
+        processor = EpochProcessor(self._settings, self._orbits, self._anchoring, time, new_filter)
+        if tracking:
+            processor.resume(tracking)
+        return processor
+
+    def _new_filter(self, start_m: Floats, saved: FilterState | None) -> Filter:
         filter_type = FILTER_TYPES[self._settings.filter]
-        return filter_type(self._settings, start_m, self._anchoring.frame_offset)
+        return filter_type(self._settings, start_m, self._anchoring.frame_offset, saved)
 
     def _without_position(self, time: GpsTime, leap_s: int, reason: Reason) -> Solution:
         self._anchoring.note_no_position(time.gps_s)
@@ -162,7 +195,7 @@ class Navigator:
             restarted=restarted,
             odometry=self._odometer.odometry,
             anchors=self._anchoring.report(now.gps_s) if now else None,
-            faults=self._selector.faults + self._wheels.faults,
+            faults=self._selector.faults + self._wheels.faults + self._resumption.faults(time),
             repairs=result.repairs.made,
             repairs_taken_back=result.repairs.taken_back,
             wheels=None

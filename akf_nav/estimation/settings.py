@@ -55,11 +55,14 @@ class Settings:
     )
     anchor_source: str = setting(
         "topic",
-        "With receiver, each RTK-fixed position of the receiver is an anchor too.",
+        "With receiver, each RTK position of the receiver is an anchor too.",
         choices=("topic", "receiver"),
     )
     anchor_frame_sigma_m: float = setting(
         1.0, "How far the anchors' frame may lie from the satellites'.", limits=(0.001, 100.0)
+    )
+    require_anchor: bool = setting(
+        False, "Give no fix until the position is in the anchors' frame."
     )
     home_sigma_m: float = setting(
         ANCHOR_SIGMA_M, "How closely the antenna returns to home, per axis.", limits=(0.001, 100.0)

@@ -30,6 +30,7 @@ class Reason(str, Enum):
     INCONSISTENT = "the measurements contradict each other"
     INTERRUPTED = "tracking was interrupted"
     UNCERTAIN = "the position is too uncertain"
+    NO_ANCHOR = "there has been no anchor yet"
 
 
 class Fault(str, Enum):
@@ -80,6 +81,17 @@ class Fault(str, Enum):
         "check their grip, their units, the clock of their stamps and the lever arm"
     )
     WHEELS_UNSUPPORTED = "this filter takes no wheels, so they are left out; choose the filter akf"
+    STATE_FROM_FUTURE = (
+        "the saved state is later than these measurements, so it is set aside; "
+        "give a recording a state from before it, or none"
+    )
+    STATE_FROM_ELSEWHERE = (
+        "the saved state is of a place far from here, so it is set aside; anchor the robot anew"
+    )
+    STATE_OF_OTHER_SETTINGS = (
+        "the saved state was made with another filter, static or range_error, so the filter starts "
+        "afresh; anchor the robot anew"
+    )
     HOME_HEADING = (
         "home_heading_deg contradicts the measured heading, which is now in doubt; "
         "give it in degrees clockwise from north"
@@ -194,6 +206,8 @@ class AnchorReport:
     frame_offset_enu_m: Floats | None  # The anchors' frame less the satellites'.
     refusal: str | None  # Why the latest anchor was refused, if it was.
     warnings: tuple[str, ...]  # What happened since the epoch before: the cause, then the cure.
+    doubt_m2: Floats | None = None  # What refused anchors add to the covariance, in ECEF.
+    harm_m: float = 0.0  # How far off earlier anchors have turned out to be.
 
 
 @dataclass(frozen=True, eq=False)

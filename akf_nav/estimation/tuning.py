@@ -130,6 +130,17 @@ FARTHEST_FRAME_M = 20.0  # A base that surveyed itself badly is no further off.
 DOUBTFUL_FRAME_SCALE = 4.0  # Too wide a prior costs little, and too narrow a one bends the track.
 NEW_FRAME_S = 10.0
 ANCHOR_PAUSE_S = 60.0  # Refused anchors further apart do not confirm each other.
+FLOAT_SIGMAS_M = 0.4, 0.4, 0.6  # At least. An RTK float states a fraction of its error,
+FLOAT_CORRELATION_S = 300.0  # which lasts for minutes.
+REFUSALS_TO_DOUBT = 3  # In a row.
+EXAMINE_S = 2.0  # How often the anchors of the last minute are held against the track.
+LEAST_MISFIT_M = 0.1  # Less is put down to noise.
+EXPLAINED_SHARE = 0.25  # If an offset of time leaves only this of the misfit, it is the cause.
+ANCHOR_DRIFT_MPS = 0.006, 0.2  # Under trees, the track itself drifts by half of the least.
+FEWEST_TIMED_ANCHORS = 10  # With fewer, the clock is in doubt by this much:
+WRONG_CLOCK_S = 18.0  # UTC for GPS time.
+DRIFT_SPAN_S, DRIFT_SHARE = 15.0, 0.4  # A drift is so long, and leaves only this of the misfit.
+SAME_SITE_M = 30_000.0  # A saved frame offset may be that of another base station beyond this.
 TRACK_WALK_M = 0.005  # Per root second, between two refused anchors.
 
 # Wheels. The tuples of five are: drift in rad/s, veer in rad/m, turn scale, scale, and lag in s.
@@ -162,6 +173,7 @@ SIGN_PROOF_M = 5.0  # A robot backs off its dock by less.
 UNCONFIRMED_YAW_RAD = 0.5  # The least sigma of a yaw that no second leg has tested.
 USEFUL_YAW_RAD = 0.3  # With a larger sigma, the wheels carry nothing.
 LEAST_TILT_RAD, TILT_MEMORY_M = 0.035, 100.0  # Ground that looks level has 2 degrees.
+CALIBRATION_AGEING = 0.005  # Of a saved veer and the scales, as tyres and ground change.
 WHEEL_SPEED_SHARE, LEAST_SPEED_SIGMA_MPS = 0.05, 0.01  # The sigma of their velocity.
 
 # Easing.
@@ -180,4 +192,5 @@ FIX_HYSTERESIS = 1.5
 GAP_STEPS, SHORTEST_GAP_S = 2.5, 2.0  # A step is a gap if it is longer than both.
 LATE_S = 10.0  # A step of time that is longer than this and a gap, either way, is a jump.
 WRONG_TAG_SHARE = 0.2  # If an error of time leaves only this of the code's misfit, it is the cause.
+FAULT_SHOWN_S = 10.0  # Of one that is over at once, so that the diagnostics catch it.
 RESTART_AFTER_S = 5.0  # How long the measurements may contradict the filter.

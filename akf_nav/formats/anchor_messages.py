@@ -1,4 +1,4 @@
-"""Anchors in messages: a NavSatFix, or the receiver's own RTK-fixed NAV-PVT.
+"""Anchors in messages: a NavSatFix, or the receiver's own RTK position.
 
 Objects of rclpy and of rosbags have the same attributes, so neither library is imported.
 """
@@ -11,6 +11,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from akf_nav.errors import InputError
+from akf_nav.estimation import tuning
 from akf_nav.estimation.anchors.anchor import Anchor, place_m
 from akf_nav.formats.fixed_width import number
 from akf_nav.formats.solutions.track import Rtk
@@ -20,7 +21,6 @@ from akf_nav.ublox.messages import NavPvt
 
 _HEADING = "heading_deg "  # A NavSatFix has no field for it, so frame_id holds it after this.
 _COVARIANCE_UNKNOWN, _COVARIANCE_KNOWN = 0, 3
-_LEAST_RTK_M = 0.01  # NAV-PVT gives the place in steps of about a centimetre.
 
 
 @dataclass(frozen=True)
@@ -83,11 +83,12 @@ class DatedAnchor:
 
 
 def rtk_anchor(pvt: NavPvt) -> Anchor | None:
-    """None unless the receiver has fixed its ambiguities, and the message is sound."""
-    if pvt.carrier_solution != Rtk.FIXED or not (time := pvt.time) or not (place := pvt.position):
+    """None unless it is an RTK position from fresh corrections, and the message is sound."""
+    if pvt.rtk_solution == Rtk.ANY or not (time := pvt.time) or not (place := pvt.position):
         return None
-    sigmas_m = np.maximum(np.array([pvt.h_acc, pvt.h_acc, pvt.v_acc]) / 1000, _LEAST_RTK_M)
+    is_float = pvt.rtk_solution == Rtk.FLOAT
+    sigmas_m = np.maximum(pvt.sigmas_m, tuning.FLOAT_SIGMAS_M if is_float else 0.0)
     try:
-        return Anchor(time, place_m(*place), np.diag(sigmas_m**2))
+        return Anchor(time, place_m(*place), np.diag(sigmas_m**2), is_float=is_float)
     except InputError:
         return None

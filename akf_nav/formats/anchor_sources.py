@@ -60,7 +60,7 @@ class AnchoredRecording:
             return f"no anchor is of an instant with a position{when}; give them in GPS time"
         if self._recording.anchors_from_rtk:
             return (
-                "no RTK-fixed NAV-PVT comes with a position of ours, so there is no anchor; "
+                "no NAV-PVT with fresh RTK comes with a position of ours, so there is no anchor; "
                 "record NAV-PVT while the receiver gets corrections"
             )
         return "home is not used, since the position never lasted" if self._home else None

@@ -33,8 +33,7 @@ _KIND_NAMES = {kind: name for name, kind in _KINDS.items()}
 
 
 def write_cache(path: Path, data: list[BroadcastData], gps_s: float) -> None:
-    entries = [{"kind": _KIND_NAMES[type(item)], **asdict(item)} for item in data]
-    body = json.dumps({"gps_s": gps_s, "entries": entries})
+    body = json.dumps({"gps_s": gps_s, "entries": to_entries(data)})
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with atomic_write(path) as stream:
@@ -51,13 +50,22 @@ def read_cache(path: Path, gps_s: float) -> list[BroadcastData]:
         if heading != _heading(body):
             raise ValueError
         content = json.loads(body)
-        data = [_entry(**entry) for entry in content["entries"]]
+        data = from_entries(content["entries"])
         is_fresh = abs(gps_s - content["gps_s"]) <= _FRESH_S
     except FileNotFoundError:
         return []
     except (OSError, ValueError, TypeError, KeyError):
         raise InputError(f"{path} is damaged or of another version, and is ignored") from None
     return data if is_fresh else []
+
+
+def to_entries(data: list[BroadcastData]) -> list[dict[str, Any]]:
+    """As JSON can hold them."""
+    return [{"kind": _KIND_NAMES[type(item)], **asdict(item)} for item in data]
+
+
+def from_entries(entries: list[dict[str, Any]]) -> list[BroadcastData]:
+    return [_entry(**entry) for entry in entries]
 
 
 def _heading(body: str) -> str:

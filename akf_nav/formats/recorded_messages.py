@@ -6,8 +6,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from akf_nav.estimation.anchors.anchor import Anchor
+from akf_nav.estimation.saved_state import SavedState
 from akf_nav.estimation.wheels.wheel_track import WheelPose
 from akf_nav.formats.anchor_messages import DatedAnchor, rtk_anchor
+from akf_nav.formats.state_messages import StartingState
 from akf_nav.formats.wheel_messages import DatedWheels, StampedWheels
 from akf_nav.gnss.ephemeris import BroadcastData
 from akf_nav.gnss.epoch import Epoch
@@ -15,15 +17,17 @@ from akf_nav.ublox.decoder import Decoder
 from akf_nav.ublox.drivers import from_driver
 from akf_nav.ublox.messages import NavPvt, UbxMessage
 
-# The node publishes these itself, in GPS time, and takes them back in order among the receiver's.
-Dated = DatedAnchor | DatedWheels
-DATED_KINDS: tuple[type[Dated], ...] = DatedAnchor, DatedWheels
-RecordedMessage = UbxMessage | Dated
+# The node publishes these itself, so that a bag keeps all of its input in a form that replays.
+Kept = DatedAnchor | DatedWheels | StartingState
+KEPT_KINDS: tuple[type[Kept], ...] = DatedAnchor, DatedWheels, StartingState
+RecordedMessage = UbxMessage | Kept
 
 
 def from_ros(msg: Any) -> RecordedMessage:
     if hasattr(msg, "latitude"):
         return DatedAnchor.from_fix(msg)
+    if isinstance(getattr(msg, "data", None), str):
+        return StartingState.from_ros(msg)
     return DatedWheels.from_ros(msg) if hasattr(msg, "transforms") else from_driver(msg)
 
 
@@ -33,12 +37,14 @@ def from_bag(msg: Any) -> RecordedMessage | StampedWheels:
 
 def decode(
     message: RecordedMessage, decoder: Decoder, anchors_from_rtk: bool
-) -> Sequence[Epoch | BroadcastData | Anchor | WheelPose]:
+) -> Sequence[Epoch | BroadcastData | Anchor | WheelPose | SavedState]:
     """The node and `solve` both use this."""
     if isinstance(message, DatedAnchor):
         return [message.anchor]
     if isinstance(message, DatedWheels):
         return [message.pose]
+    if isinstance(message, StartingState):
+        return [message.state]
     if anchors_from_rtk and isinstance(message, NavPvt) and (anchor := rtk_anchor(message)):
         return [anchor]
     return decoder.decode(message)

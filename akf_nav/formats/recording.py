@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from akf_nav.errors import InputError
 from akf_nav.estimation.anchors.anchor import Anchor
+from akf_nav.estimation.saved_state import SavedState
 from akf_nav.estimation.wheels.wheel_track import WheelPose
 from akf_nav.formats.inventory import Inventory, is_dated
 from akf_nav.formats.kinds import Kind, identify
@@ -23,7 +24,7 @@ if TYPE_CHECKING:  # Each reader is imported on use, since a run needs few of th
     from akf_nav.ublox.decoder import Decoder
 
 Paths = str | Path | Iterable[str | Path]
-Item = Epoch | NavigationData | Anchor | WheelPose
+Item = Epoch | NavigationData | Anchor | WheelPose | SavedState
 
 _PRODUCT_KINDS = Kind.NAVIGATION, Kind.ORBITS, Kind.CLOCKS, Kind.ANTENNAS
 

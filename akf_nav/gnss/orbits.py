@@ -107,6 +107,19 @@ class Orbits:
         self._steps_m[satellites] = 0.0
         return steps_m
 
+    def modelled_m(self, time: GpsTime, satellites: Ints) -> Floats:
+        """x, y, z and the clock, without the steps that have not been taken."""
+        modelled_m: Floats = (
+            self._evaluate(time, satellites, 0.0)[:, :4] - self._steps_m[satellites]
+        )
+        return modelled_m
+
+    def resume(self, time: GpsTime, satellites: Ints, modelled_m: Floats) -> None:
+        """Goes on from another run's `modelled_m`, whatever sources that had."""
+        is_usable = self.prepare(time, satellites)
+        step_m = self._evaluate(time, satellites, 0.0)[:, :4] - modelled_m
+        self._steps_m[satellites] = np.where(is_usable[:, None], step_m, np.nan)
+
     def at_transmission(self, time: GpsTime, satellites: Ints, code_m: Floats) -> SatelliteStates:
         states = self._evaluate(time, satellites, code_m / LIGHT_MPS)
         velocity_mps, clock_m = states[:, 4:7].copy(), states[:, 3]

@@ -22,6 +22,8 @@ from launch import LaunchContext, LaunchDescription
 
 Arguments = dict[str, str]
 
+_RESPAWN_DELAY_S = 2.0
+
 
 def describe(
     declared: list[DeclareLaunchArgument], actions: Callable[[Arguments], list[Any]]
@@ -119,7 +121,16 @@ def required_node(
     configs: Sequence[str] = (),
     **options: Any,
 ) -> Node:
-    """A node whose exit ends the launch. Precedence: `overrides`, params_file, `configs`."""
+    """A node whose exit ends the launch, unless `respawn` is true.
+
+    Precedence: `overrides`, params_file, `configs`.
+    """
+    if args.get("respawn") == "true":
+        options |= {"respawn": True, "respawn_delay": _RESPAWN_DELAY_S}
+    else:
+        options["on_exit"] = shut_down_launch
+    if args.get("use_sim_time"):
+        overrides = overrides | {"use_sim_time": args["use_sim_time"] == "true"}
     parameters = [*map(config_file, configs), *parameter_files(args), overrides]
     return checked_node(
         args,
@@ -127,7 +138,6 @@ def required_node(
         executable,
         name=name,
         parameters=parameters,
-        on_exit=shut_down_launch,
         **options,
     )
 

@@ -8,7 +8,8 @@ from pathlib import Path, PurePosixPath
 import yaml
 
 from akf_nav.errors import InputError
-from akf_nav.formats.recorded_messages import DATED_KINDS
+from akf_nav.formats.recorded_messages import KEPT_KINDS
+from akf_nav.formats.state_messages import StartingState
 from akf_nav.ros.qos import rosbag2_overrides
 from akf_nav.ublox.drivers import TOPICS
 
@@ -23,7 +24,8 @@ def record_command(bag: Path, namespace: str, reliability: str, qos_file: Path) 
     if bag.exists():
         raise InputError(f"{bag} exists already; remove it, or give record:= another name")
     topics = rosbag2_overrides(receiver_topics(namespace, *TOPICS), reliability)
-    topics |= rosbag2_overrides(_absolute(namespace, f"akf_nav/{it.TOPIC}") for it in DATED_KINDS)
+    topics |= rosbag2_overrides(_absolute(namespace, f"akf_nav/{it.TOPIC}") for it in KEPT_KINDS)
+    topics[_absolute(namespace, f"akf_nav/{StartingState.TOPIC}")]["durability"] = "transient_local"
     qos_file.write_text(yaml.safe_dump(topics))
     return [
         *("ros2", "bag", "record", "--output", str(bag)),

@@ -127,6 +127,9 @@ class Sfrbx:
         return min(len(self.words), 0xFF)
 
 
+FRESH_CORRECTIONS_S, _OLDEST_FRESH_CODE = 5.0, 3  # An F9P goes on with them for 60 s.
+
+
 @dataclass(frozen=True)
 class NavPvt:
     """UBX-NAV-PVT: the receiver's own fix, for comparison and, on request, as an anchor.
@@ -193,7 +196,8 @@ class NavPvt:
     @property
     def position(self) -> Geodetic | None:
         """None without a valid three-dimensional fix."""
-        if not self.flags & 1 or self.fix_type not in (3, 4):
+        is_invalid = self.reserved1[0] & 1  # invalidLlh, of flags3.
+        if is_invalid or not self.flags & 1 or self.fix_type not in (3, 4):
             return None
         return Geodetic(self.lat / 1e7, self.lon / 1e7, self.height / 1000)
 
@@ -201,6 +205,23 @@ class NavPvt:
     def carrier_solution(self) -> int:
         """0 without RTK, 1 for float and 2 for fixed ambiguities."""
         return self.flags >> 6
+
+    @property
+    def correction_age_code(self) -> int:
+        """lastCorrectionAge, of flags3, which ublox_msgs calls reserved. 0 if it is not stated."""
+        return self.reserved1[0] >> 1 & 0xF
+
+    @property
+    def rtk_solution(self) -> int:
+        """`carrier_solution`, or 0 where old corrections let it drift while it says nothing."""
+        is_stale = self.correction_age_code > _OLDEST_FRESH_CODE or self.carrier_solution > 2
+        return 0 if is_stale else self.carrier_solution
+
+    @property
+    def sigmas_m(self) -> tuple[float, float, float]:
+        """East, north and up. The place comes in steps of about a centimetre."""
+        level_m, up_m = max(self.h_acc / 1000, 0.01), max(self.v_acc / 1000, 0.01)
+        return level_m, level_m, up_m
 
 
 UbxMessage = Rawx | Sfrbx | NavPvt

@@ -78,7 +78,7 @@ def test_the_receivers_rtk_is_used_only_on_request(log, tmp_path):
     assert miss_m(anchored, RECEIVER.origin) < 0.06
     (tmp_path / "rtk.yaml").write_text("anchor_source: receiver")
     assert akf_nav("solve", with_rtk, "--config", tmp_path / "rtk.yaml").out == anchored.out
-    assert "no RTK-fixed NAV-PVT" in akf_nav("solve", log, "--anchors", "receiver").err
+    assert "no NAV-PVT with fresh RTK" in akf_nav("solve", log, "--anchors", "receiver").err
 
 
 def test_home_waits_for_a_position(tmp_path):

@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -179,6 +180,42 @@ def test_both_players_repeat_a_live_run_with_an_anchor(ros, northward):
         ros.wait(lambda: live.read_text().count("\n") == 26)
         assert ros.interrupt(launch) == 0
     assert list(csv.DictReader(live.read_text().splitlines()))[-1]["anchor_age_s"]
+    for player in "builtin", "rosbag2":
+        output = ros.folder / f"{player}.csv"
+        with launched(ros, "replay", bag=bag, player=player, rate=5, output=output) as launch:
+            assert ros.exit_status(launch) == 0
+        assert output.read_text() == live.read_text()
+
+
+def test_a_node_that_is_killed_comes_back_with_its_state_and_the_bag_replays_from_it(
+    ros, northward
+):
+    for module in "pyubx2", "ros2bag", "rosbags":
+        pytest.importorskip(module)
+    from ros.fake_receiver import FakeReceiver
+
+    device, bag, live, file = (ros.folder / it for it in ("ttyFake", "bag", "live.csv", "own.yaml"))
+    receiver, state = replace(northward, rtk_until_s=10), ros.folder / "home/akf_nav/filter.state"
+    before, missed, whole = (b"".join(map(encode, receiver.messages(it))) for it in (20, 30, 40))
+    own = {"anchor_source": "receiver", "output": str(live)}
+    file.write_text(yaml.safe_dump({"/**/akf_nav": {"ros__parameters": own}}))
+    arguments = {"device": device, "params_file": file}
+    with (
+        FakeReceiver(device) as fake,
+        launched(ros, "receiver", respawn="true", **arguments) as launch,
+    ):
+        fake.to_send.append(before)
+        ros.wait(lambda: state.exists() and live.read_text().count("\n") == 21)
+        os.kill(
+            int(re.search(r"akf_nav_node-\d\]: process started with pid \[(\d+)", ros.log())[1]), 9
+        )
+        ros.wait(lambda: live.read_text().count("\n") == 1)
+        assert ros.interrupt(launch) == 0
+    with FakeReceiver(device) as fake, launched(ros, "receiver", record=bag, **arguments) as launch:
+        fake.to_send.append(whole.removeprefix(missed))
+        ros.wait(lambda: live.read_text().count("\n") == 11)
+        assert ros.interrupt(launch) == 0
+    assert float(list(csv.DictReader(live.read_text().splitlines()))[-1]["cov_ee_m2"]) < 0.05**2
     for player in "builtin", "rosbag2":
         output = ros.folder / f"{player}.csv"
         with launched(ros, "replay", bag=bag, player=player, rate=5, output=output) as launch:

@@ -18,7 +18,8 @@ from akf_nav.estimation.kalman import Rows, State, whitener
 def predict_anchor_states(state: State, anchor: AnchorMeasurement, last_anchor_s: float) -> None:
     apart_s = math.inf if anchor.widening_m2 else abs(anchor.gps_s - last_anchor_s)
     decay = np.ones(len(state.mean))
-    decay[ANCHOR_ERROR] = keep = math.exp(-apart_s / tuning.ANCHOR_CORRELATION_S)
+    correlation_s = tuning.FLOAT_CORRELATION_S if anchor.is_float else tuning.ANCHOR_CORRELATION_S
+    decay[ANCHOR_ERROR] = keep = math.exp(-apart_s / correlation_s)
     state.scale(decay)
     state.add_noise(ANCHOR_ERROR, 1 - keep**2)
     state.add_noise(FRAME_OFFSET, anchor.widening_m2)

@@ -12,7 +12,7 @@ from typing import ClassVar
 import numpy as np
 
 from akf_nav.estimation import tuning
-from akf_nav.estimation.akf import states
+from akf_nav.estimation.akf import saving, states
 from akf_nav.estimation.akf.anchor_model import anchor_rows, predict_anchor_states
 from akf_nav.estimation.akf.code_thinning import CodeThinning
 from akf_nav.estimation.akf.measurement_noise import MeasurementNoise
@@ -27,6 +27,7 @@ from akf_nav.estimation.akf.wheel_model import WheelClaims, doubt_of_bridge
 from akf_nav.estimation.filter_interface import (
     AnchorMeasurement,
     FilterOutput,
+    FilterState,
     Motion,
     Repairs,
     SignalResults,
@@ -50,7 +51,13 @@ class PppFilter:
     takes_wheels: ClassVar[bool] = True
     has_smoother: ClassVar[bool] = True
 
-    def __init__(self, settings: Settings, start_m: Floats, frame_offset: Vector | None) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        start_m: Floats,
+        frame_offset: Vector | None,
+        saved: FilterState | None = None,
+    ) -> None:
         self.settings = settings
         self.state = State(states.RECEIVER, states.KEY_COUNT)
         self.motion_model = MotionModel(settings.static)
@@ -62,12 +69,18 @@ class PppFilter:
         self.slips = SlipRepair()
         self.wheels = WheelClaims()
         self.position_m = start_m + (frame_offset.m if frame_offset else 0.0)  # As last reported.
-        self.last_anchor_s = -math.inf
+        self.last_anchor_s, self.was_float = -math.inf, False
         self.has_frame = frame_offset is not None
         self.motion_model.start(self.state, start_m)
-        if frame_offset:
+        if saved:
+            saving.restore(self.state, self.error_model, self.noise, saved)
+            self.mark_origin()
+        elif frame_offset:
             self.state.shift(states.FRAME_OFFSET, frame_offset.m)
             self.state.add_covariance(states.FRAME_OFFSET, frame_offset.m2)
+
+    def saved(self) -> FilterState:
+        return saving.saved(self.state, self.error_model, self.noise)
 
     def expected_position_m(self, step_s: float) -> Floats:
         return self.state.mean[states.POSITION] + step_s * self.state.mean[states.VELOCITY]
@@ -165,9 +178,10 @@ class PppFilter:
         return motion
 
     def anchor(self, anchor: AnchorMeasurement) -> Motion:
-        predict_anchor_states(self.state, anchor, self.last_anchor_s)
+        is_alike = anchor.is_float == self.was_float
+        predict_anchor_states(self.state, anchor, self.last_anchor_s if is_alike else -math.inf)
         self.state.update(anchor_rows(self.state, anchor))
-        self.last_anchor_s, self.has_frame = anchor.gps_s, True
+        self.last_anchor_s, self.was_float, self.has_frame = anchor.gps_s, anchor.is_float, True
         return self.output()
 
     def mark_origin(self) -> Motion:

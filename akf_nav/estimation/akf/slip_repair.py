@@ -22,7 +22,7 @@ from akf_nav.estimation.akf.repair_validation import (
     find_integers,
     is_contradicted,
 )
-from akf_nav.estimation.akf.states import ORIGIN, POSITION, SLIP_KEYS
+from akf_nav.estimation.akf.states import FRAME_OFFSET, ORIGIN, POSITION, SLIP_KEYS
 from akf_nav.estimation.filter_interface import Repairs
 from akf_nav.estimation.kalman import Innovations, Rows, State, add_to_diagonal
 from akf_nav.gnss.arrays import Floats, Ints
@@ -168,8 +168,11 @@ class SlipRepair:
         if not len(self.provisional):
             return False
         repair = Innovations(state, self._rows(state, self.provisional))
-        gain_root = repair.whiten.dot(repair.cross[:, POSITION] - repair.cross[:, ORIGIN])
-        return bool(np.square(gain_root).sum() > tuning.REPAIR_WORTH_M**2)
+        starts = [repair.cross[:, ORIGIN]]
+        if state.covariance[FRAME_OFFSET].any():  # An anchor may be older than the odometry.
+            starts.append(-repair.cross[:, FRAME_OFFSET])
+        gain_roots = (repair.whiten.dot(repair.cross[:, POSITION] - start) for start in starts)
+        return any(np.square(it).sum() > tuning.REPAIR_WORTH_M**2 for it in gain_roots)
 
     def _rows(self, state: State, integers: Floats) -> Rows:
         slips = self._open()

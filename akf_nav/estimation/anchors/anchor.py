@@ -26,6 +26,7 @@ class Anchor:
     ecef_m: Floats
     covariance_enu_m2: Floats
     heading_deg: float | None = None  # Of the robot, clockwise from north, as on its dock.
+    is_float: bool = False  # An RTK float, whose error lasts for minutes.
 
     def __post_init__(self) -> None:
         ecef_m = np.array(self.ecef_m, float)

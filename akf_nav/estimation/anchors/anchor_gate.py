@@ -37,9 +37,15 @@ class AnchorGate:
     def __init__(self, frame_sigma_m: float) -> None:
         self._frame_m2 = frame_sigma_m**2
         self._refused: _RefusedRun | None = None
+        self.was_float = False  # The last anchor that was accepted.
 
     def judge(self, anchor: Anchor, carried: Vector, motion: Motion) -> Judgement:
         """`carried` is the anchor at the epoch of `motion`."""
+        judgement = self._judge(anchor, carried, motion)
+        self.was_float = anchor.is_float if judgement.verdict.accepted else self.was_float
+        return judgement
+
+    def _judge(self, anchor: Anchor, carried: Vector, motion: Motion) -> Judgement:
         misclosure = Vector(carried.m - motion.position_m, carried.m2)
         combined_m2 = misclosure.m2 + motion.position_m2
         if motion.frame_offset is None:
@@ -50,6 +56,8 @@ class AnchorGate:
             return Judgement(AnchorVerdict(True, distance_m, _accepted(distance_m)))
         if math.hypot(*(misclosure.m + motion.frame_offset.m)) > tuning.FARTHEST_FRAME_M:
             return _refusal(anchor, misclosure.m, motion, "check its source")
+        if self.was_float and not anchor.is_float:  # The floats were worse than they said.
+            return Judgement(AnchorVerdict(True, distance_m, _accepted(distance_m)), distance_m**2)
         if self._agreement_s(anchor.time.gps_s, misclosure) < tuning.NEW_FRAME_S:
             cure = f"anchors that keep to it for {tuning.NEW_FRAME_S:g} s are followed"
             return _refusal(anchor, misclosure.m, motion, f"a false fix or another dock? {cure}")

@@ -14,6 +14,8 @@ from typing import NamedTuple
 from akf_nav.estimation import tuning
 from akf_nav.estimation.anchors.anchor import Anchor, Home
 from akf_nav.estimation.anchors.anchor_gate import AnchorGate, Judgement
+from akf_nav.estimation.anchors.anchor_history import AnchorHistory
+from akf_nav.estimation.anchors.dispute import Dispute
 from akf_nav.estimation.anchors.recent_track import LONGEST_DELAY_S, RecentTrack
 from akf_nav.estimation.filter_interface import (
     NO_MOVEMENT,
@@ -33,6 +35,7 @@ from akf_nav.gnss.geodesy import Geodetic
 _MOST_WAITING = 200_000  # Bounds the memory when anchors arrive and epochs do not.
 _AT_HOME_S = 1.0  # How long the antenna must be seen at rest.
 _NOT_YET = "not yet: there is no position to compare the anchor with; try again once there is a fix"
+_MOVING = "not yet: the antenna moves at {:.2f} m/s; call again once the robot rests on its dock"
 _CARRIED = "the anchor is accepted; there is no sky, so the wheels carry it until there is"
 _TOO_LATE = (
     f"an anchor is refused, since it came more than {LONGEST_DELAY_S:g} s late; "
@@ -55,10 +58,15 @@ class Anchoring:
         self._arrivals = count()
         self._home: Home | None = None
         self._first_s = math.inf  # Of any epoch.
-        self._track = RecentTrack()
+        self._track, self._history, self._dispute = RecentTrack(), AnchorHistory(), Dispute()
+        self._harm_m = 0.0  # How far off accepted anchors have turned out to be, at most.
+        self._retimed: AnchorMeasurement | None = None  # For this epoch.
         self._motion: Motion | None = None  # Of the latest epoch, if it had a position.
         self._accepted = self._refused = 0
-        self._accepted_s: float | None = None
+        self.accepted_s: float | None = None
+        self._is_float_alone = (
+            False  # The age counts floats only if there has been no better anchor.
+        )
         self._refusal: str | None = None
         self._warnings: list[str] = []
         self._is_offered = False
@@ -74,6 +82,21 @@ class Anchoring:
 
     def restart(self) -> None:
         self._track, self._motion = RecentTrack(), None
+        self._history.restart()
+
+    def resume(self, frame_offset: Vector | None, accepted_s: float | None) -> None:
+        """From a saved state."""
+        self.frame_offset, self.accepted_s = frame_offset, accepted_s
+        self._is_offered |= frame_offset is not None
+        self._dispute = Dispute(support=tuning.REFUSALS_TO_DOUBT)
+
+    @property
+    def follows_floats(self) -> bool:
+        return self._gate.was_float
+
+    @property
+    def doubt_m2(self) -> Floats | None:
+        return self._dispute.doubt_m2
 
     def note_no_position(self, gps_s: float) -> None:
         """Unless the wheels can carry it, an anchor of such an instant is of no use."""
@@ -85,7 +108,10 @@ class Anchoring:
                 self._carry(anchor)
 
     def preview(self, anchor: Anchor, published_m: Floats | None) -> AnchorVerdict:
-        """What would become of this anchor, going by the latest epoch. Changes nothing."""
+        """What would become of a dock's anchor, going by the latest epoch. Changes nothing."""
+        speed_mps = self._track.speed_mps(_AT_HOME_S) if self._motion else self._wheels.speed_mps
+        if speed_mps and not self._unsupported:
+            return AnchorVerdict(False, math.nan, _MOVING.format(speed_mps))
         if self._motion is None and self._wheels.is_live:
             return self._judge_without_sky(anchor, copy(self._gate))
         if self._unsupported or self._motion is None or published_m is None:
@@ -96,9 +122,10 @@ class Anchoring:
     def apply(self, gps_s: float, output: FilterOutput, target: Filter) -> Motion:
         """Takes each epoch's output. Returns its motion, anchored by whatever is due."""
         self._track.append(gps_s, output)
+        self._history.note_epoch(self._track.latest_instant_s, output.motion)
         self._start_on_wheels(gps_s)
         if self._home and gps_s - self._track.first_s >= _AT_HOME_S:
-            self._start_at(self._home, gps_s)
+            self._start_at(self._home)
         motion = output.motion
         if carried := self._wheels.hand_over():
             if measurement := self._admit(carried, motion):
@@ -112,6 +139,7 @@ class Anchoring:
                 motion, best = target.anchor(measurement), None
             elif measurement and (best is None or _spread_m2(measurement) <= _spread_m2(best)):
                 best = measurement  # Anchors of one step share their errors, so one is enough.
+        best, self._retimed = self._retimed or best, None
         if best:
             motion = target.anchor(best)
         self._motion, self.frame_offset = motion, motion.frame_offset
@@ -125,10 +153,17 @@ class Anchoring:
         if self._motion and self.frame_offset:
             axes = Geodetic.from_ecef(self._motion.position_m).enu_axes()
             offset_enu_m = axes @ self.frame_offset.m
-        age_s = None if self._accepted_s is None else max(gps_s - self._accepted_s, 0.0)
+        age_s = None if self.accepted_s is None else max(gps_s - self.accepted_s, 0.0)
         warnings, self._warnings = tuple(self._warnings), []
         return AnchorReport(
-            self._accepted, self._refused, age_s, offset_enu_m, self._refusal, warnings
+            self._accepted,
+            self._refused,
+            age_s,
+            offset_enu_m,
+            self._refusal,
+            warnings,
+            self.doubt_m2,
+            self._harm_m,
         )
 
     def _start_on_wheels(self, gps_s: float) -> None:
@@ -155,42 +190,84 @@ class Anchoring:
         ).verdict
         return verdict._replace(message=_CARRIED) if verdict.accepted else verdict
 
-    def _start_at(self, home: Home, gps_s: float) -> None:
+    def _start_at(self, home: Home) -> None:
         """The first position comes some time after the start, so the antenna may have left."""
-        self._home, first_s = None, self._track.first_s
-        span_s, movement = gps_s - first_s, self._track.movement_since(first_s) or NO_MOVEMENT
-        distance_m = math.hypot(*movement.m)
-        if distance_m <= tuning.AT_REST_MPS * span_s + 3 * math.sqrt(movement.m2.trace()):
-            self.add(home.anchor(first_s))
-        else:
+        self._home = None
+        if speed_mps := self._track.speed_mps(math.inf):
             self._refuse(
-                f"home is not used, since the antenna moves at {distance_m / span_s:.2f} m/s when "
-                "it first has a position; stay at home for a minute, or add a RINEX navigation file"
+                f"home is not used, since the antenna moves at {speed_mps:.2f} m/s when it first "
+                "has a position; stay at home for a minute, or add a RINEX navigation file"
             )
+        else:
+            self.add(home.anchor(self._track.first_s))
 
     def _admit(self, anchor: Anchor, motion: Motion) -> AnchorMeasurement | None:
         gps_s = anchor.time.gps_s
-        if self._track.began_after(gps_s):
+        if self._track.began_after(gps_s) or self._is_needless(anchor, motion):
             return None
-        (verdict, _, is_notable), measurement = self._judge(anchor, motion, self._gate)
+        (verdict, widening_m2, is_notable), measurement = self._judge(anchor, motion, self._gate)
         if measurement is None:
             self._refuse(verdict.message)
-            return None
-        self._accepted, self._accepted_s, self._refusal = self._accepted + 1, gps_s, None
-        self._wheels.take_heading(anchor)
-        if is_notable:
-            self._warnings.append(verdict.message)
+            if motion.frame_offset and not math.isnan(verdict.distance_m):
+                carried = anchor.place.plus(self._track.movement_since(gps_s) or NO_MOVEMENT)
+                self._dispute.note_refused(
+                    carried.m - motion.position_m,
+                    motion.frame_offset,
+                    math.hypot(*motion.velocity_mps),
+                )
+        else:
+            self._accepted, self._refusal = self._accepted + 1, None
+            if self.accepted_s is None or self._is_float_alone or not anchor.is_float:
+                self.accepted_s, self._is_float_alone = gps_s, anchor.is_float
+            self._dispute.note_accepted(is_new_frame=widening_m2 > 0)
+            self._wheels.take_heading(anchor)
+            self._warnings += [verdict.message] * is_notable
+        if not anchor.is_float:
+            self._examine(anchor, measurement is not None, motion)
         return measurement
+
+    def _is_needless(self, anchor: Anchor, motion: Motion) -> bool:
+        """A float could only spoil a track that better anchors have made better than it."""
+        if not anchor.is_float or self._gate.was_float or not motion.frame_offset:
+            return False
+        return bool(motion.position_m2.trace() < anchor.covariance_enu_m2.trace())
+
+    def _examine(self, anchor: Anchor, is_accepted: bool, motion: Motion) -> None:
+        known = self._history.finding
+        if not (finding := self._history.note_anchor(anchor, is_accepted)):
+            return
+        is_new = not (
+            known and math.isclose(known.late_s, finding.late_s, rel_tol=0.05, abs_tol=0.05)
+        )
+        if is_new:
+            self._warnings.append(finding.message)
+            self._refusal = finding.message
+        if not (place := self._history.retimed()):
+            return
+        # The clock explains the disagreement. If it has also misled the track, the frame is new.
+        self._dispute.settle()
+        harm_m = finding.harm_m * is_new
+        self._harm_m = max(self._harm_m, harm_m)
+        is_new_frame = harm_m > tuning.LEAST_MISFIT_M or not motion.frame_offset
+        if is_new_frame or motion.position_m2.trace() > place.m2.trace():
+            widening_m2 = is_new_frame * (1 + math.dist(place.m, motion.position_m) ** 2)
+            gps_s = self._track.latest_instant_s
+            self._retimed = AnchorMeasurement(gps_s, place, NO_MOVEMENT, widening_m2, is_float=True)
 
     def _judge(self, anchor: Anchor, motion: Motion, gate: AnchorGate) -> _Judged:
         movement = self._track.movement_since(anchor.time.gps_s)
         if movement is None:
             return _Judged(Judgement(AnchorVerdict(False, math.nan, _TOO_LATE)))
         place = anchor.place
+        if finding := self._history.finding:
+            distance_m = math.nan if finding.late_s else math.dist(place.m, motion.position_m)
+            return _Judged(Judgement(AnchorVerdict(False, distance_m, finding.message)))
         judgement = gate.judge(anchor, place.plus(movement), motion)
         if not judgement.verdict.accepted:
             return _Judged(judgement)
-        measurement = AnchorMeasurement(anchor.time.gps_s, place, movement, judgement.widening_m2)
+        measurement = AnchorMeasurement(
+            anchor.time.gps_s, place, movement, judgement.widening_m2, anchor.is_float
+        )
         return _Judged(judgement, measurement)
 
     def _refuse(self, message: str) -> None:

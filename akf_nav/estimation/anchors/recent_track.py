@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections import deque
 from typing import NamedTuple
 
 import numpy as np
 
+from akf_nav.estimation import tuning
 from akf_nav.estimation.filter_interface import NO_MOVEMENT, FilterOutput, Vector
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.constants import LIGHT_MPS
@@ -38,6 +40,26 @@ class RecentTrack:
     @property
     def first_s(self) -> float:
         return self._samples[0].tag_s
+
+    @property
+    def latest_instant_s(self) -> float:
+        return self._samples[-1].instant_s
+
+    def speed_mps(self, span_s: float) -> float:
+        """The mean over that last span, or as much of it as is known. Zero if it may be at rest."""
+        first = next(
+            it for it in self._samples if it.tag_s >= self._samples[-1].tag_s - span_s - 0.01
+        )
+        first = (
+            self._samples[-2] if first is self._samples[-1] and len(self._samples) > 1 else first
+        )
+        span_s, movement = self._samples[-1].tag_s - first.tag_s, self.movement_since(first.tag_s)
+        distance_m = math.hypot(*movement.m) if movement else 0.0
+        if movement and distance_m > tuning.AT_REST_MPS * span_s + 3 * math.sqrt(
+            movement.m2.trace()
+        ):
+            return distance_m / span_s
+        return 0.0
 
     def began_after(self, gps_s: float) -> bool:
         """Whether the instant is not so much late as before the first position."""

@@ -28,6 +28,18 @@ class LockMonitor:
         self.phase_s, self.lock_time_s = np.full(size, -np.inf), np.zeros(size)
         self.epoch_s = -np.inf
 
+    def locks(self) -> dict[int, tuple[int, int, float]]:
+        """Of the phases of the latest epoch, by slot: the signal, its flags and its lock time."""
+        return {
+            at: (int(self.signal[at]), int(self.flags[at]), float(self.lock_time_s[at]))
+            for at in np.flatnonzero(self.phase_s == self.epoch_s).tolist()
+        }
+
+    def resume(self, locks: dict[int, tuple[int, int, float]], gps_s: float) -> None:
+        self.epoch_s = self.phase_s[list(locks)] = gps_s
+        for at, lock in locks.items():
+            self.signal[at], self.flags[at], self.lock_time_s[at] = lock
+
     def new_arcs(self, observations: Observations, gps_s: float) -> Bools:
         """Which phases begin a new arc, according to the receiver's lock time and flags."""
         has_phase = np.isfinite(observations.phase_m)

@@ -88,21 +88,21 @@ class Measurements(NamedTuple):
 class Preprocessor:
     def __init__(self, settings: Settings, orbits: Orbits) -> None:
         self._orbits = orbits
-        self._locks, self._clock_jumps = LockMonitor(), ClockJumps()
+        self.locks, self.clock_jumps = LockMonitor(), ClockJumps()
         self._combinations_m = EpochDifference(3)
         self._adaptive_r = AdaptiveCodeVariance(settings)
         self._wind_up_cycles = np.zeros(SATELLITE_SLOTS)
         self._group_delay_m = np.full((SATELLITE_SLOTS, 2), np.nan)
         self._tide_m, self._tide_s = np.zeros(3), -np.inf
-        self._last_step_s = np.inf
+        self.last_step_s = np.inf
 
     def measure(
         self, gps_s: float, step_s: float, observations: Observations, linearisation: Linearisation
     ) -> Measurements:
         origin_m, los = linearisation.origin_m, linearisation.los
-        is_gap, self._last_step_s = step_s > tuning.GAP_STEPS * self._last_step_s, step_s or np.inf
-        new_arc = self._locks.new_arcs(observations, gps_s)
-        observations = self._clock_jumps.aligned(observations, new_arc)
+        is_gap, self.last_step_s = step_s > tuning.GAP_STEPS * self.last_step_s, step_s or np.inf
+        new_arc = self.locks.new_arcs(observations, gps_s)
+        observations = self.clock_jumps.aligned(observations, new_arc)
         if gps_s - self._tide_s >= _TIDE_EVERY_S:
             self._tide_m, self._tide_s = solid_tide_m(gps_s, origin_m), gps_s
         range_m = los.range_m - los.direction.dot(self._tide_m)
@@ -145,7 +145,7 @@ class Preprocessor:
             code_m2=code_m2,
             clock_m=clock_m,
             drift_mps=drift_mps,
-            clock_jump_m=self._clock_jumps.jump_m(clock_m, step_s * drift_mps),
+            clock_jump_m=self.clock_jumps.jump_m(clock_m, step_s * drift_mps),
             b2_step_m=b2_step_m,
             new_arc=new_arc,
             new_code_bias=new_code_bias,

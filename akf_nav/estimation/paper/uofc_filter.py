@@ -10,6 +10,7 @@ import numpy as np
 from akf_nav.estimation.filter_interface import (
     AnchorMeasurement,
     FilterOutput,
+    FilterState,
     Motion,
     SignalResults,
     Vector,
@@ -63,7 +64,13 @@ class UofcFilter:
     takes_wheels: ClassVar[bool] = False
     has_smoother: ClassVar[bool] = False
 
-    def __init__(self, settings: Settings, start_m: Floats, frame_offset: Vector | None) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        start_m: Floats,
+        frame_offset: Vector | None,
+        saved: FilterState | None = None,
+    ) -> None:
         self._settings = settings
         self._dynamics = dynamics(settings.static)
         self._offsets = len(self._dynamics) - 1  # Plus the system; GPS has none.
@@ -127,6 +134,9 @@ class UofcFilter:
     def mark_origin(self) -> Motion:
         self._origin = self._position
         return self._motion(self._position)
+
+    def saved(self) -> None:
+        """Its ambiguities forget within seconds."""
 
     def anchor(self, anchor: AnchorMeasurement) -> Motion:
         raise TypeError("the paper's state has no frame offset, so it takes no anchors")

@@ -62,6 +62,8 @@ class SmoothedTrack:
             estimate = _doubted(filtered, estimate)
         else:
             reason = self._reason_for_no_fix(forward, estimate)
+        if not reason and self._settings.require_anchor and not motion.frame_offset:
+            reason = Reason.NO_ANCHOR
         anchors = forward.anchors
         if anchors and motion.frame_offset:
             offset_m = estimate.geodetic.enu_axes() @ motion.frame_offset.m

@@ -7,8 +7,10 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from akf_nav.errors import InputError
-from akf_nav.estimation.filter_interface import Filter, Motion, Vector
+from akf_nav.estimation.filter_interface import Filter, FilterState, Motion, Vector
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.navigator import Input, Navigator, feed
 from akf_nav.estimation.presets import FILTER_TYPES
@@ -17,7 +19,7 @@ from akf_nav.estimation.smoothing.backward_pass import BackwardPass
 from akf_nav.estimation.smoothing.recorded_filter import Call, RecordedFilter
 from akf_nav.estimation.smoothing.smoothed_track import SmoothedTrack
 from akf_nav.estimation.smoothing.spill import SpillStack
-from akf_nav.estimation.solution import Solution
+from akf_nav.estimation.solution import AnchorReport, Solution
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.products import NavigationData
@@ -39,8 +41,8 @@ class _RecordingNavigator(Navigator):
     filter: RecordedFilter | None = None
     fresh_checkpoint = b""  # Of a filter that has just been made.
 
-    def _new_filter(self, start_m: Floats) -> Filter:
-        self.filter = RecordedFilter(self._settings, start_m, self._anchoring.frame_offset)
+    def _new_filter(self, start_m: Floats, saved: FilterState | None) -> Filter:
+        self.filter = RecordedFilter(self._settings, start_m, self._anchoring.frame_offset, saved)
         self.fresh_checkpoint = self.filter.checkpoint()
         return self.filter
 
@@ -52,6 +54,8 @@ class Smoother:
         if not FILTER_TYPES[settings.filter].has_smoother:
             raise InputError(f"the filter {settings.filter} has no smoother; choose the filter akf")
         self._settings = settings
+        self.navigator = _RecordingNavigator(settings)
+        self._anchors: AnchorReport | None = None  # The last.
         self._segments: SpillStack[tuple[bytes, bytes, list[tuple[Call, ...]]]] = SpillStack()
         self._smoothed: SpillStack[tuple[bytes, list[Motion]]] = SpillStack()
 
@@ -61,12 +65,13 @@ class Smoother:
 
     def forward(self, items: Iterable[Input]) -> Iterator[Solution]:
         """Yields the filter's own solutions."""
-        navigator, segment = _RecordingNavigator(self._settings), _Segment(b"")
+        navigator, segment = self.navigator, _Segment(b"")
         for solution in feed(navigator, navigation_data_first(items)):
             if navigator.fresh_checkpoint:
                 self._keep(segment)
                 segment, navigator.fresh_checkpoint = _Segment(navigator.fresh_checkpoint), b""
             segment.solutions.append(solution)
+            self._anchors = solution.anchors
             if solution.estimate and navigator.filter:
                 segment.calls.append(navigator.filter.calls)
             if len(segment.solutions) == _SEGMENT_EPOCHS:
@@ -89,7 +94,7 @@ class Smoother:
                 backward_pass = backward_pass or BackwardPass(epochs[-1][0], frame_offset)
                 motions = [backward_pass.step(*epoch) for epoch in reversed(epochs)]
                 frame_offset = backward_pass.frame_offset
-                if not _step_s(calls[0]):  # The run began here.
+                if not _step_s(calls[0]):  # The run began here, unless it was resumed.
                     backward_pass = None
             self._smoothed.push((solutions, motions))
             yield
@@ -104,7 +109,8 @@ class Smoother:
         while self._smoothed:
             solutions, motions = self._smoothed.pop()
             for solution in pickle.loads(solutions):
-                yield solution, motions.pop() if solution.estimate else None
+                motion = motions.pop() if solution.estimate else None
+                yield solution, motion and _doubted(motion, solution.anchors, self._anchors)
 
     def _keep(self, segment: _Segment) -> None:
         # The backward pass only hands the solutions on, so they stay pickled through it.
@@ -127,6 +133,15 @@ def navigation_data_first(items: Iterable[Input]) -> Iterator[Input]:
             yield held.popleft()
     while held:
         yield held.popleft()
+
+
+def _doubted(motion: Motion, own: AnchorReport | None, last: AnchorReport | None) -> Motion:
+    """Anchors that turn out wrong, or end in dispute, have moved the epochs before them too."""
+    if not last:
+        return motion
+    doubts_m2 = [it.doubt_m2 for it in (own, last) if it and it.doubt_m2 is not None]
+    harm_m = last.harm_m * (not own or own.harm_m < last.harm_m)
+    return motion._replace(position_m2=sum(doubts_m2, motion.position_m2 + harm_m**2 * np.eye(3)))
 
 
 def _step_s(calls: tuple[Call, ...]) -> float:

@@ -80,6 +80,8 @@ class StatusGate:
 
 def is_in_doubt(reason: Reason, signals: SignalResults | SignalReport) -> bool:
     """Whether a position that is no fix may be further off than the filter thinks."""
+    if reason is Reason.NO_ANCHOR:
+        return False
     codes = np.count_nonzero(np.isfinite(signals.code_residual_m))
     return reason is Reason.INCONSISTENT or bool(4 * np.count_nonzero(signals.rejected) > codes)
 

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from akf_nav.estimation import tuning
+from akf_nav.estimation.filter_interface import Vector
 from akf_nav.estimation.kalman import Innovations, Rows, State
 from akf_nav.estimation.wheels.wheel_track import Reading
 from akf_nav.gnss.arrays import Floats
@@ -66,6 +67,18 @@ class Reckoner:
     def set_lever_arm(self, forward_m: float, left_m: float) -> None:
         known_m2 = tuning.LEVER_ARM_SIGMAS_M[0] ** 2
         self.state.restart(np.r_[LEVER_ARM], np.array([forward_m, left_m]), known_m2)
+
+    @property
+    def calibration(self) -> Vector:
+        """What outlasts a power cycle. The drift does not."""
+        lasting = slice(VEER, SCALE + 1)
+        return Vector(
+            self.state.mean[lasting].copy(), self.state.covariance[lasting, lasting].copy()
+        )
+
+    def take_calibration(self, saved: Vector) -> None:
+        variances = saved.m2.diagonal() + tuning.CALIBRATION_AGEING**2
+        self.state.restart(np.r_[VEER : SCALE + 1], saved.m, variances)
 
     @property
     def yaw_rate_radps(self) -> float:

@@ -25,7 +25,6 @@ from akf_nav.gnss.time import GpsTime
 
 _LONGEST_STEP_S = 1.0  # The drift bends a longer one.
 _MOST_STEPS = 1000
-_FAULT_SHOWN_S = 10.0
 
 
 class WheelFusion:
@@ -45,6 +44,7 @@ class WheelFusion:
         self._anchor: Vector | None = None  # Where CARRY began.
         self._handed_over_m2 = math.inf  # Its variance when it was last given to the filter.
         self._axes: Floats = np.eye(3)
+        self._saved_calibration: Vector | None = None
         self._fault_s: dict[Fault, float] = {}
 
     def add(self, pose: WheelPose) -> None:
@@ -147,9 +147,27 @@ class WheelFusion:
             self._note(Fault.HOME_HEADING)
 
     @property
+    def speed_mps(self) -> float:
+        """Zero at rest, and without wheels."""
+        speed_mps = abs(self._reckoner.velocity_mps) * self.is_live
+        return speed_mps * (speed_mps > tuning.AT_REST_MPS)
+
+    @property
+    def calibration(self) -> Vector | None:
+        """For the next run. The heading is not, since a robot may be turned while it is off."""
+        if self._reckoner.is_aligned and not self._check.distrust:
+            return self._reckoner.calibration
+        return self._saved_calibration
+
+    def resume(self, calibration: Vector | None) -> None:
+        self._saved_calibration = calibration
+        if calibration:
+            self._reckoner.take_calibration(calibration)
+
+    @property
     def faults(self) -> tuple[Fault, ...]:
         recent = self._fault_s.items()
-        return tuple(it for it, at_s in recent if abs(self._gps_s - at_s) <= _FAULT_SHOWN_S)
+        return tuple(it for it, at_s in recent if abs(self._gps_s - at_s) <= tuning.FAULT_SHOWN_S)
 
     def report(self, estimate: Estimate | None) -> WheelReport | None:
         if not self._reading:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import ExitStack
+from itertools import chain, islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -14,7 +15,10 @@ from akf_nav.formats.bags.wheel_topic import with_dated_wheels
 from akf_nav.formats.extras import require
 from akf_nav.formats.recorded_messages import RecordedMessage
 from akf_nav.formats.source import Warn
+from akf_nav.formats.state_messages import StartingState
 from akf_nav.formats.wheel_messages import DatedWheels
+
+_LATEST_STATE = 1000  # Messages
 
 
 def is_bag(path: str | Path) -> bool:
@@ -45,9 +49,8 @@ def read_bag(
         if wheels_topic:
             chosen = {topic for topic in chosen if topic.type != DatedWheels.TYPE}
             chosen.add(choose_odometry(Path(path), topics, wheels_topic))
-        for message in with_dated_wheels(
-            it for file in files.values() for it in file.messages(chosen)
-        ):
+        messages = (it for file in files.values() for it in file.messages(chosen))
+        for message in _state_first(with_dated_wheels(messages)):
             count += 1
             yield message
     faults += [f"{name} {file.fault}" for name, file in files.items() if file.fault]
@@ -55,3 +58,11 @@ def read_bag(
     if faults or unreadable:
         faults.append(f"read {count} messages and skipped {unreadable} unreadable ones")
         warn(f"{path}: {'; '.join(faults)}")
+
+
+def _state_first(messages: Iterator[RecordedMessage]) -> Iterator[RecordedMessage]:
+    """The node had it before any measurement, but a recorder may find its topic later."""
+    head = list(islice(messages, _LATEST_STATE))
+    if states := [it for it in head if isinstance(it, StartingState)]:
+        head.insert(0, head.pop(head.index(states[0])))
+    return chain(head, messages)

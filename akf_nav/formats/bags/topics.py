@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from akf_nav.errors import InputError
-from akf_nav.formats.recorded_messages import DATED_KINDS
+from akf_nav.formats.recorded_messages import KEPT_KINDS
 from akf_nav.formats.wheel_messages import ODOMETRY
 from akf_nav.ublox.drivers import TYPE_NAMES
 from akf_nav.ublox.messages import NavPvt, Rawx, Sfrbx
@@ -30,7 +30,7 @@ class Topic(NamedTuple):
 
 
 def choose_topics(bag: Path, topics: Collection[Topic], namespace: str | None) -> set[Topic]:
-    """At most one each of RAWX, SFRBX, NAV-PVT and a node's anchors and wheels."""
+    """At most one each of RAWX, SFRBX, NAV-PVT and each kind that a node keeps."""
     by_kind = [
         sorted(topic for topic in topics if _KINDS.get(topic.type) is kind)
         for kind in (Rawx, Sfrbx, NavPvt)
@@ -53,10 +53,8 @@ def choose_topics(bag: Path, topics: Collection[Topic], namespace: str | None) -
     for candidates in others:
         if own := [topic for topic in candidates if _belongs(topic, receiver, receivers)]:
             chosen.add(max(own, key=lambda topic: _similarity(topic, receiver)))
-    for dated in DATED_KINDS:
-        kept = (
-            it for it in topics if it.type == dated.TYPE and it.path.endswith(f"/{dated.TOPIC}")
-        )
+    for kind in KEPT_KINDS:
+        kept = (it for it in topics if it.type == kind.TYPE and it.path.endswith(f"/{kind.TOPIC}"))
         chosen.update(sorted(it for it in kept if _belongs(it, receiver, receivers))[:1])
     return chosen
 

@@ -48,6 +48,12 @@ class NodeSettings:
     ephemeris_cache: str = setting(
         "", "A file that keeps the ephemerides over a restart. Empty for none."
     )
+    state_file: str = setting(
+        "", "A file that keeps the filter's state and home over a restart. Empty for none."
+    )
+    precise_sigma_m: float | None = setting(
+        None, "Under this horizontal sigma, the status is GBAS_FIX.", limits=(0.001, 100.0)
+    )
     output: str = setting("", "A solution CSV to write. Empty for none.")
 
     def __post_init__(self) -> None:

@@ -16,6 +16,7 @@ from akf_nav.formats.solutions.track import Point, Rtk, place_ecef_m
 from akf_nav.formats.source import Warn, open_binary
 from akf_nav.formats.time_tags import to_gps
 from akf_nav.gnss.time import DAY_S, GpsTime, nearest_instant_s
+from akf_nav.ublox.messages import FRESH_CORRECTIONS_S
 
 _SENTENCE = re.compile(rb"\$([A-Z]{2}(?:GGA|RMC|ZDA),[ -#%-)+-~]{0,150})\*([0-9A-Fa-f]{2})")
 _LONGEST_BYTES = 200
@@ -42,7 +43,8 @@ def read_gga(path: Path, warn: Warn, near_s: float | None) -> Iterator[tuple[Poi
         if is_whole and (ecef_m := place_ecef_m(latitude_deg, longitude_deg, height_m)):
             day_s = nearest_instant_s(of_day_s, DAY_S, day_s)
             time = to_gps(GpsTime.from_seconds(day_s), "UTC")
-            yield Point(time.gps_s, True, ecef_m), _ACHIEVED[fields[6]]
+            is_stale = FRESH_CORRECTIONS_S < number("".join(fields[13:14]) or "0") < math.inf
+            yield Point(time.gps_s, True, ecef_m), Rtk.ANY if is_stale else _ACHIEVED[fields[6]]
 
 
 def _sentences(path: Path, warn: Warn) -> Iterator[list[str]]:

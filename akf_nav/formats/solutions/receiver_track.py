@@ -35,7 +35,7 @@ def read_receiver_track(
             if not fixes:
                 near_s = time.gps_s
             if isinstance(message, NavPvt) and (point := _pvt_point(message, time.gps_s)):
-                fixes[_key(point)] = point, Rtk(message.carrier_solution % len(Rtk))
+                fixes[_key(point)] = point, Rtk(message.rtk_solution)
     if not fixes and kind is not Kind.BAG:
         fixes = {_key(point): (point, achieved) for point, achieved in read_gga(path, warn, near_s)}
     fixes = _refined(path, fixes, precise, near_s)
@@ -56,7 +56,8 @@ def _messages(
 
 def _pvt_point(pvt: NavPvt, gps_s: float) -> Point | None:
     ecef_m = place_ecef_m(*pvt.position) if pvt.position else None
-    return Point(gps_s, True, ecef_m) if ecef_m else None
+    east_m, north_m, up_m = pvt.sigmas_m
+    return Point(gps_s, True, ecef_m, (east_m**2, 0.0, north_m**2), up_m**2) if ecef_m else None
 
 
 def _refined(
@@ -75,7 +76,8 @@ def _refined(
             near_s = nearest_instant_s(position.tow_s, WEEK_S, near_s)
             point = Point(near_s, True, position.ecef_m)
             if stands_alone or _key(point) in fixes:
-                fixes[_key(point)] = point, fixes.get(_key(point), (point, Rtk.ANY))[1]
+                coarse, achieved = fixes.get(_key(point), (point, Rtk.ANY))
+                fixes[_key(point)] = coarse._replace(gps_s=near_s, ecef_m=point.ecef_m), achieved
     return fixes
 
 

@@ -7,6 +7,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 from akf_nav.errors import InputError
 from akf_nav.estimation.solution import Status
 from akf_nav.formats.fixed_width import number
@@ -18,11 +20,15 @@ from akf_nav.formats.solutions.receiver_track import read_receiver_track
 from akf_nav.formats.solutions.track import UNKNOWN, Point, Rtk, Track, place_ecef_m
 from akf_nav.formats.source import Warn
 from akf_nav.formats.time_tags import parse_time_tag, to_gps
+from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.time import WEEK_S, GpsTime, nearest_instant_s
 
 _ECEF_COLUMNS = ("x_m", "y_m", "z_m")
 _GEODETIC_COLUMNS = ("latitude_deg", "longitude_deg", "height_m")
 _POS_ROW = re.compile(r"\s*(\d{4}/\d\d/\d\d\s|\d{3,4}\s+\d+\.\d+\s)")
+_SIGMA_COLUMN = re.compile(r"(?:sigma|std|std ?dev|stdev|sd)(?:[ _]*[(\[]?([cm]?m)[)\]]?)?")
+_MAYBE_SIGMA = re.compile(r"sigma|std|accuracy|(^|_)[hv]?_?acc($|_)|^sd[enuxyz]|variance|^cov")
+_METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001}
 _JAPAN_AHEAD_S = 9 * 3600
 
 
@@ -59,7 +65,9 @@ def read_track(
 
 
 def _csv_points(text: LineReader, near_s: float | None) -> Iterator[Point]:
-    for row in read_rows(text, "gps_tow_s"):
+    for at, row in enumerate(read_rows(text, "gps_tow_s")):
+        if not at:
+            _warn_of_unread_sigmas(row, text)
         week, tow_s = row.number("gps_week"), row.number("gps_tow_s")
         if week == 0:
             continue
@@ -82,12 +90,26 @@ def _csv_point(row: Row, gps_s: float) -> Point:
     if not (ecef_m := place_ecef_m(*map(row.number, columns))):
         raise row.refusal(f"there is no place on Earth; fill in {', '.join(columns)}")
     ee, en, nn, uu = (row.number(f"cov_{axes}_m2") for axes in ("ee", "en", "nn", "uu"))
-    if not math.isnan(sigma_m := row.number("sigma_m")):
-        if not 0 < sigma_m < 1e6:
-            raise row.refusal(f"sigma_m is {sigma_m:g}; give metres above 0, or leave it empty")
+    if not math.isnan(sigma_m := _sigma_m(row)):
         ee = nn = uu = sigma_m**2
         en = 0.0
     return Point(gps_s, True, ecef_m, (ee, en, nn), uu)
+
+
+def _sigma_m(row: Row) -> float:
+    """NaN if the row states none."""
+    for name in row.cells:
+        if (match := _SIGMA_COLUMN.fullmatch(name)) and not math.isnan(sigma := row.number(name)):
+            if not 0 < sigma < 1e6:
+                raise row.refusal(f"{name} is {sigma:g}; give metres above 0, or leave it empty")
+            return sigma * _METRES[match[1] or "m"]
+    return math.nan
+
+
+def _warn_of_unread_sigmas(row: Row, text: LineReader) -> None:
+    if "cov_ee_m2" not in row.cells and not any(map(_SIGMA_COLUMN.fullmatch, row.cells)):
+        for name in filter(_MAYBE_SIGMA.search, row.cells):
+            text.repairs.add(f"the column {name[:40]} is not read (call a sigma sigma_m)")
 
 
 def _pos_points(text: LineReader, rtk: Rtk) -> Iterator[Point]:
@@ -125,6 +147,13 @@ def _pos_row(words: list[str], scale: str) -> tuple[Point, int] | None:
     covariance_m2, uu = UNKNOWN, math.nan
     if len(rest) > 5 and ecef_m != (a, b, c):
         nn, ee, uu, en = (root * abs(root) for root in rest[1:5])
+        covariance_m2 = (ee, en, nn)
+    elif len(rest) > 6:
+        xx, yy, zz, xy, yz, zx = (root * abs(root) for root in rest[1:7])
+        axes = Geodetic.from_ecef(np.array(ecef_m)).enu_axes()
+        with np.errstate(invalid="ignore"):
+            enu_m2 = axes @ [[xx, xy, zx], [xy, yy, yz], [zx, yz, zz]] @ axes.T
+        (ee, en, _), (_, nn, _), (_, _, uu) = enu_m2.tolist()
         covariance_m2 = (ee, en, nn)
     return Point(time.gps_s, True, ecef_m, covariance_m2, uu), int(quality)
 

@@ -28,6 +28,7 @@ _COUNTS = (
 
 _ADVICE = {
     Reason.NO_TIME: "this takes up to a minute under open sky; after that, check the antenna",
+    Reason.NO_ANCHOR: "call ~/at_home on the dock, wait for RTK, or turn require_anchor off",
     Reason.TIME_JUMP: "the next epoch settles it; if this recurs, check the link",
     Reason.FEW_SIGNALS: "check the antenna, its cable and its view of the sky",
     Reason.FEW_EPHEMERIDES: "they come in SFRBX, in about 30 s of clear sky",

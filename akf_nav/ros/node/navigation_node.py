@@ -10,6 +10,7 @@ from typing import TextIO, cast
 
 from geometry_msgs.msg import TwistWithCovarianceStamped
 from nav_msgs.msg import Odometry
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import NavSatFix, TimeReference
 from std_msgs.msg import Header
 from std_srvs.srv import Trigger
@@ -19,8 +20,11 @@ from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Estimate, Solution, Status
 from akf_nav.formats.parameters.node_settings import NodeSettings
 from akf_nav.formats.solutions.solution_csv import CsvWriter
+from akf_nav.formats.state_file import StateFile, encode_state
+from akf_nav.formats.state_messages import StartingState
 from akf_nav.formats.wheel_messages import DatedWheels
 from akf_nav.gnss.geodesy import Geodetic
+from akf_nav.ros.driver_messages import make, message_class
 from akf_nav.ros.executable import Executable, run_executable
 from akf_nav.ros.live_file import LiveFile
 from akf_nav.ros.node import output_messages
@@ -28,16 +32,19 @@ from akf_nav.ros.node.anchor_inputs import AnchorInputs
 from akf_nav.ros.node.base_output import BaseOutput
 from akf_nav.ros.node.continuous_output import ContinuousOutput
 from akf_nav.ros.node.diagnostics import Diagnostics
+from akf_nav.ros.node.dock import Dock
 from akf_nav.ros.node.header_stamps import HeaderStamper
 from akf_nav.ros.node.health import Health
 from akf_nav.ros.node.input_queue import InputQueue, ReceivedMessage
 from akf_nav.ros.node.pipeline import Pipeline
+from akf_nav.ros.node.state_keeper import StateKeeper
 from akf_nav.ros.node.wheel_inputs import WheelInputs
 from akf_nav.ros.parameters import declare, report_misspellings
 from akf_nav.ros.qos import DEPTH
 from akf_nav.ublox.messages import Rawx, Sfrbx
 
 _CACHE_PERIOD_S = 10.0
+_LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 class NavigationNode(Executable):
@@ -48,6 +55,8 @@ class NavigationNode(Executable):
         report_misspellings(self)
         cache = Path(settings.ephemeris_cache).expanduser() if settings.ephemeris_cache else None
         self._pipeline = Pipeline(filter_settings, cache, self.warn)
+        state_file = Path(settings.state_file).expanduser() if settings.state_file else None
+        self._keeper = StateKeeper(state_file, self._pipeline, self.warn)
         self._datum = Geodetic(*filter_settings.datum) if filter_settings.datum else None
         self._stamper = HeaderStamper()
         self._health = Health(time.monotonic(), filter_settings.systems)
@@ -62,7 +71,11 @@ class NavigationNode(Executable):
         self._continuous = ContinuousOutput(self, settings)
         self._base = BaseOutput(self, settings)
         self._wheels = WheelInputs(self, settings, self._health)
-        self._anchors = AnchorInputs(self, filter_settings, settings, self._pipeline, self._health)
+        self._anchors = AnchorInputs(self, filter_settings, settings, self._health)
+        self._dock = Dock(
+            self, filter_settings, settings, self._pipeline, self._anchors, self._keeper
+        )
+        self._resume()
         self.create_service(Trigger, "~/reset", self._reset)
         self.create_timer(_CACHE_PERIOD_S, self._pipeline.save_cache)
         takes_nav_pvt = filter_settings.anchor_source == "receiver"
@@ -75,8 +88,17 @@ class NavigationNode(Executable):
     def close(self) -> None:
         self._input_queue.drain()
         self._pipeline.save_cache()
+        self._keeper.close()
         if self._output:
             self._output.close()
+
+    def _resume(self) -> None:
+        """From the state file. The message is latched, for a recorder that starts later."""
+        if self._keeper.at_start:
+            starting = StartingState(encode_state(StateFile(self._keeper.at_start.state)))
+            self._pipeline.feed(starting)
+            topic, kind = f"~/{StartingState.TOPIC}", message_class(StartingState.TYPE)
+            self.create_publisher(kind, topic, _LATCHED).publish(starting.to_ros(make))
 
     def _receive(self, received: ReceivedMessage) -> None:
         try:
@@ -89,13 +111,15 @@ class NavigationNode(Executable):
         now_ns, steady_s = self.get_clock().now().nanoseconds, time.monotonic()
         try:
             message = received.decode()
-        except InputError as error:  # Only an anchor is checked as it is decoded.
+        except InputError as error:  # Only an anchor and a state are checked as they are decoded.
             self._anchors.refuse(error)
             return
         if isinstance(message, Rawx | Sfrbx):
             self._health.note_send_time(received.sent_ns)
         if isinstance(message, Sfrbx):
             self._health.note_sfrbx()
+        if isinstance(message, StartingState) and self._keeper.at_start:  # Its own echo.
+            return
         if isinstance(message, DatedWheels):
             self._base.note_frames(message.wheels)
         if solution := self._pipeline.feed(message):
@@ -117,7 +141,9 @@ class NavigationNode(Executable):
         stamp_ns = utc_ns if utc_ns and in_utc else ros_ns
         stamp = output_messages.time_message(stamp_ns)
         header = Header(stamp=stamp, frame_id=self._settings.frame_id)
-        self._fix.publish(output_messages.nav_sat_fix(header, solution))
+        self._fix.publish(
+            output_messages.nav_sat_fix(header, solution, self._settings.precise_sigma_m)
+        )
         if solution.status is Status.FIX and solution.estimate:
             local = Header(stamp=stamp, frame_id=self._settings.odometry_frame_id)
             self._publish_motion(local, solution.estimate)
@@ -148,6 +174,8 @@ class NavigationNode(Executable):
             self.warn(warning)
         if self._csv:
             self._csv.write(solution)
+        self._dock.note_epoch(solution)
+        self._keeper.note_epoch(solution)
 
     def _reset(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         self._pipeline.reset()

@@ -63,7 +63,9 @@ def _decoupled(state: _SomeState) -> _SomeState:
     )
 
 
-def nav_sat_fix(header: Header, solution: Solution) -> NavSatFix:
+def nav_sat_fix(
+    header: Header, solution: Solution, precise_sigma_m: float | None = None
+) -> NavSatFix:
     fix = NavSatFix(header=header)
     usable = solution.status is Status.FIX
     fix.status.status = NavSatStatus.STATUS_FIX if usable else NavSatStatus.STATUS_NO_FIX
@@ -72,6 +74,8 @@ def nav_sat_fix(header: Header, solution: Solution) -> NavSatFix:
         fix.latitude, fix.longitude, fix.altitude = estimate.geodetic
         fix.position_covariance = estimate.covariance_enu_m2.ravel()
         fix.position_covariance_type = NavSatFix.COVARIANCE_TYPE_KNOWN
+        if usable and estimate.covariance_enu_m2[:2, :2].trace() < (precise_sigma_m or 0.0) ** 2:
+            fix.status.status = NavSatStatus.STATUS_GBAS_FIX
     else:
         fix.position_covariance = _NO_POSITION_M2 * np.eye(3).ravel()
     return fix

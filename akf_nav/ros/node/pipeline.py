@@ -9,16 +9,18 @@ from pathlib import Path
 from akf_nav.errors import InputError
 from akf_nav.estimation.anchors.anchor import Anchor
 from akf_nav.estimation.navigator import Navigator, feed
+from akf_nav.estimation.saved_state import SavedState
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import AnchorVerdict, Solution
-from akf_nav.estimation.wheels.wheel_track import WheelPose
 from akf_nav.formats.ephemeris_cache import read_cache, write_cache
 from akf_nav.formats.recorded_messages import RecordedMessage, decode
-from akf_nav.gnss.epoch import Epoch
+from akf_nav.formats.state_messages import StartingState
+from akf_nav.gnss.ephemeris import BroadcastData
 from akf_nav.ublox.decoder import Decoder
 from akf_nav.ublox.messages import Rawx
 
 SEEK_S = 10.0  # An epoch further back than this is a seek or a loop, not a late message.
+_FRESH_STATE_S = 4 * 3600
 
 
 class Pipeline:
@@ -26,11 +28,13 @@ class Pipeline:
         self._settings, self._cache, self._warn = settings, cache, warn
         self._decoder, self._navigator = Decoder(), Navigator(settings)
         self._first_s: float | None = None
-        self._latest_s = 0.0
+        self._latest_s = self._resumed_s = 0.0
         self._since_epoch: deque[RecordedMessage] = deque(maxlen=4000)
         self._cache_is_stale = False
 
     def feed(self, message: RecordedMessage) -> Solution | None:
+        if isinstance(message, StartingState):
+            self._resumed_s = message.state.time.gps_s
         if not isinstance(message, Rawx):
             self._since_epoch.append(message)
         elif time := message.time:
@@ -48,6 +52,9 @@ class Pipeline:
     def preview(self, anchor: Anchor) -> AnchorVerdict:
         return self._navigator.preview(anchor)
 
+    def saved_state(self) -> SavedState | None:
+        return self._navigator.saved_state()
+
     def save_cache(self) -> None:
         if self._cache and self._cache_is_stale:
             self._cache_is_stale = False
@@ -59,7 +66,9 @@ class Pipeline:
     def _note_time(self, gps_s: float) -> None:
         if self._first_s is None:
             self._first_s = gps_s
-            self._load_cache(gps_s)
+            # A state brings its own ephemerides, and a replay has no cache.
+            if not 0 < gps_s - self._resumed_s < _FRESH_STATE_S:
+                self._load_cache(gps_s)
         elif gps_s == self._first_s and self._latest_s - gps_s > SEEK_S:
             # A looped recording starts afresh, to repeat its results. A seek keeps ephemerides.
             self._decoder, self._navigator = Decoder(), Navigator(self._settings)
@@ -70,9 +79,7 @@ class Pipeline:
 
     def _solve(self, message: RecordedMessage) -> Solution | None:
         items = decode(message, self._decoder, self._settings.anchor_source == "receiver")
-        self._cache_is_stale |= any(
-            not isinstance(item, Epoch | Anchor | WheelPose) for item in items
-        )
+        self._cache_is_stale |= any(isinstance(item, BroadcastData) for item in items)
         solutions = list(feed(self._navigator, items))
         return solutions[-1] if solutions else None
 

@@ -11,7 +11,7 @@ import yaml
 from akf_nav.errors import InputError
 from akf_nav.formats.bags.files import METADATA, METADATA_KEY
 from akf_nav.formats.bags.topics import Topic, choose_topics
-from akf_nav.formats.recorded_messages import DATED_KINDS
+from akf_nav.formats.recorded_messages import KEPT_KINDS
 from akf_nav.ros.apt import apt_name
 from akf_nav.ros.qos import rosbag2_overrides
 from akf_nav.ublox.drivers import TOPICS, TYPE_NAMES
@@ -53,7 +53,7 @@ class Rosbag2Play:
         }
         self.remappings = [(TOPICS[self.package][kind], it.path) for kind, it in inputs.items()]
         self.remappings += [
-            (f"~/{it.TOPIC}", chosen[it.TYPE].path) for it in DATED_KINDS if it.TYPE in chosen
+            (f"~/{it.TOPIC}", chosen[it.TYPE].path) for it in KEPT_KINDS if it.TYPE in chosen
         ]
         self.input_topics = [topic for _, topic in self.remappings]
         self.counts = {kind: counts[topic] for kind, topic in inputs.items()}

@@ -1,4 +1,4 @@
-"""ubx_receiver: sets a u-blox receiver up, and publishes its RAWX, SFRBX and NAV-PVT."""
+"""ubx_receiver: sets a u-blox receiver up, and publishes its RAWX, SFRBX and own fix."""
 
 from __future__ import annotations
 
@@ -7,10 +7,15 @@ from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 
+from sensor_msgs.msg import NavSatFix
+from std_msgs.msg import Header
+
 from akf_nav.ros.driver_messages import create_publishers, to_ros
 from akf_nav.ros.executable import Executable, run_executable
 from akf_nav.ros.live_file import LiveFile
 from akf_nav.ros.parameters import declare, report_misspellings
+from akf_nav.ros.qos import DEPTH
+from akf_nav.ros.receiver.own_fix import nav_sat_fix
 from akf_nav.ros.receiver.rtk_bridge import RtkBridge
 from akf_nav.ros.receiver.serial_port import PortError, SerialPort
 from akf_nav.ros.receiver.settings import ReceiverSettings
@@ -37,6 +42,7 @@ class Receiver(Executable):
         log_file = settings.log_file
         self._log = LiveFile(log_file, self.warn, append=True) if log_file else None
         self._ubx_publishers = create_publishers(self)
+        self._fix = self.create_publisher(NavSatFix, "~/fix", DEPTH)
         self._reader = FrameReader()
         self._baud = settings.baud or _BAUDS[0]  # The last that worked.
 
@@ -180,6 +186,9 @@ class Receiver(Executable):
                 self._ubx_publishers[type(message)].publish(to_ros(message))
                 if isinstance(message, NavPvt):
                     self._rtk.note_pvt(message)
+                    stamp = self.get_clock().now().to_msg()
+                    header = Header(stamp=stamp, frame_id=self._settings.frame_id)
+                    self._fix.publish(nav_sat_fix(header, message))
             if self._log:
                 self._log.write(chunk)
             yield from frames

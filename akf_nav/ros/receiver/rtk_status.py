@@ -56,7 +56,7 @@ class RtkStatus:
             figures["correction_age_s"] = f"{now_s - self._rtcm_at_s:.1f}"
         if pvt := self._recent_pvt(now_s):
             figures["carrier_solution"] = _SOLUTIONS.get(pvt.carrier_solution, "none")
-            age_code = pvt.reserved1[0] >> 1 & 0xF  # Of flags3, which ublox_msgs calls reserved.
+            age_code = pvt.correction_age_code
             if 1 <= age_code <= len(_AGE_RANGES_S):
                 figures["receiver_correction_age_s"] = _AGE_RANGES_S[age_code - 1]
         return figures

@@ -32,6 +32,7 @@ class ReceiverSettings:
     wait_for_subscribers: int = setting(
         0, "Open the port only once RAWX and SFRBX have this many subscribers.", limits=(0, 100)
     )
+    frame_id: str = setting("gps", "The antenna's frame, for the receiver's own fix.")
     log_file: str = setting("", "A .ubx file to append the receiver's bytes to. Empty for none.")
 
     def __post_init__(self) -> None:

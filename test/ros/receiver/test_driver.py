@@ -9,9 +9,12 @@ pytest.importorskip("rclpy", reason="needs ROS 2; run `make test`")
 pytest.importorskip("pyubx2")
 
 from ros.fake_receiver import NMEA, FakeReceiver
+from sensor_msgs.msg import NavSatFix
+from std_msgs.msg import Header
 from ublox_msgs.msg import NavPVT, RxmRAWX
 
 from akf_nav.formats.ubx_log import read_ubx
+from akf_nav.ros.receiver.own_fix import nav_sat_fix
 from akf_nav.ublox.messages import NavPvt, Rawx, Sfrbx, encode
 
 UNDATED = encode(Sfrbx(1, 120, 0, 0, 0, 2, ())) + encode(Rawx.from_payload(bytes(16)))
@@ -31,6 +34,8 @@ def epoch(northward):
 def test_a_real_log_among_nmea_and_rtcm_reaches_a_subscriber_as_fixes(ros, device, oxford):
     stream = b"".join(NMEA + encode(message) + RTCM for message in read_ubx(oxford, print))
     own_fixes, log = ros.listen(NavPVT, "navpvt"), ros.folder / "raw.ubx"
+    fallback = []
+    ros.node.create_subscription(NavSatFix, "ubx_receiver/fix", lambda it: fallback.append(it), 200)
     ros.start_node()
     with FakeReceiver(device) as fake:
         receiver = ros.start("receiver", device=device, rate=10, log_file=log)
@@ -45,6 +50,7 @@ def test_a_real_log_among_nmea_and_rtcm_reaches_a_subscriber_as_fixes(ros, devic
 
     assert ros.heard["fix"][-1].latitude == pytest.approx(51.7588, abs=0.002)
     assert own_fixes[-1].lat / 1e7 == pytest.approx(51.7588, abs=0.002)
+    assert (fallback[0].status.status, fallback[0].header.frame_id) == (1, "gps")
     assert (fake.ram["CFG_RATE_MEAS"], fake.ram["CFG_RATE_NAV"]) == (100, 1)
     assert fake.ram["CFG_MSGOUT_UBX_RXM_SFRBX_USB"] == fake.ram["CFG_USBOUTPROT_UBX"] == 1
     assert fake.ram["CFG_USBOUTPROT_NMEA"] == fake.ram["CFG_UART1OUTPROT_UBX"] == 0
@@ -145,3 +151,10 @@ def test_without_configure_it_only_listens_also_on_a_socket(ros, epoch):
             connection.shutdown(socket.SHUT_WR)
             assert connection.recv(100) == b""
         assert ros.interrupt(receiver) == 0
+
+
+@pytest.mark.parametrize(("flags", "status"), [(0, -1), (1, 0), (0x43, 1), (0x83, 2)])
+def test_its_own_fix_has_the_status_of_rtk_drivers(flags, status):
+    fix = nav_sat_fix(Header(), NavPvt(fix_type=3, flags=flags, lat=470_000_000, h_acc=300))
+    assert (fix.status.status, fix.latitude) == (status, 47.0 * bool(flags))
+    assert fix.position_covariance[0] == pytest.approx(0.09 if flags else 1e14)

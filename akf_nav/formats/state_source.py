@@ -1,0 +1,32 @@
+"""Runs a recording from the user's state file, and writes that file at the end."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
+from pathlib import Path
+
+from akf_nav.estimation.navigator import Input, Navigator
+from akf_nav.estimation.saved_state import SavedState
+from akf_nav.estimation.solution import Solution
+from akf_nav.formats.anchor_sources import NONE
+from akf_nav.formats.output import protect_inputs
+from akf_nav.formats.recording import Recording
+from akf_nav.formats.state_file import StateFile, read_state, write_state
+
+Run = Callable[[Iterable[Input]], Iterator[Solution]]
+
+
+def with_state(
+    run: Run, items: Iterable[Input], navigator: Navigator, state: str | Path, recording: Recording
+) -> Iterator[Solution]:
+    """`run` feeds the navigator. A file that exists, or NONE, replaces a bag's own state."""
+    unrecorded = (item for item in items if not isinstance(item, SavedState))
+    if state == NONE:
+        yield from run(unrecorded)
+        return
+    protect_inputs(path := Path(state), recording.inventory.files)
+    content = read_state(path, recording.warn)
+    yield from run(chain([content.state], unrecorded) if content else items)
+    if saved := navigator.saved_state():
+        write_state(path, StateFile(saved, content.home if content else None))
