@@ -37,6 +37,7 @@ _INPROT_RTCM3X = {port: 0x10710004 + 0x20000 * port for port in Port}
 _BAUDRATE = {Port.UART1: 0x40520001, Port.UART2: 0x40530001}
 # From the application note UBX-21038688. The interface description does not list it.
 _GPS_L5_HEALTH_OVERRIDE = 0x10320001
+_GPS_L5_ENABLED = 0x10310004  # Off in a ZED-F9P-15B from the factory.
 
 _EPOCH_BYTES = 24 + 32 * 70 + 100  # RAWX with 70 signals, and NAV-PVT.
 _SFRBX_BYTES_PER_S = 1400
@@ -45,6 +46,11 @@ _BITS_PER_BYTE = 10  # With the start and stop bits.
 
 def set_rate(rate_hz: float) -> Frame:
     return _valset({_RATE_MEAS: round(1000 / rate_hz), _RATE_NAV: 1})
+
+
+def enable_ubx_output(*ports: Port) -> Frame:
+    """Without it a port obeys commands but cannot answer, as UART2 from the factory."""
+    return _valset({_OUTPROT_UBX[port]: 1 for port in ports})
 
 
 def enable_raw_output(port: Port) -> Frame:
@@ -60,6 +66,10 @@ def quiet_other_ports(port: Port, ubx_too: bool) -> Frame:
     """All ports share one output buffer, which a slow or unread one overruns. RTCM stays on."""
     protocols = [_OUTPROT_NMEA, _OUTPROT_UBX] if ubx_too else [_OUTPROT_NMEA]
     return _valset({keys[other]: 0 for keys in protocols for other in Port if other is not port})
+
+
+def enable_gps_l5() -> Frame:
+    return _valset({_GPS_L5_ENABLED: 1})
 
 
 def ignore_gps_l5_health() -> Frame:

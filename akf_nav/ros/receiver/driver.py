@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Iterator
 from contextlib import closing
+from itertools import product
 from pathlib import Path
 
 from sensor_msgs.msg import NavSatFix
@@ -16,6 +17,7 @@ from akf_nav.ros.live_file import LiveFile
 from akf_nav.ros.parameters import declare, report_misspellings
 from akf_nav.ros.qos import DEPTH
 from akf_nav.ros.receiver.own_fix import nav_sat_fix
+from akf_nav.ros.receiver.rate_monitor import RateMonitor
 from akf_nav.ros.receiver.rtk_bridge import RtkBridge
 from akf_nav.ros.receiver.serial_port import PortError, SerialPort
 from akf_nav.ros.receiver.settings import ReceiverSettings
@@ -28,6 +30,7 @@ _BAUDS = (38_400, 115_200, 460_800, 230_400, 921_600, 9_600, 57_600, 19_200)  # 
 _ANSWER_S = 1.2  # A receiver answers, and sends something of its own, within a second.
 _SILENCE_S = 5.0  # Plus the time between two epochs.
 _RETRY_S = 0.5
+_NEW_BAUD_S = 0.25  # The receiver hears nothing for about 0.1 s.
 _SUBSCRIBER_TIMEOUT_S = 30.0
 _MATCHING_S = 1.0  # A subscriber finds the publisher a little after the publisher has found it.
 _POLL_S = 0.05
@@ -43,6 +46,7 @@ class Receiver(Executable):
         self._log = LiveFile(log_file, self.warn, append=True) if log_file else None
         self._ubx_publishers = create_publishers(self)
         self._fix = self.create_publisher(NavSatFix, "~/fix", DEPTH)
+        self._rate = RateMonitor(settings.rate) if settings.configure else None
         self._reader = FrameReader()
         self._baud = settings.baud or _BAUDS[0]  # The last that worked.
 
@@ -109,6 +113,7 @@ class Receiver(Executable):
         if self._settings.ignore_gps_l5_health:
             override = configuration.ignore_gps_l5_health()
             self._check(self._ask(connection, override), "the use of GPS L5")
+            self._check(self._ask(connection, configuration.enable_gps_l5()), "the signal GPS L5")
         if self._settings.quiet_other_ports:
             # After a wrong guess at the port, silencing UBX would silence the port in use.
             quiet = configuration.quiet_other_ports(ports[0], ubx_too=bool(known_port))
@@ -116,16 +121,28 @@ class Receiver(Executable):
 
     def _find_baud(self, connection: SerialPort, command: Frame | None) -> bool | None:
         """Tries each rate until a frame arrives. Returns whether the command was acknowledged."""
-        for baud in dict.fromkeys((self._baud, *_BAUDS) if connection.is_serial else (self._baud,)):
+        first, *others = dict.fromkeys((self._baud, *_BAUDS * connection.is_serial))
+        tries = [(first, False), (first, True), *product(others, [False]), *product(others, [True])]
+        for baud, wakes in tries:
+            if wakes and not command:
+                continue
             connection.set_baud(baud)
-            frames = self._exchange(connection, command)
-            if frames:
+            wake = configuration.enable_ubx_output(*self._possible_ports())
+            # Waking comes only after silence, since it may have to wake every port.
+            if wakes and not self._exchange(connection, wake):
+                continue
+            if frames := self._exchange(connection, command):
                 self._baud = baud
                 return configuration.acknowledgement(command, frames[-1]) if command else None
         raise PortError(
             f"No UBX from {connection.device} at any baud rate: check the power, the wiring, "
-            "and that the receiver's port has the UBX protocol on"
+            "and that the receiver's port takes the UBX protocol as input"
         )
+
+    def _possible_ports(self) -> list[Port]:
+        if self._settings.port == "auto":
+            return [Port.UART1, Port.UART2, Port.USB]
+        return [Port[self._settings.port.upper()]]
 
     def _fit_baud(self, connection: SerialPort, port: Port, probe: Frame) -> None:
         wanted = self._settings.baud
@@ -133,6 +150,7 @@ class Receiver(Executable):
             # The answer is ignored, since the change of baud rate may garble it.
             self._ask(connection, configuration.set_baud(port, wanted))
             self._baud = wanted
+            self.sleep(_NEW_BAUD_S)
             self._find_baud(connection, probe)
         if self._baud < (needed := configuration.needed_baud(self._settings.rate)):
             self.warn(
@@ -184,7 +202,10 @@ class Receiver(Executable):
             frames = self._reader.feed(chunk)
             for message in filter(None, map(parse, frames)):
                 self._ubx_publishers[type(message)].publish(to_ros(message))
-                if isinstance(message, NavPvt):
+                if isinstance(message, Rawx) and self._rate:
+                    if warning := self._rate.warning(message.tow_s):
+                        self.warn(warning)
+                elif isinstance(message, NavPvt):
                     self._rtk.note_pvt(message)
                     stamp = self.get_clock().now().to_msg()
                     header = Header(stamp=stamp, frame_id=self._settings.frame_id)

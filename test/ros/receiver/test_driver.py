@@ -8,7 +8,7 @@ import pytest
 pytest.importorskip("rclpy", reason="needs ROS 2; run `make test`")
 pytest.importorskip("pyubx2")
 
-from ros.fake_receiver import NMEA, FakeReceiver
+from ros.fake_receiver import NMEA, RTCM, FakeReceiver
 from sensor_msgs.msg import NavSatFix
 from std_msgs.msg import Header
 from ublox_msgs.msg import NavPVT, RxmRAWX
@@ -18,7 +18,6 @@ from akf_nav.ros.receiver.own_fix import nav_sat_fix
 from akf_nav.ublox.messages import NavPvt, Rawx, Sfrbx, encode
 
 UNDATED = encode(Sfrbx(1, 120, 0, 0, 0, 2, ())) + encode(Rawx.from_payload(bytes(16)))
-RTCM = bytes.fromhex("d30013" + "3ed7d30202980edeef34b4bd62ac0941986f33" + "360b98")
 
 
 @pytest.fixture
@@ -56,7 +55,8 @@ def test_a_real_log_among_nmea_and_rtcm_reaches_a_subscriber_as_fixes(ros, devic
     assert fake.ram["CFG_USBOUTPROT_NMEA"] == fake.ram["CFG_UART1OUTPROT_UBX"] == 0
     settings = [command for command in fake.commands if command.identity == "CFG-VALSET"]
     assert {(command.ram, command.bbr, command.flash) for command in settings} == {(1, 0, 0)}
-    assert "WARN" not in ros.log("receiver")
+    (warning,) = (line for line in ros.log("receiver").splitlines() if "WARN" in line)
+    assert "delivers 1.0 of the 10 epochs a second" in warning
 
 
 def test_it_waits_for_the_device_and_sets_it_up_again_after_a_replug(ros, device, epoch):
@@ -84,7 +84,7 @@ def test_it_raises_the_baud_rate_when_told_to(ros, device):
         ros.wait_for_log("Listening")
     assert fake.ram["CFG_UART1_BAUDRATE"] == 460_800
     assert fake.ram["CFG_MSGOUT_UBX_RXM_RAWX_UART1"] == 1
-    assert "too slow" not in ros.log()
+    assert "WARN" not in ros.log()
 
 
 def test_gps_l5_is_turned_on_only_when_asked_for(ros, device):
@@ -95,6 +95,25 @@ def test_gps_l5_is_turned_on_only_when_asked_for(ros, device):
             assert ros.interrupt(receiver) == 0
         override = bytes.fromhex("0100321001")
         assert any(override in (it.payload or b"") for it in fake.commands) == is_asked
+        assert fake.ram.get("CFG_SIGNAL_GPS_L5_ENA", 0) == is_asked
+
+
+def test_a_receiver_without_l5_is_still_set_up(ros, device):
+    with FakeReceiver(device, has_l5=False) as fake:
+        ros.start("receiver", device=device, ignore_gps_l5_health=True)
+        ros.wait_for_log("Listening")
+    assert "refused (NAK)" in ros.log()
+    assert fake.ram["CFG_MSGOUT_UBX_RXM_RAWX_USB"] == 1
+
+
+@pytest.mark.parametrize(("port", "baud"), [("UART2", 38_400), ("UART1", 115_200), ("USB", None)])
+def test_a_port_whose_ubx_output_is_off_is_woken(ros, device, epoch, port, baud):
+    epochs = ros.listen(RxmRAWX, "rxmraw")
+    with FakeReceiver(device, port=port, baud=baud) as fake:
+        fake.ram[f"CFG_{port}OUTPROT_UBX"] = 0
+        ros.start("receiver", device=device, rate=1)
+        ros.wait(lambda: fake.to_send.append(encode(epoch)) or epochs)
+    assert "WARN" not in ros.log()
 
 
 def test_it_opens_the_port_only_once_its_subscribers_are_there(ros, device, epoch):
@@ -112,7 +131,7 @@ def test_a_nak_is_reported_and_the_rest_is_still_set_up(ros, device):
         ros.wait_for_log("Listening")
     assert "refused (NAK) a rate of 25 Hz" in ros.log()
     assert fake.ram["CFG_MSGOUT_UBX_RXM_RAWX_UART1"] == 1
-    assert "CFG_UART2OUTPROT_UBX" not in fake.ram  # The port was only guessed.
+    assert fake.ram["CFG_USBOUTPROT_UBX"] == 1  # The port was only guessed.
 
 
 def test_silence_is_reported_and_the_receiver_is_set_up_when_it_wakes(ros, device):
