@@ -1,17 +1,21 @@
 """robot_localization on akf_nav's fix. Run it beside receiver.launch.py or replay.launch.py."""
 
+import os
+
+from launch.logging import get_logger
+
 from akf_nav.errors import InputError
 from akf_nav.formats.parameters.parameter_file import read_node_parameters
 from akf_nav.ros.installed import require_executable
+from akf_nav.ros.launch_arguments import is_on, numbers, user_parameters, utm_warning
 from akf_nav.ros.launching import (
     argument,
     checked_node,
     describe,
-    numbers,
     required_node,
     scratch_file,
     shut_down_launch,
-    user_parameters,
+    with_present_scope,
 )
 
 PACKAGE = "robot_localization"
@@ -23,7 +27,6 @@ HEADING_CONFIGS = {
 
 
 def robot_localization(args, executable, name, remappings, **overrides):
-    overrides["use_sim_time"] = args["use_sim_time"] == "true"
     configs = ["localization.yaml", "localization_odom.yaml", *HEADING_CONFIGS[args["heading"]]]
     return required_node(args, PACKAGE, executable, name, overrides, configs, remappings=remappings)
 
@@ -47,6 +50,9 @@ def ekf_odom(args):
 
 
 def navsat_transform(args, **overrides):
+    datum = (user_parameters(args, "navsat_transform") | overrides).get("datum", ())
+    if len(datum) > 1 and (warning := utm_warning(*datum[:2], os.environ.get("ROS_DISTRO"))):
+        get_logger("akf_nav").warning(warning)
     imu_topic = args["heading_topic" if args["heading"] == "gnss" else "imu_topic"]
     remappings = [("imu", imu_topic), ("gps/fix", args["fix_topic"])]
     executable = "navsat_transform_node"
@@ -58,14 +64,18 @@ def navsat_transform_at_first_fix(args):
     require_executable(PACKAGE, "navsat_transform_node")
     datum_file = scratch_file("datum.yaml")
 
-    def on_exit(event, context):
-        if context.is_shutdown or not datum_file.exists():
-            return shut_down_launch(event, context)
-        return [navsat_transform(args, **read_node_parameters(datum_file, "navsat_transform"))]
+    def navsat_datum(scoped):
+        def on_exit(event, context):
+            if context.is_shutdown or not datum_file.exists():
+                return shut_down_launch(event, context)
+            datum = read_node_parameters(datum_file, "/navsat_transform")
+            return [scoped(navsat_transform(args, **datum))]
 
-    remappings = [("gps/fix", args["fix_topic"])]
-    options = {"arguments": [str(datum_file)], "remappings": remappings, "on_exit": on_exit}
-    return checked_node(args, "akf_nav", "navsat_datum", **options)
+        remappings = [("gps/fix", args["fix_topic"])]
+        options = {"arguments": [str(datum_file)], "remappings": remappings, "on_exit": on_exit}
+        return checked_node(args, "akf_nav", "navsat_datum", **options)
+
+    return with_present_scope(navsat_datum)
 
 
 def navsat_transform_with_datum(args):
@@ -80,14 +90,14 @@ def navsat_transform_with_datum(args):
 
 def antenna_transform(args):
     x, y, z = map(str, numbers(args, "antenna", "x,y,z in metres"))
-    frames = ["--frame-id", "base_link", "--child-frame-id", args["frame_id"]]
+    frames = ["--frame-id", "base_link", "--child-frame-id", args["frame_id"] or "gps"]
     options = {"name": "antenna_transform", "arguments": ["--x", x, "--y", y, "--z", z, *frames]}
     return checked_node(args, "tf2_ros", "static_transform_publisher", **options)
 
 
 def actions(args):
     started = [navsat_transform_with_datum(args), ekf(args, "ekf_map")]
-    if args["odom_ekf"] == "true":
+    if is_on(args, "odom_ekf"):
         started += ekf_odom(args)
     return [*started, antenna_transform(args)] if args["antenna"].strip() else started
 
@@ -109,17 +119,13 @@ def generate_launch_description():
             "datum", "", "latitude_deg,longitude_deg of the map's origin; unset, the first fix."
         ),
         argument(
-            "odom_ekf",
-            "false",
-            "Also publish odom to base_link, from the continuous odometry.",
-            "true",
-            "false",
+            "odom_ekf", "false", "Also publish odom to base_link, from the continuous odometry."
         ),
         argument("continuous_topic", "akf_nav/odometry/continuous", "The continuous odometry."),
         argument("antenna", "", "x,y,z of the antenna from base_link. Unset, your URDF has it."),
         argument("frame_id", "gps", "The antenna's frame."),
         argument("namespace", "", "The namespace of all nodes and topics."),
         argument("params_file", "", "Parameters over those of config/localization.yaml."),
-        argument("use_sim_time", "false", "true beside a replay.", "true", "false"),
+        argument("use_sim_time", "", "true beside a replay. Unset, a parent's setting holds."),
     ]
     return describe(declared, actions)

@@ -1,35 +1,45 @@
 """A live receiver: its driver and akf_nav_node. An F9P on USB needs no argument."""
 
 import os
+import re
 import time
 from pathlib import Path
 
-from launch.actions import ExecuteProcess
+from launch.actions import ExecuteProcess, GroupAction, RegisterEventHandler
+from launch.event_handlers import OnProcessIO
 from launch_ros.actions import ComposableNodeContainer
 from launch_ros.descriptions import ComposableNode
 
 from akf_nav.errors import InputError
 from akf_nav.ros.installed import require_executable, require_package
+from akf_nav.ros.launch_arguments import (
+    is_on,
+    ntrip_parameters,
+    number,
+    parameter_files,
+    sim_time,
+    user_parameters,
+)
 from akf_nav.ros.launching import (
     argument,
+    checked_node,
     config_file,
     describe,
     explicit_parameters,
     navigation_node,
-    number,
-    parameter_files,
     required_node,
     scratch_file,
     shut_down_launch,
-    user_parameters,
 )
 from akf_nav.ros.qos import DEPTH
 from akf_nav.ros.rosbag2_record import receiver_topics, record_command
 from akf_nav.ublox.drivers import UBLOX_MSGS, UBLOX_UBX_MSGS
 
+NTRIP_RETRY_S = 5.0  # Casters ban a client that tries more often.
+
 
 def uses_rtk(args):
-    return args["rtk"] == "true"
+    return is_on(args, "rtk") or bool(args["ntrip"])
 
 
 def builtin(args):
@@ -51,8 +61,9 @@ def ublox_gps(args):
     overrides = explicit_parameters(
         device=args["device"], rate=number(args, "rate"), frame_id=args["frame_id"]
     )
-    name = "ublox_gps_node"
-    return required_node(args, "ublox_gps", name, name, overrides, ["ublox_gps.yaml"])
+    name, configs = "ublox_gps_node", ["ublox_gps.yaml"]
+    remappings = [("~/navpvt", "navpvt")]  # Its name after 2.3.0.
+    return required_node(args, "ublox_gps", name, name, overrides, configs, remappings=remappings)
 
 
 def ublox_dgnss(args):
@@ -68,14 +79,17 @@ def ublox_dgnss(args):
     qos = {"history": "keep_last", "depth": DEPTH, "reliability": "reliable"}
     for topic in receiver_topics(args["namespace"], UBLOX_UBX_MSGS):
         overrides |= {f"qos_overrides.{topic}.publisher.{key}": value for key, value in qos.items()}
+    # For a component, launch itself would miss a section with a wildcard.
+    own = user_parameters(args, "ublox_dgnss")
+    own |= explicit_parameters(**{key: it for key, it in own.items() if isinstance(it, str)})
     driver = ComposableNode(
         package="ublox_dgnss_node",
         plugin="ublox_dgnss::UbloxDGNSSNode",
         name="ublox_dgnss",
         namespace=args["namespace"],
-        parameters=[config_file("ublox_dgnss.yaml"), *parameter_files(args), overrides],
+        parameters=[config_file("ublox_dgnss.yaml"), own | overrides | sim_time(args)],
     )
-    return ComposableNodeContainer(
+    container = ComposableNodeContainer(
         package="rclcpp_components",
         executable="component_container_mt",
         name="ublox_dgnss_container",
@@ -84,6 +98,23 @@ def ublox_dgnss(args):
         output="screen",
         on_exit=shut_down_launch,
     )
+    watch = OnProcessIO(target_action=container, on_stderr=fail_if_not_loaded)
+    return GroupAction([RegisterEventHandler(watch), container])
+
+
+def fail_if_not_loaded(event):
+    """Launch only logs that, and would run on. The container itself has no other errors."""
+    if re.search(rb"\[ERROR\].*ublox_dgnss_container\]", event.text):
+        raise RuntimeError("ublox_dgnss could not be loaded; the lines above say why")
+
+
+def ntrip_client(args):
+    """It exits when it cannot connect, so it is always started again."""
+    if args["driver"] != "builtin":
+        raise InputError("ntrip needs driver:=builtin; start another driver's client yourself")
+    parameters = [*parameter_files(args, "ntrip"), explicit_parameters(**ntrip_parameters(args))]
+    options = {"parameters": parameters, "respawn": True, "respawn_delay": NTRIP_RETRY_S}
+    return checked_node(args, "ntrip_client", "ntrip_ros.py", name="ntrip_client", **options)
 
 
 # Each driver's action and messages. With none, the parameter file chooses the messages.
@@ -144,6 +175,8 @@ def actions(args):
     started = [navigation_node(args, overrides, remappings=remappings)]
     if driver:
         started.append(driver(args))
+    if args["ntrip"]:
+        started.append(ntrip_client(args))
     if records_bag(args):
         started.append(bag_recorder(args))
     return started
@@ -161,16 +194,13 @@ def generate_launch_description():
         argument("frame_id", "", "The antenna's frame; unset, gps."),
         argument("namespace", "", "The namespace of all nodes and topics."),
         argument("params_file", "", "Parameters for the node and the driver. Arguments win."),
-        argument(
-            "rtk", "false", "Take corrections on rtcm, and anchor to RTK fixes.", "true", "false"
-        ),
+        argument("rtk", "false", "Take corrections on rtcm, and anchor to RTK fixes."),
+        argument("ntrip", "", "A parameter file for ntrip_client, to start it. It implies rtk."),
         argument("wheels", "", "The topic of the robot's own Odometry, for a heading."),
         argument("record", "false", "A .ubx file or a bag's folder, or true for a dated name."),
         argument("ephemeris_cache", "auto", "A file, none, or auto for one in ROS_HOME."),
         argument("state", "auto", "Keeps the filter over a restart: a file, none or auto."),
-        argument(
-            "respawn", "false", "Start the node or the driver again if it ends.", "true", "false"
-        ),
+        argument("respawn", "false", "Start the node or the driver again if it ends."),
         argument("use_sim_time", "", "true beside a simulator. Unset, a parent's setting holds."),
     ]
     return describe(declared, actions)

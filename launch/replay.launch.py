@@ -7,15 +7,13 @@ from pathlib import Path
 from akf_nav.errors import InputError
 from akf_nav.formats.output import protect_inputs
 from akf_nav.ros.installed import is_installed
+from akf_nav.ros.launch_arguments import is_on, number, parameter_files
 from akf_nav.ros.launching import (
     argument,
     checked_node,
     describe,
     explicit_parameters,
     navigation_node,
-    number,
-    parameter_files,
-    shut_down_launch,
 )
 from akf_nav.ros.player.rosbag2_play import Rosbag2Play
 from akf_nav.ros.qos import ROSBAG2_DEPTH
@@ -28,7 +26,7 @@ def choose_rosbag2(args, bag, rate):
         return None
     can_use_builtin = args["player"] == "auto" and find_spec("rosbags")
     try:
-        play = Rosbag2Play(bag, args["namespace"] or None)
+        play = Rosbag2Play(bag, args["own_namespace"] or None)
         play.check_playable(os.environ.get("ROS_DISTRO"), is_installed)
     except InputError as error:
         if can_use_builtin or (args["player"] == "auto" and bag.is_file()):
@@ -40,11 +38,11 @@ def choose_rosbag2(args, bag, rate):
 
 def player(args, bag, rate, *options):
     words = [str(bag), f"--rate={rate}", *options]
-    if args["loop"] == "true":
+    if is_on(args, "loop"):
         words.append("--loop")
-    if args["namespace"]:
-        words.append(f"--namespace={args['namespace']}")
-    return checked_node(args, "akf_nav", "player", arguments=words, on_exit=shut_down_launch)
+    if args["own_namespace"]:
+        words.append(f"--namespace={args['own_namespace']}")
+    return checked_node(args, "akf_nav", "player", arguments=words)
 
 
 def actions(args):
@@ -73,7 +71,7 @@ def generate_launch_description():
         argument(
             "player", "auto", "What plays a bag; see docs/replay.md.", "auto", "builtin", "rosbag2"
         ),
-        argument("loop", "false", "Start again at the end.", "true", "false"),
+        argument("loop", "false", "Start again at the end."),
         argument("namespace", "", "The node's namespace, and the receiver to take from the bag."),
     ]
     return describe(declared, actions)

@@ -112,7 +112,7 @@ def chosen_settings(args: Namespace) -> Settings:
     if args.config:
         from akf_nav.formats.parameters.parameter_file import read_parameters
 
-        settings = read_parameters(args.config)
+        settings = read_parameters(args.config, args.namespace)
     return replace(
         settings, filter=args.filter or settings.filter, static=args.static or settings.static
     )

@@ -3,24 +3,19 @@
 from __future__ import annotations
 
 import atexit
-import math
 import tempfile
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from ament_index_python.packages import get_package_share_directory
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.actions import DeclareLaunchArgument, GroupAction, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from akf_nav.errors import InputError
-from akf_nav.formats.parameters.parameter_file import read_node_parameters
 from akf_nav.ros.installed import require_executable
+from akf_nav.ros.launch_arguments import Arguments, is_on, parameter_files, resolved, sim_time
 from launch import LaunchContext, LaunchDescription
-
-Arguments = dict[str, str]
 
 _RESPAWN_DELAY_S = 2.0
 
@@ -28,12 +23,28 @@ _RESPAWN_DELAY_S = 2.0
 def describe(
     declared: list[DeclareLaunchArgument], actions: Callable[[Arguments], list[Any]]
 ) -> LaunchDescription:
-    """`actions` gets the arguments' values as plain text."""
+    """`actions` gets the arguments' values as plain text. The defaults reach no other file."""
 
     def start(context: LaunchContext) -> list[Any]:
-        return actions({it.name: context.launch_configurations[it.name] for it in declared})
+        values = context.launch_configurations
+        given = {it.name: values[it.name] for it in declared}
+        return actions(resolved(given, values.get("ros_namespace", "")))
 
-    return LaunchDescription([*declared, OpaqueFunction(function=start)])
+    return LaunchDescription([GroupAction([*declared, OpaqueFunction(function=start)])])
+
+
+def with_present_scope(make: Callable[[Callable[[Any], Any]], Any]) -> OpaqueFunction:
+    """For what starts on an event, when the parent's parameters and remappings are out of scope.
+
+    `make` gets a function that wraps such an action.
+    """
+
+    def capture(context: LaunchContext) -> list[Any]:
+        values = dict(context.launch_configurations)
+        restore = OpaqueFunction(function=lambda later: later.launch_configurations.update(values))
+        return [make(lambda action: GroupAction([restore, action]))]
+
+    return OpaqueFunction(function=capture)
 
 
 def argument(name: str, default: str | None, text: str, *choices: str) -> DeclareLaunchArgument:
@@ -46,43 +57,11 @@ def config_file(name: str) -> str:
     return str(Path(get_package_share_directory("akf_nav"), "config", name))
 
 
-def parameter_files(args: Arguments) -> list[str]:
-    """Checks that the file exists, since launch only warns and then uses the defaults."""
-    if not args["params_file"]:
-        return []
-    path = Path(args["params_file"]).expanduser()
-    if not path.is_file():
-        raise InputError(f"params_file {path} does not exist; give the path of a YAML file")
-    return [str(path.resolve())]
-
-
-def user_parameters(args: Arguments, node: str) -> dict[str, Any]:
-    """What params_file gives a node."""
-    files = parameter_files(args)
-    return read_node_parameters(files[0], node) if files else {}
-
-
 def scratch_file(name: str) -> Path:
     """A path in a temporary folder, which is removed when the launch exits."""
     folder = tempfile.TemporaryDirectory(prefix="akf_nav-")
     atexit.register(folder.cleanup)
     return Path(folder.name, name)
-
-
-def numbers(args: Arguments, name: str, form: str) -> list[float]:
-    """An argument of as many numbers as `form` names, such as "x,y,z"; empty if it is unset."""
-    with suppress(ValueError):
-        values = [float(word) for word in args[name].replace(",", " ").split()]
-        if len(values) in (0, len(form.split(","))) and all(map(math.isfinite, values)):
-            return values
-    raise InputError(f"{name} cannot be {args[name]!r}; write {form}")
-
-
-def number(args: Arguments, name: str) -> float | None:
-    try:
-        return float(args[name]) if args[name] else None
-    except ValueError:
-        raise InputError(f"{name} cannot be {args[name]!r}; write a number") from None
 
 
 def explicit_parameters(**values: Any) -> dict[str, Any]:
@@ -104,8 +83,10 @@ def shut_down_launch(event: Any, context: LaunchContext) -> list[Shutdown]:
 
 
 def checked_node(args: Arguments, package: str, executable: str, **options: Any) -> Node:
-    """A node in the launch's namespace. Raises now if its executable is not installed."""
+    """A node in the launch's namespace, whose exit ends the launch. It must be installed."""
     require_executable(package, executable)
+    if not options.get("respawn"):
+        options.setdefault("on_exit", shut_down_launch)
     namespace = args["namespace"]
     return Node(
         package=package, executable=executable, namespace=namespace, output="screen", **options
@@ -121,17 +102,10 @@ def required_node(
     configs: Sequence[str] = (),
     **options: Any,
 ) -> Node:
-    """A node whose exit ends the launch, unless `respawn` is true.
-
-    Precedence: `overrides`, params_file, `configs`.
-    """
-    if args.get("respawn") == "true":
+    """With parameters, and `respawn`. Precedence: `overrides`, params_file, `configs`."""
+    if is_on(args, "respawn"):
         options |= {"respawn": True, "respawn_delay": _RESPAWN_DELAY_S}
-    else:
-        options["on_exit"] = shut_down_launch
-    if args.get("use_sim_time"):
-        overrides = overrides | {"use_sim_time": args["use_sim_time"] == "true"}
-    parameters = [*map(config_file, configs), *parameter_files(args), overrides]
+    parameters = [*map(config_file, configs), *parameter_files(args), overrides | sim_time(args)]
     return checked_node(
         args,
         package,

@@ -4,10 +4,8 @@ import csv
 import json
 import os
 import re
-import signal
 import subprocess
 import sys
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -20,6 +18,7 @@ pytest.importorskip("launch_ros", reason="launch_ros has no wheel; source a ROS 
 from composition_interfaces.srv import LoadNode
 from rcl_interfaces.srv import GetParameters
 from rclpy.parameter import Parameter
+from ros.launches import launched
 from sensor_msgs.msg import NavSatFix, NavSatStatus
 from std_srvs.srv import Trigger
 
@@ -37,19 +36,6 @@ pathlib.Path("{note}.part").write_text(json.dumps(told))
 pathlib.Path("{note}.part").rename("{note}")
 time.sleep(100)
 """
-
-
-@contextmanager
-def launched(ros, name, **arguments):
-    words = [f"{key}:={value}" for key, value in arguments.items()]
-    with (ros.folder / "launch.log").open("a") as log:
-        command = ["ros2", "launch", "--noninteractive", "akf_nav", f"{name}.launch.py", *words]
-        process = subprocess.Popen(command, stdout=log, stderr=log, cwd=ros.folder)
-    try:
-        yield process
-    finally:
-        process.send_signal(signal.SIGINT)
-        process.wait(60)
 
 
 @pytest.fixture
@@ -264,7 +250,8 @@ def test_receiver_gives_fixes_records_and_keeps_ephemerides(ros, drive):
 def test_ublox_gps_is_started_as_a_rover_with_raw_output(ros, witness):
     driver = witness("ublox_gps", "ublox_gps_node")
     with launched(ros, "receiver", driver="ublox_gps", device="./port", rate=2):
-        _, parameters = driver("ublox_gps_node")
+        words, parameters = driver("ublox_gps_node")
+    assert "~/navpvt:=navpvt" in words
     assert (parameters["device"], repr(parameters["rate"])) == ("./port", "2.0")
     assert (parameters["tmode3"], parameters["publish.rxm.sfrb"]) == (0, True)
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import fields
 from difflib import get_close_matches
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import yaml
 
@@ -24,25 +25,42 @@ _DEFAULTS = {field.name: field.default for field in (*fields(Settings), *fields(
 _DEEPEST_NAMESPACE = 8
 
 
-def read_parameters(path: str | Path) -> Settings:
-    """The filter's settings. The node's other parameters are checked, and other nodes' ignored."""
+class _Loader(yaml.SafeLoader):
+    """To ROS, what looks like a date is text."""
+
+    yaml_implicit_resolvers: ClassVar = {  # type: ignore[misc]
+        first: [(tag, form) for tag, form in resolvers if not tag.endswith(("timestamp", "value"))]
+        for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
+    }
+
+
+def read_parameters(path: str | Path, namespace: str | None = None) -> Settings:
+    """The filter's settings. The node's other parameters are checked, and other nodes' ignored.
+
+    `namespace` chooses among the robots of a file that has several.
+    """
     text = read_text(path)
     try:
-        return _checked(_own_parameters(_document(text)))
+        return _checked(_own_parameters(_document(text), namespace))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
 
-def read_node_parameters(path: str | Path, node: str) -> dict[str, Any]:
+def read_node_parameters(path: str | Path, full_name: str) -> dict[str, Any]:
     """What the file gives any one node, unchecked."""
     text = read_text(path)
     try:
-        sections = [
-            values for name, values in _sections(_document(text), "") if fnmatchcase(node, name)
-        ]
+        sections = [it for name, it in _sections(_document(text), "") if _matches(name, full_name)]
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     return {name: value for values in sections for name, value in values.items()}
+
+
+def _matches(section: str, full_name: str) -> bool:
+    """By ROS's rules: * stands for one part of a name, and ** for any number."""
+    wildcards = {"*": "/[^/]+", "**": "(/[^/]+)*"}
+    parts = (wildcards.get(it, f"/{re.escape(it)}") for it in section.split("/") if it)
+    return bool(re.fullmatch("".join(parts), full_name))
 
 
 def _checked(values: Mapping[str, Any]) -> Settings:
@@ -60,7 +78,7 @@ def _checked(values: Mapping[str, Any]) -> Settings:
 
 def _document(text: str) -> dict[Any, Any]:
     try:
-        document = yaml.safe_load(text)
+        document = yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         where = f"line {error.problem_mark.line + 1}" if error.problem_mark else "it"
         if "'\\t'" in str(error.problem):
@@ -73,12 +91,14 @@ def _document(text: str) -> dict[Any, Any]:
     return document
 
 
-def _own_parameters(document: dict[Any, Any]) -> dict[str, Any]:
+def _own_parameters(document: dict[Any, Any], namespace: str | None) -> dict[str, Any]:
     sections = list(_sections(document, ""))
     if not sections:
         if any(isinstance(value, dict) for value in document.values()):
             raise InputError(f"it has no {_SECTION} (two underscores); put that under {_NODE}:")
         return {str(name): value for name, value in document.items()}
+    sections = _of_one_robot(sections, namespace)
+    sections = [(name.rpartition("/")[2], values) for name, values in sections]
     ours = [(node, values) for node, values in sections if fnmatchcase(_NODE, node)]
     if not ours:
         raise InputError(f"it is for the node {sections[0][0]!r}; name the node {_NODE} or /**")
@@ -91,10 +111,26 @@ def _own_parameters(document: dict[Any, Any]) -> dict[str, Any]:
     }
 
 
+def _of_one_robot(
+    sections: list[tuple[str, dict[str, Any]]], namespace: str | None
+) -> list[tuple[str, dict[str, Any]]]:
+    spaces = {
+        name.rpartition("/")[0]
+        for name, _ in sections
+        if fnmatchcase(_NODE, name.rpartition("/")[2])
+    }
+    robots = sorted({it.removesuffix("/**") or "/" for it in spaces if it not in ("/**", "/*", "")})
+    if len(robots) < 2:
+        return sections
+    if (chosen := "/" + (namespace or "").strip("/")) not in robots:
+        raise InputError(f"it is for several robots; choose --namespace {' or '.join(robots)}")
+    return [it for it in sections if _matches(it[0], f"{chosen.rstrip('/')}/{_NODE}")]
+
+
 def _sections(
     tree: dict[Any, Any], node: str, depth: int = 0
 ) -> Iterator[tuple[str, dict[str, Any]]]:
-    """Each node's name, without its namespace, and its parameters."""
+    """Each node's name, with its namespace, and its parameters."""
     for key, branch in tree.items():
         if key == _SECTION:
             if stray := [name for name in tree if name in _DEFAULTS]:
@@ -103,13 +139,15 @@ def _sections(
                 raise InputError(f"{_SECTION} holds no `name: value` lines; keep the space after :")
             yield node, {str(name): value for name, value in (branch or {}).items()}
         elif isinstance(branch, dict) and depth < _DEEPEST_NAMESPACE:
-            yield from _sections(branch, str(key).rpartition("/")[2], depth + 1)
+            yield from _sections(branch, f"{node}/{str(key).strip('/')}", depth + 1)
 
 
 def as_type_of(name: str, value: Any, default: Any) -> Any:
     """Converts `value` to the type of `default`, if that is clearly what was meant."""
+    if default in (None, ()) and value in (None, "null", "~"):  # As `ros2 param dump` writes unset.
+        return default
     if default is None:  # A number that may be unset.
-        return None if value is None else as_type_of(name, value, 0.0)
+        return as_type_of(name, value, 0.0)
     if isinstance(default, tuple):
         items = [value] if isinstance(value, str | int | float) else value
         if not isinstance(items, list | tuple):

@@ -38,6 +38,23 @@ def test_layouts(load, text):
     assert isinstance(settings.fix_sigma_m, float)
 
 
+def test_unset_values_as_ros2_param_dump_writes_them(load):
+    assert load(TOP + "    datum: null\n    home: null\n    home_heading_deg: null\n") == Settings()
+
+
+def test_what_looks_like_a_date_is_text(load):
+    assert load(TOP + "    frame_id: 2024-13-45\n") == Settings()
+
+
+def test_a_file_for_two_robots_gives_each_its_own(tmp_path):
+    path = tmp_path / "fleet.yaml"
+    path.write_text(f"/a/{TOP}    fix_sigma_m: 2.0\nb/{TOP}    elevation_mask_deg: 5.0\n")
+    assert read_parameters(path, "a") == Settings(fix_sigma_m=2.0)
+    assert read_parameters(path, "/b") == Settings(elevation_mask_deg=5.0)
+    with pytest.raises(InputError, match="choose --namespace /a or /b"):
+        read_parameters(path)
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_encodings(load, encoding):
     assert load("# 7° … für\r\nsystems: gps\r\n", encoding).systems == ("gps",)

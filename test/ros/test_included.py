@@ -1,0 +1,164 @@
+"""The launch files inside a robot's own, with the real programs that they start."""
+
+import os
+import re
+import socket
+import subprocess
+from base64 import b64encode
+from pathlib import Path
+
+import pytest
+import yaml
+
+pytest.importorskip("launch_ros", reason="launch_ros has no wheel; source a ROS 2 installation")
+pytest.importorskip("pyubx2")
+
+from nav_msgs.msg import Odometry
+from rcl_interfaces.srv import GetParameters
+from rclpy.parameter import parameter_value_to_python
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from ros.fake_receiver import RTCM, FakeReceiver
+from ros.launches import include, launched, parent, pushed
+from sensor_msgs.msg import NavSatFix, NavSatStatus
+from tf2_msgs.msg import TFMessage
+
+from akf_nav.ros.installed import is_installed
+
+
+def needs(*packages):
+    absent = [it for it in packages if not is_installed(it)]
+    return pytest.mark.skipif(bool(absent), reason=f"{' and '.join(absent)} has no wheel")
+
+
+def parameter(ros, node, name):
+    (value,) = ros.call(GetParameters, f"{node}/get_parameters", names=[name]).values
+    return parameter_value_to_python(value)
+
+
+def parameter_file(ros, sections):
+    path = ros.folder / "own.yaml"
+    path.write_text(yaml.safe_dump({key: {"ros__parameters": it} for key, it in sections.items()}))
+    return path
+
+
+def process_id(ros, name):
+    started = rf"{name}-\d+\]: process started with pid \[(\d+)"
+    ros.wait(lambda: re.search(started, ros.log()))
+    return int(re.findall(started, ros.log())[-1])
+
+
+@needs("robot_localization", "tf2_ros")
+def test_both_files_keep_the_lever_arm_and_its_end_is_the_launchs(ros):
+    heard, latched = [], QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    ros.node.create_subscription(TFMessage, "/tf_static", lambda it: heard.append(it), latched)
+    own = include("receiver", driver="none"), include("localization", antenna="-0.2,0,0.6")
+    # The parent sees none of our defaults.
+    with parent(ros, *own, '<log message="frame_id is $(var frame_id unset)"/>') as launch:
+        ros.wait(lambda: heard)
+        os.kill(process_id(ros, "static_transform_publisher"), 9)
+        ros.exit_status(launch)
+    (arm,) = heard[0].transforms
+    assert (arm.child_frame_id, arm.transform.translation.z) == ("gps", 0.6)
+    assert "frame_id is unset" in ros.log()
+
+
+@needs("robot_localization", "tf2_ros", "ros2bag")
+def test_under_a_pushed_namespace_fixes_reach_the_ekf_and_the_bag(ros, drive, solved):
+    device, bag = ros.folder / "ttyFake", ros.folder / "bag"
+    own = include("receiver", device=device, record=bag), include("localization", antenna="0,0,1")
+    positions, wheels = (
+        ros.listen(Odometry, "/r1/odometry/gps"),
+        Odometry(child_frame_id="base_link"),
+    )
+    odometry = ros.node.create_publisher(Odometry, "/r1/odom", 1)
+    fixes = ros.node.create_publisher(NavSatFix, "/r1/akf_nav/fix", 1)
+    ros.listen(NavSatFix, "/r1/akf_nav/fix")
+
+    def has_a_position():
+        """The log ends before navsat_transform has started, so its last fix is repeated."""
+        fix = ros.heard["fix"][29]
+        fix.header.stamp = wheels.header.stamp = ros.node.get_clock().now().to_msg()
+        odometry.publish(wheels)
+        fixes.publish(fix)
+        return positions
+
+    with FakeReceiver(device) as fake, parent(ros, pushed("r1", *own)) as launch:
+        fake.to_send.append(drive.read_bytes())
+        ros.wait_for("fix", 30)
+        ros.wait(has_a_position)
+        assert ros.node.count_subscribers("/r1/odometry/gps") == 2
+        assert {space for _, space in ros.node.get_node_names_and_namespaces()} == {"/", "/r1"}
+        assert ros.interrupt(launch) == 0
+    assert solved(bag) == solved(drive)
+    assert (ros.folder / "home/akf_nav/r1/ephemerides.cache").exists()
+
+
+@needs("robot_localization")
+def test_each_robot_takes_its_own_datum_and_the_parents_clock(ros):
+    datum = {"wait_for_datum": True, "datum": [10.0, 20.0, 0.0]}
+    own = include("localization", params_file=parameter_file(ros, {"/a/navsat_transform": datum}))
+    clock = '<set_parameter name="use_sim_time" value="true"/>'
+    fixes = ros.node.create_publisher(NavSatFix, "/b/akf_nav/fix", 1)
+    fix = NavSatFix(status=NavSatStatus(status=0), latitude=51.0, longitude=-1.25)
+    with parent(ros, pushed("a", own), pushed("b", clock, own)):
+        ros.wait(lambda: fixes.publish(fix) or "The map's datum" in ros.log())
+        for robot, latitude_deg in ("a", 10), ("b", 51):
+            assert parameter(ros, f"{robot}/navsat_transform", "datum")[0] == latitude_deg
+            for node in "navsat_transform", "ekf_map":
+                assert parameter(ros, f"{robot}/{node}", "use_sim_time") == (robot == "b")
+
+
+@needs("robot_localization")
+def test_a_parents_argument_sets_every_clock(ros):
+    own = include("receiver", driver="none"), include("localization", datum="51,-1")
+    with parent(ros, '<arg name="use_sim_time" default="True"/>', *own):
+        for node in "akf_nav", "ekf_map", "navsat_transform":
+            assert parameter(ros, node, "use_sim_time") is True
+
+
+def test_a_dump_of_the_parameters_loads_again(ros):
+    dump = ros.folder / "dump.yaml"
+    with launched(ros, "receiver", driver="none", frame_id="mast"):
+        parameter(ros, "akf_nav", "frame_id")
+        command = ["ros2", "param", "dump", "--no-daemon", "--spin-time", "3", "/akf_nav"]
+        dump.write_bytes(subprocess.check_output(command, timeout=60))
+    with launched(ros, "receiver", driver="none", params_file=dump):
+        assert parameter(ros, "akf_nav", "frame_id") == "mast"
+
+
+@needs("ublox_dgnss_node")
+def test_ublox_dgnss_takes_a_wildcard_section_and_the_namespace(ros):
+    file = parameter_file(ros, {"/**/ublox_dgnss": {"FRAME_ID": "mast"}})
+    with parent(ros, pushed("r1", include("receiver", driver="ublox_dgnss", params_file=file))):
+        assert parameter(ros, "r1/ublox_dgnss", "FRAME_ID") == "mast"
+        depth = "qos_overrides./r1/ubx_rxm_sfrbx.publisher.depth"
+        assert parameter(ros, "r1/ublox_dgnss", depth) > 100
+
+
+@needs("ublox_dgnss_node")
+def test_a_ublox_dgnss_that_fails_to_load_fails_the_launch(ros):
+    file = parameter_file(ros, {"/**/ublox_dgnss": {"use_sim_time": "perhaps"}})
+    with launched(ros, "receiver", driver="ublox_dgnss", params_file=file) as launch:
+        assert ros.exit_status(launch) != 0
+    assert "ublox_dgnss could not be loaded" in ros.log()
+
+
+@needs("ntrip_client")
+def test_corrections_come_once_the_caster_is_there_and_the_password_stays_hidden(ros):
+    device, password = ros.folder / "ttyFake", "made-up-secret"
+    with socket.socket() as caster, FakeReceiver(device) as fake:
+        caster.bind(("127.0.0.1", 0))
+        caster.settimeout(60)
+        host, port = caster.getsockname()
+        login = {"mountpoint": "M", "username": "u", "password": password}
+        file = parameter_file(ros, {"/**/ntrip_client": {"host": host, "port": port, **login}})
+        with parent(ros, pushed("r1", include("receiver", device=device, ntrip=file))):
+            ros.wait(lambda: re.search(r"ntrip_ros.py-\d+\]: process has died", ros.log()))
+            caster.listen()
+            with caster.accept()[0] as connection:
+                assert b64encode(f"u:{password}".encode()) in connection.recv(4096)
+                connection.sendall(b"ICY 200 OK\r\n\r\n")
+                ros.wait(lambda: connection.sendall(RTCM) or RTCM in fake.rtcm)
+                command_line = Path(f"/proc/{process_id(ros, 'ntrip_ros.py')}/cmdline").read_text()
+    logs = "".join(it.read_text() for it in ros.folder.rglob("*.log"))
+    assert password not in logs + command_line
