@@ -16,6 +16,7 @@ from akf_nav.cli.terminal import warn
 from akf_nav.errors import InputError
 from akf_nav.evaluation.comparison import differences, due_at, figures, gaps_in
 from akf_nav.formats.fixed_width import number
+from akf_nav.formats.inventory import date_text
 from akf_nav.formats.output import atomic_write
 from akf_nav.formats.solutions.track import Rtk, Track
 from akf_nav.formats.solutions.track_reader import read_track
@@ -89,6 +90,11 @@ def _measure(args: Namespace) -> dict[str, float]:
     track = read_track(args.run, warn, namespace=args.namespace)
     point_m = point_ecef_m(args.reference) if _is_point(args.reference) else None
     reference = due_at(track.gps_s, np.array(point_m)) if point_m else _reference(args, track)
+    if track.gps_s[-1] < reference.gps_s[0] - 1 or reference.gps_s[-1] < track.gps_s[0] - 1:
+        own, other = (
+            f"{date_text(it.gps_s[0])} to {date_text(it.gps_s[-1])}" for it in (track, reference)
+        )
+        warn(f"the run is of {own}, and the reference of {other}; check their dates and clocks")
     found = differences(track, reference, args.skip)
     if not found.due_fixes:
         raise InputError(

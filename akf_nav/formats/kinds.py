@@ -13,6 +13,7 @@ from akf_nav.formats.source import Source, open_binary, strip_encoding
 _HEAD_BYTES = 4096
 _UBX_SEARCH_BYTES = 16 << 20  # A log may hold NMEA alone until the receiver is configured.
 _BAG_MAGICS = (b"#ROSBAG", b"\x89MCAP", b"SQLite format 3", b"\x28\xb5\x2f\xfd", b"rosbag2_bag")
+_ULOG_MAGIC = b"ULog\x01\x12\x35"
 _SP3_START = re.compile(r"#[a-dA-D ][PVpv ]\d{4} ")
 
 
@@ -38,6 +39,10 @@ class NmeaOnlyError(InputError):
     """A receiver's log that may hold positions, but no measurements."""
 
 
+class NoReceiverError(InputError):
+    """A bag that may hold positions, but no message of a u-blox receiver."""
+
+
 def identify(path: Path) -> Kind:
     if path.is_dir() and _is_bag(path):
         return Kind.BAG
@@ -50,6 +55,11 @@ def identify(path: Path) -> Kind:
             return kind
         if head.startswith(_BAG_MAGICS) and _is_bag(path):
             return Kind.BAG
+        if head.startswith(_ULOG_MAGIC):  # Its records cut the receiver's frames apart.
+            raise InputError(
+                f"{path} is a PX4 ULog; extract the receiver's bytes with pyulog's "
+                "ulog_extract_gps_dump, and give that file"
+            )
         if _has_ubx_frame(head, source):
             return Kind.UBX
     if source.damage:

@@ -22,6 +22,7 @@ class LineReader:
         self.path = path
         self.lines = lines
         self.skipped = 0  # Readers count their damaged records here.
+        self.ends_in_newline = True  # Known once the lines have been read.
         self.repairs: set[str] = set()  # What broke the format, but could be read.
 
     def header(self, is_last: Callable[[str], bool]) -> list[str]:
@@ -66,7 +67,13 @@ def open_lines(path: Path, warn: Warn) -> Iterator[LineReader]:
         content: Iterator[str] = chain([first], blocks)
         if HATANAKA_LABEL in first[:200]:
             content = stack.enter_context(_expanded(source, content))
-        reader = LineReader(path, chain.from_iterable(_lines(path, block) for block in content))
+
+        def lines() -> Iterator[list[str]]:
+            for block in content:
+                reader.ends_in_newline = block.endswith("\n") if block else reader.ends_in_newline
+                yield _lines(path, block)
+
+        reader = LineReader(path, chain.from_iterable(lines()))
         yield reader
     skipped = f"damaged or incomplete records skipped: {reader.skipped}" if reader.skipped else None
     notes = sorted(reader.repairs)

@@ -31,7 +31,9 @@ def from_ros(msg: Any) -> RecordedMessage:
     return DatedWheels.from_ros(msg) if hasattr(msg, "transforms") else from_driver(msg)
 
 
-def from_bag(msg: Any) -> RecordedMessage | StampedWheels:
+def from_bag(msg: Any) -> RecordedMessage | StampedWheels | bytes:
+    if hasattr(msg, "layout"):
+        return bytes(msg.data)
     return StampedWheels.from_ros(msg) if hasattr(msg, "child_frame_id") else from_ros(msg)
 
 

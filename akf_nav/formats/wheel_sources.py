@@ -21,7 +21,7 @@ from akf_nav.formats.recording import Recording
 from akf_nav.formats.solutions.delimited import Row, read_rows
 from akf_nav.formats.source import Warn
 from akf_nav.gnss.epoch import Epoch
-from akf_nav.gnss.time import WEEK_S, GpsTime, nearest_instant_s
+from akf_nav.gnss.time import WEEK_S, GpsTime, checked_time, nearest_instant_s
 
 Wheels = str | Path | Iterable[WheelPose]
 
@@ -61,7 +61,7 @@ def _merged(items: Iterable[Input], wheels: Wheels, recording: Recording) -> Ite
             gps_s = item.time.gps_s
             poses = poses or _in_order(wheels, recording.warn, gps_s)
             while given_s < gps_s + _LEAD_S and (pose := next(poses, None)):
-                given_s = GpsTime(*pose.time).gps_s
+                given_s = checked_time(pose.time, "a wheel pose").gps_s
                 is_used |= abs(given_s - gps_s) < 60
                 yield pose
         yield item
@@ -72,7 +72,7 @@ def _merged(items: Iterable[Input], wheels: Wheels, recording: Recording) -> Ite
 
 def _in_order(wheels: Wheels, warn: Warn, near_s: float) -> Iterator[WheelPose]:
     poses = read_wheels(Path(wheels), warn, near_s) if isinstance(wheels, str | Path) else wheels
-    return iter(sorted(poses, key=lambda pose: GpsTime(*pose.time).gps_s))
+    return iter(sorted(poses, key=lambda pose: checked_time(pose.time, "a wheel pose").gps_s))
 
 
 def read_wheels(path: Path, warn: Warn, near_s: float) -> list[WheelPose]:

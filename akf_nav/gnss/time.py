@@ -6,9 +6,13 @@ only 0.2 microseconds, so measurements carry a `GpsTime` instead.
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_right
+from contextlib import suppress
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from akf_nav.errors import InputError
 
 DAY_S = 86_400
 WEEK_S = 604_800
@@ -73,3 +77,12 @@ def tabulated_unix_s(gps_s: float) -> float:
 def nearest_instant_s(phase_s: float, period_s: float, near_s: float) -> float:
     """The instant closest to `near_s` that lies `phase_s` into a period, such as a week."""
     return phase_s + period_s * round((near_s - phase_s) / period_s)
+
+
+def checked_time(given: Any, owner: str) -> GpsTime:
+    """Of any pair of week and seconds. Raises InputError, which names the owner, for all else."""
+    with suppress(TypeError, ValueError, OverflowError):
+        week, tow_s = given
+        if math.isfinite(week + tow_s) and week == int(week):
+            return GpsTime(int(week), float(tow_s))
+    raise InputError(f"{owner} cannot be at time {given!r}; give GPS week and seconds, as a pair")

@@ -127,6 +127,7 @@ class Sfrbx:
         return min(len(self.words), 0xFF)
 
 
+_OLD_PVT_BYTES = 84
 FRESH_CORRECTIONS_S, _OLDEST_FRESH_CODE = 5.0, 3  # An F9P goes on with them for 60 s.
 
 
@@ -175,6 +176,8 @@ class NavPvt:
 
     @classmethod
     def from_payload(cls, payload: bytes) -> NavPvt:
+        if len(payload) == _OLD_PVT_BYTES:  # Protocol 14 has nothing after the DOP.
+            payload = payload[:-6].ljust(_NAV_PVT.size, b"\0")
         return cls(*_NAV_PVT.unpack(payload))
 
     def payload(self) -> bytes:

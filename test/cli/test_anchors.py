@@ -41,7 +41,7 @@ def test_anchors_from_a_file(log, tmp_path, text, sigma_m):
     (tmp_path / "anchors").write_text(text)
     result = akf_nav("solve", log, "--anchors", tmp_path / "anchors")
     assert miss_m(result) < 0.06
-    assert not result.err
+    assert ("left out 1 of its 2" in result.err) if " 2 9" in text else not result.err
     assert [row["anchor_age_s"] for row in result.rows[9:12]] == ["", "0.000", "1.000"]
     assert float(result.rows[10]["cov_ee_m2"]) ** 0.5 == pytest.approx(sigma_m, rel=0.2)
 

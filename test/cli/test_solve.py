@@ -1,6 +1,7 @@
 import fcntl
 import gzip
 import json
+import math
 import os
 import pty
 import struct
@@ -18,9 +19,10 @@ from formats.samples import NAVIGATION, OBSERVATIONS_3, SP3
 from real_data import required
 
 from akf_nav.formats.solutions.track_reader import read_track
+from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.time import GpsTime
 from akf_nav.simulation.trajectories import straight_run
-from akf_nav.ublox.messages import Rawx
+from akf_nav.ublox.messages import Rawx, encode
 
 ROOT = Path(__file__).parents[2]
 
@@ -89,6 +91,25 @@ def test_other_outputs_hold_the_same_fixes(log, tmp_path):
     (feature,) = json.loads((tmp_path / f"{name}.geojson").read_text())["features"]
     assert feature["geometry"] == {"type": "LineString", "coordinates": expected}
     assert feature["properties"]["name"] == name
+
+
+@pytest.mark.parametrize("east_mps", [10.0, -10.0])
+def test_geojson_is_cut_at_the_antimeridian(tmp_path, east_mps):
+    origin = Geodetic(-16.8, math.copysign(179.999, east_mps), 50.0)
+    receiver = replace(RECEIVER, origin=origin, trajectory=straight_run(east_mps, 90.0))
+    log = write_log(tmp_path / "log.ubx", receiver.messages(25))
+    assert akf_nav("solve", log, "-o", tmp_path / "o.geojson").status == 0
+    features = json.loads((tmp_path / "o.geojson").read_text())["features"]
+    before, after = (np.array(it["geometry"]["coordinates"]) for it in features)
+    assert (before[-1] * [-1, 1, 1]).tolist() == after[0].tolist()
+    assert before[-1, 0] == math.copysign(180, east_mps)
+    assert max(np.ptp(before[:, 0]), np.ptp(after[:, 0])) < 0.01
+
+
+def test_a_ulog_is_refused_by_name(tmp_path):
+    (tmp_path / "flight").write_bytes(b"ULog\x01\x12\x35\x01" + b"".join(map(encode, drive())))
+    result = akf_nav("solve", tmp_path / "flight")
+    assert (result.status, "is a PX4 ULog" in result.err) == (2, True)
 
 
 def test_an_input_is_never_written_over(log, tmp_path):

@@ -1,5 +1,6 @@
 import json
 import math
+import re
 
 import numpy as np
 import pytest
@@ -87,7 +88,31 @@ def test_against_a_point(standing, point):
 
 
 def test_a_run_of_another_day_fails_whatever_the_tolerance(runs, standing):
-    assert akf_nav("compare", standing, runs / "first.csv", "--missing", "inf").status == 1
+    result = akf_nav("compare", standing, runs / "first.csv", "--missing", "inf")
+    assert result.status == 1
+    assert re.search("the run is of 2021-02.* the reference of 2025-06", result.err)
+
+
+@pytest.mark.parametrize(
+    ("folder", "reference", "skip_s", "epochs", "horizontal_m"),
+    [
+        ("gga-quality-9", "sbas.nmea", 5, 145, 0.531),
+        ("gga-quality-9", "sbas_after_20s.nmea", 5, 145, 0.531),
+        ("nmea-wrong-date", "rollover.nmea", 5, 145, 0.531),
+        ("nmea-wrong-date", "cold_zda.nmea", 5, 145, 0.531),
+        ("pos-layout-unrecognised", "dms.pos", 5, 145, 0.531),
+        ("pos-layout-unrecognised", "semicolon.pos", 5, 145, 0.531),
+        ("reference-refused-wrong-cause", "navsatfix", 30, 84, 3.745),
+        ("reference-refused-wrong-cause", "pvt84.ubx", 30, 84, 3.745),
+    ],
+)
+def test_odd_references(faults, tmp_path, folder, reference, skip_s, epochs, horizontal_m):
+    pytest.importorskip("rosbags")
+    run, result = faults / folder / "run.csv", tmp_path / "r.json"
+    akf_nav("compare", run, run.with_name(reference), "--skip", skip_s, "--json", result)
+    found = json.loads(result.read_text())["figures"]
+    assert (found["epochs"], found["missing_epochs"]) == (epochs, 0)
+    assert found["horizontal_m"] == pytest.approx(horizontal_m, abs=1e-3)
 
 
 def test_nothing_to_compare_with_is_an_error(runs):

@@ -13,7 +13,7 @@ from akf_nav.estimation.filter_interface import Vector
 from akf_nav.estimation.settings import ANCHOR_SIGMA_M
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.geodesy import Geodetic, is_near_earth, is_place
-from akf_nav.gnss.time import GpsTime
+from akf_nav.gnss.time import GpsTime, checked_time
 
 _LEAST_M2 = 0.001**2
 
@@ -32,9 +32,7 @@ class Anchor:
         ecef_m = np.array(self.ecef_m, float)
         if ecef_m.shape != (3,) or not is_near_earth(*ecef_m):
             raise InputError(f"an anchor cannot be at {ecef_m.tolist()}; give ECEF metres")
-        time = GpsTime(*self.time)
-        if not math.isfinite(time.gps_s):
-            raise InputError(f"an anchor cannot be at time {time.gps_s}; give GPS week and seconds")
+        time = checked_time(self.time, "an anchor")
         if not math.isfinite(self.heading_deg or 0.0):
             raise InputError(f"an anchor's heading cannot be {self.heading_deg}; give degrees")
         object.__setattr__(self, "time", time)

@@ -21,7 +21,7 @@ from akf_nav.estimation.wheels.wheel_check import WheelCheck
 from akf_nav.estimation.wheels.wheel_track import Reading, WheelPose, WheelTrack
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.geodesy import Geodetic
-from akf_nav.gnss.time import GpsTime
+from akf_nav.gnss.time import GpsTime, checked_time
 
 _LONGEST_STEP_S = 1.0  # The drift bends a longer one.
 _MOST_STEPS = 1000
@@ -50,7 +50,7 @@ class WheelFusion:
     def add(self, pose: WheelPose) -> None:
         self._is_offered = True
         if FILTER_TYPES[self._settings.filter].takes_wheels:
-            self._track.add(pose._replace(time=GpsTime(*pose.time)))
+            self._track.add(pose._replace(time=checked_time(pose.time, "a wheel pose")))
         else:
             self._track.faults.add(Fault.WHEELS_UNSUPPORTED)
 

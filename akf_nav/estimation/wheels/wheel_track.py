@@ -50,7 +50,7 @@ class WheelTrack:
         self._shift_m, self._turn_rad = 0j, 0.0  # From the odometry's present frame to the track's.
 
     def add(self, pose: WheelPose) -> None:
-        if all(abs(it) < _FARTHEST_M for it in pose[1:4]) and math.isfinite(pose.time.gps_s):
+        if all(abs(it) < _FARTHEST_M for it in pose[1:4]):
             self._waiting.append(pose)
         else:
             self.faults.add(Fault.WHEELS_NOT_FINITE)

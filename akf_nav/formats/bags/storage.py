@@ -15,8 +15,6 @@ from rosbags.typesys.store import Typestore
 from akf_nav.formats.bags.files import ZSTD_MAGIC, Storage, zstd
 from akf_nav.formats.bags.salvage import Records, Salvage
 from akf_nav.formats.bags.topics import Topic
-from akf_nav.formats.recorded_messages import RecordedMessage, from_bag
-from akf_nav.formats.wheel_messages import StampedWheels
 from akf_nav.ublox.definitions import DEFINITIONS
 
 
@@ -56,7 +54,7 @@ class StorageFile:
         """Those that have messages."""
         return self._definitions.keys()
 
-    def messages(self, topics: Collection[Topic]) -> Iterator[RecordedMessage | StampedWheels]:
+    def messages(self, topics: Collection[Topic], convert: Callable[[Any], Any]) -> Iterator[Any]:
         parsers = {
             topic: _parser(topic.type, definition, self._is_ros1)
             for topic, definition in self._definitions.items()
@@ -66,7 +64,7 @@ class StorageFile:
             try:
                 if not self._is_ros1 and data.startswith(ZSTD_MAGIC):  # CDR never starts with it.
                     data = zstd().decompress(data)
-                message = from_bag(parsers[topic](data))
+                message = convert(parsers[topic](data))
             except Exception:
                 self.unreadable += 1
             else:

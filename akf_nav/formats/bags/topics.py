@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from akf_nav.errors import InputError
+from akf_nav.formats.kinds import NoReceiverError
 from akf_nav.formats.recorded_messages import KEPT_KINDS
 from akf_nav.formats.wheel_messages import ODOMETRY
 from akf_nav.ublox.drivers import TYPE_NAMES
@@ -35,6 +36,8 @@ def choose_topics(bag: Path, topics: Collection[Topic], namespace: str | None) -
         sorted(topic for topic in topics if _KINDS.get(topic.type) is kind)
         for kind in (Rawx, Sfrbx, NavPvt)
     ]
+    if not by_kind[0] and (streams := sorted(filter(_is_byte_stream, topics))):
+        return {_select_receiver(bag, streams, namespace)}
     if not any(by_kind):
         packages = {topic.type.partition("/")[0] for topic in topics}
         if any(package.startswith("gnss_comm") for package in packages):
@@ -43,7 +46,7 @@ def choose_topics(bag: Path, topics: Collection[Topic], namespace: str | None) -
                 "RINEX with bag2rinex, of the GVINS-Dataset toolkit, and add a navigation file"
             )
         found = f", only those of {', '.join(sorted(packages))}" if packages else ""
-        raise InputError(
+        raise NoReceiverError(
             f"{bag} holds no RxmRAWX or UBXRxmRawx message{found}; "
             "record the receiver's RAWX and SFRBX topics, as receiver.launch.py record:=true does"
         )
@@ -66,6 +69,11 @@ def choose_odometry(bag: Path, topics: Collection[Topic], name: str) -> Topic:
             return topic
     cure = f"choose {' or '.join(it.path for it in offered)}" if offered else "give a CSV"
     raise InputError(f"{bag} holds no Odometry on {name}, and there is no such file; {cure}")
+
+
+def _is_byte_stream(topic: Topic) -> bool:
+    """As ublox_gps publishes it."""
+    return topic.type == "std_msgs/msg/UInt8MultiArray" and "raw_data" in topic.path
 
 
 def _select_receiver(bag: Path, receivers: list[Topic], namespace: str | None) -> Topic:

@@ -51,7 +51,7 @@ def read_rows(
     """The rows under the first line that names the column `key`. `cure` is for a file with none."""
     header_line, delimiter, names = _header(text, key, cure)
     previous: Row | None = None
-    is_short = False
+    is_short, fewest = False, len(names)
     for line, content in enumerate(text.lines, start=header_line + 1):
         cells = _cells(content, delimiter)
         if not any(cells) or key in cells:
@@ -59,12 +59,12 @@ def read_rows(
         if previous:
             yield previous
         previous = Row(text.path, line, delimiter, dict(zip(names, cells, strict=False)))
-        is_short = len(cells) < len(names)
+        is_short, fewest = len(cells) < fewest, min(fewest, len(cells))
         if any(cells[len(names) :]):
             raise previous.refusal(
                 "there are more cells than columns; with decimal commas, part them by semicolons"
             )
-    if is_short:  # The last row is cut short, perhaps within a number.
+    if is_short and not text.ends_in_newline:  # The last row is cut short, perhaps within a number.
         text.skipped += 1
     elif previous:
         yield previous

@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterable, Iterator
 from html import escape
 from itertools import chain, groupby, islice
-from typing import TextIO
+from typing import NamedTuple, TextIO
 
 from akf_nav.estimation.solution import Estimate, Solution, Status
 from akf_nav.formats.solutions.solution_csv import utc_text
@@ -23,6 +23,14 @@ _POS_HEADER = f"""\
 """
 
 _Point = tuple[Solution, Estimate]
+
+
+class _Vertex(NamedTuple):
+    cuts: int  # Before it, in its run of fixes.
+    utc_unix_s: float
+    latitude_deg: float
+    longitude_deg: float
+    height_m: float
 
 
 def write_pos(stream: TextIO, solutions: Iterable[Solution]) -> None:
@@ -63,17 +71,22 @@ def write_gpx(stream: TextIO, solutions: Iterable[Solution], name: str) -> None:
 def write_geojson(stream: TextIO, solutions: Iterable[Solution], name: str) -> None:
     """A LineString for each unbroken run of fixes, or a Point for a lone one."""
     stream.write('{"type": "FeatureCollection", "features": [')
-    for number, run in enumerate(_runs_of_fixes(solutions)):
-        first, *second = islice(run, 2)
+    lines = (
+        line
+        for run in _runs_of_fixes(solutions)
+        for _, line in groupby(_cut_at_antimeridian(run), key=lambda vertex: vertex.cuts)
+    )
+    for number, line in enumerate(lines):
+        first, *second = islice(line, 2)
         shape, opening, closing = ("LineString", "[", "]") if second else ("Point", "", "")
         stream.write(
             f'{"," if number else ""}\n{{"type": "Feature", '
             f'"geometry": {{"type": "{shape}", "coordinates": {opening}\n{_coordinates(first)}'
         )
         last = first
-        for last in chain(second, run):
+        for last in chain(second, line):
             stream.write(f",\n{_coordinates(last)}")
-        start_utc, end_utc = (utc_text(solution.utc_unix_s) for solution, _ in (first, last))
+        start_utc, end_utc = (utc_text(vertex.utc_unix_s) for vertex in (first, last))
         properties = {"name": name, "start_utc": start_utc, "end_utc": end_utc}
         stream.write(f'{closing}}},\n"properties": {json.dumps(properties)}}}')
     stream.write("\n]}\n")
@@ -96,9 +109,26 @@ def write_tum(stream: TextIO, solutions: Iterable[Solution], datum: Geodetic | N
         )
 
 
-def _coordinates(point: _Point) -> str:
-    latitude_deg, longitude_deg, height_m = point[1].geodetic
-    return f"[{longitude_deg:.9f}, {latitude_deg:.9f}, {height_m:.4f}]"
+def _cut_at_antimeridian(run: Iterable[_Point]) -> Iterator[_Vertex]:
+    """RFC 7946, 3.1.9: one line ends there, and the next begins on the other side."""
+    last = None
+    for solution, estimate in run:
+        vertex = _Vertex(last.cuts if last else 0, solution.utc_unix_s or 0.0, *estimate.geodetic)
+        if last and abs(vertex.longitude_deg - last.longitude_deg) > 180:
+            edge_deg = math.copysign(180, last.longitude_deg)
+            beyond = vertex._replace(longitude_deg=vertex.longitude_deg + 2 * edge_deg)
+            step_deg = beyond.longitude_deg - last.longitude_deg
+            share = (edge_deg - last.longitude_deg) / step_deg if step_deg else 0.0
+            between = (a + share * (b - a) for a, b in zip(last[1:], beyond[1:], strict=True))
+            crossing = _Vertex(last.cuts, *between)
+            vertex = vertex._replace(cuts=last.cuts + 1)
+            yield crossing._replace(longitude_deg=edge_deg)
+            yield crossing._replace(longitude_deg=-edge_deg, cuts=vertex.cuts)
+        yield (last := vertex)
+
+
+def _coordinates(vertex: _Vertex) -> str:
+    return f"[{vertex.longitude_deg:.9f}, {vertex.latitude_deg:.9f}, {vertex.height_m:.4f}]"
 
 
 def _points(solutions: Iterable[Solution]) -> Iterator[_Point]:

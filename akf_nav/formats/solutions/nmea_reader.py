@@ -15,36 +15,59 @@ from akf_nav.formats.fixed_width import number
 from akf_nav.formats.solutions.track import Point, Rtk, place_ecef_m
 from akf_nav.formats.source import Warn, open_binary
 from akf_nav.formats.time_tags import to_gps
-from akf_nav.gnss.time import DAY_S, GpsTime, nearest_instant_s
+from akf_nav.gnss.time import DAY_S, WEEK_S, GpsTime, nearest_instant_s
 from akf_nav.ublox.messages import FRESH_CORRECTIONS_S
 
 _SENTENCE = re.compile(rb"\$([A-Z]{2}(?:GGA|RMC|ZDA),[ -#%-)+-~]{0,150})\*([0-9A-Fa-f]{2})")
 _LONGEST_BYTES = 200
-# GGA's quality. The rest are no fix, dead reckoning, or a position that was typed in.
-_ACHIEVED = {"1": Rtk.ANY, "2": Rtk.ANY, "3": Rtk.ANY, "4": Rtk.FIXED, "5": Rtk.FLOAT}
+# GGA's quality; 9 is SBAS. The rest are no fix, dead reckoning, or a position that was typed in.
+_ACHIEVED = dict.fromkeys("1239", Rtk.ANY) | {"4": Rtk.FIXED, "5": Rtk.FLOAT}
+_ROLLOVER_S = 1024 * WEEK_S
+_LONGEST_PAUSE_S = 600.0  # Across which a date that changes is a correction.
 
 
 def read_gga(path: Path, warn: Warn, near_s: float | None) -> Iterator[tuple[Point, Rtk]]:
     """GGA has no date. Without RMC or ZDA, the log is taken to start within 12 h of `near_s`."""
-    day_s = next(filter(None, map(_dated_s, _sentences(path, lambda _: None))), near_s)
     has_warned = False
-    for fields in _sentences(path, warn):
-        day_s = _dated_s(fields) or day_s
-        if not fields[0].endswith("GGA") or len(fields) < 12 or fields[6] not in _ACHIEVED:
+    for utc_s, fields in _dated_gga(path, warn, near_s):
+        gps_s = to_gps(GpsTime.from_seconds(utc_s), "UTC").gps_s
+        latitude_deg, longitude_deg = _degrees(*fields[2:4]), _degrees(*fields[4:6])
+        height_m = number(fields[9]) + number(fields[11] or "0")
+        is_fix = fields[6] in _ACHIEVED and abs(latitude_deg) <= 90 and abs(height_m) < 1e6
+        if not (is_fix and (ecef_m := place_ecef_m(latitude_deg, longitude_deg, height_m))):
+            yield Point(gps_s, False), Rtk.ANY
             continue
-        if day_s is None:
-            raise InputError(f"{path} has GGA but no date; have the receiver send RMC or ZDA too")
         if not (fields[11] or has_warned):
             has_warned = True
             warn(f"{path}: GGA has no geoid separation, so its heights are taken as ellipsoidal")
-        latitude_deg, longitude_deg = _degrees(*fields[2:4]), _degrees(*fields[4:6])
-        height_m, of_day_s = number(fields[9]) + number(fields[11] or "0"), _of_day_s(fields[1])
-        is_whole = abs(latitude_deg) <= 90 and abs(height_m) < 1e6 and not math.isnan(of_day_s)
-        if is_whole and (ecef_m := place_ecef_m(latitude_deg, longitude_deg, height_m)):
-            day_s = nearest_instant_s(of_day_s, DAY_S, day_s)
-            time = to_gps(GpsTime.from_seconds(day_s), "UTC")
-            is_stale = FRESH_CORRECTIONS_S < number("".join(fields[13:14]) or "0") < math.inf
-            yield Point(time.gps_s, True, ecef_m), Rtk.ANY if is_stale else _ACHIEVED[fields[6]]
+        is_stale = FRESH_CORRECTIONS_S < number("".join(fields[13:14]) or "0") < math.inf
+        yield Point(gps_s, True, ecef_m), Rtk.ANY if is_stale else _ACHIEVED[fields[6]]
+
+
+def _dated_gga(path: Path, warn: Warn, near_s: float | None) -> list[tuple[float, list[str]]]:
+    """With its UTC. A receiver may start with an old date, or be 1024 weeks behind."""
+    latest_s = next(filter(None, map(_dated_s, _sentences(path, lambda _: None))), near_s)
+    dated: list[tuple[float, list[str]]] = []
+    for fields in _sentences(path, warn):
+        if (stated_s := _dated_s(fields)) and latest_s:
+            days_s = round((stated_s - latest_s) / DAY_S) * DAY_S
+            if days_s and abs(stated_s - latest_s - days_s) < _LONGEST_PAUSE_S:
+                dated = [(utc_s + days_s, earlier) for utc_s, earlier in dated]
+            latest_s = stated_s
+        if fields[0].endswith("GGA") and len(fields) >= 12 and _of_day_s(fields[1]) >= 0:
+            if latest_s:
+                latest_s = nearest_instant_s(_of_day_s(fields[1]), DAY_S, latest_s)
+                dated.append((latest_s, fields))
+            elif fields[6] in _ACHIEVED:
+                raise InputError(
+                    f"{path} has GGA but no date; have the receiver send RMC or ZDA too"
+                )
+    behind_s = near_s - dated[0][0] if dated and near_s else 0.0
+    if abs(math.remainder(behind_s, _ROLLOVER_S)) > WEEK_S or abs(behind_s) <= WEEK_S:
+        return dated
+    weeks = 1024 * round(behind_s / _ROLLOVER_S)
+    warn(f"{path}: corrected its dates by {weeks} weeks, which a GPS week rollover had put out")
+    return [(utc_s + weeks * WEEK_S, fields) for utc_s, fields in dated]
 
 
 def _sentences(path: Path, warn: Warn) -> Iterator[list[str]]:

@@ -1,31 +1,37 @@
-"""A receiver's own positions: NAV-HPPOSECEF, NAV-HPPOSLLH, NAV-PVT or NMEA GGA, best first."""
+"""A receiver's own positions. At each epoch, the best of NAV-HPPOS, NAV-PVT and NMEA GGA counts.
+
+A bag without NAV-PVT gives its NavSatFix topic.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from akf_nav.errors import InputError
-from akf_nav.formats.kinds import Kind
+from akf_nav.formats.kinds import Kind, NoReceiverError
 from akf_nav.formats.recorded_messages import RecordedMessage
 from akf_nav.formats.recording import read_messages
 from akf_nav.formats.solutions.nmea_reader import read_gga
-from akf_nav.formats.solutions.track import Point, Rtk, Track, place_ecef_m
+from akf_nav.formats.solutions.track import Point, Rtk, place_ecef_m
 from akf_nav.formats.source import Warn
+from akf_nav.formats.time_tags import to_gps
 from akf_nav.formats.ubx_log import read_messages_and_frames
-from akf_nav.gnss.time import WEEK_S, nearest_instant_s
+from akf_nav.gnss.time import GPS_EPOCH_UNIX_S, WEEK_S, GpsTime, nearest_instant_s
 from akf_nav.ublox.frames import Frame
 from akf_nav.ublox.high_precision import PrecisePosition, parse_position
 from akf_nav.ublox.messages import NavPvt, Rawx
 
 _Fixes = dict[int, tuple[Point, Rtk]]  # By the time in hundredths of a second, as GGA gives it.
+_GBAS_FIX = 2
 
 
-def read_receiver_track(
-    path: Path, kind: Kind | None, warn: Warn, near_s: float | None, rtk: Rtk, namespace: str | None
-) -> Track:
-    """`kind` is None for a log of NMEA alone."""
+def receiver_points(
+    path: Path, kind: Kind | None, warn: Warn, near_s: float | None, namespace: str | None
+) -> list[tuple[Point, Rtk]]:
+    """`kind` is None for a log of NMEA alone. An epoch without a position is no fix."""
     fixes: _Fixes = {}
     precise: list[PrecisePosition] = []
     for message in _messages(path, kind, warn, namespace):
@@ -34,37 +40,69 @@ def read_receiver_track(
         elif isinstance(message, Rawx | NavPvt) and (time := message.time):
             if not fixes:
                 near_s = time.gps_s
-            if isinstance(message, NavPvt) and (point := _pvt_point(message, time.gps_s)):
+            if isinstance(message, NavPvt):
+                point = _pvt_point(message, time.gps_s)
                 fixes[_key(point)] = point, Rtk(message.rtk_solution)
-    if not fixes and kind is not Kind.BAG:
-        fixes = {_key(point): (point, achieved) for point, achieved in read_gga(path, warn, near_s)}
-    fixes = _refined(path, fixes, precise, near_s)
-    track = Track.of(point for point, achieved in fixes.values() if achieved >= rtk)
-    if not len(track.gps_s):
-        wanted = f"an RTK {rtk.name.lower()} solution" if rtk else "a fix"
-        raise InputError(f"{path} has no NAV-PVT or GGA with {wanted}; give another file")
-    return track
+    if kind is Kind.BAG:
+        return list(fixes.values() or nav_sat_fix_points(path, warn, namespace))
+
+    notes: list[str] = []
+    for point, achieved in read_gga(path, notes.append, near_s):
+        if fixes.keys().isdisjoint(range(_key(point) - 1, _key(point) + 2)):
+            fixes[_key(point)] = point, achieved
+            while notes:  # They matter only if GGA is used.
+                warn(notes.pop(0))
+    for note in notes if not fixes else ():
+        warn(note)
+    return list(_refined(path, fixes, precise, near_s).values())
+
+
+def nav_sat_fix_points(path: Path, warn: Warn, name: str | None) -> list[tuple[Point, Rtk]]:
+    """Its stamps are UTC. A topic that never has the status of RTK is taken at its word."""
+    from akf_nav.formats.bags.nav_sat_fixes import read_nav_sat_fixes
+
+    points, statuses = [], []
+    for fix in read_nav_sat_fixes(path, warn, name):
+        unix_s = fix.header.stamp.sec + fix.header.stamp.nanosec / 1e9
+        gps_s = to_gps(GpsTime.from_seconds(unix_s - GPS_EPOCH_UNIX_S), "UTC").gps_s
+        place = fix.latitude, fix.longitude, fix.altitude
+        point = Point(gps_s, False)
+        if fix.status.status >= 0 and (ecef_m := place_ecef_m(*place)):
+            point = Point(gps_s, True, ecef_m)
+            ee, en, _, _, nn, *_, uu = map(float, fix.position_covariance)
+            if fix.position_covariance_type:
+                point = point._replace(covariance_m2=(ee, en, nn), vertical_m2=uu)
+        points.append(point)
+        statuses.append(fix.status.status)
+    least = _GBAS_FIX if _GBAS_FIX in statuses else 0
+    levels = (Rtk.FIXED if status >= least else Rtk.ANY for status in statuses)
+    return list(zip(points, levels, strict=True))
 
 
 def _messages(
     path: Path, kind: Kind | None, warn: Warn, namespace: str | None
-) -> Iterable[RecordedMessage | Frame]:
-    if kind is Kind.UBX:
-        return read_messages_and_frames(path, warn)
-    return read_messages(path, warn, namespace) if kind else ()
+) -> Iterator[RecordedMessage | Frame]:
+    messages: Iterable[RecordedMessage | Frame] = ()
+    if kind:
+        is_log = kind is Kind.UBX
+        messages = (
+            read_messages_and_frames(path, warn) if is_log else read_messages(path, warn, namespace)
+        )
+    with suppress(NoReceiverError):
+        yield from messages
 
 
-def _pvt_point(pvt: NavPvt, gps_s: float) -> Point | None:
-    ecef_m = place_ecef_m(*pvt.position) if pvt.position else None
+def _pvt_point(pvt: NavPvt, gps_s: float) -> Point:
+    if not (pvt.position and (ecef_m := place_ecef_m(*pvt.position))):
+        return Point(gps_s, False)
     east_m, north_m, up_m = pvt.sigmas_m
-    return Point(gps_s, True, ecef_m, (east_m**2, 0.0, north_m**2), up_m**2) if ecef_m else None
+    return Point(gps_s, True, ecef_m, (east_m**2, 0.0, north_m**2), up_m**2)
 
 
 def _refined(
     path: Path, fixes: _Fixes, precise: list[PrecisePosition], near_s: float | None
 ) -> _Fixes:
     """Takes the positions from NAV-HPPOS messages. Their RTK status stays that of `fixes`."""
-    stands_alone = not fixes
     if fixes:
         near_s = next(iter(fixes.values()))[0].gps_s
     for position in precise:
@@ -75,9 +113,8 @@ def _refined(
         if position.tow_s < WEEK_S and math.hypot(*position.ecef_m) > 6e6:
             near_s = nearest_instant_s(position.tow_s, WEEK_S, near_s)
             point = Point(near_s, True, position.ecef_m)
-            if stands_alone or _key(point) in fixes:
-                coarse, achieved = fixes.get(_key(point), (point, Rtk.ANY))
-                fixes[_key(point)] = coarse._replace(gps_s=near_s, ecef_m=point.ecef_m), achieved
+            coarse, achieved = fixes.get(_key(point), (point, Rtk.ANY))
+            fixes[_key(point)] = coarse._replace(gps_s=near_s, ecef_m=point.ecef_m), achieved
     return fixes
 
 

@@ -7,29 +7,23 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
-
 from akf_nav.errors import InputError
 from akf_nav.estimation.solution import Status
-from akf_nav.formats.fixed_width import number
-from akf_nav.formats.kinds import RECEIVER_KINDS, NmeaOnlyError, UnknownKindError, identify
+from akf_nav.formats.kinds import RECEIVER_KINDS, Kind, NmeaOnlyError, UnknownKindError, identify
 from akf_nav.formats.line_reader import LineReader, open_lines
 from akf_nav.formats.solutions.delimited import Row, read_rows
-from akf_nav.formats.solutions.exports import POS_PROGRAM, POS_QUALITY
-from akf_nav.formats.solutions.receiver_track import read_receiver_track
-from akf_nav.formats.solutions.track import UNKNOWN, Point, Rtk, Track, place_ecef_m
+from akf_nav.formats.solutions.pos_reader import is_pos, pos_points
+from akf_nav.formats.solutions.receiver_track import nav_sat_fix_points, receiver_points
+from akf_nav.formats.solutions.track import Point, Rtk, Track, place_ecef_m
 from akf_nav.formats.source import Warn
-from akf_nav.formats.time_tags import parse_time_tag, to_gps
-from akf_nav.gnss.geodesy import Geodetic
-from akf_nav.gnss.time import WEEK_S, GpsTime, nearest_instant_s
+from akf_nav.gnss.time import WEEK_S, nearest_instant_s
 
 _ECEF_COLUMNS = ("x_m", "y_m", "z_m")
 _GEODETIC_COLUMNS = ("latitude_deg", "longitude_deg", "height_m")
-_POS_ROW = re.compile(r"\s*(\d{4}/\d\d/\d\d\s|\d{3,4}\s+\d+\.\d+\s)")
 _SIGMA_COLUMN = re.compile(r"(?:sigma|std|std ?dev|stdev|sd)(?:[ _]*[(\[]?([cm]?m)[)\]]?)?")
 _MAYBE_SIGMA = re.compile(r"sigma|std|accuracy|(^|_)[hv]?_?acc($|_)|^sd[enuxyz]|variance|^cov")
 _METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001}
-_JAPAN_AHEAD_S = 9 * 3600
+_MUCH_SHARE = 0.25
 
 
 def read_track(
@@ -40,27 +34,62 @@ def read_track(
     rtk: Rtk = Rtk.ANY,
     namespace: str | None = None,
 ) -> Track:
-    """`near_s` gives the week to a table that has only the time of week."""
+    """`near_s` gives the week to a table that has only the time of week.
+
+    `BAG:/TOPIC` names a NavSatFix topic.
+    """
+    bag, _, topic = str(path).partition(":/")
+    if topic and not path.exists() and identify(Path(bag)) is Kind.BAG:
+        return _sifted(path, nav_sat_fix_points(Path(bag), warn, topic), rtk, warn)
     try:
         kind = identify(path)
     except NmeaOnlyError:
-        return read_receiver_track(path, None, warn, near_s, rtk, namespace)
+        return _sifted(path, receiver_points(path, None, warn, near_s, namespace), rtk, warn)
     except UnknownKindError:
         kind = None
     if kind in RECEIVER_KINDS:
-        return read_receiver_track(path, kind, warn, near_s, rtk, namespace)
+        return _sifted(path, receiver_points(path, kind, warn, near_s, namespace), rtk, warn)
     if kind:
         raise InputError(f"{path} holds {kind.value}, not positions; solve it first")
     with open_lines(path, lambda _: None) as text:
         first = next(filter(str.strip, text.lines), "")
     with open_lines(path, warn) as text:
-        if is_pos := first.startswith("%") or _POS_ROW.match(first):
-            track = Track.of(_pos_points(text, rtk))
-        else:
-            track = Track.of(_csv_points(text, near_s))
+        csv_points = ((it, Rtk.FIXED) for it in _csv_points(text, near_s))
+        points = list(pos_points(text) if is_pos(first) else csv_points)
+    track = Track.of(point for point, achieved in points if achieved >= rtk)
     if not len(track.gps_s):
-        wanted = f" that is RTK {rtk.name.lower()}" if rtk and is_pos else ""
+        wanted = f" that is RTK {rtk.name.lower()}" if rtk and is_pos(first) else ""
         raise InputError(f"{path} holds no epoch{wanted}; check the run that wrote it")
+    return _accounted(path, track, points, rtk, warn)
+
+
+def _sifted(path: Path, points: list[tuple[Point, Rtk]], rtk: Rtk, warn: Warn) -> Track:
+    """A receiver's track has only its fixes."""
+    track = Track.of(point for point, achieved in points if point.is_fix and achieved >= rtk)
+    if not len(track.gps_s):
+        wanted = f"an RTK {rtk.name.lower()} solution" if rtk else "a fix"
+        raise InputError(
+            f"{path} has no NAV-PVT or GGA with {wanted}, and no such NavSatFix; give another file"
+        )
+    return _accounted(path, track, points, rtk, warn)
+
+
+def _accounted(
+    path: Path, track: Track, points: list[tuple[Point, Rtk]], rtk: Rtk, warn: Warn
+) -> Track:
+    """Warns if much is left out, since a check could then pass on a few epochs."""
+    epochs = {(point.gps_s, point.is_fix and point.ecef_m) for point, _ in points}
+    if (left_out := len(epochs) - len(track.gps_s)) > _MUCH_SHARE * len(epochs):
+        times_s = {gps_s for gps_s, _ in epochs}
+        absent_s = times_s.difference(track.gps_s.tolist())
+        absent = {point.is_fix for point, _ in points if point.gps_s in absent_s}
+        causes = {
+            "have no fix": False in absent,
+            f"are not RTK {rtk.name.lower()}": True in absent,
+            "repeat a time": len(times_s) < len(epochs),
+        }
+        why = " or ".join(cause for cause, applies in causes.items() if applies)
+        warn(f"{path}: left out {left_out} of its {len(epochs)} epochs, which {why}")
     return track
 
 
@@ -110,56 +139,3 @@ def _warn_of_unread_sigmas(row: Row, text: LineReader) -> None:
     if "cov_ee_m2" not in row.cells and not any(map(_SIGMA_COLUMN.fullmatch, row.cells)):
         for name in filter(_MAYBE_SIGMA.search, row.cells):
             text.repairs.add(f"the column {name[:40]} is not read (call a sigma sigma_m)")
-
-
-def _pos_points(text: LineReader, rtk: Rtk) -> Iterator[Point]:
-    scale, is_ours = "GPST", False
-    for line in filter(str.strip, text.lines):
-        if line.startswith("%"):
-            if re.search(r"baseline\(|latitude\(d'|/geodetic", line):
-                raise InputError(
-                    f"{text.path} is not in degrees with ellipsoidal heights, nor in ECEF; "
-                    "have RTKLIB write one of those"
-                )
-            if named := re.match(r"%\s+(GPST|UTC|JST)\b", line):
-                scale = named[1]
-            is_ours |= line.strip() == POS_PROGRAM
-        elif not (parsed := _pos_row(line.replace(",", " ").split(), scale)):
-            text.skipped += 1
-        else:
-            point, quality = parsed
-            achieved = {1: Rtk.FIXED, 2: Rtk.FLOAT}.get(quality, Rtk.ANY)
-            if is_ours:
-                yield point._replace(is_fix=quality == POS_QUALITY[Status.FIX])
-            elif achieved >= rtk:
-                yield point
-
-
-def _pos_row(words: list[str], scale: str) -> tuple[Point, int] | None:
-    """The columns are time (two), position (three), quality, satellites and the sigmas."""
-    if len(words) < 6 or not (time := _pos_time(words[0], words[1])):
-        return None
-    a, b, c, quality, *rest = map(number, words[2:])
-    if not (ecef_m := place_ecef_m(a, b, c)) or not 0 <= quality < 10:
-        return None
-    if scale != "GPST":
-        time = to_gps(time.plus(-_JAPAN_AHEAD_S if scale == "JST" else 0), "UTC")
-    covariance_m2, uu = UNKNOWN, math.nan
-    if len(rest) > 5 and ecef_m != (a, b, c):
-        nn, ee, uu, en = (root * abs(root) for root in rest[1:5])
-        covariance_m2 = (ee, en, nn)
-    elif len(rest) > 6:
-        xx, yy, zz, xy, yz, zx = (root * abs(root) for root in rest[1:7])
-        axes = Geodetic.from_ecef(np.array(ecef_m)).enu_axes()
-        with np.errstate(invalid="ignore"):
-            enu_m2 = axes @ [[xx, xy, zx], [xy, yy, yz], [zx, yz, zz]] @ axes.T
-        (ee, en, _), (_, nn, _), (_, _, uu) = enu_m2.tolist()
-        covariance_m2 = (ee, en, nn)
-    return Point(time.gps_s, True, ecef_m, covariance_m2, uu), int(quality)
-
-
-def _pos_time(first: str, second: str) -> GpsTime | None:
-    if "/" in first:
-        return parse_time_tag(f"{first.replace('/', ' ')} {second.replace(':', ' ')}")
-    week, tow_s = number(first), number(second)
-    return GpsTime(int(week), tow_s) if 0 < week < 1e4 and 0 <= tow_s <= WEEK_S else None

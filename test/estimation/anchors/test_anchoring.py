@@ -216,3 +216,9 @@ def test_false_anchors_among_the_good_ones_of_a_real_drive(riverside, error_m):
     assert solutions[-1].anchors.refused >= 30
     track_m = np.array([one.estimate.ecef_m for one in solutions])
     assert np.linalg.norm(track_m - clean_m, axis=1).max() < 0.05
+
+
+@pytest.mark.parametrize("time", [1_749_031_200.0, "now", (2369,), (2369.5, 0), (2369, np.nan)])
+def test_an_anchor_needs_a_week_and_seconds(time):
+    with pytest.raises(InputError, match="give GPS week and seconds"):
+        Anchor.from_geodetic(time, 51.0, -1.0, 100.0)

@@ -1,9 +1,11 @@
 import gzip
 import shutil
 import sqlite3
+from array import array
 from contextlib import closing
 from dataclasses import replace
 
+import numpy as np
 import pytest
 import yaml
 from ubx_samples import wire
@@ -11,10 +13,13 @@ from ubx_samples import wire
 from akf_nav.errors import InputError
 from akf_nav.formats.bags.files import METADATA, METADATA_KEY, zstd
 from akf_nav.formats.bags.reader import is_bag, read_bag
+from akf_nav.formats.solutions.anchor_reader import read_anchors
+from akf_nav.formats.solutions.track_reader import read_track
+from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.simulation.receiver import SimulatedReceiver
 from akf_nav.ublox.definitions import DEFINITIONS
 from akf_nav.ublox.drivers import TYPE_NAMES, UBLOX_MSGS, UBLOX_UBX_MSGS, to_driver
-from akf_nav.ublox.messages import NavPvt, Rawx, Sfrbx
+from akf_nav.ublox.messages import NavPvt, Rawx, Sfrbx, encode
 
 pytest.importorskip("rosbags")
 
@@ -98,6 +103,51 @@ def read(path, namespace=None):
 def test_each_storage_compression_and_driver_gives_the_same(tmp_path, plugin, mode, package):
     bag = record(tmp_path / "bag", stream(prefix="/robot/gps/", package=package), plugin, mode)
     assert read(bag) == (wire(MESSAGES), [])
+
+
+def test_a_receivers_bytes_in_pieces_as_ublox_gps_publishes_them(tmp_path):
+    kind, data = "std_msgs/msg/UInt8MultiArray", b"".join(map(encode, MESSAGES))
+    layout = make("std_msgs/msg/MultiArrayLayout", dim=[], data_offset=0)
+    pieces = (array("B", data[at : at + 777]) for at in range(0, len(data), 777))
+    items = [("/raw_data_stream", kind, make(kind, layout=layout, data=it)) for it in pieces]
+    assert read(record(tmp_path / "bag", items)) == (wire(MESSAGES), [])
+
+
+def fixes(topic, statuses, latitude_deg=51.0):
+    """A NavSatFix each second from 2025-06-04 10:00:00 UTC, with a sigma of 0.2 m."""
+    for second, status in enumerate(statuses):
+        stamp = make("builtin_interfaces/msg/Time", sec=1_749_031_200 + second, nanosec=0)
+        yield (
+            topic,
+            "sensor_msgs/msg/NavSatFix",
+            make(
+                "sensor_msgs/msg/NavSatFix",
+                header=make("std_msgs/msg/Header", stamp=stamp, frame_id="gps"),
+                status=make("sensor_msgs/msg/NavSatStatus", status=status, service=1),
+                latitude=latitude_deg,
+                longitude=-1.0,
+                altitude=100.0,
+                position_covariance=0.04 * np.eye(3).ravel(),
+                position_covariance_type=2,
+            ),
+        )
+
+
+def test_a_nav_sat_fix_topic_gives_anchors_at_its_rtk_fixes(tmp_path):
+    items = [*fixes("/rtk/fix", [2, 0, -1, 2]), *fixes("/akf_nav/fix", [0] * 4, 52.0)]
+    warnings = []
+    anchors = list(read_anchors(record(tmp_path / "bag", items), warnings.append, 0.0))
+    assert [tuple(it.time) for it in anchors] == [(2369, 295_218.0), (2369, 295_221.0)]
+    assert anchors[0].ecef_m == pytest.approx(Geodetic(51, -1, 100).ecef_m(), abs=1e-6)
+    assert anchors[0].covariance_enu_m2 == pytest.approx(0.04 * np.eye(3))
+    assert "left out 2 of its 4 epochs" in warnings[0]
+
+
+def test_one_of_two_nav_sat_fix_topics_is_chosen_by_name(tmp_path):
+    bag = record(tmp_path / "bag", [*fixes("/a/fix", [0]), *fixes("/b/fix", [0, 0])])
+    with pytest.raises(InputError, match=r"bag:/a/fix or .*bag:/b/fix"):
+        read_track(bag, pytest.fail)
+    assert len(read_track(tmp_path / "bag:/b/fix", pytest.fail).gps_s) == 2
 
 
 @pytest.mark.parametrize("compression", [None, "BZ2", "LZ4"])

@@ -1,6 +1,6 @@
 """A receiver's own positions as a reference. pyubx2 and its pynmeagps write the messages."""
 
-from datetime import date, time
+from datetime import date, time, timedelta
 
 import numpy as np
 import pytest
@@ -27,9 +27,9 @@ def gga(at, quality=4):
     ).serialize()  # fmt: skip
 
 
-def rmc(at):
+def rmc(at, day=date(2025, 6, 5)):
     return pynmeagps.NMEAMessage(
-        "GN", "RMC", pynmeagps.GET, time=CLOCK[at], status="A", date=date(2025, 6, 5)
+        "GN", "RMC", pynmeagps.GET, time=CLOCK[at], status="A", date=day
     ).serialize()
 
 
@@ -80,7 +80,29 @@ def test_gga_over_midnight_is_dated_by_rmc_or_by_the_run(read):
     ("rtk", "epochs"), [(Rtk.ANY, [0, 1]), (Rtk.FLOAT, [0, 1]), (Rtk.FIXED, [1])]
 )
 def test_ggas_quality(read, rtk, epochs):
-    assert_epochs(read(gga(0, 5), rmc(1), gga(1, 4), gga(2, 6), rtk=rtk), epochs)
+    warnings = []
+    track = read(gga(0, 5), rmc(1), gga(1, 4), gga(2, 6), rtk=rtk, warn=warnings.append)
+    assert_epochs(track, epochs)
+    assert f"left out {3 - len(epochs)} of its 3 epochs, which have no fix" in warnings[0]
+
+
+def test_an_sbas_fix_is_a_fix(read):
+    assert_epochs(read(gga(0, 9), rmc(1), gga(1, 2), gga(2, 1)), [0, 1, 2])
+
+
+def test_gga_counts_wherever_there_is_no_nav_pvt(read):
+    assert_epochs(read(gga(0), pvt(1), gga(1), gga(2)), [0, 1, 2], within_m=0.1)
+
+
+def test_a_date_from_before_a_week_rollover_is_corrected(read):
+    warnings, old = [], date(2025, 6, 5) - timedelta(weeks=1024)
+    track = read(gga(0), rmc(1, old), gga(1), near_s=START.gps_s, warn=warnings.append)
+    assert_epochs(track, [0, 1])
+    assert "by 1024 weeks" in warnings[0]
+
+
+def test_the_date_of_a_cold_start_is_corrected_by_the_next(read):
+    assert_epochs(read(rmc(0, date(2020, 2, 2)), gga(0), rmc(1), gga(1)), [0, 1])
 
 
 def test_a_damaged_sentence_is_counted(read):
@@ -94,7 +116,8 @@ def test_a_damaged_sentence_is_counted(read):
 def test_high_precision_refines_the_epochs_that_have_a_fix(read, name):
     precise = [high_precision(name, at) for at in range(3)]
     assert_epochs(read(*precise, near_s=START.gps_s), [0, 1, 2])
-    assert_epochs(read(precise[0], pvt(0), pvt(1), *precise[1:], rtk=Rtk.FIXED), [0, 1])
-    assert_epochs(read(*precise, gga(0, 5), rmc(1), gga(1), rtk=Rtk.FIXED), [1])
+    fixed = {"rtk": Rtk.FIXED, "warn": print}
+    assert_epochs(read(precise[0], pvt(0), pvt(1), *precise[1:], **fixed), [0, 1])
+    assert_epochs(read(*precise, gga(0, 5), rmc(1), gga(1), **fixed), [1])
     with pytest.raises(InputError, match="no NAV-PVT or GGA with an RTK fixed"):
         read(*precise, near_s=START.gps_s, rtk=Rtk.FIXED)

@@ -7,6 +7,7 @@ import pytest
 from akf_nav.errors import InputError
 from akf_nav.formats.solutions.track import Rtk
 from akf_nav.formats.solutions.track_reader import read_track
+from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.time import WEEK_S
 
 CSV = (
@@ -54,6 +55,29 @@ def test_a_table_without_weeks_takes_them_from_the_run(load):
     assert track.ecef_m[0].tolist() == [6378142, 0, 0]
 
 
+def test_a_last_row_may_omit_a_cell_that_is_not_needed(load):
+    assert len(load(CSV.replace("20.25,9\n", "20.25\n")).gps_s) == 2
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "2147 10.000  -0 30 00.00000  -10 15 36.00000  12.5000  1  9",
+        "2147;10.000;-0.500000000;-10.260000000;12.5000;1;9",
+        "2147,10.000,-0.500000000,-10.260000000,12.5000,1,9",
+    ],
+)
+def test_the_layouts_of_a_pos_file(load, row):
+    expected_m = Geodetic(-0.5, -10.26, 12.5).ecef_m()
+    assert load(row + "\n").ecef_m[0] == pytest.approx(expected_m, abs=1e-6)
+
+
+@pytest.mark.parametrize("header", ["", "%  GPST  e-baseline(m) n-baseline(m) u-baseline(m) Q\n"])
+def test_a_baseline_is_not_taken_for_degrees(load, header):
+    with pytest.raises(InputError, match="baseline east, north and up"):
+        load(header + "2147 10.000  12.3456  -45.6789  1.2345  1  9\n")
+
+
 def test_a_cut_last_row_is_skipped(load):
     warnings = []
     assert len(load(CSV[:-5], warnings.append).gps_s) == len(warnings) == 1
@@ -69,7 +93,6 @@ def test_a_cut_last_row_is_skipped(load):
         (CSV.replace("fix", "good"), "line 4: status is 'good'"),
         (CSV.replace("gps_tow_s", "time"), "no column gps_tow_s"),
         (CSV.splitlines()[0], "no epoch"),
-        ("%  GPST e-baseline(m)\n2147 1.000 1 2 3 1 9\n", "not in degrees"),
     ],
 )
 def test_what_is_unclear_is_refused(load, text, cause):
@@ -79,7 +102,16 @@ def test_what_is_unclear_is_refused(load, text, cause):
 
 def test_rtk_quality_selects_epochs(load):
     text = "".join(f"2147 {quality}.000 47.0 8.0 500.0 {quality} 9\n" for quality in (1, 2, 5))
-    assert [len(load(text, rtk=level).gps_s) for level in Rtk] == [3, 2, 1]
+    warnings = []
+    assert [len(load(text, warnings.append, rtk=level).gps_s) for level in Rtk] == [3, 2, 1]
+    assert warnings[1].endswith("left out 2 of its 3 epochs, which are not RTK fixed")
+
+
+def test_times_that_a_spreadsheet_has_rounded_are_reported(load):
+    rows = "".join(f"2147,{at // 5},6378137,{at},0\n" for at in range(10))
+    warnings = []
+    load("gps_week,gps_tow_s,x_m,y_m,z_m\n" + rows, warnings.append)
+    assert warnings[0].endswith("left out 8 of its 10 epochs, which repeat a time")
 
 
 @pytest.mark.skipif(not which("rnx2rtkp"), reason="needs Debian's rtklib")
