@@ -181,6 +181,8 @@ CREEP_MPS = 0.004  # Too slow for a robot to feel.
 NEGLIGIBLE_SIGMAS = 0.15  # Withholding less adds 1% to the error, so the creep slows down.
 TOLERATED_SIGMAS = 0.6  # Anything withheld beyond this is applied faster,
 CATCH_UP_S = 100.0, 20.0  # with these time constants, horizontal and vertical.
+# A repair that is worth half a sigma. Without anchors, a constant error fills most of the variance.
+UNEASED_VARIANCE_RATIO = 1.25
 
 # The odometry after a gap.
 CATCH_UP_WITHIN_S = 2.0, 8.0  # The shortest and the longest. Signals take a second to return.

@@ -22,7 +22,7 @@ def is_decisive(before: Motion, anchored: Motion) -> bool:
 
 def is_transformed(before_m2: float, after_m2: float) -> bool:
     """Whether a repair, or its withdrawal, has changed the variance too much to be eased."""
-    return not 0.5 < after_m2 / before_m2 < 2
+    return max(after_m2 / before_m2, before_m2 / after_m2) > tuning.UNEASED_VARIANCE_RATIO
 
 
 def ease(withheld_enu_m: Floats, covariance_enu_m2: Floats, step_s: float) -> Floats:

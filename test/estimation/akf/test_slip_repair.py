@@ -42,6 +42,15 @@ def test_the_centimetres_return_after_a_roof(length_s, rate_hz):
     assert max(error_m[-10:].max(), sigma_m[-10:].max()) < 0.12
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_without_an_anchor_a_repair_reaches_the_fix_at_once(seed):
+    receiver, items = simulate(160, trajectory=lapping, obstructions=(Roof(140, 10),), seed=seed)
+    solutions = list(navigate(items))
+    before_m, after_m = errors_m(receiver, [solutions[139], solutions[-1]])
+    sigma_m = np.sqrt(solutions[139].estimate.covariance_enu_m2.trace())
+    assert np.linalg.norm(after_m - before_m) < sigma_m / 2
+
+
 def test_five_minutes_are_still_worth_a_repair():
     _, error_m, sigma_m = anchored(390, Roof(30, 300))
     assert error_m[-1] < 0.1
