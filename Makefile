@@ -12,7 +12,7 @@ export PYTHON INPUT RTKLIB
 .PHONY: demo lint test test-quick test-humble data benchmark
 .NOTPARALLEL:
 
-# The player, the node and a subscriber, on a simulated drive or on INPUT=FILE.
+# The player, the node and a subscriber, on a simulated mower or on INPUT=FILE.
 demo:
 	@$(ROS) python -m akf_nav.ros.demo $(if $(INPUT),-- "$$INPUT")
 
@@ -37,7 +37,7 @@ data:
 
 # The ROS wheels slow every start of Python, so only the last runs among them.
 benchmark:
-	$(MAKE) --keep-going $(addprefix benchmark-,accuracy ablation outages speed smoother soak latency)
+	$(MAKE) --keep-going $(addprefix benchmark-,accuracy ablation outages speed check smoother soak latency)
 
 # RTKLIB=PATH names the rnx2rtkp to compare with. ARGS holds further flags for one benchmark.
 benchmark-accuracy benchmark-speed: benchmark-%:

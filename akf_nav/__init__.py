@@ -15,8 +15,10 @@ if TYPE_CHECKING:
     from akf_nav.estimation.solution import Solution as Solution
     from akf_nav.estimation.solution import Status as Status
     from akf_nav.estimation.wheels.wheel_track import WheelPose as WheelPose
+    from akf_nav.evaluation.verdict import compare as compare
     from akf_nav.formats.parameters.parameter_file import read_parameters as read_parameters
     from akf_nav.formats.recording import read_recording as read_recording
+    from akf_nav.formats.solutions.table import to_table as to_table
     from akf_nav.gnss.epoch import Epoch as Epoch
 
 _MODULES = {
@@ -28,9 +30,11 @@ _MODULES = {
     "Solution": "estimation.solution",
     "Status": "estimation.solution",
     "WheelPose": "estimation.wheels.wheel_track",
+    "compare": "evaluation.verdict",
     "read_parameters": "formats.parameters.parameter_file",
     "read_recording": "formats.recording",
     "solve": "api",
+    "to_table": "formats.solutions.table",
 }
 __all__ = list(_MODULES)
 

@@ -12,24 +12,22 @@ import numpy as np
 
 from akf_nav.api import Extras, solve_recording
 from akf_nav.cli.terminal import with_progress
-from akf_nav.errors import InputError
 from akf_nav.estimation.settings import FILTERS, Settings
 from akf_nav.estimation.solution import Solution
 from akf_nav.formats.anchor_sources import NONE, RECEIVER
-from akf_nav.formats.fixed_width import number
 from akf_nav.formats.kinds import Kind
 from akf_nav.formats.output import protect_inputs
 from akf_nav.formats.recording import Recording
 from akf_nav.formats.source import open_binary
 
 
-def add_input_arguments(parser: ArgumentParser) -> None:
+def add_input_arguments(parser: ArgumentParser, others: str = "") -> None:
     parser.add_argument(
         "inputs",
         metavar="INPUT",
         nargs="+",
         type=Path,
-        help="UBX logs, bags, RINEX, SP3, CLK and ANTEX files, in any order",
+        help=f"UBX logs, bags, RINEX, SP3, CLK and ANTEX files, in any order{others}",
     )
     add_namespace_argument(parser)
 
@@ -38,7 +36,7 @@ def add_namespace_argument(parser: ArgumentParser) -> None:
     parser.add_argument("--namespace", help="which receiver's topics to read, if a bag has several")
 
 
-def add_filter_arguments(parser: ArgumentParser) -> None:
+def add_solving_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--filter", type=str.lower, choices=FILTERS, help=f"the preset (default: {Settings.filter})"
     )
@@ -47,9 +45,6 @@ def add_filter_arguments(parser: ArgumentParser) -> None:
         "--smooth", action="store_true", help="use the whole recording for every epoch"
     )
     parser.add_argument("--config", metavar="YAML", type=Path, help="the node's parameter file")
-
-
-def add_anchor_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--anchors",
         metavar="FILE",
@@ -59,24 +54,23 @@ def add_anchor_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--home", metavar="LAT,LON,HEIGHT", help="where the antenna rests as the recording starts"
     )
-
-
-def add_wheel_argument(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--wheels",
         metavar="FILE|TOPIC",
         help="the robot's odometry: a CSV of gps_tow_s,x_m,y_m,yaw_rad; an Odometry topic of the "
         f"bag; or {NONE}, to leave out the wheels that a node recorded",
     )
-
-
-def add_state_argument(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--state",
         metavar="FILE",
         help="start from this state if it exists, and write it at the end; or "
         f"{NONE}, to leave out the one that a bag holds",
     )
+
+
+def has_solving_flags(args: Namespace) -> bool:
+    flags = "filter", "static", "smooth", "config", "anchors", "home", "wheels", "state"
+    return any(getattr(args, flag) for flag in flags)
 
 
 def given_files(args: Namespace, with_state: bool = True) -> list[Path]:
@@ -92,18 +86,6 @@ def is_simulated(path: Path, kind: Kind) -> bool:
 
     with open_binary(path) as source:
         return source.read().startswith(SIMULATED_NOTICE)
-
-
-def point_ecef_m(text: str) -> tuple[float, float, float]:
-    from akf_nav.formats.solutions.track import place_ecef_m
-
-    numbers = [number(word) for word in text.replace(",", " ").split()]
-    if len(numbers) == 3 and (ecef_m := place_ecef_m(*numbers)):
-        return ecef_m
-    raise InputError(
-        f"{text.strip()} is no place on Earth; "
-        "write LATITUDE,LONGITUDE,HEIGHT in degrees and metres, or X,Y,Z in metres"
-    )
 
 
 def chosen_settings(args: Namespace) -> Settings:
@@ -122,7 +104,11 @@ def solutions(
     args: Namespace, recording: Recording, settings: Settings, progress: bool = True
 ) -> Iterator[Solution]:
     """Solves the recording as the flags say, with a progress bar on standard error."""
-    home_m = np.array(point_ecef_m(args.home)) if args.home else None
+    home_m = None
+    if args.home:
+        from akf_nav.formats.solutions.track import point_ecef_m
+
+        home_m = np.array(point_ecef_m(args.home))
     if args.state:
         protect_inputs(Path(args.state), given_files(args, with_state=False))
     extras = Extras(args.anchors, home_m, args.wheels, args.state)

@@ -17,12 +17,13 @@ from types import ModuleType
 
 from akf_nav.errors import InputError
 
-VERSION = "0.1.0"  # As in setup.py and package.xml.
+VERSION = "0.2.0"  # As in setup.py and package.xml.
 
 _COMMANDS = {
     "solve": "Compute a position for each epoch of a recording.",
     "info": "Say what a recording holds, and whether it can be solved.",
     "compare": "Check a run against a reference; exit 1 if it is outside the tolerances.",
+    "check": "Solve each recording in a folder, and compare it with its accepted solution.",
     "report": "Draw a run as one offline HTML page.",
     "convert": "Turn a UBX log into a ROS 2 bag.",
     "reproduce": "Run the experiments of the paper.",

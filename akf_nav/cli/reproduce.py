@@ -11,7 +11,6 @@ from pathlib import Path
 
 import numpy as np
 
-from akf_nav.cli.inputs import point_ecef_m
 from akf_nav.cli.terminal import warn, with_progress
 from akf_nav.errors import InputError
 from akf_nav.estimation.settings import FILTERS
@@ -27,6 +26,7 @@ from akf_nav.formats.extras import require
 from akf_nav.formats.kinds import Kind
 from akf_nav.formats.output import atomic_write
 from akf_nav.formats.recording import Recording
+from akf_nav.formats.solutions.track import point_ecef_m
 from akf_nav.gnss.arrays import Floats
 from akf_nav.simulation.paper_flight import PaperFlight
 

@@ -31,10 +31,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=Path,
         help=f"a {_EXTENSIONS} file (default: CSV on standard output)",
     )
-    inputs.add_filter_arguments(parser)
-    inputs.add_anchor_arguments(parser)
-    inputs.add_wheel_argument(parser)
-    inputs.add_state_argument(parser)
+    inputs.add_solving_arguments(parser)
 
 
 def run(args: Namespace) -> int:

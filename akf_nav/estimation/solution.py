@@ -210,7 +210,7 @@ class AnchorReport:
     harm_m: float = 0.0  # How far off earlier anchors have turned out to be.
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Solution:
     time: GpsTime  # The epoch's own time tag.
     leap_s: int
@@ -235,3 +235,11 @@ class Solution:
             return None
         offset_s = self.estimate.clock_offset_s if self.estimate else 0.0
         return self.time.gps_s - offset_s - self.leap_s + GPS_EPOCH_UNIX_S
+
+    def __repr__(self) -> str:
+        about = self.reason.value if self.reason else ""
+        if self.estimate:
+            sigma_m = math.sqrt(self.estimate.covariance_enu_m2[:2, :2].trace())
+            place = "{:.8f} {:.8f} {:.3f} m".format(*self.estimate.geodetic)
+            about = f"{place}, sigma {sigma_m:.3f} m"
+        return f"<Solution {self.time.week} {self.time.tow_s:.3f} {self.status.value}: {about}>"

@@ -1,5 +1,5 @@
-"""A run against a reference.
+"""A run against a reference. Start with verdict.py, which holds the figures against limits.
 
-comparison.py computes the figures of docs/cli.md, for `akf-nav compare`, the benchmarks and
-the accuracy tests. odometry_drift.py computes those of the continuous track in docs/accuracy.md.
+comparison.py and output_differences.py compute those of docs/regression.md, and odometry_drift.py
+those of the continuous track in docs/accuracy.md.
 """

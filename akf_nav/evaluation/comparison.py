@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from akf_nav.formats.solutions.track import Track
-from akf_nav.gnss.arrays import Floats, Ints
+from akf_nav.gnss.arrays import Bools, Floats, Ints
 from akf_nav.gnss.geodesy import Geodetic
 
 _SAME_EPOCH_S = 0.02  # Time tags stray by a few ms, and epochs are 50 ms apart at 20 Hz.
@@ -26,15 +26,15 @@ class Differences:
     due_fixes: int  # The epochs at which the reference has a fix, so the run should too.
     lost_fixes: int  # Those of them that the run has, but without a fix.
     delivered_fixes: int
+    gps_s: Floats
     error_enu_m: Floats
     covariance_m2: Floats
     drift_m: Floats
 
 
 def differences(run: Track, reference: Track, skip_s: float = 0.0) -> Differences:
-    """`skip_s` counts from the first epoch of either. A reference's fix may lack a position."""
-    start_s = min([*run.gps_s[:1], *reference.gps_s[:1]]) + skip_s
-    counted = reference.gps_s >= start_s - _SAME_EPOCH_S
+    """A reference's fix may lack a position."""
+    counted = counted_epochs(run, reference, skip_s)
     due = counted & reference.is_fix
     rows = matching_rows(run.gps_s, reference.gps_s)
     delivered = due & np.append(run.is_fix, False)[rows]
@@ -49,14 +49,22 @@ def differences(run: Track, reference: Track, skip_s: float = 0.0) -> Difference
         due_fixes=int(due.sum()),
         lost_fixes=int((due & ~delivered & (rows >= 0)).sum()),
         delivered_fixes=int(delivered.sum()),
+        gps_s=times_s,
         error_enu_m=error_m,
         covariance_m2=run.covariance_m2[rows[known]],
         drift_m=drifts_m(times_s, error_m, _DRIFT_SPAN_S),
     )
 
 
+def counted_epochs(run: Track, reference: Track, skip_s: float) -> Bools:
+    """Of the reference. `skip_s` counts from the first epoch of either."""
+    start_s = min([*run.gps_s[:1], *reference.gps_s[:1]]) + skip_s
+    counted: Bools = reference.gps_s >= start_s - _SAME_EPOCH_S
+    return counted
+
+
 def figures(parts: Sequence[Differences]) -> dict[str, float]:
-    """Pooled over the parts, as docs/cli.md defines them. NaN where there is no data."""
+    """Pooled over the parts, as docs/regression.md defines them. NaN where there is no data."""
     error_m = np.concatenate([part.error_enu_m for part in parts])
     ee, en, nn = np.concatenate([part.covariance_m2 for part in parts]).T
     east_m, north_m, up_m = error_m.T

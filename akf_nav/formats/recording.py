@@ -74,7 +74,7 @@ class Recording:
             raise InputError("no input was given; name a UBX log, a bag or RINEX files")
         self.inventory = Inventory({path: identify(path) for path in distinct})
         self.warn = warn
-        self.anchors_from_rtk = False  # Whether each RTK-fixed NAV-PVT becomes an anchor.
+        self.anchors_from_rtk = False  # Whether each NAV-PVT with RTK becomes an anchor.
         self.wheels_topic: str | None = None  # A bag's Odometry, to take as the wheels.
         self.keeps_dated_wheels = True  # Those that a node recorded.
         self._namespace = namespace

@@ -1,4 +1,4 @@
 """The HTML page of `akf-nav report`. Start with page.py.
 
-summary.py reduces a run to a bounded sample, from which the two chart modules draw.
+summary.py reduces a run to a bounded sample, from which the chart modules draw.
 """

@@ -5,6 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from akf_nav.estimation.solution import Status
@@ -15,12 +18,14 @@ from akf_nav.report.style import (
     ENU_STYLES,
     FAINT,
     GREEN,
+    INK,
     MUTED,
-    ORANGE,
     RED,
+    SIGMA_COLOURS,
     TimeAxis,
     legend_above,
     log_scale,
+    plain_numbers,
 )
 from akf_nav.report.summary import RunSummary
 
@@ -38,19 +43,22 @@ class PositionCharts:
         self._enu_m[list(estimates)] = self._local_m(e.geodetic for e in estimates.values())
         for row, estimate in estimates.items():
             self._variances_m2[row] = estimate.covariance_enu_m2.diagonal()
+        self._odometry_m = np.array(
+            [it.odometry.position_enu_m if it.odometry else np.full(3, np.nan) for it in solutions]
+        )
 
     def track(self, figure: Figure) -> None:
         axes = figure.subplots()
         if places := self._run.receiver_track.items:
             east, north, _ = self._local_m(places).T
-            axes.plot(east, north, color=ORANGE, linewidth=1.1, label="receiver's own fix")
+            axes.plot(east, north, color=BLUE, linewidth=0.8, label="receiver's own fix")
         east, north, _ = self._enu_m.T
-        fixed_east = np.where(self._is_fix, east, np.nan)
-        axes.plot(fixed_east, north, color=BLUE, linewidth=1.8, label="akf_nav")
+        if self._is_fix.any():
+            self._draw_fixes(axes, figure)
         if (coarse := ~self._is_fix & np.isfinite(east)).any():
             axes.plot(east[coarse], north[coarse], ".", color=MUTED, markersize=3, label="coarse")
-        axes.plot(east[self._last_row], north[self._last_row], "o", color=BLUE)
-        axes.plot(0, 0, "o", color=BLUE, markerfacecolor="white")
+        axes.plot(east[self._last_row], north[self._last_row], "o", color=INK, zorder=4)
+        axes.plot(0, 0, "o", color=INK, markerfacecolor="white", zorder=4)
         axes.set_aspect("equal", adjustable="datalim")
         axes.set(xlabel="east (m)", ylabel="north (m)")
         legend_above(axes)
@@ -89,6 +97,31 @@ class PositionCharts:
         noise = np.array([sample.motion_noise or np.nan for sample in self._run.samples])
         axes.plot(self._time.times, noise, color=RED)
         log_scale(axes)
+
+    def _draw_fixes(self, axes: Axes, figure: Figure) -> None:
+        places_m = np.where(self._is_fix[:, None], self._enu_m[:, :2], np.nan)
+        sigma_m = np.where(self._is_fix, np.sqrt(self._variances_m2[:, :2].sum(axis=1)), np.nan)
+        # At least a decade, so that an even track looks even.
+        least_m = np.nanmin(sigma_m)
+        ratio = max(np.nanmax(sigma_m) / least_m, 10)
+        steps = LineCollection(
+            list(np.stack([places_m[:-1], places_m[1:]], axis=1)),
+            array=np.fmax(sigma_m[:-1], sigma_m[1:]),
+            norm=LogNorm(least_m, ratio * least_m),
+            cmap=SIGMA_COLOURS,
+            linewidth=2.6,
+            capstyle="round",
+            zorder=3,
+        )
+        axes.add_collection(steps)
+        bar = figure.colorbar(steps, ax=axes, label="horizontal sigma (m)", aspect=30, pad=0.02)
+        plain_numbers(bar.ax, ratio)
+        first = self._is_fix.argmax()  # The odometry may count from a datum.
+        east, north, _ = (self._odometry_m - self._odometry_m[first]).T
+        if np.isfinite(east).any():
+            axes.plot(
+                east, north, "--", color=INK, linewidth=0.7, label="continuous odometry", zorder=3.5
+            )
 
     def _local_m(self, places: Iterable[Geodetic]) -> Floats:
         ecef_m = np.array([place.ecef_m() for place in places])

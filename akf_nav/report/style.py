@@ -9,6 +9,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
@@ -17,6 +18,9 @@ from akf_nav.gnss.signals import System, system_of
 
 BLUE, ORANGE, GREEN, RED = "#2563eb", "#ea8a0c", "#0d9f6e", "#dc2626"
 INK, MUTED, FAINT = "#1e293b", "#64748b", "#cbd5e1"
+SIGMA_COLOURS = LinearSegmentedColormap.from_list(
+    "sigma", ["#5eead4", "#facc15", ORANGE, "#991b1b"]
+)
 ENU_STYLES = ("east", BLUE), ("north", ORANGE), ("up", GREEN)
 SYSTEM_STYLES = {
     System.GPS: ("GPS", BLUE),
@@ -71,17 +75,21 @@ def to_svg(draw: Callable[[Figure], None], width_in: float, height_in: float) ->
 
 def legend_above(axes: Axes) -> None:
     if count := len(axes.get_legend_handles_labels()[0]):
-        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncol=count)
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncol=min(count, 3))
 
 
 def log_scale(axes: Axes) -> None:
-    """With plain numbers, and enough of them where the range is narrow."""
     if not axes.dataLim.y1 > 0:
         return
     axes.set_yscale("log")
     low, high = axes.get_ylim()
     axes.set_ylim(low / 1.4, high * 1.4)
-    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
+    plain_numbers(axes, high / low)
+
+
+def plain_numbers(axes: Axes, ratio: float) -> None:
+    """On a logarithmic y axis, and enough of them where its range is narrow."""
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if ratio < 100 else (1,)))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axes.yaxis.set_minor_formatter(NullFormatter())
 

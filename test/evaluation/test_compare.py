@@ -1,13 +1,18 @@
+import csv
 import json
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
-from cli.commands import akf_nav, write_log
+from cli.commands import RECEIVER, akf_nav, write_log
 
+from akf_nav import InputError, compare, solve
 from akf_nav.evaluation.comparison import differences, due_at, figures
+from akf_nav.formats.solutions.solution_csv import COLUMNS
 from akf_nav.formats.solutions.track import Point, Track
+from akf_nav.simulation.trajectories import straight_run
 
 RADIUS_M = 6378137.0  # Here, at 0° 0°, up is x, east is y and north is z.
 
@@ -41,7 +46,8 @@ def test_figures_of_a_case_worked_by_hand():
 @pytest.fixture(scope="module")
 def runs(tmp_path_factory):
     folder = tmp_path_factory.mktemp("runs")
-    log = write_log(folder / "drive.ubx")
+    receiver = replace(RECEIVER, trajectory=straight_run(0.5, 30.0))
+    log = write_log(folder / "drive.ubx", receiver.messages(30))
     for name in "first.csv", "again.csv", "first.pos":
         akf_nav("solve", log, "-o", folder / name)
     akf_nav("solve", log, "--filter", "paper", "-o", folder / "paper.csv")
@@ -70,6 +76,89 @@ def test_a_missing_epoch_or_a_lost_fix_is_a_regression(runs, tmp_path, change, f
     result = json.loads((tmp_path / "r.json").read_text())
     assert (result["passed"], result["failed"], result["figures"][figure]) == (False, [figure], 1)
     assert akf_nav(*command, flag, 1).status == 0
+
+
+def altered(path, target, change):
+    """`change` takes the column's name and a number, and gives the new cell."""
+    rows = list(csv.DictReader(path.read_text().splitlines()))
+    numbers = COLUMNS[4:]
+    for row in rows:
+        row |= {name: change(name, float(row[name])) for name in numbers if row[name]}
+    target.write_text(
+        "\n".join(",".join(map(str, it)) for it in [COLUMNS, *map(dict.values, rows)])
+    )
+    return target
+
+
+@pytest.fixture(scope="module")
+def with_heading(runs):
+    """With a made-up heading just west of north."""
+    text = re.sub(r"(?m),,$", ",359.9,0.5", (runs / "first.csv").read_text())
+    (runs / "heading.csv").write_text(text)
+    return runs / "heading.csv"
+
+
+@pytest.mark.parametrize(
+    ("columns", "change", "failed", "flag"),
+    [
+        ("odom_e_m", lambda it: it + 100, "odometry_m", "--odometry"),
+        ("odom_u_m", lambda it: it + 100, "odometry_up_m", "--odometry"),
+        ("odom_[enu]_m", lambda it: "", "odometry_m, odometry_up_m", "--odometry"),
+        ("cov_.*", lambda it: it / 10_000, "sigma_factor", "--sigma"),
+        ("cov_.*", lambda it: it * 2, "sigma_factor", "--sigma"),
+        ("cov_uu_m2", lambda it: -it, "sigma_factor", "--sigma"),
+        ("odom_sigma_m", lambda it: it / 10, "sigma_factor", "--sigma"),
+        ("heading_sigma_deg", lambda it: it / 10, "sigma_factor", "--sigma"),
+        ("v[en]_mps", lambda it: -it, "velocity_mps", "--velocity"),
+        ("vu_mps", lambda it: it + 1, "velocity_up_mps", "--velocity"),
+        ("heading_deg", lambda it: it - 2, "heading_deg", "--heading"),
+        ("heading_deg", lambda it: "", "heading_deg", "--heading"),
+    ],
+)
+def test_every_output_can_fail_and_a_loose_check_stays_loose(
+    with_heading, tmp_path, columns, change, failed, flag
+):
+    def cell(name, value):
+        return change(value) if re.fullmatch(columns, name) else value
+
+    command = "compare", altered(with_heading, tmp_path / "run", cell), with_heading
+    result = akf_nav(*command, "--json", tmp_path / "r.json")
+    assert (result.status, result.out.splitlines()[-1]) == (1, f"outside tolerance: {failed}")
+    assert "Infinity" not in (tmp_path / "r.json").read_text()
+    assert akf_nav(*command, flag, "inf").status == 0
+    assert akf_nav(*command, "--horizontal", "inf").status == 0
+
+
+def test_a_heading_across_north_and_a_file_without_the_columns_pass(runs, with_heading, tmp_path):
+    run = altered(
+        with_heading, tmp_path / "run", lambda name, it: 0.1 if name == "heading_deg" else it
+    )
+    assert compare(run, with_heading).figures["heading_deg"] == pytest.approx(0.2)
+    lines = (line.split(",")[:20] for line in run.read_text().splitlines())
+    run.write_text("".join(",".join(cells) + "\n" for cells in lines))
+    for found in compare(run, with_heading), compare(with_heading, run):
+        assert found.passed
+        assert found.figures.keys() & {"velocity_mps", "odometry_m"} == {"velocity_mps"}
+
+
+def test_an_odometry_that_began_earlier_is_no_regression(tmp_path):
+    receiver = replace(RECEIVER, trajectory=straight_run(10.0, 0.0), head_start_s=0.0)
+    log = write_log(tmp_path / "log", receiver.messages(60))
+    found = compare(solve(log), solve(log, smooth=True), skip_s=45, horizontal_m=2, vertical_m=4)
+    assert found, found
+    assert found.figures["odometry_m"] < 0.1
+
+
+def test_a_recording_is_no_run(runs):
+    result = akf_nav("compare", runs / "drive.ubx", runs / "drive.ubx")
+    assert (result.status, f"akf-nav solve {runs}/drive.ubx" in result.err) == (2, True)
+
+
+def test_the_public_compare_takes_solutions_and_is_false_if_they_fail(runs):
+    assert compare(solve(runs / "drive.ubx"), runs / "first.csv", horizontal_m=0.001)
+    assert not compare(solve(runs / "drive.ubx"), tuple(RECEIVER.origin))
+    with pytest.raises(InputError, match="horizontal=1 is no limit"):
+        compare(runs / "first.csv", runs / "first.csv", horizontal=1)
 
 
 @pytest.fixture

@@ -1,6 +1,7 @@
 import re
 from dataclasses import replace
 from html.parser import HTMLParser
+from pathlib import Path
 
 import pytest
 from ubx_samples import OXFORD
@@ -87,6 +88,28 @@ def test_a_run_without_a_position_says_why(tmp_path, report):
     page = report(tmp_path / "log")
     assert (page.figure("With a fix"), page.tags.count("svg")) == ("0%", 0)
     assert "no epoch has a position" in page.figure("Notes")
+
+
+def test_a_reference_adds_the_error_and_the_verdict(log, report):
+    accepted = log.with_name("accepted.csv")
+    assert main(["solve", str(log), "-o", str(accepted)]) == 0
+    page = report(log, "--reference", accepted)
+    assert (page.figure("Verdict"), page.figure("horizontal_m")) == ("pass", "0.000")
+    assert {"error (m)", "continuous odometry", "horizontal sigma (m)"} <= {*page.texts}
+    page = report(log, "--reference", accepted, "--filter", "paper", "--lost", 9)
+    assert page.figure("Verdict") == "FAIL"
+    assert "horizontal_m" in page.figure("Against the reference")
+    assert main(["report", str(log), "--reference", str(accepted), "-o", str(accepted)]) == 2
+
+
+@pytest.mark.parametrize(("release", "has_odometry"), [("358b58a", False), ("d8375ba", True)])
+def test_a_solution_csv_of_each_release(report, release, has_odometry):
+    path = Path(__file__).parents[1] / "released" / release / "solution.csv"
+    page = report(path, "--reference", path)
+    assert page.figure("Epochs") == str(len(path.read_text().splitlines()) - 1)
+    assert (page.figure("Verdict"), "continuous odometry" in page.texts) == ("pass", has_odometry)
+    assert not {"Sky", "Slips", "Adaptive R"} & {*page.texts}
+    assert main(["report", str(path), "--smooth"]) == 2
 
 
 def test_an_input_is_never_overwritten(log):

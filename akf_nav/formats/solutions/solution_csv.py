@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from datetime import datetime, timezone
 from typing import TextIO
@@ -20,6 +21,12 @@ COLUMNS = (
     "odom_e_m", "odom_n_m", "odom_u_m", "odom_sigma_m", "anchor_age_s",
     "heading_deg", "heading_sigma_deg",
 )  # fmt: skip
+OUTPUT_COLUMNS = COLUMNS[COLUMNS.index("ve_mps") :]  # All that follows the position.
+VELOCITY_COLUMNS = "ve_mps", "vn_mps", "vu_mps"
+ODOMETRY_COLUMNS = "odom_e_m", "odom_n_m", "odom_u_m"
+COVARIANCE_COLUMNS = [
+    f"cov_{it}_m2" for it in ("ee", "en", "eu", "en", "nn", "nu", "eu", "nu", "uu")
+]
 
 _ESTIMATE = ",".join(f"%{spec}" for spec in _ESTIMATE_FORMATS.values())
 _NO_ESTIMATE = "," * (len(_ESTIMATE_FORMATS) - 1)
@@ -63,6 +70,27 @@ def utc_text(unix_s: float | None) -> str:
     return instant.isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
+def output_numbers(solution: Solution) -> tuple[float, ...]:
+    """Those of OUTPUT_COLUMNS, unrounded. NaN where a cell would be empty."""
+    estimate, odometry, wheels = solution.estimate, solution.odometry, solution.wheels
+    age_s = solution.anchors.age_s if solution.anchors else None
+    heading = math.nan, math.nan
+    if wheels and wheels.heading_deg is not None:
+        heading = wheels.heading_deg, wheels.heading_sigma_deg
+    return (
+        *(_motion_and_covariance(estimate) if estimate else [math.nan] * 9),
+        solution.satellites,
+        *([*odometry.position_enu_m.tolist(), odometry.sigma_m] if odometry else [math.nan] * 4),
+        math.nan if age_s is None else age_s,
+        *heading,
+    )
+
+
+def _motion_and_covariance(estimate: Estimate) -> tuple[float, ...]:
+    (ee, en, eu), (_, nn, nu), (_, _, uu) = estimate.covariance_enu_m2.tolist()
+    return *estimate.velocity_enu_mps.tolist(), ee, en, eu, nn, nu, uu
+
+
 def _row(solution: Solution) -> str:
     week, tow_s = solution.time
     estimate = _estimate_cells(solution.estimate) if solution.estimate else _NO_ESTIMATE
@@ -75,13 +103,8 @@ def _row(solution: Solution) -> str:
 
 
 def _estimate_cells(estimate: Estimate) -> str:
-    (ee, en, eu), (_, nn, nu), (_, _, uu) = estimate.covariance_enu_m2.tolist()
-    return _ESTIMATE % (
-        *estimate.ecef_m.tolist(),
-        *estimate.geodetic,
-        *estimate.velocity_enu_mps.tolist(),
-        *(ee, en, eu, nn, nu, uu),
-    )
+    position = *estimate.ecef_m.tolist(), *estimate.geodetic
+    return _ESTIMATE % (*position, *_motion_and_covariance(estimate))
 
 
 def _odometry_cells(odometry: ContinuousOdometry | None) -> str:

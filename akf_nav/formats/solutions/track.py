@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import math
 from array import array
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
+from akf_nav.errors import InputError
 from akf_nav.estimation.solution import Solution, Status
+from akf_nav.formats.fixed_width import number
+from akf_nav.formats.solutions.solution_csv import OUTPUT_COLUMNS, output_numbers
 from akf_nav.gnss.arrays import Bools, Floats
 from akf_nav.gnss.geodesy import Geodetic, is_near_earth
 
@@ -33,6 +36,7 @@ class Point(NamedTuple):
     ecef_m: _Triple = UNKNOWN
     covariance_m2: _Triple = UNKNOWN  # East-east, east-north and north-north.
     vertical_m2: float = math.nan
+    outputs: tuple[float, ...] = (math.nan,) * len(OUTPUT_COLUMNS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,19 +48,23 @@ class Track:
     ecef_m: Floats
     covariance_m2: Floats
     vertical_m2: Floats
+    outputs: dict[str, Floats] = field(default_factory=dict)  # Of a solution, by its columns.
 
     @classmethod
-    def of(cls, points: Iterable[Point]) -> Track:
+    def of(cls, points: Iterable[Point], columns: Collection[str] = ()) -> Track:
+        """`columns` names the outputs to keep."""
         flat = array("d")
-        for gps_s, is_fix, ecef_m, covariance_m2, vertical_m2 in points:
+        for gps_s, is_fix, ecef_m, covariance_m2, vertical_m2, outputs in points:
             flat.extend((gps_s, is_fix, *ecef_m, *covariance_m2, vertical_m2))
-        table = np.array(flat).reshape(-1, 9)
+            flat.extend(outputs if columns else ())
+        table = np.array(flat).reshape(-1, 9 + len(OUTPUT_COLUMNS) * bool(columns))
         table = table[np.unique(table[:, 0], return_index=True)[1]]
-        return cls(table[:, 0], table[:, 1] > 0, table[:, 2:5], table[:, 5:8], table[:, 8])
+        kept = {name: table[:, at] for at, name in enumerate(OUTPUT_COLUMNS, 9) if name in columns}
+        return cls(table[:, 0], table[:, 1] > 0, table[:, 2:5], table[:, 5:8], table[:, 8], kept)
 
     @classmethod
     def of_solutions(cls, solutions: Iterable[Solution]) -> Track:
-        return cls.of(_solution_point(solution) for solution in solutions if solution.time.week)
+        return cls.of((solution_point(it) for it in solutions if it.time.week), OUTPUT_COLUMNS)
 
 
 def place_ecef_m(a: float, b: float, c: float) -> _Triple | None:
@@ -66,9 +74,20 @@ def place_ecef_m(a: float, b: float, c: float) -> _Triple | None:
     return (a, b, c) if is_near_earth(a, b, c) else None
 
 
-def _solution_point(solution: Solution) -> Point:
+def point_ecef_m(text: str) -> _Triple:
+    numbers = [number(word) for word in text.replace(",", " ").split()]
+    if len(numbers) == 3 and (ecef_m := place_ecef_m(*numbers)):
+        return ecef_m
+    raise InputError(
+        f"{text.strip()} is no place on Earth; "
+        "write LATITUDE,LONGITUDE,HEIGHT in degrees and metres, or X,Y,Z in metres"
+    )
+
+
+def solution_point(solution: Solution) -> Point:
+    gps_s, outputs = solution.time.gps_s, output_numbers(solution)
     if not solution.estimate:
-        return Point(solution.time.gps_s, False)
-    (ee, en, _), (_, nn, _), _ = solution.estimate.covariance_enu_m2.tolist()
+        return Point(gps_s, False, outputs=outputs)
+    (ee, en, _), (_, nn, _), (_, _, uu) = solution.estimate.covariance_enu_m2.tolist()
     x, y, z = solution.estimate.ecef_m.tolist()
-    return Point(solution.time.gps_s, solution.status is Status.FIX, (x, y, z), (ee, en, nn))
+    return Point(gps_s, solution.status is Status.FIX, (x, y, z), (ee, en, nn), uu, outputs)

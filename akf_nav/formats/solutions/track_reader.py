@@ -2,27 +2,17 @@
 
 from __future__ import annotations
 
-import math
-import re
-from collections.abc import Iterator
 from pathlib import Path
 
 from akf_nav.errors import InputError
-from akf_nav.estimation.solution import Status
 from akf_nav.formats.kinds import RECEIVER_KINDS, Kind, NmeaOnlyError, UnknownKindError, identify
-from akf_nav.formats.line_reader import LineReader, open_lines
-from akf_nav.formats.solutions.delimited import Row, read_rows
+from akf_nav.formats.line_reader import open_lines
+from akf_nav.formats.solutions.csv_reader import csv_points
 from akf_nav.formats.solutions.pos_reader import is_pos, pos_points
 from akf_nav.formats.solutions.receiver_track import nav_sat_fix_points, receiver_points
-from akf_nav.formats.solutions.track import Point, Rtk, Track, place_ecef_m
+from akf_nav.formats.solutions.track import Point, Rtk, Track
 from akf_nav.formats.source import Warn
-from akf_nav.gnss.time import WEEK_S, nearest_instant_s
 
-_ECEF_COLUMNS = ("x_m", "y_m", "z_m")
-_GEODETIC_COLUMNS = ("latitude_deg", "longitude_deg", "height_m")
-_SIGMA_COLUMN = re.compile(r"(?:sigma|std|std ?dev|stdev|sd)(?:[ _]*[(\[]?([cm]?m)[)\]]?)?")
-_MAYBE_SIGMA = re.compile(r"sigma|std|accuracy|(^|_)[hv]?_?acc($|_)|^sd[enuxyz]|variance|^cov")
-_METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001}
 _MUCH_SHARE = 0.25
 
 
@@ -54,9 +44,10 @@ def read_track(
     with open_lines(path, lambda _: None) as text:
         first = next(filter(str.strip, text.lines), "")
     with open_lines(path, warn) as text:
-        csv_points = ((it, Rtk.FIXED) for it in _csv_points(text, near_s))
-        points = list(pos_points(text) if is_pos(first) else csv_points)
-    track = Track.of(point for point, achieved in points if achieved >= rtk)
+        points, columns = (
+            (list(pos_points(text)), set()) if is_pos(first) else csv_points(text, near_s)
+        )
+    track = Track.of((point for point, achieved in points if achieved >= rtk), columns)
     if not len(track.gps_s):
         wanted = f" that is RTK {rtk.name.lower()}" if rtk and is_pos(first) else ""
         raise InputError(f"{path} holds no epoch{wanted}; check the run that wrote it")
@@ -91,51 +82,3 @@ def _accounted(
         why = " or ".join(cause for cause, applies in causes.items() if applies)
         warn(f"{path}: left out {left_out} of its {len(epochs)} epochs, which {why}")
     return track
-
-
-def _csv_points(text: LineReader, near_s: float | None) -> Iterator[Point]:
-    for at, row in enumerate(read_rows(text, "gps_tow_s")):
-        if not at:
-            _warn_of_unread_sigmas(row, text)
-        week, tow_s = row.number("gps_week"), row.number("gps_tow_s")
-        if week == 0:
-            continue
-        if "gps_week" not in row.cells and near_s is not None and 0 <= tow_s <= WEEK_S:
-            gps_s = nearest_instant_s(tow_s, WEEK_S, near_s)
-        elif 0 < week < 1e4 and 0 <= tow_s <= WEEK_S:
-            gps_s = week * WEEK_S + tow_s
-        else:
-            raise row.refusal("there is no valid time; fill in gps_week and gps_tow_s")
-        yield _csv_point(row, gps_s)
-
-
-def _csv_point(row: Row, gps_s: float) -> Point:
-    status = row.cells.get("status", Status.FIX.value)
-    if status in (Status.NONE, Status.COARSE):
-        return Point(gps_s, False)
-    if status != Status.FIX:
-        raise row.refusal(f"status is {status[:40]!r}; write none, coarse or fix")
-    columns = _ECEF_COLUMNS if "x_m" in row.cells else _GEODETIC_COLUMNS
-    if not (ecef_m := place_ecef_m(*map(row.number, columns))):
-        raise row.refusal(f"there is no place on Earth; fill in {', '.join(columns)}")
-    ee, en, nn, uu = (row.number(f"cov_{axes}_m2") for axes in ("ee", "en", "nn", "uu"))
-    if not math.isnan(sigma_m := _sigma_m(row)):
-        ee = nn = uu = sigma_m**2
-        en = 0.0
-    return Point(gps_s, True, ecef_m, (ee, en, nn), uu)
-
-
-def _sigma_m(row: Row) -> float:
-    """NaN if the row states none."""
-    for name in row.cells:
-        if (match := _SIGMA_COLUMN.fullmatch(name)) and not math.isnan(sigma := row.number(name)):
-            if not 0 < sigma < 1e6:
-                raise row.refusal(f"{name} is {sigma:g}; give metres above 0, or leave it empty")
-            return sigma * _METRES[match[1] or "m"]
-    return math.nan
-
-
-def _warn_of_unread_sigmas(row: Row, text: LineReader) -> None:
-    if "cov_ee_m2" not in row.cells and not any(map(_SIGMA_COLUMN.fullmatch, row.cells)):
-        for name in filter(_MAYBE_SIGMA.search, row.cells):
-            text.repairs.add(f"the column {name[:40]} is not read (call a sigma sigma_m)")
