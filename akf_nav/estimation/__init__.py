@@ -4,6 +4,7 @@ measurements/   from an Epoch to a filter's input: selection, weights, cycle sli
 akf/            the default filter: uncombined PPP with float ambiguities
 paper/          the filter of Lu et al. (2010) as printed, and its rivals
 anchors/        known positions of the antenna, and which of them to believe
+wheels/         the robot's own odometry, for a heading and a way through a roof
 smoothing/      the backward pass, for recordings
 track/          from the filter's state to what is published
 

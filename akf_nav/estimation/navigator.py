@@ -187,7 +187,7 @@ class Navigator:
     def _solution(
         self, time: GpsTime, leap_s: int, result: EpochResult, restarted: bool = False
     ) -> Solution:
-        now = self._timeline.time
+        now, is_mistimed = self._timeline.time, result.reason is Reason.TIME_JUMP
         return Solution(
             time,
             leap_s,
@@ -198,9 +198,7 @@ class Navigator:
             faults=self._selector.faults + self._wheels.faults + self._resumption.faults(time),
             repairs=result.repairs.made,
             repairs_taken_back=result.repairs.taken_back,
-            wheels=None
-            if result.reason is Reason.TIME_JUMP
-            else self._wheels.report(result.estimate),
+            wheels=None if is_mistimed else self._wheels.report(result.estimate),
         )
 
 

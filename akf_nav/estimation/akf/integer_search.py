@@ -96,7 +96,7 @@ def safe_count(variance: Floats, least_success: float) -> int:
 def search(
     floats: Floats, factor: Factor, count: int, reach: Callable[[float], float]
 ) -> list[Candidate]:
-    """Up to `count` of the nearest integers, in order. None, if that would take too long.
+    """Up to `count` of the nearest integers, in order. Empty if that would take too long.
 
     `reach` gives the largest square of interest, from that of the best. The search is depth first,
     and takes each value's integers nearest first.

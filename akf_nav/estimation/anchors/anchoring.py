@@ -64,9 +64,7 @@ class Anchoring:
         self._motion: Motion | None = None  # Of the latest epoch, if it had a position.
         self._accepted = self._refused = 0
         self.accepted_s: float | None = None
-        self._is_float_alone = (
-            False  # The age counts floats only if there has been no better anchor.
-        )
+        self._is_float_alone = False  # The age counts floats only until a better anchor comes.
         self._refusal: str | None = None
         self._warnings: list[str] = []
         self._is_offered = False
@@ -184,10 +182,9 @@ class Anchoring:
         """Only against where the wheels put the robot. It is judged again once there is sky."""
         if not (place := self._wheels.place()):
             return AnchorVerdict(True, 0.0, _CARRIED)
-        zeros = NO_MOVEMENT.m, place.m2, NO_MOVEMENT.m2, NO_MOVEMENT, NO_MOVEMENT
-        verdict = gate.judge(
-            anchor, anchor.place, Motion(place.m, *zeros, self.frame_offset)
-        ).verdict
+        still = NO_MOVEMENT
+        at_rest = Motion(place.m, still.m, place.m2, still.m2, still, still, self.frame_offset)
+        verdict = gate.judge(anchor, anchor.place, at_rest).verdict
         return verdict._replace(message=_CARRIED) if verdict.accepted else verdict
 
     def _start_at(self, home: Home) -> None:

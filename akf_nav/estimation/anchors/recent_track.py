@@ -47,19 +47,15 @@ class RecentTrack:
 
     def speed_mps(self, span_s: float) -> float:
         """The mean over that last span, or as much of it as is known. Zero if it may be at rest."""
-        first = next(
-            it for it in self._samples if it.tag_s >= self._samples[-1].tag_s - span_s - 0.01
-        )
-        first = (
-            self._samples[-2] if first is self._samples[-1] and len(self._samples) > 1 else first
-        )
-        span_s, movement = self._samples[-1].tag_s - first.tag_s, self.movement_since(first.tag_s)
-        distance_m = math.hypot(*movement.m) if movement else 0.0
-        if movement and distance_m > tuning.AT_REST_MPS * span_s + 3 * math.sqrt(
-            movement.m2.trace()
-        ):
-            return distance_m / span_s
-        return 0.0
+        *earlier, latest = self._samples
+        if not earlier:
+            return 0.0
+        within_s = (it.tag_s for it in earlier if it.tag_s >= latest.tag_s - span_s - 0.01)
+        first_s = next(within_s, earlier[-1].tag_s)
+        span_s, movement = latest.tag_s - first_s, self.movement_since(first_s) or NO_MOVEMENT
+        at_rest_m = tuning.AT_REST_MPS * span_s + 3 * math.sqrt(movement.m2.trace())
+        distance_m = math.hypot(*movement.m)
+        return distance_m / span_s if distance_m > at_rest_m else 0.0
 
     def began_after(self, gps_s: float) -> bool:
         """Whether the instant is not so much late as before the first position."""

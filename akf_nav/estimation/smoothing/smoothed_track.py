@@ -50,9 +50,8 @@ class SmoothedTrack:
                 self._odometer.follow(forward.time, motion, fix_m, forward.restarted)
             gap, last = [], forward
             yield replace(solution, odometry=self._odometer.odometry)
-        for forward, time in zip(
-            gap, _times(gap, last.time if last else GpsTime(0, 0.0)), strict=True
-        ):
+        times = _times(gap, last.time if last else GpsTime(0, 0.0))
+        for forward, time in zip(gap, times, strict=True):
             self._odometer.rest(time, 0.0 if time == forward.time else tuning.LATE_S)
             yield replace(forward, odometry=self._odometer.odometry)
 
