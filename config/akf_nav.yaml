@@ -4,32 +4,6 @@
 
 /**/akf_nav:
   ros__parameters:
-    # ---- The filter
-
-    # akf is for use. paper is Lu et al. (2010) as printed; rae, iae, fading and classic are the
-    # methods that they compare it with.
-    filter: akf
-
-    # true if the antenna never moves, as in a survey. The position then keeps improving.
-    static: false
-
-    # The systems to use, of those that the receiver tracks.
-    systems: [gps, galileo, beidou, glonass, qzss]
-
-    # Satellites below this elevation are left out. 0 to 60.
-    elevation_mask_deg: 10.0
-
-    # Signals weaker than this are left out. 0 to 50.
-    cn0_mask_dbhz: 20.0
-
-    # The most satellites to use at once, the most useful first. A step's time grows with it,
-    # whereas accuracy gains little beyond 20. 5 to 200.
-    max_satellites: 20
-
-    # The status turns to fix under this horizontal sigma, and back to coarse over 1.5 times it.
-    # Lower it to keep a rough first fix from becoming the origin of a map.
-    fix_sigma_m: 6.0
-
     # ---- Anchors; see docs/dock.md and docs/rtk_outages.md
 
     # topic takes anchors from ~/anchor and ~/at_home. receiver also takes each RTK position
@@ -60,38 +34,6 @@
 
     # true broadcasts the transform from map to odom, for a robot that runs no EKF.
     publish_map_tf: false
-
-    # ---- For study; see docs/algorithm.md
-
-    # C of equation 10b: the least weight that the old variance keeps. Higher adapts more slowly.
-    fading_floor: 0.9
-
-    # The code variances of two bands: equal halves of D{B2}, or separate by equation 11.
-    band_variances: equal
-
-    # Estimate the code noise (equations 7 to 12).
-    adaptive_r: true
-
-    # Estimate the process noise (equation 19e).
-    adaptive_q: true
-
-    # In akf, estimate each satellite's orbit and clock error.
-    range_error: true
-
-    # In akf, repair cycle slips as integers.
-    slip_repair: true
-
-    # ---- Input
-
-    # ublox_msgs, on rxmraw and rxmsfrb; or, from the ublox_dgnss driver, ublox_ubx_msgs on
-    # ubx_rxm_rawx and ubx_rxm_sfrbx. receiver.launch.py sets it to suit its driver.
-    input_messages: ublox_msgs
-
-    # reliable, or best_effort for a publisher that offers no more. That may lose messages.
-    input_reliability: reliable
-
-    # How many messages of each input topic can wait. SFRBX comes in bursts of fifty and more.
-    input_depth: 1000
 
     # ---- Output
 
@@ -134,6 +76,64 @@
     # A solution CSV to write, as `akf-nav solve` does. It is replaced at each start.
     output: ""
 
+    # ---- The filter
+
+    # true if the antenna never moves, as in a survey. The position then keeps improving.
+    static: false
+
+    # The systems to use, of those that the receiver tracks.
+    systems: [gps, galileo, beidou, glonass, qzss]
+
+    # Satellites below this elevation are left out. 0 to 60.
+    elevation_mask_deg: 10.0
+
+    # Signals weaker than this are left out. 0 to 50.
+    cn0_mask_dbhz: 20.0
+
+    # The most satellites to use at once, the most useful first. A step's time grows with it,
+    # whereas accuracy gains little beyond 20. 5 to 200.
+    max_satellites: 20
+
+    # The status turns to fix under this horizontal sigma, and back to coarse over 1.5 times it.
+    # Lower it to keep a rough first fix from becoming the origin of a map.
+    fix_sigma_m: 6.0
+
+    # ---- Input
+
+    # ublox_msgs, on rxmraw and rxmsfrb; or, from the ublox_dgnss driver, ublox_ubx_msgs on
+    # ubx_rxm_rawx and ubx_rxm_sfrbx. receiver.launch.py sets it to suit its driver.
+    input_messages: ublox_msgs
+
+    # reliable, or best_effort for a publisher that offers no more. That may lose messages.
+    input_reliability: reliable
+
+    # How many messages of each input topic can wait. SFRBX comes in bursts of fifty and more.
+    input_depth: 1000
+
+    # ---- For study; see docs/algorithm.md
+
+    # akf is for use. paper is Lu et al. (2010) as printed; rae, iae, fading and classic are the
+    # methods that they compare it with.
+    filter: akf
+
+    # C of equation 10b: the least weight that the old variance keeps. Higher adapts more slowly.
+    fading_floor: 0.9
+
+    # The code variances of two bands: equal halves of D{B2}, or separate by equation 11.
+    band_variances: equal
+
+    # Estimate the code noise (equations 7 to 12).
+    adaptive_r: true
+
+    # Estimate the process noise (equation 19e).
+    adaptive_q: true
+
+    # In akf, estimate each satellite's orbit and clock error.
+    range_error: true
+
+    # In akf, repair cycle slips as integers.
+    slip_repair: true
+
 /**/ubx_receiver:
   ros__parameters:
     # A serial port, or socket://HOST:PORT. A name in /dev/serial/by-id survives replugging.
@@ -143,7 +143,7 @@
     # the corrections.
     configure: true
 
-    # Epochs a second, 0.1 to 25. An F9P manages fewer the more systems it tracks.
+    # Epochs a second, 0.1 to 25. With four systems, an F9P manages 5 to 9.
     rate: 5.0
 
     # The baud rate to try first, and to switch the receiver's UART to. 0 keeps the one found.

@@ -12,8 +12,6 @@ from akf_nav.gnss.arrays import Floats
 # From seconds since the start, [instant], to east, north and up in metres, [instant, 3].
 Trajectory = Callable[[Floats], Floats]
 
-DEMO_DURATION_S = 180.0
-
 
 def standing_still(elapsed_s: Floats) -> Floats:
     return np.zeros((len(elapsed_s), 3))

@@ -48,6 +48,13 @@ def test_the_manual_lists_every_parameter(node, page):
     assert [member.name for member in MEMBERS[node] if f"`{member.name}`" not in text] == []
 
 
+def test_rviz_shows_topics_that_exist_in_their_own_frame():
+    view = yaml.safe_load((ROOT / "config/akf_nav.rviz").read_text())["Visualization Manager"]
+    assert view["Global Options"]["Fixed Frame"] == NodeSettings().odometry_frame_id
+    topics = {it["Topic"]["Value"] for it in view["Displays"] if "Topic" in it}
+    assert topics == {"/akf_nav/odometry", "/akf_nav/odometry/base"}
+
+
 def test_ublox_gps_is_a_rover_at_a_rate_that_it_can_read():
     driver = section("ublox_gps.yaml", "ublox_gps_node")
     assert driver["tmode3"] == 0

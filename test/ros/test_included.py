@@ -76,13 +76,17 @@ def test_under_a_pushed_namespace_fixes_reach_the_ekf_and_the_bag(ros, drive, so
 
     def has_a_position():
         """The log ends before navsat_transform has started, so its last fix is repeated."""
-        fix = ros.heard["fix"][29]
+        fix = ros.heard["fix"][-1]
         fix.header.stamp = wheels.header.stamp = ros.node.get_clock().now().to_msg()
         odometry.publish(wheels)
         fixes.publish(fix)
         return positions
 
     with FakeReceiver(device) as fake, parent(ros, pushed("r1", *own)) as launch:
+        ros.wait_for_log("Listening")
+        ros.wait(
+            lambda: ros.heard["diagnostics"] and ros.node.count_publishers(fixes.topic_name) == 2
+        )
         fake.to_send.append(drive.read_bytes())
         ros.wait_for("fix", 30)
         ros.wait(has_a_position)

@@ -129,9 +129,9 @@ def test_the_demo_saves_what_its_subscriber_received(ros):
     pytest.importorskip("matplotlib")
     assert ros.exit_status(ros.start("demo", "-o", ros.folder)) == 0
     rows = list(csv.DictReader((ros.folder / "demo.csv").read_text().splitlines()))
-    assert len(rows) == 180
-    assert sum(row["status"] == "fix" for row in rows) > 120
-    assert {row["input"] for row in rows} == {"simulated drive"}
+    assert len(rows) == 265
+    assert re.fullmatch("n+c+f+n+c*f+", "".join(row["status"][0] for row in rows))
+    assert {row["input"] for row in rows} == {"simulated mower"}
     assert (ros.folder / "demo.png").read_bytes().startswith(b"\x89PNG")
-    anchored_m, alone_m = map(float, re.findall(r"([\d.]+) m with", ros.log("demo")))
-    assert anchored_m < 0.08 < alone_m
+    wheels_m, alone_m, ours_m = map(float, re.findall(r"(?m)^  ([\d.]+) m ", ros.log("demo")))
+    assert ours_m < 0.08 < min(alone_m, wheels_m)
