@@ -119,7 +119,8 @@ def main() -> int:
     parser.add_argument("--only", metavar="TEXT", default="", help="the rows that contain this")
     args = parser.parse_args()
     try:
-        cases = [it for it in chosen_cases(load_cases(data_folder()), args.names) if not it.smooth]
+        chosen = chosen_cases(load_cases(data_folder()), args.names)
+        cases = [it for it in chosen if not (it.smooth or it.resume)]
         if not cases:
             raise InputError("there is no recording; docs/install.md says where to get them")
     except InputError as error:

@@ -43,17 +43,18 @@ COLUMNS = {
     "own": (*_POSITION, "wander_m", "drift10_m", *_HONESTY),
 }
 _HEADLINES = (
-    ("**Alone.** A 44 km drive on one band", "more-drive", "horizontal_m"),
-    ("An F9P at rest for 5 hours, about its mean position †", "more-f9p-hours", "wander_m"),
-    ("At rest between towers †", "city", "horizontal_m"),
+    ("**Anchored.** A 44 km drive, in RTK outages of 5 min", "anchor-drive", "horizontal_m"),
+    ("An F9P at rest, in the hour after an anchor †", "anchor-f9p-hour", "horizontal_m"),
+    ("An F9P between towers, after a roof of 60 s †", "roof-city", "horizontal_m"),
+    ("A car, after the program was down for 30 s †", "resume-car", "horizontal_m"),
+    ("A ground robot on GPS alone, after a roof of 5 s †", "roof-robot", "horizontal_m"),
+    ("The same with wheels, after a roof of 20 s †", "wheels-robot", "horizontal_m"),
+    ("Under real trees, in the half hour after an anchor †", "canopy-forest-once", "horizontal_m"),
+    ("**Alone.** The 44 km drive", "more-drive", "horizontal_m"),
+    ("Its continuous odometry: drift in 4 minutes", "odom-drive", "odom240_m"),
+    ("The F9P at rest for 5 hours, about its mean position †", "more-f9p-hours", "wander_m"),
     ("Driving between towers †", "more-canyon", "horizontal_m"),
-    ("**As odometry.** The 44 km drive: drift in 4 minutes", "odom-drive", "odom240_m"),
-    ("A ground robot on GPS alone: drift in 4 minutes", "odom-robot", "odom240_m"),
-    ("**Anchored.** The 44 km drive, in outages of 5 minutes", "anchor-drive", "horizontal_m"),
-    ("The F9P at rest, in the hour after an anchor †", "anchor-f9p-hour", "horizontal_m"),
-    ("**Smoothed.** The F9P at rest, about its mean position †", "smooth-f9p", "wander_m"),
-    ("**A reference station**, after 30 minutes †", "open-sky", "horizontal_m"),
-    ("The same with precise orbits and clocks †", "precise", "horizontal_m"),
+    ("A reference station, after 30 minutes †", "open-sky", "horizontal_m"),
 )
 
 
@@ -71,18 +72,14 @@ def tables(cases: Sequence[Case], results: Results) -> Iterator[tuple[str, str]]
 
 
 def _case_table(cases: Sequence[Case], results: Results, columns: Sequence[str]) -> str:
-    """The column of solvers is there only if there is more than one."""
     rows = []
     for case in cases:
         hidden = _NEED_TRUE_POSITION if case.truth_is_relative and not case.anchors else ()
         for solver, figures in results[case.name].items():
             title = f"{case.title} (`{case.name}`)" if case.title else case.name
             cells = ["" if name in hidden else _number(figures, name) for name in columns]
-            rows.append([title if solver == OURS else "", solver, *cells])
-    labels = [LABELS[name] for name in columns]
-    if len(rows) == len(cases):
-        return markdown(["case"], labels, [[title, *cells] for title, _, *cells in rows])
-    return markdown(["case", "solver"], labels, rows)
+            rows.append([title if solver == OURS else f"— {solver}", *cells])
+    return markdown(["case"], [LABELS[name] for name in columns], rows)
 
 
 def _number(figures: Figures, name: str) -> str:

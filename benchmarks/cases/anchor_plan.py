@@ -22,6 +22,7 @@ class AnchorPlan:
     first_s: float = 0.0
     every_s: float = WEEK_S
     shift_enu_m: Sequence[float] = (0.0, 0.0, 0.0)  # As from a base with wrong coordinates.
+    late_s: float = 0.0  # By how much their stamps are wrong.
 
     def covers(self, times_s: Floats) -> Bools:
         since_s = np.round(times_s - times_s[0], 1) - self.first_s
@@ -35,6 +36,6 @@ class AnchorPlan:
     def anchors(self, truth: Track) -> list[Anchor]:
         given = self.covers(truth.gps_s) & np.isfinite(truth.ecef_m[:, 0])
         return [
-            Anchor(GpsTime.from_seconds(gps_s), ecef_m, _SIGMA_M**2 * np.eye(3))
+            Anchor(GpsTime.from_seconds(gps_s + self.late_s), ecef_m, _SIGMA_M**2 * np.eye(3))
             for gps_s, ecef_m in zip(truth.gps_s[given].tolist(), truth.ecef_m[given], strict=True)
         ]

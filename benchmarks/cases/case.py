@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import tempfile
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
@@ -14,7 +15,6 @@ import numpy as np
 
 from akf_nav import Epoch, Settings, Solution, Status, read_recording, solve
 from akf_nav.api import navigate
-from akf_nav.cli.terminal import warn
 from akf_nav.estimation.navigator import Input
 from akf_nav.evaluation.comparison import (
     Differences,
@@ -62,6 +62,7 @@ class Case:
     obstruction: ObstructionPlan | None = None
     wheels: WheelPlan | None = None
     smooth: bool = False
+    resume: bool = False  # Only the first window has anchors; the others start from a saved state.
     coarse_counts: bool = False
     table: str = "own"  # The one that prints it.
     title: str = ""
@@ -97,7 +98,9 @@ class Case:
             return self.observations
         return [path]
 
-    def solve(self, window: Window, settings: Settings | None = None) -> Iterator[Solution]:
+    def solve(
+        self, window: Window, settings: Settings | None = None, state: Path | None = None
+    ) -> Iterator[Solution]:
         if self.obstruction or self.wheels:
             yield from navigate(self.inputs(window), settings)
             return
@@ -105,7 +108,12 @@ class Case:
         with tempfile.TemporaryDirectory() as folder:
             paths = [*self.write(window, Path(folder)), *self.products]
             yield from solve(
-                paths, settings, warn=lambda _: None, anchors=anchors, smooth=self.smooth
+                paths,
+                settings,
+                warn=lambda _: None,
+                anchors=anchors,
+                smooth=self.smooth,
+                state=state,
             )
 
     def inputs(self, window: Window) -> list[Input]:
@@ -118,7 +126,13 @@ class Case:
         return self.obstruction.applied(items) if self.obstruction else items
 
     def measure(self, windows: Iterable[Window], settings: Settings | None = None) -> Figures:
-        return self.figures((window, self.solve(window, settings)) for window in windows)
+        if not self.resume:
+            return self.figures((window, self.solve(window, settings)) for window in windows)
+        first, *later = windows
+        unanchored = replace(self, anchors=self.anchors and replace(self.anchors, for_s=0))
+        with tempfile.TemporaryDirectory() as folder:
+            deque(self.solve(first, settings, state := Path(folder, "state")), maxlen=0)
+            return unanchored.figures((it, unanchored.solve(it, settings, state)) for it in later)
 
     def figures(self, runs: Iterable[tuple[Window, Iterable[Solution]]]) -> Figures:
         errors, drifts, settled, headings = [], [], [], []
@@ -141,7 +155,7 @@ class Case:
             true_m = np.tile(self.truth["ecef_m"], (len(times_s), 1))
         else:
             rtk = Rtk(self.truth.get("nav_pvt_carrier_solution", Rtk.ANY))
-            track = read_track(self._truth_file, warn, near_s=times_s[0], rtk=rtk)
+            track = read_track(self._truth_file, lambda _: None, near_s=times_s[0], rtk=rtk)
             rows = matching_rows(track.gps_s, times_s)
             true_m = np.where(rows[:, None] >= 0, track.ecef_m[rows], np.nan)
         return due_at(times_s, self.anchors.shifted(true_m) if self.anchors else true_m)

@@ -310,6 +310,36 @@ cases:
       window_s: 1800
       anchors: {first_s: 30, for_s: 60}
       limits: {horizontal_m: 0.23, sigma_ratio: 3, availability: 0.95, inside95: 0.9, worst_sigmas: 4}
+    resume-car:
+      title: Short drive, the program down for 30 s †
+      recording: mosaic
+      rtklib: false
+      skip_s: 10
+      window_s: 90
+      every_s: 120
+      resume: true
+      anchors: {first_s: 20, for_s: 20, shift_enu_m: [1.5, -1, 1]}
+      limits: {horizontal_m: 0.04, vertical_m: 0.06, availability: 0.95, inside95: 0.9, worst_sigmas: 4}
+    resume-city:
+      title: Between towers, the program down for 60 s †
+      recording: towers
+      rtklib: false
+      skip_s: 10
+      window_s: 200
+      every_s: 260
+      resume: true
+      anchors: {first_s: 20, for_s: 20, shift_enu_m: [1.5, -1, 1]}
+      limits: {horizontal_m: 0.12, availability: 0.95, inside95: 0.9, worst_sigmas: 4}
+    late-anchors:
+      title: Drive on one band, after anchors stamped 0.5 s late †
+      recording: riverside
+      rtklib: false
+      skip_s: 120
+      window_s: 300
+      every_s: 900
+      anchors: {first_s: 35, for_s: 85, late_s: 0.5}
+      coarse_counts: true
+      limits: {availability: 0.95, inside95: 0.9, worst_sigmas: 4}
   wheels:
     wheels-robot:
       title: Ground robot, roofs of 20 s †
