@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>akf_nav</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Base-free GNSS navigation from raw u-blox measurements, for ROS 2</description>
   <maintainer email="maintainers@example.org">The akf_nav maintainers</maintainer>
   <license file="LICENSE">BSD-3-Clause</license>
@@ -16,7 +16,6 @@
   <exec_depend>nav_msgs</exec_depend>
   <exec_depend>nmea_msgs</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
-  <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-serial</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
   <exec_depend>rcl_interfaces</exec_depend>
@@ -38,6 +37,7 @@
   <test_depend>composition_interfaces</test_depend>
   <test_depend>launch_testing</test_depend>
   <test_depend>python3-pytest</test_depend>
+  <test_depend>python3-scipy</test_depend>
 
   <export>
     <build_type>ament_python</build_type>

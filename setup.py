@@ -6,7 +6,7 @@ PACKAGE = "akf_nav"
 
 setup(
     name=PACKAGE,
-    version="0.1.0",
+    version="0.2.0",
     description="Base-free GNSS navigation from raw u-blox measurements, for ROS 2",
     license="BSD-3-Clause",
     python_requires=">=3.10",
@@ -15,12 +15,12 @@ setup(
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
         (f"share/{PACKAGE}", ["package.xml"]),
         (f"share/{PACKAGE}/launch", glob("launch/*.launch.py")),
-        (f"share/{PACKAGE}/config", glob("config/*.yaml")),
+        (f"share/{PACKAGE}/config", glob("config/*")),
     ],
-    install_requires=["numpy>=1.21", "scipy>=1.8", "pyserial>=3.5", "PyYAML>=5.4"],
+    install_requires=["numpy>=1.21", "pyserial>=3.5", "PyYAML>=5.4"],
     extras_require={
         "tools": ["hatanaka>=2.8", "matplotlib>=3.5", "rosbags>=0.11.7", "tqdm>=4.57"],
-        "test": ["pytest", "pytest-xdist", "georinex", "pymap3d", "pyubx2"],
+        "test": ["pytest", "pytest-xdist", "georinex", "pymap3d", "pyubx2", "scipy>=1.8"],
         "lint": ["mypy", "ruff", "types-PyYAML"],
     },
     entry_points={
