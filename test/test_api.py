@@ -55,9 +55,9 @@ def test_the_regression_example_passes_and_then_catches_a_change(project):
         command = [sys.executable, "-m", "pytest"]
         return subprocess.run(command, env=environment, capture_output=True, text=True).stdout
 
-    (example,) = examples("cli.md")
+    (example,) = examples("regression.md")
     Path("test_navigation.py").write_text(example)
     commands.akf_nav("solve", "drive", "--config", "robot.yaml", "-o", "accepted.csv")
-    assert " 2 passed in" in run_pytest()
+    assert "1 passed in" in run_pytest()
     Path("robot.yaml").write_text("fix_sigma_m: 0.01\n")
-    assert " 2 failed in" in run_pytest()
+    assert "1 failed in" in run_pytest()
