@@ -30,6 +30,7 @@ LABELS = {
 }
 _POSITION = "availability", "horizontal_m", "vertical_m"
 _HONESTY = "inside95", "sigma_ratio"
+_HEADING = "heading_deg", "heading_sigmas"
 _ODOMETRY = "odom10_m", "odom60_m", "odom240_m", "odom_inside95", "odom_sigma_ratio"
 _NEED_TRUE_POSITION = {"horizontal_m", "vertical_m", *_HONESTY}
 COLUMNS = {
@@ -37,7 +38,7 @@ COLUMNS = {
     "odometry": _ODOMETRY,
     "anchored": (*_POSITION, *_HONESTY),
     "obstructed": (*_POSITION, "median_m", *_HONESTY, "worst_sigmas"),
-    "wheels": (*_POSITION[:2], "heading_deg", "heading_sigmas", "odom240_m", "inside95"),
+    "wheels": (*_POSITION[:2], *_HEADING, "odom240_m", "inside95", "worst_sigmas"),
     "smoothed": (*_POSITION, "wander_m", *_HONESTY),
     "stations": (*_POSITION, "wander_m", *_HONESTY),
     "own": (*_POSITION, "wander_m", "drift10_m", *_HONESTY),

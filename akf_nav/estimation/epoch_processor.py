@@ -119,7 +119,8 @@ class EpochProcessor:
         withheld_m = np.zeros(3)
         is_anchor_step = motion is not output.motion and is_decisive(output.motion, motion)
         last_m2, self._variance_m2 = self._variance_m2, trace(covariances[0])
-        is_repair_step = output.motion.is_repaired and is_transformed(last_m2, self._variance_m2)
+        is_worth_a_step = output.motion.is_aided or is_transformed(last_m2, self._variance_m2)
+        is_repair_step = output.motion.is_repaired and is_worth_a_step
         if self.gate.is_tracking and not (is_anchor_step or is_repair_step):
             revision_m = output.revision_m
             if not self._anchoring.follows_floats:  # Or it would trail the receiver's own RTK.

@@ -59,6 +59,7 @@ class Motion(NamedTuple):
     frame_offset: Vector | None = None  # None until the first anchor.
     is_carried: bool = True  # Enough unbroken phases have measured the movement.
     is_repaired: bool = False  # A repair, or its withdrawal, has revised an earlier movement.
+    is_aided: bool = False  # Repairs rest on the wheels, whose doubt hides how much they gain.
     wheel_miss_m: float = 0.0  # How far the wheels have just turned out to be off across a break.
 
     def covariances_enu(self, enu_axes: Floats) -> tuple[Floats, Floats]:

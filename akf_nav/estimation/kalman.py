@@ -21,11 +21,15 @@ class Rows(NamedTuple):
     variance: Floats  # The diagonal of R.
 
 
-def stacked(first: Rows | None, second: Rows | None) -> Rows | None:
+class Moments(NamedTuple):
+    mean: Floats
+    covariance: Floats
+
+
+def stacked(*parts: Rows | None) -> Rows | None:
     """Of equal width."""
-    if first and second:
-        return Rows._make(map(np.concatenate, zip(first, second, strict=True)))
-    return first or second
+    given = [part for part in parts if part]
+    return Rows._make(map(np.concatenate, zip(*given, strict=True))) if given else None
 
 
 class Innovations:
@@ -46,12 +50,6 @@ class Innovations:
             spread = 1 + column.dot(column)
             whiten -= (column / (spread + math.sqrt(spread)))[:, None].dot(column.dot(whiten)[None])
         self._set_root(whiten)
-
-    def conditioned(self, state: State, elements: Ints | slice) -> tuple[Floats, Floats]:
-        """The mean and the covariance that these elements would have after the update."""
-        gain_root = self.whiten.dot(self.cross[:, elements])
-        covariance = state.covariance[elements][:, elements] - gain_root.T.dot(gain_root)
-        return state.mean[elements] + self.whitened.dot(gain_root), covariance
 
     def _set_root(self, whiten: Floats) -> None:
         self.whiten = whiten  # L⁻¹
@@ -150,6 +148,17 @@ class State:
     def inflate(self, factor: float) -> None:
         """Fades old information. No smoother can follow this."""
         self.covariance *= factor
+
+    def given(self, rows: Rows | None, elements: Ints | slice) -> Moments:
+        """What these elements would be after an update. It changes nothing."""
+        mean, covariance = self.mean[elements], self.covariance[elements][:, elements]
+        if not rows:
+            return Moments(mean, covariance)
+        innovations = Innovations(self, rows)
+        gain_root = innovations.whiten.dot(innovations.cross[:, elements])
+        return Moments(
+            mean + innovations.whitened.dot(gain_root), covariance - gain_root.T.dot(gain_root)
+        )
 
     def update(self, rows: Rows) -> Floats:
         """Returns the change of the mean."""

@@ -46,6 +46,8 @@ def odometry_figures(parts: Sequence[OdometryDrift]) -> dict[str, float]:
         drifts = [drifts_m(part.gps_s, part.error_enu_m, span_s) for part in parts]
         figures[f"odom{span_s}_m"] = rms(_joined(drifts))
     figures["odom_inside95"] = float(inside.mean()) if len(inside) else math.nan
+    sigmas = error_m / np.hypot(sigma_m, _REFERENCE_SIGMA_M)
+    figures["odom_worst_sigmas"] = float(max(sigmas, default=math.nan))
     figures["odom_sigma_ratio"] = rms(sigma_m) / (rms(error_m) or math.nan)
     return figures
 

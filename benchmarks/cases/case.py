@@ -143,7 +143,11 @@ class Case:
             if tracked := [solution for solution in solutions if solution.odometry]:
                 drifts.append(_drift(tracked, truth := self.true_track(window)))
                 settled.append(_drift(self._settled(tracked, window), truth))
-        spans = {k: v for k, v in odometry_figures(settled).items() if k.endswith("_m")}
+        spans = {
+            name: value
+            for name, value in odometry_figures(settled).items()
+            if name.endswith(("_m", "_sigmas"))
+        }
         rms = np.sqrt(np.mean(np.square(headings or [(math.nan, math.nan)]), axis=0)).tolist()
         heading = dict(zip(("heading_deg", "heading_sigmas"), rms, strict=True))
         return position_figures(errors) | odometry_figures(drifts) | spans | heading

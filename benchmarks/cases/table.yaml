@@ -369,6 +369,15 @@ cases:
       anchors: {first_s: 20, for_s: 20, shift_enu_m: [1.5, -1, 1]}
       wheels: {scale: 1.02, gyro_bias_radps: 0.002, spin_every_s: 45}
       limits: {horizontal_m: 0.11, heading_deg: 1, heading_sigmas: 1.5, availability: 0.95, inside95: 0.9, worst_sigmas: 4}
+    wheels-spinning-roof:
+      title: Ground robot, spinning a metre under roofs of 20 s †
+      recording: robot-a
+      rtklib: false
+      skip_s: 40
+      anchors: {first_s: 20, for_s: 20, shift_enu_m: [1.5, -1, 1], every_s: 80}
+      obstruction: {kind: roof, first_s: 45, for_s: 20, every_s: 80}
+      wheels: {scale: 1.02, gyro_bias_radps: 0.002, spin_every_s: 37}
+      limits: {inside95: 0.9, worst_sigmas: 4, odom_worst_sigmas: 4}
     wheels-parked:
       title: Forest, parked for half an hour †
       recording: forest

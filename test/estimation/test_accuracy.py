@@ -25,6 +25,7 @@ WHOLE = (
     *("odom-car", "odom-robot", "odom-walk", "odom-city"),
     *("anchor-robot", "anchor-walk", "anchor-city", "anchor-f9p-hour", "anchor-station-hour"),
     *("smooth-car", "smooth-robot", "smooth-city", "smooth-f9p"),
+    *("wheels-robot", "wheels-spinning", "wheels-spinning-roof"),
     "anchor-drive",
 )
 
@@ -37,7 +38,7 @@ def present(data, name):
 
 
 @pytest.mark.parametrize("name", WHOLE)
-def test_odometry_anchors_and_the_smoother_keep_their_limits(data, name):
+def test_odometry_anchors_wheels_and_the_smoother_keep_their_limits(data, name):
     case = present(data, name)
     assert not case.misses(case.measure(case.windows()))
 

@@ -23,6 +23,7 @@ OUTPUT_ROWS = np.concatenate(
     ]
 )
 _POSITION, _VELOCITY, _MOVEMENT, _DISPLACEMENT, _OFFSET = (slice(i, i + 3) for i in range(0, 15, 3))
+POSITION_ROWS, DISPLACEMENT_ROWS = OUTPUT_ROWS[_POSITION], OUTPUT_ROWS[_DISPLACEMENT]
 
 
 def to_motion(values: Floats, covariance: Floats, factors: Factors, has_frame: bool) -> Motion:

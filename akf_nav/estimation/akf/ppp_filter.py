@@ -33,7 +33,7 @@ from akf_nav.estimation.filter_interface import (
     SignalResults,
     Vector,
 )
-from akf_nav.estimation.kalman import UNKNOWN_M2, Innovations, State, stacked
+from akf_nav.estimation.kalman import UNKNOWN_M2, Moments, State, stacked
 from akf_nav.estimation.measurements.observations import CODE, PHASE, RATE, slots
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.measurements.single_point import FEWEST_SATELLITES
@@ -68,6 +68,7 @@ class PppFilter:
         self.thinning = CodeThinning()
         self.slips = SlipRepair()
         self.wheels = WheelClaims()
+        self.settled_doubt: Floats | None = None  # Of a bridge whose trial ended in this epoch.
         self.position_m = start_m + (frame_offset.m if frame_offset else 0.0)  # As last reported.
         self.last_anchor_s, self.was_float = -math.inf, False
         self.has_frame = frame_offset is not None
@@ -100,6 +101,7 @@ class PppFilter:
         motion = self.output()._replace(
             is_carried=is_carried,
             is_repaired=any(repairs) or wheel_miss_m > 0,
+            is_aided=len(self.slips.aided) > 0,
             wheel_miss_m=wheel_miss_m,
         )
         mean = self.state.mean
@@ -165,13 +167,9 @@ class PppFilter:
         )
 
     def output(self) -> Motion:
-        state, own = self.state, slice(COLUMNS)
-        mean, covariance = state.mean[own], state.covariance[own, own]
-        if rows := stacked(self.slips.provisional_rows(state), self.wheels.rest.rows(state)):
-            mean, covariance = Innovations(state, rows).conditioned(state, own)
-        if (bridge := self.wheels.bridge.rows(state)) and (rows := stacked(rows, bridge)):
-            unbridged, (mean, covariance) = mean, Innovations(state, rows).conditioned(state, own)
-            covariance = covariance + doubt_of_bridge(mean - unbridged)
+        (mean, covariance), doubt = self._with_claims()
+        if doubt is not None:
+            covariance = covariance + doubt
         values, covariance = OUTPUT_ROWS.dot(mean), OUTPUT_ROWS.dot(covariance).dot(OUTPUT_ROWS.T)
         motion = to_motion(values, covariance, self.noise.factors, self.has_frame)
         self.position_m = motion.position_m
@@ -188,6 +186,24 @@ class PppFilter:
         self.state.transform(_COPY_TO_ORIGIN)
         return self.output()
 
+    def settle_bridge(self) -> None:
+        """Takes the wheels' word for good, and keeps the doubt that no signal has removed."""
+        _, self.settled_doubt = self._with_claims()
+        if self.settled_doubt is not None:
+            self.wheels.bridge.confirm(self.state)
+            self.slips.end_aid(self.state, is_believed=True)
+            self.state.add_covariance(slice(COLUMNS), self.settled_doubt)
+
+    def _with_claims(self) -> tuple[Moments, Floats | None]:
+        """The output's elements, given all that is provisional; and the doubt of a bridge."""
+        state, own = self.state, slice(COLUMNS)
+        rows = stacked(self.slips.provisional_rows(state), self.wheels.rest.rows(state))
+        unbridged = state.given(rows, own)
+        if not (bridge := self.wheels.bridge.rows(state)):
+            return unbridged, None
+        bridged = state.given(stacked(rows, bridge, self.slips.aided_rows(state)), own)
+        return bridged, doubt_of_bridge(unbridged, bridged)
+
     def _try_claims(
         self, measured: Measurements, is_carried: bool, is_locked: bool
     ) -> tuple[Repairs, float, bool]:
@@ -197,12 +213,16 @@ class PppFilter:
         the antenna turned out to move while they rested.
         """
         state, gps_s, factors = self.state, measured.gps_s, self.noise.factors
+        self.settled_doubt = None
+        if self.wheels.is_bridge_due(measured.wheel_step, gps_s, is_carried):
+            self.settle_bridge()
         if measured.step_s:  # At the first epoch, the wheels' step began before this filter.
             self.wheels.extend(state, measured.wheel_step, gps_s, is_carried)
         has_stirred = self.wheels.test_rest(state, gps_s, factors)
         bridge = self.wheels.bridge
-        repairs = self.slips.step(state, gps_s, is_locked, factors.phase, bridge.rows(state))
-        miss_m = bridge.test(state, self.slips.provisional_rows(state), max(factors))
+        repairs = self.slips.step(state, gps_s, is_locked, factors.phase, bridge)
+        if miss_m := bridge.test(state, self.slips.provisional_rows(state), max(factors)):
+            self.slips.end_aid(state, is_believed=False)
         return repairs, miss_m, has_stirred
 
     def _open_ambiguities(

@@ -82,13 +82,6 @@ def find_integers(slips: FloatSlips, basis: Floats, factor: Factor) -> Finding:
     return Finding(np.empty((0, basis.shape[1] + 1)), fractions)
 
 
-def aided_integers(aided: FloatSlips, basis: Floats, unaided: Floats) -> Floats:
-    """More integers, from floats that the wheels have narrowed. Those found without them rule."""
-    found = find_integers(aided, *decorrelated(basis, aided.covariance)).integers
-    is_refuted = len(unaided) and is_contradicted(aided, unaided, found)
-    return found if len(found) > len(unaided) and not is_refuted else unaided
-
-
 def _worst_fraction(slips: FloatSlips, integers: Floats, square: float) -> int | None:
     """By Baarda's w-test, unless all fit."""
     if square < tuning.REPAIR_FRACTION_SIGMAS**2:

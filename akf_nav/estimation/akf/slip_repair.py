@@ -4,7 +4,8 @@ A slip is a state: a signal's ambiguity now, less its ambiguity before. No measu
 it learns through its covariance with the ambiguity. A repair measures it as whole cycles.
 
 A repair is provisional at first. It then conditions only the output, so that taking it back costs
-nothing. It enters the state once later epochs have confirmed it.
+nothing. It enters the state once later epochs have confirmed it. A repair that only the wheels made
+possible is no better than their claim, and stands or falls with it.
 """
 
 from __future__ import annotations
@@ -17,12 +18,12 @@ from akf_nav.estimation import tuning
 from akf_nav.estimation.akf.integer_search import decorrelated, without
 from akf_nav.estimation.akf.repair_validation import (
     FloatSlips,
-    aided_integers,
     certain_part,
     find_integers,
     is_contradicted,
 )
 from akf_nav.estimation.akf.states import FRAME_OFFSET, ORIGIN, POSITION, SLIP_KEYS
+from akf_nav.estimation.akf.wheel_model import Claim
 from akf_nav.estimation.filter_interface import Repairs
 from akf_nav.estimation.kalman import Innovations, Rows, State, add_to_diagonal
 from akf_nav.gnss.arrays import Floats, Ints
@@ -46,6 +47,7 @@ class SlipRepair:
         self.basis = np.empty((0, _SLIPS))  # The last decorrelation, from which the next goes on.
         self.provisional = _NO_INTEGERS
         self.on_trial = _NO_INTEGERS  # What was provisional at `trial_s`.
+        self.aided = _NO_INTEGERS  # Found with the wheels' claim.
         self.is_in_output = False
         self.trial_s = self.searched_s = -math.inf
         self.newest_s = -math.inf  # The last slip,
@@ -76,15 +78,18 @@ class SlipRepair:
     def provisional_rows(self, state: State) -> Rows | None:
         return self._rows(state, self.provisional) if self.is_in_output else None
 
+    def aided_rows(self, state: State) -> Rows | None:
+        return self._rows(state, self.aided) if len(self.aided) else None
+
     def step(
         self,
         state: State,
         gps_s: float,
         is_locked: bool,
         variance_factor: float,
-        wheels: Rows | None = None,
+        bridge: Claim,
     ) -> Repairs:
-        """After an epoch's update. `variance_factor` is the phase's. `wheels` are provisional.
+        """After an epoch's update. `variance_factor` is the phase's.
 
         While enough phases stay locked, little depends on a repair, and the searches are rare.
         """
@@ -96,7 +101,9 @@ class SlipRepair:
         is_due = gps_s - self.searched_s >= max(wait_s, soonest_s) or self.unsearched >= _MANY_SLIPS
         if not (is_due and len(self._open())):
             return Repairs()
-        repairs = self._search(state, variance_factor, wheels)
+        repairs = self._search(state, variance_factor)
+        if wheels := bridge.rows(state):
+            repairs = max(repairs, self._search_with(wheels, state, variance_factor), key=sum)
         self.searched_s, self.unsearched = gps_s, 0
         if repairs.taken_back and self.is_in_output:
             self.broken_s = gps_s
@@ -120,6 +127,12 @@ class SlipRepair:
             integers = without(integers, settled[-1])
         self._drop(state, settled)
 
+    def end_aid(self, state: State, is_believed: bool) -> None:
+        """As the trial of the wheels' claim ends."""
+        if is_believed:
+            self.confirm(state, self.aided)
+        self.aided = _NO_INTEGERS
+
     def _open(self) -> Ints:
         return np.flatnonzero(np.isfinite(self.slipped_s))
 
@@ -130,19 +143,18 @@ class SlipRepair:
         is_locked = gps_s - self.broken_s > tuning.REPAIR_WITHIN_S  # Waiting would teach nothing.
         is_useless |= age_s > (tuning.REPAIR_TRIAL_S if is_locked else tuning.REPAIR_WITHIN_S)
         is_useless[slips[age_s[slips].argsort()[_KEPT_SLIPS:]]] = True
-        self._drop(state, (is_useless & ~self.provisional[:, :-1].any(0)).nonzero()[0].tolist())
+        is_held = self.provisional[:, :-1].any(0) | self.aided[:, :-1].any(0)
+        self._drop(state, (is_useless & ~is_held).nonzero()[0].tolist())
 
     def _floats(self, state: State, variance_factor: float, given: Rows | None) -> FloatSlips:
         slips = self._open()
         elements, per_m = state.index[SLIP_KEYS[slips]], 1 / self.wavelength_m[slips]
-        mean_m, covariance = state.mean[elements], state.covariance[np.ix_(elements, elements)]
-        if given:
-            mean_m, covariance = Innovations(state, given).conditioned(state, elements)
+        mean_m, covariance = state.given(given, elements)
         covariance = covariance * np.outer(per_m, per_m)
         add_to_diagonal(covariance, tuning.REPAIR_FLOOR_CYCLES**2)
         return FloatSlips(mean_m * per_m, variance_factor * covariance)
 
-    def _search(self, state: State, variance_factor: float, wheels: Rows | None) -> Repairs:
+    def _search(self, state: State, variance_factor: float) -> Repairs:
         slips, floats = self._open(), self._floats(state, variance_factor, None)
         columns = np.append(slips, _SLIPS)
         found, held = _NO_INTEGERS[:, columns], len(self.provisional)
@@ -151,9 +163,6 @@ class SlipRepair:
             found, fractions = find_integers(floats, self.basis[:, slips], factor)
             for slip in slips[fractions]:
                 self.basis = without(self.basis, slip)
-        if wheels and len(self.basis):
-            aided = self._floats(state, variance_factor, wheels)
-            found = aided_integers(aided, self.basis[:, slips], found)
 
         if held and is_contradicted(floats, self.provisional[:, columns], found):
             self.provisional = self.on_trial = _NO_INTEGERS
@@ -163,6 +172,26 @@ class SlipRepair:
             self.signal_slot[self.provisional[:, :-1].any(0)] = -1
         self.confirm(state, _widened(certain_part(floats, found), columns))
         return Repairs(made=max(len(found) - held, 0))
+
+    def _search_with(self, wheels: Rows, state: State, variance_factor: float) -> Repairs:
+        """The integers that were found without the wheels rule."""
+        slips, floats = self._open(), self._floats(state, variance_factor, wheels)
+        columns, held = np.append(slips, _SLIPS), len(self.aided)
+        unaided, found = self.provisional[:, columns], _NO_INTEGERS[:, columns]
+        if len(self.basis):
+            found, _ = find_integers(floats, *decorrelated(self.basis[:, slips], floats.covariance))
+        if held and any(
+            is_contradicted(floats, self.aided[:, columns], it) for it in (unaided, found)
+        ):
+            self.aided = _NO_INTEGERS
+            return Repairs(taken_back=held)
+        if len(unaided) >= held:
+            self.aided, held = _NO_INTEGERS, len(unaided)
+        if len(found) <= held or is_contradicted(floats, found, unaided):
+            return Repairs()
+        self.aided = _widened(found, columns)
+        self.signal_slot[self.aided[:, :-1].any(0)] = -1
+        return Repairs(made=len(found) - held)
 
     def _is_worth_output(self, state: State) -> bool:
         if not len(self.provisional):
@@ -188,6 +217,7 @@ class SlipRepair:
             self.basis = without(self.basis, slip)
             self.provisional = without(self.provisional, slip)
             self.on_trial = without(self.on_trial, slip)
+            self.aided = without(self.aided, slip)
         self.slipped_s[slips], self.signal_slot[slips] = np.inf, -1
         staying = np.ones(len(state.keys), bool)
         staying[state.index[SLIP_KEYS[slips]]] = False

@@ -2,7 +2,7 @@
 
 Wheels lie, so each claim is provisional, as a repair is. A state sums the antenna's movement less
 the wheels', and the claim is a measurement that this sum is zero. It conditions only the output and
-the integer search, until it has stood its trial.
+the integer search, until it has stood its trial. Even then it may be a lie that no signal showed.
 """
 
 from __future__ import annotations
@@ -14,7 +14,8 @@ import numpy as np
 from akf_nav.estimation import tuning
 from akf_nav.estimation.akf import states
 from akf_nav.estimation.akf.measurement_noise import Factors
-from akf_nav.estimation.kalman import Innovations, Rows, State, stacked, whitener
+from akf_nav.estimation.akf.output_model import DISPLACEMENT_ROWS, POSITION_ROWS
+from akf_nav.estimation.kalman import Innovations, Moments, Rows, State, stacked, whitener
 from akf_nav.estimation.measurements.preprocessing import WheelStep
 from akf_nav.gnss.arrays import Floats, Ints
 
@@ -28,9 +29,13 @@ class Claim:
         self.first_s = self.last_s = -math.inf
         self.reported_m = np.zeros(3)
 
+    @property
+    def is_open(self) -> bool:
+        return self.covariance_m2 is not None
+
     def extend(self, state: State, movement_m: Floats, covariance_m2: Floats, gps_s: float) -> None:
         """By the latest step. The covariance is that of the whole claim."""
-        if self.covariance_m2 is None:
+        if not self.is_open:
             state.resize(np.ones(len(state.keys), bool), self.keys)
             self.first_s, self.reported_m = gps_s, np.zeros(3)
         self.covariance_m2 = covariance_m2
@@ -67,7 +72,7 @@ class Claim:
         if gps_s != self.last_s or not (rows := self.rows(state)):
             return None
         before_m = self.reported_m
-        self.reported_m, _ = Innovations(state, rows).conditioned(state, state.index[self.keys])
+        self.reported_m = state.given(rows, state.index[self.keys]).mean
         return self.reported_m - before_m
 
     def confirm(self, state: State) -> None:
@@ -76,7 +81,7 @@ class Claim:
         self.drop(state)
 
     def drop(self, state: State) -> None:
-        if self.covariance_m2 is not None:
+        if self.is_open:
             state.resize(~np.isin(state.keys, self.keys), np.empty(0, int))
             self.covariance_m2 = None
 
@@ -88,12 +93,14 @@ class WheelClaims:
         self.was_bridged = False
         self.earlier_m2: Floats | None = None  # Of the bridge, before its latest run of steps.
 
+    def is_bridge_due(self, step: WheelStep | None, gps_s: float, is_carried: bool) -> bool:
+        """Its trial lasts as long as a repair may come, or until the next break needs its place."""
+        wait_s = tuning.REPAIR_TRIAL_S if step and not is_carried else tuning.REPAIR_WITHIN_S
+        return self.bridge.is_open and gps_s - self.bridge.last_s > wait_s
+
     def extend(self, state: State, step: WheelStep | None, gps_s: float, is_carried: bool) -> None:
         """After the update. While the phase measures a movement, the wheels add nothing."""
         is_bridged = step is not None and not is_carried
-        wait_s = tuning.REPAIR_TRIAL_S if is_bridged else tuning.REPAIR_WITHIN_S
-        if gps_s - self.bridge.last_s > wait_s:
-            self.bridge.confirm(state)
         if gps_s - self.rest.first_s > tuning.REST_TRIAL_S:
             self.rest.confirm(state)
 
@@ -103,7 +110,7 @@ class WheelClaims:
         else:  # With late stamps, its last steps were no rest.
             self.rest.drop(state)
         if step and is_bridged:
-            if self.bridge.covariance_m2 is None or not self.was_bridged:
+            if not (self.bridge.is_open and self.was_bridged):
                 self.earlier_m2 = self.bridge.covariance_m2
             covariance_m2 = _sum_of_alike(self.earlier_m2, step.run_m2)
             self.bridge.extend(state, step.movement_m, covariance_m2, gps_s)
@@ -122,15 +129,21 @@ class WheelClaims:
                 return step.movement_m + excess_m
         return None
 
-    def confirm(self, state: State) -> None:
-        self.bridge.confirm(state)
-        self.rest.confirm(state)
 
+def doubt_of_bridge(unbridged: Moments, bridged: Moments) -> Floats:
+    """What to add to the covariance, since the code cannot show a lie of a metre.
 
-def doubt_of_bridge(change: Floats) -> Floats:
-    """The code cannot show a small lie, so the output's sigma covers what the bridge changes."""
-    share = tuning.HIDDEN_LIE_M / max(math.hypot(*change[states.POSITION]), tuning.HIDDEN_LIE_M)
-    return share**2 * np.outer(change, change)
+    It stands in the frame offset and the origin, where only an anchor can lessen it. Earlier doubt
+    counts towards it, since the code would show lies that add up.
+    """
+    change = bridged.mean - unbridged.mean
+    if_lied = unbridged.covariance - bridged.covariance + np.outer(change, change)
+    lacking = tuning.LIE_PROBABILITY * if_lied - bridged.covariance
+    doubt = np.zeros(lacking.shape)
+    for elements, rows in (states.FRAME_OFFSET, POSITION_ROWS), (states.ORIGIN, DISPLACEMENT_ROWS):
+        variances_m2, axes = np.linalg.eigh(rows @ lacking @ rows.T)
+        doubt[elements, elements] = (axes * np.maximum(variances_m2, 0.0)) @ axes.T
+    return doubt
 
 
 def _sum_of_alike(first_m2: Floats | None, second_m2: Floats) -> Floats:

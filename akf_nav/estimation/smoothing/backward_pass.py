@@ -11,6 +11,7 @@ from akf_nav.estimation.akf.states import FRAME_OFFSET
 from akf_nav.estimation.filter_interface import Motion, Vector
 from akf_nav.estimation.smoothing.adjoint import Adjoint
 from akf_nav.estimation.smoothing.recorded_filter import FilteredEpoch
+from akf_nav.gnss.arrays import Floats
 
 _OFFSET_ROWS = OUTPUT_ROWS[:, FRAME_OFFSET]
 
@@ -24,6 +25,7 @@ class BackwardPass:
         self._adjoint = Adjoint(last.cross.shape[1])
         self._factors = last.factors
         self._frame_prior_m2 = 0.0
+        self._doubt: Floats | None = None  # With which the present bridge's trial ends.
 
     def step(self, epoch: FilteredEpoch, step_s: float) -> Motion:
         """`step_s` is the time from the epoch before to this one."""
@@ -38,6 +40,12 @@ class BackwardPass:
             values = values + _OFFSET_ROWS @ offset.m
             covariance = covariance + _OFFSET_ROWS @ offset.m2 @ _OFFSET_ROWS.T
             has_frame = True
+        if not epoch.has_bridge:
+            self._doubt = None
+        if self._doubt is not None:
+            covariance = covariance + OUTPUT_ROWS @ self._doubt @ OUTPUT_ROWS.T
+        if epoch.settled_doubt is not None:
+            self._doubt = epoch.settled_doubt
         smoothed = to_motion(values, covariance, self._factors, has_frame)
         self.frame_offset = smoothed.frame_offset
 

@@ -28,6 +28,8 @@ class FilteredEpoch(NamedTuple):
     factors: Factors
     has_frame: bool
     frame_prior_m2: float  # Above zero at the first anchor.
+    has_bridge: bool  # The wheels' claim is on trial.
+    settled_doubt: Floats | None  # Of one whose trial has just ended.
     undo: list[Undo]
 
 
@@ -61,12 +63,15 @@ class RecordedFilter(PppFilter):
                 self.anchor(call)
         if is_last:  # Nothing can contradict them any more.
             self.slips.confirm(state, self.slips.provisional)
-            self.wheels.confirm(state)
+            self.wheels.rest.confirm(state)
+            self.settle_bridge()
         return FilteredEpoch(
             OUTPUT_ROWS @ state.mean[:COLUMNS],
             OUTPUT_ROWS @ state.covariance[:COLUMNS],
             self.noise.factors,
             self.has_frame,
             frame_prior_m2,
+            self.wheels.bridge.is_open,
+            self.settled_doubt,
             tape.cut(),
         )

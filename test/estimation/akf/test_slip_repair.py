@@ -11,6 +11,7 @@ from akf_nav import Anchor, Settings, Status
 from akf_nav.api import navigate
 from akf_nav.estimation.akf import states
 from akf_nav.estimation.akf.slip_repair import SlipRepair
+from akf_nav.estimation.akf.wheel_model import Claim
 from akf_nav.estimation.kalman import Rows, State
 from akf_nav.simulation.obstructions import Roof, Slips
 from akf_nav.simulation.trajectories import demo_drive
@@ -109,7 +110,7 @@ class OneSlip:
         design = np.eye(len(self.state.mean))[[self.element]]
         innovation_m = 0.2 * cycles - design @ self.state.mean
         self.state.update(Rows(design, innovation_m, np.array([(0.2 * sigma_cycles) ** 2])))
-        return tuple(self.repair.step(self.state, gps_s, False, 1.0))
+        return tuple(self.repair.step(self.state, gps_s, False, 1.0, Claim(states.BRIDGE_KEYS)))
 
 
 def test_a_repair_that_later_epochs_contradict_is_taken_back_and_leaves_no_trace():
