@@ -90,7 +90,7 @@ def on_sourced_ros(venv):
 
 def tools(venv):
     create(venv)
-    install(venv, "tools", "-c", PINS)
+    install(venv, "tools", "-c", PINS, "scipy")  # The release that the benchmarks time needs it.
 
 
 def humble(venv):
