@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import atexit
-import gc
 import os
 import re
 import signal
@@ -13,7 +11,6 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
-from types import ModuleType
 
 from akf_nav.errors import InputError
 
@@ -36,7 +33,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The matrices are small, so more threads only cost time. numpy reads these as it loads.
     for variable in "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS":
         os.environ.setdefault(variable, "1")
-    atexit.register(gc.freeze)  # Skips the final garbage collection, a tenth of a short run.
     try:
         with _ending_by_exception():
             return _run(list(sys.argv[1:] if argv is None else argv))
@@ -68,7 +64,7 @@ def _ending_by_exception() -> Iterator[None]:
 
 def _run(words: list[str]) -> int:
     name = words[0] if words and words[0] in _COMMANDS else _parse_command(words[:1])
-    command = _import_command(name)
+    command = import_module(f"akf_nav.cli.{name}")  # Only this one, for a quick start.
     parser = argparse.ArgumentParser(prog=f"akf-nav {name}", description=_COMMANDS[name])
     command.add_arguments(parser)
     # argparse takes a point such as -33.9,18.4,40 for a flag, unless it has a space in it.
@@ -88,14 +84,3 @@ def _parse_command(words: list[str]) -> str:
     for name, summary in _COMMANDS.items():
         commands.add_parser(name, help=summary)
     return str(chooser.parse_args(words).command)
-
-
-def _import_command(name: str) -> ModuleType:
-    """Only this one. What it imports stays to the end, so the garbage collector is kept off it."""
-    gc.disable()
-    try:
-        return import_module(f"akf_nav.cli.{name}")
-    finally:
-        gc.freeze()
-        gc.set_threshold(20_000)  # More objects than a day's ephemerides are.
-        gc.enable()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import time
 import traceback
 from pathlib import Path
@@ -83,7 +82,6 @@ class NavigationNode(Executable):
         Diagnostics(
             self, settings, self._health, self._input_queue.subscriptions, self._wheels.subscription
         )
-        gc.freeze()  # A full collection over all that is loaded by now would delay a fix.
 
     def close(self) -> None:
         self._input_queue.drain()
