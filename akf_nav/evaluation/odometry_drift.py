@@ -14,7 +14,7 @@ from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.geodesy import Geodetic
 
 _SPANS_S = 10, 60, 240
-_REFERENCE_SIGMA_M = 0.03  # An RTK track's own noise, which the odometry's sigma need not cover.
+TRUTH_NOISE_M = 0.03  # An RTK track's own, which no published sigma need cover.
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +40,13 @@ def odometry_figures(parts: Sequence[OdometryDrift]) -> dict[str, float]:
     """Pooled over the parts, as docs/accuracy.md defines them. NaN where there is no data."""
     error_m = _joined([np.hypot(*part.error_enu_m.T[:2]) for part in parts])
     sigma_m = _joined([part.sigma_m for part in parts])
-    inside = error_m**2 < CHI2_2D_95 * (sigma_m**2 + _REFERENCE_SIGMA_M**2) / 2  # 2 axes.
+    inside = error_m**2 < CHI2_2D_95 * (sigma_m**2 + TRUTH_NOISE_M**2) / 2  # 2 axes.
     figures = {}
     for span_s in _SPANS_S:
         drifts = [drifts_m(part.gps_s, part.error_enu_m, span_s) for part in parts]
         figures[f"odom{span_s}_m"] = rms(_joined(drifts))
     figures["odom_inside95"] = float(inside.mean()) if len(inside) else math.nan
-    sigmas = error_m / np.hypot(sigma_m, _REFERENCE_SIGMA_M)
+    sigmas = error_m / np.hypot(sigma_m, TRUTH_NOISE_M)
     figures["odom_worst_sigmas"] = float(max(sigmas, default=math.nan))
     figures["odom_sigma_ratio"] = rms(sigma_m) / (rms(error_m) or math.nan)
     return figures

@@ -24,7 +24,12 @@ from akf_nav.evaluation.comparison import (
     matching_rows,
     wander_m,
 )
-from akf_nav.evaluation.odometry_drift import OdometryDrift, odometry_drift, odometry_figures
+from akf_nav.evaluation.odometry_drift import (
+    TRUTH_NOISE_M,
+    OdometryDrift,
+    odometry_drift,
+    odometry_figures,
+)
 from akf_nav.formats.kinds import Kind, identify
 from akf_nav.formats.solutions.track import Rtk, Track
 from akf_nav.formats.solutions.track_reader import read_track
@@ -39,7 +44,6 @@ from .wheel_plan import WheelPlan, true_yaw_rad
 Window = list[Epoch]  # What a receiver gives from one cold start.
 Figures = dict[str, float]
 
-TRUTH_NOISE_M = 0.03  # Of an RTK track.
 _FLOORS = ("availability", "inside95", "odom_inside95")  # The other limits are ceilings.
 
 

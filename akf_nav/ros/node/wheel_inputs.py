@@ -78,9 +78,10 @@ class WheelInputs:
         if len(self._delays_ns) < _FEWEST_DELAYS:
             return None
         delay_ns = min(self._delays_ns)
+        side = "behind" if delay_ns > 0 else "ahead of"
         self._health.note_wheel_warning(
-            f"the wheels' stamps are {delay_ns / 1e9:.1f} s behind this node's clock, so they are "
-            "dated by their arrival; synchronise the clocks, and check use_sim_time",
+            f"the wheels' stamps are {abs(delay_ns) / 1e9:.1f} s {side} this node's clock, so they "
+            "are dated by their arrival; synchronise the clocks, and check use_sim_time",
             time.monotonic(),
         )
         return stamp_ns + delay_ns

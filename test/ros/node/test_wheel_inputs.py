@@ -195,11 +195,12 @@ def test_from_a_dock_in_a_shed_and_again_from_its_bag(ros):
     assert (ros.folder / "replay.csv").read_text() == live
 
 
-def test_stamps_on_another_clock_are_dated_by_their_arrival(ros):
+@pytest.mark.parametrize(("offset_s", "side"), [(-37.0, "behind"), (37.0, "ahead of")])
+def test_stamps_on_another_clock_are_dated_by_their_arrival(ros, offset_s, side):
     mower = Mower(ros, [Stage(9), Stage(12, 0.5)], 5)
-    mower.stamp_offset_s = -37.0
+    mower.stamp_offset_s = offset_s
     mower.run_until(2, is_heard=False)
-    ros.wait_for_diagnosis("37.0 s behind")
+    ros.wait_for_diagnosis(f" 37.0 s {side}")
     mower.run_until(20)
     assert abs(mower.errors(13)[1]).max() < 2
 
