@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from akf_nav.gnss.arrays import Floats
-from akf_nav.report.style import BLUE, RED, TimeAxis, legend_above
+from akf_nav.report.style import BLUE, RED, TimeAxis, legend_above, log_scale
 from akf_nav.report.summary import RunSummary
 
 
@@ -22,7 +22,8 @@ class WheelCharts:
 
     def heading_sigma(self, figure: Figure) -> None:
         axes = self._time.axes(figure, "sigma (°)")
-        axes.semilogy(self._time.times, self._values("heading_sigma_deg"), color=BLUE)
+        axes.plot(self._time.times, self._values("heading_sigma_deg"), color=BLUE)
+        log_scale(axes)
 
     def scale(self, figure: Figure) -> None:
         axes = self._time.axes(figure, "scale")
