@@ -82,12 +82,7 @@ class SlipRepair:
         return self._rows(state, self.aided) if len(self.aided) else None
 
     def step(
-        self,
-        state: State,
-        gps_s: float,
-        is_locked: bool,
-        variance_factor: float,
-        bridge: Claim,
+        self, state: State, gps_s: float, is_locked: bool, variance_factor: float, bridge: Claim
     ) -> Repairs:
         """After an epoch's update. `variance_factor` is the phase's.
 
@@ -142,9 +137,9 @@ class SlipRepair:
         is_useless = ~self.basis.any(0) & (age_s > tuning.SHORT_ARC_S)
         is_locked = gps_s - self.broken_s > tuning.REPAIR_WITHIN_S  # Waiting would teach nothing.
         is_useless |= age_s > (tuning.REPAIR_TRIAL_S if is_locked else tuning.REPAIR_WITHIN_S)
+        is_useless &= ~self.aided[:, :-1].any(0)
         is_useless[slips[age_s[slips].argsort()[_KEPT_SLIPS:]]] = True
-        is_held = self.provisional[:, :-1].any(0) | self.aided[:, :-1].any(0)
-        self._drop(state, (is_useless & ~is_held).nonzero()[0].tolist())
+        self._drop(state, (is_useless & ~self.provisional[:, :-1].any(0)).nonzero()[0].tolist())
 
     def _floats(self, state: State, variance_factor: float, given: Rows | None) -> FloatSlips:
         slips = self._open()
@@ -171,7 +166,7 @@ class SlipRepair:
             self.provisional = _widened(found, columns)
             self.signal_slot[self.provisional[:, :-1].any(0)] = -1
         self.confirm(state, _widened(certain_part(floats, found), columns))
-        return Repairs(made=max(len(found) - held, 0))
+        return Repairs(made=max(len(found) - max(held, len(self.aided)), 0))
 
     def _search_with(self, wheels: Rows, state: State, variance_factor: float) -> Repairs:
         """The integers that were found without the wheels rule."""
