@@ -68,6 +68,7 @@ class PppFilter:
         self.thinning = CodeThinning()
         self.slips = SlipRepair()
         self.wheels = WheelClaims()
+        self.doubt: Floats | None = None  # Of the open bridge, as last reported.
         self.settled_doubt: Floats | None = None  # Of a bridge whose trial ended in this epoch.
         self.position_m = start_m + (frame_offset.m if frame_offset else 0.0)  # As last reported.
         self.last_anchor_s, self.was_float = -math.inf, False
@@ -167,9 +168,9 @@ class PppFilter:
         )
 
     def output(self) -> Motion:
-        (mean, covariance), doubt = self._with_claims()
-        if doubt is not None:
-            covariance = covariance + doubt
+        (mean, covariance), self.doubt = self._with_claims()
+        if self.doubt is not None:
+            covariance = covariance + self.doubt
         values, covariance = OUTPUT_ROWS.dot(mean), OUTPUT_ROWS.dot(covariance).dot(OUTPUT_ROWS.T)
         motion = to_motion(values, covariance, self.noise.factors, self.has_frame)
         self.position_m = motion.position_m
@@ -186,13 +187,17 @@ class PppFilter:
         self.state.transform(_COPY_TO_ORIGIN)
         return self.output()
 
-    def settle_bridge(self) -> None:
-        """Takes the wheels' word for good, and keeps the doubt that no signal has removed."""
-        _, self.settled_doubt = self._with_claims()
-        if self.settled_doubt is not None:
+    def settle_bridge(self) -> Floats | None:
+        """Takes the wheels' word for good. Keeps and returns the doubt that no signal removed.
+
+        That is the one last reported, since a new break's uncertainty would hide it.
+        """
+        doubt, self.doubt = self.doubt, None
+        if doubt is not None:
             self.wheels.bridge.confirm(self.state)
             self.slips.end_aid(self.state, is_believed=True)
-            self.state.add_covariance(slice(COLUMNS), self.settled_doubt)
+            self.state.add_covariance(slice(COLUMNS), doubt)
+        return doubt
 
     def _with_claims(self) -> tuple[Moments, Floats | None]:
         """The output's elements, given all that is provisional; and the doubt of a bridge."""
@@ -213,9 +218,8 @@ class PppFilter:
         the antenna turned out to move while they rested.
         """
         state, gps_s, factors = self.state, measured.gps_s, self.noise.factors
-        self.settled_doubt = None
-        if self.wheels.is_bridge_due(measured.wheel_step, gps_s, is_carried):
-            self.settle_bridge()
+        is_due = self.wheels.is_bridge_due(measured.wheel_step, gps_s, is_carried)
+        self.settled_doubt = self.settle_bridge() if is_due else None
         if measured.step_s:  # At the first epoch, the wheels' step began before this filter.
             self.wheels.extend(state, measured.wheel_step, gps_s, is_carried)
         has_stirred = self.wheels.test_rest(state, gps_s, factors)

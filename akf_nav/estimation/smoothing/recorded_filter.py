@@ -64,7 +64,9 @@ class RecordedFilter(PppFilter):
         if is_last:  # Nothing can contradict them any more.
             self.slips.confirm(state, self.slips.provisional)
             self.wheels.rest.confirm(state)
-            self.settle_bridge()
+            doubt = self.settle_bridge()
+            if self.settled_doubt is None:  # Otherwise, earlier epochs saw the step's bridge.
+                self.settled_doubt = doubt
         return FilteredEpoch(
             OUTPUT_ROWS @ state.mean[:COLUMNS],
             OUTPUT_ROWS @ state.covariance[:COLUMNS],

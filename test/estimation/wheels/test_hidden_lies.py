@@ -9,6 +9,7 @@ from estimation.test_accuracy import present
 
 from akf_nav import Settings
 from akf_nav.api import navigate
+from akf_nav.estimation.akf.ppp_filter import PppFilter
 from akf_nav.estimation.smoothing.smoother import Smoother
 from benchmarks.cases.anchor_plan import AnchorPlan
 from benchmarks.cases.obstruction_plan import ObstructionPlan
@@ -23,16 +24,19 @@ def smoothed(items):
         return list(smoother.solutions())
 
 
-def figures(data, name, roof_s, solve, spins):
-    """One anchor before one roof. It runs on for longer than the trial of the wheels' claim."""
+def roofed(data, name, roof_s, spins, every_s=np.inf):
+    """One anchor before the roof. It runs on for longer than the trial of the wheels' claim."""
     case = present(data, name)
     case = replace(
         case,
         anchors=AnchorPlan(first_s=roof_s - 25, for_s=20),
-        obstruction=ObstructionPlan("roof", roof_s, np.inf, ROOF_S),
+        obstruction=ObstructionPlan("roof", roof_s, every_s, ROOF_S),
         wheels=replace(case.wheels, spin_every_s=roof_s + ROOF_S / 2 if spins else np.inf),
     )
-    window = next(case.windows())[: roof_s + 170]
+    return case, next(case.windows())[: roof_s + 170]
+
+
+def figures(case, window, solve):
     solutions = list(solve(case.inputs(window)))
     assert len(solutions) == len(window)
     return case.figures([(window, solutions)])
@@ -42,6 +46,27 @@ def figures(data, name, roof_s, solve, spins):
 @pytest.mark.parametrize("roof_s", [120, 160])
 @pytest.mark.parametrize("name", ["wheels-robot", "wheels-spinning-roof"])
 def test_the_sigma_covers_the_lie_and_sound_wheels_keep_their_gain(data, name, roof_s, solve):
-    lied, sound = (figures(data, name, roof_s, solve, spins) for spins in (True, False))
+    lied, sound = (figures(*roofed(data, name, roof_s, spins), solve) for spins in (True, False))
     assert max(lied["worst_sigmas"], lied["odom_worst_sigmas"]) < 4
     assert sound["horizontal_m"] < 0.15
+
+
+@pytest.mark.parametrize("solve", [navigate, smoothed])
+def test_the_next_roof_does_not_hide_the_doubt(data, solve):
+    lied = figures(*roofed(data, "wheels-robot", 140, spins=True, every_s=80), solve)
+    assert max(lied["worst_sigmas"], lied["odom_worst_sigmas"]) < 4
+
+
+@pytest.mark.parametrize("every_s", [np.inf, 80], ids=["by its time", "by the next roof"])
+def test_the_smoother_keeps_the_doubt_if_the_trial_ends_at_the_last_epoch(
+    data, monkeypatch, every_s
+):
+    roof_s, rows, ended, settle = 160, [], [], PppFilter.settle_bridge
+    case, window = roofed(data, "wheels-robot", roof_s, spins=True, every_s=every_s)
+    with monkeypatch.context() as patch:
+        patch.setattr(PppFilter, "settle_bridge", lambda it: ended.append(len(rows)) or settle(it))
+        for solution in navigate(case.inputs(window)):
+            rows.append(solution)
+    last = next(row for row in ended if row > roof_s)
+    lied = figures(case, window[: last + 1], smoothed)
+    assert max(lied["worst_sigmas"], lied["odom_worst_sigmas"]) < 4
