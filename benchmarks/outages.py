@@ -22,12 +22,13 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import numpy as np
 from accuracy import chosen_cases
 from accuracy_tables import markdown
-from cases import TRUTH_NOISE_M, Case, load_cases
+from cases import Case, load_cases
 from recordings import data_folder
 from repair_audit import AuditedNavigator, CleanRun
 
 from akf_nav import Anchor, Epoch, Status
 from akf_nav.estimation.navigator import Input, feed
+from akf_nav.evaluation.odometry_drift import TRUTH_NOISE_M
 from akf_nav.gnss.signals import SIGNALS
 from akf_nav.simulation.obstructions import Obstructions, Roof
 

@@ -4,7 +4,6 @@ table.yaml lists the cases, and loading.py reads it. case.py solves and scores o
 inputs.py gives the solver what an F9P would have given it.
 """
 
-from .case import TRUTH_NOISE_M as TRUTH_NOISE_M
 from .case import Case as Case
 from .case import Figures as Figures
 from .case import Window as Window

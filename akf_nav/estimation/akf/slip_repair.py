@@ -97,7 +97,7 @@ class SlipRepair:
         if not (is_due and len(self._open())):
             return Repairs()
         repairs = self._search(state, variance_factor)
-        if wheels := bridge.rows(state):
+        if wheels := bridge.rows(state):  # Only now, since a search may resize the state.
             repairs = max(repairs, self._search_with(wheels, state, variance_factor), key=sum)
         self.searched_s, self.unsearched = gps_s, 0
         if repairs.taken_back and self.is_in_output:
