@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from akf_nav.estimation.wheels.wheel_track import WheelPose as WheelPose
     from akf_nav.evaluation.verdict import compare as compare
     from akf_nav.formats.parameters.parameter_file import read_parameters as read_parameters
-    from akf_nav.formats.recording import read_recording as read_recording
+    from akf_nav.formats.recording.reader import read_recording as read_recording
     from akf_nav.formats.solutions.table import to_table as to_table
     from akf_nav.gnss.epoch import Epoch as Epoch
 
@@ -32,7 +32,7 @@ _MODULES = {
     "WheelPose": "estimation.wheels.wheel_track",
     "compare": "evaluation.verdict",
     "read_parameters": "formats.parameters.parameter_file",
-    "read_recording": "formats.recording",
+    "read_recording": "formats.recording.reader",
     "solve": "api",
     "to_table": "formats.solutions.table",
 }

@@ -14,12 +14,16 @@ from akf_nav.estimation.anchors.anchor import place_m
 from akf_nav.estimation.navigator import Input, Navigator, feed
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Solution
-from akf_nav.formats.anchor_sources import AnchoredRecording, Anchors
-from akf_nav.formats.recording import Paths, Recording
-from akf_nav.formats.run_checks import with_anchor_warnings, with_fault_warnings, with_orbit_checks
-from akf_nav.formats.source import Warn
-from akf_nav.formats.state_source import Run, with_state
-from akf_nav.formats.wheel_sources import Wheels, with_wheels
+from akf_nav.formats.files.source import Warn
+from akf_nav.formats.recording.reader import Paths, Recording
+from akf_nav.formats.run.anchor_sources import AnchoredRecording, Anchors
+from akf_nav.formats.run.run_checks import (
+    with_anchor_warnings,
+    with_fault_warnings,
+    with_orbit_checks,
+)
+from akf_nav.formats.run.state_source import Run, with_state
+from akf_nav.formats.run.wheel_sources import Wheels, with_wheels
 from akf_nav.gnss.arrays import Floats
 
 if TYPE_CHECKING:

@@ -27,7 +27,7 @@ from rclpy.serialization import serialize_message
 from recordings import data_folder
 from sensor_msgs.msg import NavSatFix
 
-from akf_nav.formats.recording import read_messages
+from akf_nav.formats.recording.reader import read_messages
 from akf_nav.ros.driver_messages import message_class, to_ros
 from akf_nav.ros.executable import Executable, run_executable
 from akf_nav.ros.qos import DEPTH

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from akf_nav.errors import InputError
-from akf_nav.formats.kinds import Kind, identify
+from akf_nav.formats.files.source import open_binary
+from akf_nav.formats.recording.kinds import Kind, identify
 from akf_nav.formats.solutions.track import Track
 from akf_nav.formats.solutions.track_reader import read_track
-from akf_nav.formats.source import open_binary
 from akf_nav.simulation.receiver import SimulatedReceiver
 
 # RTKLIB tells files apart by their extension.

@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from akf_nav.errors import InputError
-from akf_nav.formats.output import protect_inputs
+from akf_nav.formats.files.output import protect_inputs
 from akf_nav.ros.installed import is_installed
 from akf_nav.ros.launch_arguments import is_on, number, parameter_files
 from akf_nav.ros.launching import (

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -67,6 +68,59 @@ def test_a_subpackage_imports_only_those_below_it(name):
 def test_siblings_stay_apart(name):
     for path in files_of(name):
         assert not [it for it in imported(path) if it.startswith(MAY_NOT_IMPORT[name])], path
+
+
+def import_graph(root):
+    """The modules that each module imports, be it only in a function or for its types."""
+    paths = {
+        ".".join(path.relative_to(root).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in root.rglob("*.py")
+    }
+    return {
+        module: {it if it in paths else it.rpartition(".")[0] for it in imported(path)}
+        for module, path in paths.items()
+    }
+
+
+def between_subpackages(graph, package):
+    """The graph within a package, with the modules of each subpackage as one."""
+    parts = {it: it.split(".")[1] for it in graph if it.startswith(f"{package}.")}
+    merged = {part: set() for part in parts.values()}
+    for module, part in parts.items():
+        merged[part] |= {parts[it] for it in graph[module] if it in parts} - {part}
+    return merged
+
+
+def circle(graph):
+    """The members of one circle, if there is any."""
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError as error:
+        return set(error.args[1])
+    return set()
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    assert not circle(import_graph(PACKAGE))
+
+
+def test_nor_do_the_subpackages_of_formats():
+    assert not circle(between_subpackages(import_graph(PACKAGE), "formats"))
+
+
+def test_a_circle_is_found_even_through_a_function(tmp_path):
+    def graph_with(name, source):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(source)
+        return import_graph(tmp_path)
+
+    graph_with("top/a/low.py", "")
+    graph_with("top/b/middle.py", "from akf_nav.top.a.low import name")
+    graph = graph_with("top/a/high.py", "from akf_nav.top.b import middle")
+    assert not circle(graph)
+    assert circle(between_subpackages(graph, "top")) == {"a", "b"}
+    graph = graph_with("top/a/low.py", "def late():\n    import akf_nav.top.a.high")
+    assert circle(graph) == {"top.a.low", "top.b.middle", "top.a.high"}
 
 
 def test_the_top_level_imports_neither_front_end():

@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 import pytest
 
-from akf_nav.formats.ubx_log import read_ubx
+from akf_nav.formats.recording.ubx_log import read_ubx
 from akf_nav.ublox.decoder import Decoder
 
 OXFORD = "f9p-oxford-walk-20211024/nhm.ubx"

@@ -11,7 +11,7 @@ from akf_nav.cli import tolerances
 from akf_nav.cli.inputs import add_namespace_argument
 from akf_nav.cli.terminal import warn
 from akf_nav.evaluation.verdict import compare
-from akf_nav.formats.output import atomic_write
+from akf_nav.formats.files.output import atomic_write
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -9,9 +9,9 @@ from pathlib import Path
 from akf_nav.cli import inputs
 from akf_nav.cli.terminal import warn, with_progress
 from akf_nav.errors import InputError
-from akf_nav.formats.extras import require
-from akf_nav.formats.recording import read_messages
-from akf_nav.formats.source import bytes_read
+from akf_nav.formats.files.extras import require
+from akf_nav.formats.files.source import bytes_read
+from akf_nav.formats.recording.reader import read_messages
 
 
 def add_arguments(parser: ArgumentParser) -> None:

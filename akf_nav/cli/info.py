@@ -12,9 +12,9 @@ from akf_nav.api import navigate
 from akf_nav.cli.inputs import add_input_arguments, is_simulated
 from akf_nav.cli.terminal import warn, with_progress
 from akf_nav.estimation.solution import Reason, Solution, Status
-from akf_nav.formats.inventory import Inventory, is_dated
-from akf_nav.formats.recording import Item, Recording
-from akf_nav.formats.run_checks import explain_no_position, with_fault_warnings
+from akf_nav.formats.recording.inventory import Inventory, is_dated
+from akf_nav.formats.recording.reader import Item, Recording
+from akf_nav.formats.run.run_checks import explain_no_position, with_fault_warnings
 from akf_nav.gnss.ephemeris import Ephemeris
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.products import SatelliteAntenna

@@ -14,11 +14,11 @@ from akf_nav.api import Extras, solve_recording
 from akf_nav.cli.terminal import with_progress
 from akf_nav.estimation.settings import FILTERS, Settings
 from akf_nav.estimation.solution import Solution
-from akf_nav.formats.anchor_sources import NONE, RECEIVER
-from akf_nav.formats.kinds import Kind
-from akf_nav.formats.output import protect_inputs
-from akf_nav.formats.recording import Recording
-from akf_nav.formats.source import open_binary
+from akf_nav.formats.files.output import protect_inputs
+from akf_nav.formats.files.source import open_binary
+from akf_nav.formats.recording.kinds import Kind
+from akf_nav.formats.recording.reader import Recording
+from akf_nav.formats.run.anchor_sources import NONE, RECEIVER
 
 
 def add_input_arguments(parser: ArgumentParser, others: str = "") -> None:

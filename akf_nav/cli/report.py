@@ -11,14 +11,14 @@ from akf_nav.cli.terminal import warn
 from akf_nav.errors import InputError
 from akf_nav.estimation.solution import Solution
 from akf_nav.evaluation.verdict import Comparison, compare
-from akf_nav.formats.extras import require
-from akf_nav.formats.kinds import RECEIVER_KINDS, Kind
-from akf_nav.formats.output import atomic_write
-from akf_nav.formats.recording import Recording, read_messages
+from akf_nav.formats.files.extras import require
+from akf_nav.formats.files.output import atomic_write
+from akf_nav.formats.files.source import Warn
+from akf_nav.formats.recording.kinds import RECEIVER_KINDS, Kind
+from akf_nav.formats.recording.reader import Recording, read_messages
 from akf_nav.formats.solutions.solution_csv import OUTPUT_COLUMNS
 from akf_nav.formats.solutions.solution_reader import is_solution, read_solutions
 from akf_nav.formats.solutions.track import Point, Track, solution_point
-from akf_nav.formats.source import Warn
 from akf_nav.report.summary import RunSummary
 from akf_nav.ublox.messages import NavPvt
 

@@ -22,10 +22,10 @@ from akf_nav.experiments.trials import (
     recovery_epochs,
     stand_still,
 )
-from akf_nav.formats.extras import require
-from akf_nav.formats.kinds import Kind
-from akf_nav.formats.output import atomic_write
-from akf_nav.formats.recording import Recording
+from akf_nav.formats.files.extras import require
+from akf_nav.formats.files.output import atomic_write
+from akf_nav.formats.recording.kinds import Kind
+from akf_nav.formats.recording.reader import Recording
 from akf_nav.formats.solutions.track import point_ecef_m
 from akf_nav.gnss.arrays import Floats
 from akf_nav.simulation.paper_flight import PaperFlight

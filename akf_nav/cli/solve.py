@@ -14,8 +14,8 @@ from akf_nav.cli.terminal import warn
 from akf_nav.errors import InputError
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Solution, Status
-from akf_nav.formats.output import atomic_write
-from akf_nav.formats.recording import Recording
+from akf_nav.formats.files.output import atomic_write
+from akf_nav.formats.recording.reader import Recording
 from akf_nav.formats.solutions.solution_csv import write_csv
 from akf_nav.gnss.geodesy import Geodetic
 

@@ -7,8 +7,8 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import Any
 
 from akf_nav.evaluation.verdict import LIMITS
-from akf_nav.formats.fixed_width import number
-from akf_nav.formats.solutions.track import Rtk
+from akf_nav.formats.files.fixed_width import number
+from akf_nav.formats.messages.rtk_grade import Rtk
 
 REFERENCES = (
     "a solution CSV, an RTKLIB .pos file, a receiver's UBX, NMEA or bag, BAG:/TOPIC, "

@@ -18,11 +18,12 @@ from akf_nav.errors import InputError
 from akf_nav.estimation.solution import Solution
 from akf_nav.evaluation.comparison import Differences, differences, due_at, figures, gaps_in
 from akf_nav.evaluation.output_differences import output_figures
-from akf_nav.formats.inventory import date_text
-from akf_nav.formats.kinds import RECEIVER_KINDS, identify
-from akf_nav.formats.solutions.track import Rtk, Track, point_ecef_m
+from akf_nav.formats.files.source import Warn
+from akf_nav.formats.messages.rtk_grade import Rtk
+from akf_nav.formats.recording.inventory import date_text
+from akf_nav.formats.recording.kinds import RECEIVER_KINDS, identify
+from akf_nav.formats.solutions.track import Track, point_ecef_m
 from akf_nav.formats.solutions.track_reader import read_track
-from akf_nav.formats.source import Warn
 
 Run = str | Path | Iterable[Solution] | Track
 

@@ -1,12 +1,15 @@
-"""Files in and out. Start with recording.py, which reads any mix of inputs as one recording.
+"""Files in and out. Start with recording/, which reads any mix of inputs as one recording.
 
+Each subpackage imports only from those above it:
+
+files/        opens, reads and writes a file, whatever it holds
+parameters/   the node's parameter file
 rinex/        RINEX observations and navigation data
 precise/      SP3, CLK and ANTEX
+state/        the state file and the ephemeris cache
+messages/     the messages that the node takes and a bag keeps
 bags/         ROS 1 and ROS 2 bags
+recording/    tells the inputs apart, and merges them
 solutions/    the solution CSV, exports, and reference tracks
-parameters/   the node's parameter file
-
-kinds.py tells files apart, source.py opens them, and inventory.py notes what has been read.
-overlap.py refuses the files of two receivers. anchor_sources.py and wheel_sources.py add what the
-user gives beside the recording.
+run/          the anchors, wheels and state that are given beside a recording
 """

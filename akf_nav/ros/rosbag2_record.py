@@ -8,8 +8,8 @@ from pathlib import Path, PurePosixPath
 import yaml
 
 from akf_nav.errors import InputError
-from akf_nav.formats.recorded_messages import KEPT_KINDS
-from akf_nav.formats.state_messages import StartingState
+from akf_nav.formats.messages.recorded_messages import KEPT_KINDS
+from akf_nav.formats.messages.state_messages import StartingState
 from akf_nav.ros.qos import rosbag2_overrides
 from akf_nav.ublox.drivers import TOPICS
 

@@ -30,8 +30,9 @@ from akf_nav.evaluation.odometry_drift import (
     odometry_drift,
     odometry_figures,
 )
-from akf_nav.formats.kinds import Kind, identify
-from akf_nav.formats.solutions.track import Rtk, Track
+from akf_nav.formats.messages.rtk_grade import Rtk
+from akf_nav.formats.recording.kinds import Kind, identify
+from akf_nav.formats.solutions.track import Track
 from akf_nav.formats.solutions.track_reader import read_track
 from akf_nav.gnss.time import WEEK_S
 

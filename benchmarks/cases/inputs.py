@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from akf_nav.cli.terminal import warn
-from akf_nav.formats.recording import read_recording
-from akf_nav.formats.ubx_log import read_frames
+from akf_nav.formats.recording.reader import read_recording
+from akf_nav.formats.recording.ubx_log import read_frames
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.signals import SIGNALS
 from akf_nav.ublox.messages import MESSAGE_TYPES, Rawx, Sfrbx

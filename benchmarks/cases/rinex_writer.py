@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from akf_nav.formats.inventory import date_text
+from akf_nav.formats.recording.inventory import date_text
 from akf_nav.gnss.epoch import HALF_CYCLE_OPEN, LOST_LOCK, Epoch
 from akf_nav.gnss.signals import SIGNALS, System, satellite_name, system_of
 

@@ -7,7 +7,7 @@ import pytest
 from cli.commands import EPOCHS, RECEIVER, akf_nav, write_log
 
 from akf_nav import Anchor, solve
-from akf_nav.formats.anchor_messages import DatedAnchor
+from akf_nav.formats.messages.anchor_messages import DatedAnchor
 from akf_nav.simulation.trajectories import straight_run
 from akf_nav.ublox.messages import Rawx
 

@@ -12,7 +12,7 @@ from rosbags.rosbag2 import Reader, Writer
 import akf_nav as api
 from akf_nav.formats.bags.storage import own_types
 from akf_nav.formats.bags.writer import make, write_bag
-from akf_nav.formats.wheel_messages import ODOMETRY, DatedWheels, StampedWheels, transform
+from akf_nav.formats.messages.wheel_messages import ODOMETRY, DatedWheels, StampedWheels, transform
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.simulation.obstructions import Roof
 from akf_nav.simulation.receiver import SimulatedReceiver

@@ -11,7 +11,7 @@ from akf_nav import Anchor, Epoch, Navigator, Settings, Status
 from akf_nav.api import navigate
 from akf_nav.estimation.navigator import feed
 from akf_nav.estimation.solution import Fault, Reason
-from akf_nav.formats.state_file import StateFile, decode_state, encode_state
+from akf_nav.formats.state.state_file import StateFile, decode_state, encode_state
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.time import GpsTime
 from akf_nav.simulation.obstructions import Roof

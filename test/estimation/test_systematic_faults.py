@@ -13,7 +13,7 @@ from ubx_samples import BOULDER, HIROSHIMA, OXFORD, logged
 from akf_nav import Epoch, Status, read_recording, solve
 from akf_nav.api import navigate
 from akf_nav.estimation.solution import Fault, Reason
-from akf_nav.formats.run_checks import with_fault_warnings
+from akf_nav.formats.run.run_checks import with_fault_warnings
 from akf_nav.gnss.constants import LIGHT_MPS
 from akf_nav.gnss.signals import SYSTEM_STRIDE, System
 from akf_nav.ublox.decoder import Decoder

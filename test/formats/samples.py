@@ -4,7 +4,7 @@ from dataclasses import astuple
 
 import numpy as np
 
-from akf_nav.formats.recording import read_recording
+from akf_nav.formats.recording.reader import read_recording
 
 
 def head(content, label):

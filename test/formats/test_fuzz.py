@@ -12,7 +12,7 @@ from formats.samples import ALL, OBSERVATIONS_3, read
 
 from akf_nav.api import navigate
 from akf_nav.errors import InputError
-from akf_nav.formats.fixed_width import characters, fixed_point, floating_point
+from akf_nav.formats.files.fixed_width import characters, fixed_point, floating_point
 from akf_nav.formats.parameters.parameter_file import read_parameters
 from akf_nav.formats.solutions.track_reader import read_track
 from akf_nav.gnss.ephemeris import Ephemeris

@@ -10,7 +10,7 @@ from ubx_samples import BOULDER, OXFORD, decoded, logged
 
 from akf_nav import Epoch, Settings, Status, read_recording
 from akf_nav.api import navigate
-from akf_nav.formats.recording import Recording
+from akf_nav.formats.recording.reader import Recording
 from akf_nav.formats.rinex.navigation import read_navigation
 from akf_nav.gnss.beidou import BeidouKind, beidou_kind
 from akf_nav.gnss.constants import LIGHT_MPS

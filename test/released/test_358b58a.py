@@ -14,9 +14,9 @@ from cli import commands
 from released import interfaces
 
 import akf_nav
-from akf_nav.formats.ephemeris_cache import read_cache
 from akf_nav.formats.parameters.node_settings import NodeSettings
 from akf_nav.formats.solutions.track_reader import read_track
+from akf_nav.formats.state.ephemeris_cache import read_cache
 from akf_nav.ros.receiver.settings import ReceiverSettings
 
 STORED = Path(__file__).parent / "358b58a"

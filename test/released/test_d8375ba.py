@@ -17,7 +17,7 @@ from released import interfaces
 
 import akf_nav
 from akf_nav.formats.parameters.node_settings import NodeSettings
-from akf_nav.formats.recording import read_messages
+from akf_nav.formats.recording.reader import read_messages
 from akf_nav.formats.solutions.track_reader import read_track
 from akf_nav.ros.receiver.settings import ReceiverSettings
 from akf_nav.ublox.messages import Rawx, Sfrbx

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from akf_nav.errors import InputError
 from akf_nav.formats.bags.files import METADATA
-from akf_nav.formats.kinds import RECEIVER_KINDS, Kind, identify
+from akf_nav.formats.recording.kinds import RECEIVER_KINDS, Kind, identify
 
 _ACCEPTED = ".accepted.csv"
 _SHARED_PARAMETERS = "akf_nav.yaml"

@@ -22,7 +22,7 @@ from akf_nav.cli.check.trial import REPORT, RUN, Outcome, Result, try_case
 from akf_nav.cli.inputs import add_namespace_argument
 from akf_nav.cli.terminal import warn
 from akf_nav.errors import InputError
-from akf_nav.formats.output import atomic_write
+from akf_nav.formats.files.output import atomic_write
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -14,7 +14,7 @@ from akf_nav.cli import inputs, report, tolerances
 from akf_nav.cli.check.cases import Case
 from akf_nav.errors import InputError
 from akf_nav.evaluation.verdict import compare
-from akf_nav.formats.recording import Recording
+from akf_nav.formats.recording.reader import Recording
 from akf_nav.formats.solutions.solution_csv import write_csv
 from akf_nav.formats.solutions.track_reader import read_track
 

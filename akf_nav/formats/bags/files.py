@@ -16,8 +16,8 @@ from types import ModuleType
 
 import yaml
 
-from akf_nav.formats.extras import require
-from akf_nav.formats.source import open_binary
+from akf_nav.formats.files.extras import require
+from akf_nav.formats.files.source import open_binary
 
 METADATA = "metadata.yaml"
 METADATA_KEY = "rosbag2_bagfile_information"

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from akf_nav.errors import InputError
-from akf_nav.formats.anchor_messages import DatedAnchor
 from akf_nav.formats.bags.reader import read_topics
 from akf_nav.formats.bags.topics import Topic
-from akf_nav.formats.source import Warn
+from akf_nav.formats.files.source import Warn
+from akf_nav.formats.messages.anchor_messages import DatedAnchor
 
 # What akf_nav and robot_localization made of the measurements is chosen only by its name.
 _DERIVED = re.compile(r".*/(akf_nav/fix|gps/filtered)")

@@ -13,11 +13,11 @@ from akf_nav.errors import InputError
 from akf_nav.formats.bags.files import METADATA, stage, storage_files, storage_of
 from akf_nav.formats.bags.topics import Topic, choose_odometry, choose_topics
 from akf_nav.formats.bags.wheel_topic import with_dated_wheels
-from akf_nav.formats.extras import require
-from akf_nav.formats.recorded_messages import RecordedMessage, from_bag
-from akf_nav.formats.source import Warn
-from akf_nav.formats.state_messages import StartingState
-from akf_nav.formats.wheel_messages import DatedWheels
+from akf_nav.formats.files.extras import require
+from akf_nav.formats.files.source import Warn
+from akf_nav.formats.messages.recorded_messages import RecordedMessage, from_bag
+from akf_nav.formats.messages.state_messages import StartingState
+from akf_nav.formats.messages.wheel_messages import DatedWheels
 from akf_nav.ublox.frames import FrameReader
 from akf_nav.ublox.messages import parse
 

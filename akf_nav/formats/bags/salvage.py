@@ -17,7 +17,7 @@ from rosbags.rosbag1.reader import Header, ReaderError, RecordType, decompressor
 
 from akf_nav.formats.bags.files import Storage, sqlite_sizes, unzstd
 from akf_nav.formats.bags.topics import Topic
-from akf_nav.formats.extras import require
+from akf_nav.formats.files.extras import require
 
 Records = Iterator[tuple[Topic, bytes]]
 

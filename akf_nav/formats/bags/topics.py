@@ -8,13 +8,16 @@ from pathlib import Path
 from typing import NamedTuple
 
 from akf_nav.errors import InputError
-from akf_nav.formats.kinds import NoReceiverError
-from akf_nav.formats.recorded_messages import KEPT_KINDS
-from akf_nav.formats.wheel_messages import ODOMETRY
+from akf_nav.formats.messages.recorded_messages import KEPT_KINDS
+from akf_nav.formats.messages.wheel_messages import ODOMETRY
 from akf_nav.ublox.drivers import TYPE_NAMES
 from akf_nav.ublox.messages import NavPvt, Rawx, Sfrbx
 
 _KINDS = {name: kind for names in TYPE_NAMES.values() for kind, name in names.items()}
+
+
+class NoReceiverError(InputError):
+    """A bag that may hold positions, but no message of a u-blox receiver."""
 
 
 class Topic(NamedTuple):

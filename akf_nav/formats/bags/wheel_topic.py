@@ -6,8 +6,8 @@ import math
 from collections.abc import Iterable, Iterator
 
 from akf_nav.errors import InputError
-from akf_nav.formats.recorded_messages import RecordedMessage
-from akf_nav.formats.wheel_messages import DatedWheels, StampedWheels, why_not_wheels
+from akf_nav.formats.messages.recorded_messages import RecordedMessage
+from akf_nav.formats.messages.wheel_messages import DatedWheels, StampedWheels, why_not_wheels
 from akf_nav.gnss.time import WEEK_S
 from akf_nav.ublox.messages import Rawx
 

@@ -17,7 +17,7 @@ from rosbags.rosbag2 import StoragePlugin, Writer
 from akf_nav.errors import InputError
 from akf_nav.formats.bags.files import METADATA, METADATA_KEY
 from akf_nav.formats.bags.storage import own_types
-from akf_nav.formats.recorded_messages import Kept, RecordedMessage
+from akf_nav.formats.messages.recorded_messages import Kept, RecordedMessage
 from akf_nav.gnss.time import GPS_EPOCH_UNIX_S, tabulated_unix_s
 from akf_nav.ublox.drivers import TOPICS, TYPE_NAMES, UBLOX_MSGS, to_driver
 from akf_nav.ublox.messages import Rawx

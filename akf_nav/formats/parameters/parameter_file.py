@@ -15,8 +15,8 @@ import yaml
 
 from akf_nav.errors import InputError
 from akf_nav.estimation.settings import Settings
+from akf_nav.formats.files.source import read_text
 from akf_nav.formats.parameters.node_settings import NodeSettings
-from akf_nav.formats.source import read_text
 
 _NODE = "akf_nav"
 _SECTION = "ros__parameters"

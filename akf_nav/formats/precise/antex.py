@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from akf_nav.errors import InputError
-from akf_nav.formats.fixed_width import number
-from akf_nav.formats.line_reader import open_lines
+from akf_nav.formats.files.fixed_width import number
+from akf_nav.formats.files.line_reader import open_lines
+from akf_nav.formats.files.source import Warn
+from akf_nav.formats.files.time_tags import parse_time_tag
 from akf_nav.formats.rinex.header import labelled
-from akf_nav.formats.source import Warn
-from akf_nav.formats.time_tags import parse_time_tag
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.products import SatelliteAntenna
 from akf_nav.gnss.signals import parse_satellite

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from akf_nav.formats.fixed_width import number
-from akf_nav.formats.line_reader import open_lines
+from akf_nav.formats.files.fixed_width import number
+from akf_nav.formats.files.line_reader import open_lines
+from akf_nav.formats.files.source import Warn
+from akf_nav.formats.files.time_tags import checked_scale
 from akf_nav.formats.precise.records import record_time_s, tabulate
 from akf_nav.formats.rinex.header import Header
-from akf_nav.formats.source import Warn
-from akf_nav.formats.time_tags import checked_scale
 from akf_nav.gnss.products import ClockTable
 from akf_nav.gnss.signals import parse_satellite
 

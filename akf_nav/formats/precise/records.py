@@ -7,8 +7,8 @@ import math
 import numpy as np
 
 from akf_nav.errors import InputError
-from akf_nav.formats.line_reader import LineReader
-from akf_nav.formats.time_tags import parse_time_tag, to_gps
+from akf_nav.formats.files.line_reader import LineReader
+from akf_nav.formats.files.time_tags import parse_time_tag, to_gps
 from akf_nav.gnss.arrays import Floats, Ints
 
 

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from akf_nav.formats.fixed_width import characters, fixed_point
-from akf_nav.formats.line_reader import LineReader, open_lines
+from akf_nav.formats.files.fixed_width import characters, fixed_point
+from akf_nav.formats.files.line_reader import LineReader, open_lines
+from akf_nav.formats.files.source import Warn
+from akf_nav.formats.files.time_tags import checked_scale
 from akf_nav.formats.precise.records import record_time_s, tabulate
-from akf_nav.formats.source import Warn
-from akf_nav.formats.time_tags import checked_scale
 from akf_nav.gnss.products import OrbitTable
 from akf_nav.gnss.signals import parse_satellite
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from akf_nav.errors import InputError
-from akf_nav.formats.fixed_width import number
-from akf_nav.formats.line_reader import LineReader
+from akf_nav.formats.files.fixed_width import number
+from akf_nav.formats.files.line_reader import LineReader
 
 _MOST_LEAP_S = 30
 

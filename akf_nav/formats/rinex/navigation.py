@@ -8,8 +8,10 @@ from dataclasses import replace
 from itertools import compress, islice
 from pathlib import Path
 
-from akf_nav.formats.fixed_width import characters, floating_point
-from akf_nav.formats.line_reader import open_lines
+from akf_nav.formats.files.fixed_width import characters, floating_point
+from akf_nav.formats.files.line_reader import open_lines
+from akf_nav.formats.files.source import Warn
+from akf_nav.formats.files.time_tags import to_gps
 from akf_nav.formats.rinex.header import Header, labelled
 from akf_nav.formats.rinex.kepler_records import kepler_ephemerides
 from akf_nav.formats.rinex.navigation_records import (
@@ -21,8 +23,6 @@ from akf_nav.formats.rinex.navigation_records import (
     record_fields,
     transmitted_s,
 )
-from akf_nav.formats.source import Warn
-from akf_nav.formats.time_tags import to_gps
 from akf_nav.gnss.beidou import GEOSTATIONARY_BELOW_RAD
 from akf_nav.gnss.ephemeris import (
     BroadcastData,

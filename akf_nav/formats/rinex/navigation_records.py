@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from akf_nav.formats.fixed_width import characters, floating_point
-from akf_nav.formats.line_reader import LineReader
+from akf_nav.formats.files.fixed_width import characters, floating_point
+from akf_nav.formats.files.line_reader import LineReader
+from akf_nav.formats.files.time_tags import parse_time_tag
 from akf_nav.formats.rinex.header import Header
-from akf_nav.formats.time_tags import parse_time_tag
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.signals import parse_satellite
 from akf_nav.gnss.time import WEEK_S, GpsTime, nearest_instant_s

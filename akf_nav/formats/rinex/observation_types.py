@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from akf_nav.formats.fixed_width import number
+from akf_nav.formats.files.fixed_width import number
 from akf_nav.formats.rinex.header import labelled
 from akf_nav.gnss.arrays import Floats, Ints
 from akf_nav.gnss.signals import SYSTEM_BY_LETTER, System, signal_id

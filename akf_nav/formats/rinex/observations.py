@@ -9,8 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from akf_nav.formats.fixed_width import Characters, characters, fixed_point
-from akf_nav.formats.line_reader import LineReader, open_lines
+from akf_nav.formats.files.fixed_width import Characters, characters, fixed_point
+from akf_nav.formats.files.line_reader import LineReader, open_lines
+from akf_nav.formats.files.source import Warn
+from akf_nav.formats.files.time_tags import checked_scale, parse_time_tag, to_gps
 from akf_nav.formats.rinex.epoch_records import (
     EpochLine,
     parse_epoch_line,
@@ -21,8 +23,6 @@ from akf_nav.formats.rinex.epoch_records import (
 )
 from akf_nav.formats.rinex.header import Header
 from akf_nav.formats.rinex.observation_types import ABSENT, Layout, ObservationTypes
-from akf_nav.formats.source import Warn
-from akf_nav.formats.time_tags import checked_scale, parse_time_tag, to_gps
 from akf_nav.gnss.arrays import Floats, Ints
 from akf_nav.gnss.epoch import HALF_CYCLE_OPEN, LOST_LOCK, Epoch
 from akf_nav.gnss.signals import SYSTEM_STRIDE, parse_satellite

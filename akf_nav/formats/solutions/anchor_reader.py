@@ -10,10 +10,10 @@ import numpy as np
 from akf_nav.errors import InputError
 from akf_nav.estimation.anchors.anchor import Anchor
 from akf_nav.estimation.settings import ANCHOR_SIGMA_M
-from akf_nav.formats.inventory import date_text
-from akf_nav.formats.solutions.track import Rtk
+from akf_nav.formats.files.source import Warn
+from akf_nav.formats.messages.rtk_grade import Rtk
+from akf_nav.formats.recording.inventory import date_text
 from akf_nav.formats.solutions.track_reader import read_track
-from akf_nav.formats.source import Warn
 from akf_nav.gnss.time import GpsTime
 
 

@@ -6,10 +6,11 @@ import math
 import re
 
 from akf_nav.estimation.solution import Status
-from akf_nav.formats.line_reader import LineReader
+from akf_nav.formats.files.line_reader import LineReader
+from akf_nav.formats.messages.rtk_grade import Rtk
 from akf_nav.formats.solutions.delimited import Row, read_rows
 from akf_nav.formats.solutions.solution_csv import OUTPUT_COLUMNS
-from akf_nav.formats.solutions.track import Point, Rtk, place_ecef_m
+from akf_nav.formats.solutions.track import Point, place_ecef_m
 from akf_nav.gnss.time import WEEK_S, nearest_instant_s
 
 _ECEF_COLUMNS = ("x_m", "y_m", "z_m")

@@ -11,9 +11,9 @@ from itertools import islice
 from pathlib import Path
 
 from akf_nav.errors import InputError
-from akf_nav.formats.fixed_width import number
-from akf_nav.formats.line_reader import LineReader
-from akf_nav.formats.source import as_unicode
+from akf_nav.formats.files.fixed_width import number
+from akf_nav.formats.files.line_reader import LineReader
+from akf_nav.formats.files.source import as_unicode
 
 _DELIMITERS = ",;\t|"
 _MOST_TITLE_LINES = 50

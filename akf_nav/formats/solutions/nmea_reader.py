@@ -11,10 +11,11 @@ from operator import xor
 from pathlib import Path
 
 from akf_nav.errors import InputError
-from akf_nav.formats.fixed_width import number
-from akf_nav.formats.solutions.track import Point, Rtk, place_ecef_m
-from akf_nav.formats.source import Warn, open_binary
-from akf_nav.formats.time_tags import to_gps
+from akf_nav.formats.files.fixed_width import number
+from akf_nav.formats.files.source import Warn, open_binary
+from akf_nav.formats.files.time_tags import to_gps
+from akf_nav.formats.messages.rtk_grade import Rtk
+from akf_nav.formats.solutions.track import Point, place_ecef_m
 from akf_nav.gnss.time import DAY_S, WEEK_S, GpsTime, nearest_instant_s
 from akf_nav.ublox.messages import FRESH_CORRECTIONS_S
 

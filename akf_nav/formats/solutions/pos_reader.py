@@ -10,11 +10,12 @@ import numpy as np
 
 from akf_nav.errors import InputError
 from akf_nav.estimation.solution import Status
-from akf_nav.formats.fixed_width import number
-from akf_nav.formats.line_reader import LineReader
+from akf_nav.formats.files.fixed_width import number
+from akf_nav.formats.files.line_reader import LineReader
+from akf_nav.formats.files.time_tags import parse_time_tag, to_gps
+from akf_nav.formats.messages.rtk_grade import Rtk
 from akf_nav.formats.solutions.exports import POS_PROGRAM, POS_QUALITY
-from akf_nav.formats.solutions.track import UNKNOWN, Point, Rtk, place_ecef_m
-from akf_nav.formats.time_tags import parse_time_tag, to_gps
+from akf_nav.formats.solutions.track import UNKNOWN, Point, place_ecef_m
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.time import WEEK_S, GpsTime
 

@@ -11,14 +11,16 @@ from contextlib import suppress
 from pathlib import Path
 
 from akf_nav.errors import InputError
-from akf_nav.formats.kinds import Kind, NoReceiverError
-from akf_nav.formats.recorded_messages import RecordedMessage
-from akf_nav.formats.recording import read_messages
+from akf_nav.formats.bags.topics import NoReceiverError
+from akf_nav.formats.files.source import Warn
+from akf_nav.formats.files.time_tags import to_gps
+from akf_nav.formats.messages.recorded_messages import RecordedMessage
+from akf_nav.formats.messages.rtk_grade import Rtk
+from akf_nav.formats.recording.kinds import Kind
+from akf_nav.formats.recording.reader import read_messages
+from akf_nav.formats.recording.ubx_log import read_messages_and_frames
 from akf_nav.formats.solutions.nmea_reader import read_gga
-from akf_nav.formats.solutions.track import Point, Rtk, place_ecef_m
-from akf_nav.formats.source import Warn
-from akf_nav.formats.time_tags import to_gps
-from akf_nav.formats.ubx_log import read_messages_and_frames
+from akf_nav.formats.solutions.track import Point, place_ecef_m
 from akf_nav.gnss.time import GPS_EPOCH_UNIX_S, WEEK_S, GpsTime, nearest_instant_s
 from akf_nav.ublox.frames import Frame
 from akf_nav.ublox.high_precision import PrecisePosition, parse_position

@@ -19,7 +19,8 @@ from akf_nav.estimation.solution import (
     Status,
     WheelReport,
 )
-from akf_nav.formats.line_reader import open_lines
+from akf_nav.formats.files.line_reader import open_lines
+from akf_nav.formats.files.source import Warn, open_binary
 from akf_nav.formats.solutions.csv_reader import row_ecef_m, row_gps_s, row_status
 from akf_nav.formats.solutions.delimited import Row, read_rows
 from akf_nav.formats.solutions.solution_csv import (
@@ -27,7 +28,6 @@ from akf_nav.formats.solutions.solution_csv import (
     ODOMETRY_COLUMNS,
     VELOCITY_COLUMNS,
 )
-from akf_nav.formats.source import Warn, open_binary
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.time import GPS_EPOCH_UNIX_S, GpsTime, tabulated_unix_s

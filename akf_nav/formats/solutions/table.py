@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from akf_nav.errors import InputError
 from akf_nav.estimation.solution import Solution, Status
+from akf_nav.formats.files.source import Warn
 from akf_nav.formats.solutions.solution_csv import COLUMNS, output_numbers
 from akf_nav.formats.solutions.solution_reader import read_solutions
-from akf_nav.formats.source import Warn
 from akf_nav.gnss.geodesy import Geodetic, is_place
 
 

@@ -6,28 +6,19 @@ import math
 from array import array
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
-from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
 from akf_nav.errors import InputError
 from akf_nav.estimation.solution import Solution, Status
-from akf_nav.formats.fixed_width import number
+from akf_nav.formats.files.fixed_width import number
 from akf_nav.formats.solutions.solution_csv import OUTPUT_COLUMNS, output_numbers
 from akf_nav.gnss.arrays import Bools, Floats
 from akf_nav.gnss.geodesy import Geodetic, is_near_earth
 
 _Triple = tuple[float, float, float]
 UNKNOWN = (math.nan, math.nan, math.nan)
-
-
-class Rtk(IntEnum):
-    """The least that an RTK solution must have achieved to serve as a reference."""
-
-    ANY = 0
-    FLOAT = 1
-    FIXED = 2
 
 
 class Point(NamedTuple):

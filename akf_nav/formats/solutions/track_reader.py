@@ -5,13 +5,20 @@ from __future__ import annotations
 from pathlib import Path
 
 from akf_nav.errors import InputError
-from akf_nav.formats.kinds import RECEIVER_KINDS, Kind, NmeaOnlyError, UnknownKindError, identify
-from akf_nav.formats.line_reader import open_lines
+from akf_nav.formats.files.line_reader import open_lines
+from akf_nav.formats.files.source import Warn
+from akf_nav.formats.messages.rtk_grade import Rtk
+from akf_nav.formats.recording.kinds import (
+    RECEIVER_KINDS,
+    Kind,
+    NmeaOnlyError,
+    UnknownKindError,
+    identify,
+)
 from akf_nav.formats.solutions.csv_reader import csv_points
 from akf_nav.formats.solutions.pos_reader import is_pos, pos_points
 from akf_nav.formats.solutions.receiver_track import nav_sat_fix_points, receiver_points
-from akf_nav.formats.solutions.track import Point, Rtk, Track
-from akf_nav.formats.source import Warn
+from akf_nav.formats.solutions.track import Point, Track
 
 _MUCH_SHARE = 0.25
 

@@ -11,9 +11,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from akf_nav.formats.anchor_messages import DatedAnchor
-from akf_nav.formats.recorded_messages import RecordedMessage
-from akf_nav.formats.wheel_messages import DatedWheels, StampedWheels
+from akf_nav.formats.messages.anchor_messages import DatedAnchor
+from akf_nav.formats.messages.recorded_messages import RecordedMessage
+from akf_nav.formats.messages.wheel_messages import DatedWheels, StampedWheels
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.time import tabulated_unix_s

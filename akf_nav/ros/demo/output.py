@@ -11,8 +11,8 @@ import numpy as np
 from sensor_msgs.msg import NavSatFix, NavSatStatus
 
 from akf_nav.estimation.solution import Status
-from akf_nav.formats.extras import require
-from akf_nav.formats.output import atomic_write
+from akf_nav.formats.files.extras import require
+from akf_nav.formats.files.output import atomic_write
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.ros.demo.mower import ROOF_CORNERS_M, Mower, Places

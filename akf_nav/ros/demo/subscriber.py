@@ -18,8 +18,8 @@ from sensor_msgs.msg import NavSatFix
 
 from akf_nav.errors import InputError
 from akf_nav.estimation.solution import Status
-from akf_nav.formats.extras import require
-from akf_nav.formats.output import protect_inputs
+from akf_nav.formats.files.extras import require
+from akf_nav.formats.files.output import protect_inputs
 from akf_nav.gnss.arrays import Floats
 from akf_nav.ros.demo.mower import AT_HOME_S, Mower, Places
 from akf_nav.ros.demo.output import Curve, Row, plot_fixes, plot_mower, write_table

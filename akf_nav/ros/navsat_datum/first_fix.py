@@ -12,7 +12,7 @@ from rclpy.qos import qos_profile_sensor_data
 from rclpy.utilities import remove_ros_args
 from sensor_msgs.msg import NavSatFix, NavSatStatus
 
-from akf_nav.formats.output import atomic_write
+from akf_nav.formats.files.output import atomic_write
 from akf_nav.ros.executable import Executable, run_executable
 
 _COLD_START_S = 60.0  # A receiver that has just been switched on may need this long.

@@ -15,7 +15,7 @@ from sensor_msgs.msg import NavSatFix
 from akf_nav.errors import InputError
 from akf_nav.estimation.presets import why_no_anchors
 from akf_nav.estimation.settings import Settings
-from akf_nav.formats.anchor_messages import DatedAnchor
+from akf_nav.formats.messages.anchor_messages import DatedAnchor
 from akf_nav.formats.parameters.node_settings import NodeSettings
 from akf_nav.ros.driver_messages import make
 from akf_nav.ros.executable import Executable

@@ -13,8 +13,8 @@ from std_msgs.msg import Header
 
 from akf_nav.estimation import tuning
 from akf_nav.estimation.solution import WheelReport
+from akf_nav.formats.messages.wheel_messages import MAP_FRAME, DatedWheels, StampedWheels, transform
 from akf_nav.formats.parameters.node_settings import NodeSettings
-from akf_nav.formats.wheel_messages import MAP_FRAME, DatedWheels, StampedWheels, transform
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.ros.driver_messages import make, message_class

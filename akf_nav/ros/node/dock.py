@@ -11,9 +11,9 @@ from akf_nav.errors import InputError
 from akf_nav.estimation.presets import why_no_anchors
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Reason, Solution
-from akf_nav.formats.anchor_messages import DatedAnchor
+from akf_nav.formats.messages.anchor_messages import DatedAnchor
 from akf_nav.formats.parameters.node_settings import NodeSettings
-from akf_nav.formats.state_file import SavedHome
+from akf_nav.formats.state.state_file import SavedHome
 from akf_nav.ros.executable import Executable
 from akf_nav.ros.node.anchor_inputs import AnchorInputs
 from akf_nav.ros.node.pipeline import Pipeline

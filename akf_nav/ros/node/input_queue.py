@@ -18,8 +18,8 @@ from rclpy.time import Time
 from rclpy.waitable import NumberOfEntities, Waitable
 from std_msgs.msg import Header
 
+from akf_nav.formats.messages.recorded_messages import KEPT_KINDS, RecordedMessage, from_ros
 from akf_nav.formats.parameters.node_settings import NodeSettings
-from akf_nav.formats.recorded_messages import KEPT_KINDS, RecordedMessage, from_ros
 from akf_nav.ros.driver_messages import PROGRESS_QOS, PROGRESS_TOPIC, message_class
 from akf_nav.ublox.drivers import TOPICS, TYPE_NAMES, rawx_from_cdr
 from akf_nav.ublox.messages import NavPvt, Rawx, Sfrbx, UbxMessage

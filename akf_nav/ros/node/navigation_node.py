@@ -17,11 +17,11 @@ from std_srvs.srv import Trigger
 from akf_nav.errors import InputError
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Estimate, Solution, Status
+from akf_nav.formats.messages.state_messages import StartingState
+from akf_nav.formats.messages.wheel_messages import DatedWheels
 from akf_nav.formats.parameters.node_settings import NodeSettings
 from akf_nav.formats.solutions.solution_csv import CsvWriter
-from akf_nav.formats.state_file import StateFile, encode_state
-from akf_nav.formats.state_messages import StartingState
-from akf_nav.formats.wheel_messages import DatedWheels
+from akf_nav.formats.state.state_file import StateFile, encode_state
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.ros.driver_messages import make, message_class
 from akf_nav.ros.executable import Executable, run_executable

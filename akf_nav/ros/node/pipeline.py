@@ -12,9 +12,9 @@ from akf_nav.estimation.navigator import Navigator, feed
 from akf_nav.estimation.saved_state import SavedState
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import AnchorVerdict, Solution
-from akf_nav.formats.ephemeris_cache import read_cache, write_cache
-from akf_nav.formats.recorded_messages import RecordedMessage, decode
-from akf_nav.formats.state_messages import StartingState
+from akf_nav.formats.messages.recorded_messages import RecordedMessage, decode
+from akf_nav.formats.messages.state_messages import StartingState
+from akf_nav.formats.state.ephemeris_cache import read_cache, write_cache
 from akf_nav.gnss.ephemeris import BroadcastData
 from akf_nav.ublox.decoder import Decoder
 from akf_nav.ublox.messages import Rawx

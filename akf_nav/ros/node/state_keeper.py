@@ -8,8 +8,8 @@ from pathlib import Path
 
 from akf_nav.errors import InputError
 from akf_nav.estimation.solution import Solution
-from akf_nav.formats.source import Warn
-from akf_nav.formats.state_file import SavedHome, StateFile, read_state, write_state
+from akf_nav.formats.files.source import Warn
+from akf_nav.formats.state.state_file import SavedHome, StateFile, read_state, write_state
 from akf_nav.ros.node.pipeline import Pipeline
 
 _EVERY_S = 60.0  # A slip is repaired across several times as long.

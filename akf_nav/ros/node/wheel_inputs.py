@@ -13,8 +13,8 @@ from nav_msgs.msg import Odometry
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from akf_nav.estimation.solution import Reason, Solution
+from akf_nav.formats.messages.wheel_messages import DatedWheels, StampedWheels, why_not_wheels
 from akf_nav.formats.parameters.node_settings import NodeSettings
-from akf_nav.formats.wheel_messages import DatedWheels, StampedWheels, why_not_wheels
 from akf_nav.ros.driver_messages import make, message_class
 from akf_nav.ros.executable import Executable
 from akf_nav.ros.node.health import Health

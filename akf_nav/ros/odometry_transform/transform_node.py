@@ -7,7 +7,7 @@ from nav_msgs.msg import Odometry
 from rclpy.qos import qos_profile_sensor_data
 from std_msgs.msg import Header
 
-from akf_nav.formats.wheel_messages import yaw_rad
+from akf_nav.formats.messages.wheel_messages import yaw_rad
 from akf_nav.ros.executable import Executable, run_executable
 from akf_nav.ros.odometry_transform.alignment import Alignment
 from akf_nav.ros.static_frames import StaticFrames

@@ -15,8 +15,8 @@ from rclpy.utilities import remove_ros_args
 from rosgraph_msgs.msg import Clock
 
 from akf_nav.errors import InputError
-from akf_nav.formats.recorded_messages import KEPT_KINDS, Kept, RecordedMessage
-from akf_nav.formats.recording import read_messages
+from akf_nav.formats.messages.recorded_messages import KEPT_KINDS, Kept, RecordedMessage
+from akf_nav.formats.recording.reader import read_messages
 from akf_nav.ros.driver_messages import create_publishers, make, message_class, to_ros
 from akf_nav.ros.executable import Executable, run_executable
 from akf_nav.ros.node.output_messages import time_message

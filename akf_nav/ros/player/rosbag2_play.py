@@ -11,7 +11,7 @@ import yaml
 from akf_nav.errors import InputError
 from akf_nav.formats.bags.files import METADATA, METADATA_KEY
 from akf_nav.formats.bags.topics import Topic, choose_topics
-from akf_nav.formats.recorded_messages import KEPT_KINDS
+from akf_nav.formats.messages.recorded_messages import KEPT_KINDS
 from akf_nav.ros.apt import apt_name
 from akf_nav.ros.qos import rosbag2_overrides
 from akf_nav.ublox.drivers import TOPICS, TYPE_NAMES

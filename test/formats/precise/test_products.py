@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from formats.samples import ANTEX, CLOCKS, SP3, read
 
-from akf_nav.formats.recording import read_recording
+from akf_nav.formats.recording.reader import read_recording
 from akf_nav.gnss.broadcast import broadcast_states
 from akf_nav.gnss.ephemeris import Klobuchar
 from akf_nav.gnss.signals import satellite_name

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from formats.samples import GLONASS, NAVIGATION, kepler, numbers, read, rinex
 
-from akf_nav.formats.recording import read_recording
+from akf_nav.formats.recording.reader import read_recording
 from akf_nav.gnss.ephemeris import GlonassEphemeris, KeplerEphemeris, Klobuchar, NavMessage
 from akf_nav.gnss.signals import satellite_name
 from akf_nav.gnss.time import WEEK_S

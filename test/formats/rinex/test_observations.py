@@ -16,7 +16,7 @@ from formats.samples import (
 
 from akf_nav import Status, solve
 from akf_nav.errors import InputError
-from akf_nav.formats.recording import read_recording
+from akf_nav.formats.recording.reader import read_recording
 from akf_nav.gnss.epoch import HALF_CYCLE_OPEN, LOST_LOCK
 from akf_nav.gnss.signals import SIGNALS, satellite_name
 from akf_nav.gnss.time import GpsTime

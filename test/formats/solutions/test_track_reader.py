@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from akf_nav.errors import InputError
-from akf_nav.formats.solutions.track import Rtk
+from akf_nav.formats.messages.rtk_grade import Rtk
 from akf_nav.formats.solutions.track_reader import read_track
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.time import WEEK_S

@@ -15,8 +15,8 @@ from ros.bench import Driver
 from sensor_msgs.msg import NavSatFix
 from std_srvs.srv import Trigger
 
-from akf_nav.formats.anchor_messages import DatedAnchor, rtk_anchor
-from akf_nav.formats.recording import read_messages
+from akf_nav.formats.messages.anchor_messages import DatedAnchor, rtk_anchor
+from akf_nav.formats.recording.reader import read_messages
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.ros.driver_messages import make, message_class
 from akf_nav.simulation.trajectories import standing_still

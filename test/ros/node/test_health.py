@@ -4,7 +4,7 @@ import pytest
 
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Fault, Reason, Solution, Status
-from akf_nav.formats.ubx_log import read_ubx
+from akf_nav.formats.recording.ubx_log import read_ubx
 from akf_nav.ros.node.health import STARTING, Health, Level
 from akf_nav.ros.node.pipeline import Pipeline
 from akf_nav.simulation.receiver import SimulatedReceiver

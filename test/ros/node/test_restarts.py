@@ -13,8 +13,8 @@ from ros.node.test_anchor_inputs import SHIFT_M, Feed, anchor_message, anchor_pu
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
-from akf_nav.formats.state_file import read_state
-from akf_nav.formats.state_messages import StartingState
+from akf_nav.formats.messages.state_messages import StartingState
+from akf_nav.formats.state.state_file import read_state
 from akf_nav.simulation.obstructions import Roof
 from akf_nav.simulation.trajectories import standing_still
 from akf_nav.ublox.messages import Rawx

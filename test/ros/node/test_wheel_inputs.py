@@ -16,8 +16,8 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu
 from std_srvs.srv import Trigger
 
-from akf_nav.formats.anchor_messages import DatedAnchor
-from akf_nav.formats.wheel_messages import DatedWheels, transform, yaw_rad
+from akf_nav.formats.messages.anchor_messages import DatedAnchor
+from akf_nav.formats.messages.wheel_messages import DatedWheels, transform, yaw_rad
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.ros.driver_messages import make, message_class
 from akf_nav.ros.node.output_messages import time_message

@@ -17,7 +17,7 @@ from ros.bench import Driver, seconds
 from rosgraph_msgs.msg import Clock
 from ublox_msgs.msg import RxmRAWX, RxmSFRBX
 
-from akf_nav.formats.ubx_log import read_ubx
+from akf_nav.formats.recording.ubx_log import read_ubx
 from akf_nav.ublox.drivers import TYPE_NAMES, from_driver
 from akf_nav.ublox.messages import Rawx, Sfrbx
 

@@ -13,7 +13,7 @@ from sensor_msgs.msg import NavSatFix
 from std_msgs.msg import Header
 from ublox_msgs.msg import NavPVT, RxmRAWX
 
-from akf_nav.formats.ubx_log import read_ubx
+from akf_nav.formats.recording.ubx_log import read_ubx
 from akf_nav.ros.receiver.own_fix import nav_sat_fix
 from akf_nav.ublox.messages import NavPvt, Rawx, Sfrbx, encode
 

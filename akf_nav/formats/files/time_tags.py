@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from akf_nav.errors import InputError
-from akf_nav.formats.line_reader import LineReader
+from akf_nav.formats.files.line_reader import LineReader
 from akf_nav.gnss.time import BEIDOU_LAG_S, GpsTime, tabulated_leap_s
 
 # GPS time minus each scale. GLO means UTC in these formats, and None the leap seconds.

@@ -13,13 +13,13 @@ from akf_nav.estimation.navigator import Input
 from akf_nav.estimation.presets import FILTER_TYPES
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.wheels.wheel_track import WheelPose
-from akf_nav.formats.anchor_sources import NONE
-from akf_nav.formats.inventory import is_dated
-from akf_nav.formats.kinds import Kind
-from akf_nav.formats.line_reader import open_lines
-from akf_nav.formats.recording import Recording
+from akf_nav.formats.files.line_reader import open_lines
+from akf_nav.formats.files.source import Warn
+from akf_nav.formats.recording.inventory import is_dated
+from akf_nav.formats.recording.kinds import Kind
+from akf_nav.formats.recording.reader import Recording
+from akf_nav.formats.run.anchor_sources import NONE
 from akf_nav.formats.solutions.delimited import Row, read_rows
-from akf_nav.formats.source import Warn
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.time import WEEK_S, GpsTime, checked_time, nearest_instant_s
 

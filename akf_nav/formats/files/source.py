@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from akf_nav.errors import InputError
-from akf_nav.formats.extras import require
+from akf_nav.formats.files.extras import require
 
 Warn = Callable[[str], None]
 

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 from akf_nav.errors import InputError
 from akf_nav.estimation.saved_state import SavedState
-from akf_nav.formats.state_file import decode_state
+from akf_nav.formats.state.state_file import decode_state
 from akf_nav.ublox.drivers import Make
 
 

@@ -9,8 +9,15 @@ from pathlib import Path
 from typing import BinaryIO
 
 from akf_nav.errors import InputError
-from akf_nav.formats.extras import require
-from akf_nav.formats.source import Source, Warn, check_line_length, open_binary, piped, text_blocks
+from akf_nav.formats.files.extras import require
+from akf_nav.formats.files.source import (
+    Source,
+    Warn,
+    check_line_length,
+    open_binary,
+    piped,
+    text_blocks,
+)
 
 HATANAKA_LABEL = "CRINEX VERS"
 _LONGEST_HEADER = 4 << 20  # Characters. A clock file that lists 1000 stations has 0.1 million.

@@ -9,10 +9,10 @@ from pathlib import Path
 from akf_nav.estimation.navigator import Input, Navigator
 from akf_nav.estimation.saved_state import SavedState
 from akf_nav.estimation.solution import Solution
-from akf_nav.formats.anchor_sources import NONE
-from akf_nav.formats.output import protect_inputs
-from akf_nav.formats.recording import Recording
-from akf_nav.formats.state_file import StateFile, read_state, write_state
+from akf_nav.formats.files.output import protect_inputs
+from akf_nav.formats.recording.reader import Recording
+from akf_nav.formats.run.anchor_sources import NONE
+from akf_nav.formats.state.state_file import StateFile, read_state, write_state
 
 Run = Callable[[Iterable[Input]], Iterator[Solution]]
 

@@ -13,8 +13,8 @@ import numpy as np
 from akf_nav.errors import InputError
 from akf_nav.estimation import tuning
 from akf_nav.estimation.anchors.anchor import Anchor, place_m
-from akf_nav.formats.fixed_width import number
-from akf_nav.formats.solutions.track import Rtk
+from akf_nav.formats.files.fixed_width import number
+from akf_nav.formats.messages.rtk_grade import Rtk
 from akf_nav.gnss.time import WEEK_S, GpsTime
 from akf_nav.ublox.drivers import Make
 from akf_nav.ublox.messages import NavPvt

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from pathlib import Path
 
-from akf_nav.formats.source import Source, Warn, open_binary
+from akf_nav.formats.files.source import Source, Warn, open_binary
 from akf_nav.ublox.frames import Frame, FrameReader
 from akf_nav.ublox.messages import MESSAGE_TYPES, UbxMessage, parse
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from akf_nav.errors import InputError
-from akf_nav.formats.ephemeris_cache import read_cache, write_cache
+from akf_nav.formats.state.ephemeris_cache import read_cache, write_cache
 from akf_nav.gnss.ephemeris import GlonassEphemeris, Klobuchar, SignalDelays
 from akf_nav.gnss.signals import System
 from akf_nav.simulation.sky import Sky
@@ -32,7 +32,7 @@ def test_every_kind_comes_back_exactly(cache):
 
 
 def test_every_value_of_a_cache_from_the_first_release_is_read():
-    path = Path(__file__).parents[1] / "released" / "358b58a" / "ephemerides.cache"
+    path = Path(__file__).parents[2] / "released" / "358b58a" / "ephemerides.cache"
     stored = json.loads(path.read_text().splitlines()[1])
     data = read_cache(path, stored["gps_s"])
     assert len(data) > 4

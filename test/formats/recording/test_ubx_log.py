@@ -3,7 +3,7 @@ import gzip
 import pytest
 from ubx_samples import wire
 
-from akf_nav.formats.ubx_log import read_ubx
+from akf_nav.formats.recording.ubx_log import read_ubx
 from akf_nav.simulation.receiver import SimulatedReceiver
 from akf_nav.ublox.frames import Frame
 from akf_nav.ublox.messages import Rawx, encode

@@ -7,7 +7,7 @@ import pytest
 
 from akf_nav import solve
 from akf_nav.evaluation.comparison import differences, figures
-from akf_nav.formats.anchor_messages import rtk_anchor
+from akf_nav.formats.messages.anchor_messages import rtk_anchor
 from akf_nav.formats.solutions.anchor_reader import read_anchors
 from akf_nav.formats.solutions.track import Track
 from akf_nav.formats.solutions.track_reader import read_track

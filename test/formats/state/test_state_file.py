@@ -17,7 +17,8 @@ from estimation.test_saved_state import saved_after_40_s
 
 from akf_nav import InputError
 from akf_nav.formats.bags.writer import write_bag
-from akf_nav.formats.state_file import (
+from akf_nav.formats.messages.state_messages import StartingState
+from akf_nav.formats.state.state_file import (
     SavedHome,
     StateFile,
     decode_state,
@@ -25,7 +26,6 @@ from akf_nav.formats.state_file import (
     read_state,
     write_state,
 )
-from akf_nav.formats.state_messages import StartingState
 from akf_nav.simulation.receiver import SimulatedReceiver
 from akf_nav.ublox.messages import Rawx
 

@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator
 
 from akf_nav.errors import InputError
 from akf_nav.estimation.solution import Fault, Reason, Solution
-from akf_nav.formats.anchor_sources import AnchoredRecording
-from akf_nav.formats.inventory import Inventory, date_text
-from akf_nav.formats.kinds import Kind
-from akf_nav.formats.recording import Recording
-from akf_nav.formats.source import Warn
+from akf_nav.formats.files.source import Warn
+from akf_nav.formats.recording.inventory import Inventory, date_text
+from akf_nav.formats.recording.kinds import Kind
+from akf_nav.formats.recording.reader import Recording
+from akf_nav.formats.run.anchor_sources import AnchoredRecording
 
 _MOST_ANCHOR_WARNINGS = 5  # Further refusals are only counted.
 _MOST_INCONSISTENT_SHARE = 0.2

@@ -21,8 +21,8 @@ from akf_nav.errors import InputError
 from akf_nav.estimation.filter_interface import FilterState, Vector
 from akf_nav.estimation.measurements.signal_selection import NO_SIGNAL
 from akf_nav.estimation.saved_state import SavedState, Tracking
-from akf_nav.formats.ephemeris_cache import from_entries, to_entries
-from akf_nav.formats.source import Warn
+from akf_nav.formats.files.source import Warn
+from akf_nav.formats.state.ephemeris_cache import from_entries, to_entries
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.geodesy import is_near_earth, is_place
 from akf_nav.gnss.signals import SATELLITE_SLOTS, SIGNALS, satellite_name, signal_id, system_of

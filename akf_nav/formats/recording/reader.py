@@ -12,15 +12,15 @@ from akf_nav.errors import InputError
 from akf_nav.estimation.anchors.anchor import Anchor
 from akf_nav.estimation.saved_state import SavedState
 from akf_nav.estimation.wheels.wheel_track import WheelPose
-from akf_nav.formats.inventory import Inventory, is_dated
-from akf_nav.formats.kinds import Kind, identify
-from akf_nav.formats.overlap import SAME_EPOCH_S, OverlapCheck
-from akf_nav.formats.source import Warn, bytes_read
+from akf_nav.formats.files.source import Warn, bytes_read
+from akf_nav.formats.recording.inventory import Inventory, is_dated
+from akf_nav.formats.recording.kinds import Kind, identify
+from akf_nav.formats.recording.overlap import SAME_EPOCH_S, OverlapCheck
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.products import NavigationData
 
 if TYPE_CHECKING:  # Each reader is imported on use, since a run needs few of them.
-    from akf_nav.formats.recorded_messages import RecordedMessage
+    from akf_nav.formats.messages.recorded_messages import RecordedMessage
     from akf_nav.ublox.decoder import Decoder
 
 Paths = str | Path | Iterable[str | Path]
@@ -46,7 +46,7 @@ def read_messages(
 
         return read_bag(path, warn, namespace, wheels_topic)
     if kind is Kind.UBX:
-        from akf_nav.formats.ubx_log import read_ubx
+        from akf_nav.formats.recording.ubx_log import read_ubx
 
         return read_ubx(path, warn)
     raise InputError(f"{path} holds {kind.value}, not a receiver's messages; give a UBX log or bag")
@@ -152,8 +152,8 @@ class Recording:
 
             yield from read_observations(path, self.warn)
             return
-        from akf_nav.formats.recorded_messages import decode
-        from akf_nav.formats.wheel_messages import DatedWheels
+        from akf_nav.formats.messages.recorded_messages import decode
+        from akf_nav.formats.messages.wheel_messages import DatedWheels
         from akf_nav.ublox.decoder import Decoder
 
         self._decoder = self._decoder or Decoder()  # An ephemeris may straddle two files.

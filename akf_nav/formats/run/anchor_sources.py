@@ -10,9 +10,9 @@ from akf_nav.estimation.anchors.anchor import Anchor, Home
 from akf_nav.estimation.navigator import Input
 from akf_nav.estimation.presets import why_no_anchors
 from akf_nav.estimation.settings import Settings
-from akf_nav.formats.inventory import is_dated
-from akf_nav.formats.recording import Recording
-from akf_nav.formats.source import Warn
+from akf_nav.formats.files.source import Warn
+from akf_nav.formats.recording.inventory import is_dated
+from akf_nav.formats.recording.reader import Recording
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.epoch import Epoch
 

@@ -21,8 +21,8 @@ from formats.samples import (
 )
 
 from akf_nav.errors import InputError
-from akf_nav.formats.kinds import identify
-from akf_nav.formats.recording import read_recording
+from akf_nav.formats.recording.kinds import identify
+from akf_nav.formats.recording.reader import read_recording
 
 COMPACT = hatanaka.rnx2crx(OBSERVATIONS_3)
 SAMPLES = {**ALL, "hatanaka": COMPACT}

@@ -8,9 +8,9 @@ from typing import Any
 from akf_nav.estimation.anchors.anchor import Anchor
 from akf_nav.estimation.saved_state import SavedState
 from akf_nav.estimation.wheels.wheel_track import WheelPose
-from akf_nav.formats.anchor_messages import DatedAnchor, rtk_anchor
-from akf_nav.formats.state_messages import StartingState
-from akf_nav.formats.wheel_messages import DatedWheels, StampedWheels
+from akf_nav.formats.messages.anchor_messages import DatedAnchor, rtk_anchor
+from akf_nav.formats.messages.state_messages import StartingState
+from akf_nav.formats.messages.wheel_messages import DatedWheels, StampedWheels
 from akf_nav.gnss.ephemeris import BroadcastData
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.ublox.decoder import Decoder

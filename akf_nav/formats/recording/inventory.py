@@ -7,8 +7,8 @@ from collections import Counter
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from akf_nav.formats.epoch_rate import EpochRate
-from akf_nav.formats.kinds import RECEIVER_KINDS, Kind
+from akf_nav.formats.recording.epoch_rate import EpochRate
+from akf_nav.formats.recording.kinds import RECEIVER_KINDS, Kind
 from akf_nav.gnss.ephemeris import Ephemeris
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.products import ClockTable, OrbitTable

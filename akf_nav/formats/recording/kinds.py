@@ -7,8 +7,8 @@ from enum import Enum
 from pathlib import Path
 
 from akf_nav.errors import InputError
-from akf_nav.formats.line_reader import HATANAKA_LABEL
-from akf_nav.formats.source import Source, open_binary, strip_encoding
+from akf_nav.formats.files.line_reader import HATANAKA_LABEL
+from akf_nav.formats.files.source import Source, open_binary, strip_encoding
 
 _HEAD_BYTES = 4096
 _UBX_SEARCH_BYTES = 16 << 20  # A log may hold NMEA alone until the receiver is configured.
@@ -39,10 +39,6 @@ class NmeaOnlyError(InputError):
     """A receiver's log that may hold positions, but no measurements."""
 
 
-class NoReceiverError(InputError):
-    """A bag that may hold positions, but no message of a u-blox receiver."""
-
-
 def identify(path: Path) -> Kind:
     if path.is_dir() and _is_bag(path):
         return Kind.BAG
@@ -66,7 +62,7 @@ def identify(path: Path) -> Kind:
         raise InputError(f"{path}: {source.damage}; copy it again")
     if not text.strip() and len(head) < _HEAD_BYTES:
         raise InputError(f"{path} is empty; check that the recording or the download worked")
-    from akf_nav.formats.other_protocols import NMEA_ONLY, describe_other_protocol
+    from akf_nav.formats.recording.other_protocols import NMEA_ONLY, describe_other_protocol
 
     if protocol := describe_other_protocol(head):
         raise (NmeaOnlyError if protocol == NMEA_ONLY else InputError)(f"{path} holds {protocol}")

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from akf_nav.errors import InputError
-from akf_nav.formats.output import atomic_write
+from akf_nav.formats.files.output import atomic_write
 from akf_nav.gnss.ephemeris import (
     BroadcastData,
     GlonassEphemeris,
