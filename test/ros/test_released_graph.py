@@ -1,5 +1,6 @@
-"""The topics and services that the manuals of 358b58a and d8375ba list, on running executables."""
+"""The topics and services that each release's manual lists, on running executables."""
 
+import shutil
 from pathlib import Path
 
 import pytest
@@ -7,9 +8,10 @@ import yaml
 
 pytest.importorskip("rclpy", reason="needs ROS 2; run `make test`")
 
-PARAMETERS = Path(__file__).parents[1] / "released" / "d8375ba" / "parameters.yaml"
+RELEASED = Path(__file__).parents[1] / "released"
 FIX, ODOMETRY = "sensor_msgs/msg/NavSatFix", "nav_msgs/msg/Odometry"
 TRIGGER, TRANSFORMS = "std_srvs/srv/Trigger", "tf2_msgs/msg/TFMessage"
+IMU, STRING = "sensor_msgs/msg/Imu", "std_msgs/msg/String"
 DIAGNOSTICS = {"/diagnostics": "diagnostic_msgs/msg/DiagnosticArray"}
 RAW = {"/rxmraw": "ublox_msgs/msg/RxmRAWX", "/rxmsfrb": "ublox_msgs/msg/RxmSFRBX"}
 DRIVER = RAW | {"/navpvt": "ublox_msgs/msg/NavPVT"}
@@ -21,8 +23,8 @@ NODE = DIAGNOSTICS | {
 }
 
 
-def released_parameters(ros, node, **changes):
-    document = yaml.safe_load(PARAMETERS.read_text())
+def released_parameters(ros, node, release="d8375ba", **changes):
+    document = yaml.safe_load((RELEASED / release / "parameters.yaml").read_text())
     document[f"/**/{node}"]["ros__parameters"] |= changes
     (file := ros.folder / "parameters.yaml").write_text(yaml.safe_dump(document))
     return file
@@ -77,3 +79,21 @@ def test_the_helpers_of_robot_localization_that_d8375ba_added(ros):
     inputs = {"/odometry/local": ODOMETRY, "/odometry/continuous": ODOMETRY}
     wait_for(ros, "subscriber", "odometry_transform", inputs | {"/tf_static": TRANSFORMS})
     wait_for(ros, "publisher", "odometry_transform", {"/odometry/gnss": ODOMETRY})
+
+
+def test_what_0e6d252_added_to_the_node_with_its_parameter_file_and_its_state(ros):
+    state = shutil.copy(RELEASED / "0e6d252" / "state", ros.folder)
+    file = released_parameters(ros, "akf_nav", "0e6d252", publish_map_tf=True, state_file=state)
+    ros.start("node", "--ros-args", "--params-file", file)
+    dated = {"/akf_nav/wheels/gps_time": TRANSFORMS, "/akf_nav/starting_state": STRING}
+    added = {"/akf_nav/odometry/base": ODOMETRY, "/akf_nav/heading": IMU, "/tf": TRANSFORMS}
+    wait_for(ros, "publisher", "akf_nav", NODE | dated | added)
+    wait_for(ros, "subscriber", "akf_nav", dated | {"/akf_nav/wheels": ODOMETRY})
+    wait_for(ros, "service", "akf_nav", {"/akf_nav/set_home": TRIGGER})
+    assert "There is no parameter" not in ros.log()
+    assert not list(ros.folder.glob("*.aside"))
+
+
+def test_with_no_lever_arm_the_node_of_0e6d252_looks_for_one(ros):
+    ros.start("node")
+    wait_for(ros, "subscriber", "akf_nav", {"/tf_static": TRANSFORMS})

@@ -1,11 +1,12 @@
 import json
-from dataclasses import asdict
+from dataclasses import fields
 from pathlib import Path
 
 import pytest
 
 from akf_nav.errors import InputError
 from akf_nav.formats.state.ephemeris_cache import read_cache, write_cache
+from akf_nav.formats.state.ephemeris_entries import to_entries
 from akf_nav.gnss.ephemeris import GlonassEphemeris, Klobuchar, SignalDelays
 from akf_nav.gnss.signals import System
 from akf_nav.simulation.sky import Sky
@@ -36,10 +37,31 @@ def test_every_value_of_a_cache_from_the_first_release_is_read():
     stored = json.loads(path.read_text().splitlines()[1])
     data = read_cache(path, stored["gps_s"])
     assert len(data) > 4
-    for item, entry in zip(data, stored["entries"], strict=True):
-        assert (
-            entry.items() <= json.loads(json.dumps(asdict(item) | {"kind": entry["kind"]})).items()
-        )
+    assert json.loads(json.dumps(to_entries(data))) == stored["entries"]
+
+
+def test_the_kinds_that_no_released_file_has_keep_their_keys_and_numbers():
+    assert json.loads(json.dumps(to_entries(DATA[1:]))) == [
+        {
+            "kind": "glonass", "satellite": 301, "channel": -7, "toe_s": NOW_S,
+            "transmitted_s": None, "health": 0, "clock_bias_s": 1e-5, "clock_rate_sps": 0.0,
+            "position_m": [1e7, 2e7, 0.1], "velocity_mps": [1.0] * 3,
+            "acceleration_mps2": [0.0] * 3, "group_delay_s": 0.0,
+        },
+        {
+            "kind": "klobuchar", "alpha": [1e-8, 0, 0, 0], "beta": [9e4, 0, 0, 0],
+            "valid_from_s": NOW_S,
+        },
+        {
+            "kind": "signal_delays", "satellite": 219, "transmitted_s": NOW_S,
+            "codes": ["1P", "5P"], "delays_s": [9.5e-9, 1.2e-9],
+        },
+    ]  # fmt: skip
+
+
+def test_the_format_has_a_key_for_every_field():
+    """A new field needs one, and a value for the files that lack it."""
+    assert [len(it) - 1 for it in to_entries(DATA)] == [len(fields(it)) for it in DATA]
 
 
 @pytest.mark.parametrize("age_s", [5 * 3600, -5 * 3600])

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import os
 import random
 import signal
@@ -15,7 +16,8 @@ import pytest
 from cli.commands import akf_nav, write_log
 from estimation.test_saved_state import saved_after_40_s
 
-from akf_nav import InputError
+from akf_nav import InputError, Settings
+from akf_nav.estimation import saved_state
 from akf_nav.formats.bags.writer import write_bag
 from akf_nav.formats.messages.state_messages import StartingState
 from akf_nav.formats.state.state_file import (
@@ -40,6 +42,18 @@ def data():
 def test_it_reads_back_to_the_same_bytes(data):
     assert encode_state(decode_state(data)) == data
     assert decode_state(data).home == HOME
+
+
+def test_the_format_has_a_key_for_every_model_setting(data):
+    """Or a state made with another value of a new one would pass for one with its default."""
+    stored = decode_state(data).state
+    assert len(json.loads(zlib.decompress(data.partition(b"\n")[2]))["model"]) == len(stored.model)
+
+
+def test_a_new_model_setting_does_not_drop_the_tracking_of_an_old_file(data, monkeypatch):
+    monkeypatch.setattr(saved_state, "MODEL_SETTINGS", (*saved_state.MODEL_SETTINGS, "adaptive_q"))
+    model = decode_state(data).state.model
+    assert (model, model["adaptive_q"]) == (saved_state.model_of(Settings()), True)
 
 
 def test_no_cut_and_no_changed_byte_is_misread(data):
