@@ -1,4 +1,5 @@
 """A simulated F9P, for the demo and the tests. Start with receiver.py. None of it is real data.
 
 trajectories.py moves the antenna, sky.py the satellites, and encoders.py writes their messages.
+obstructions.py and roof_edges.py take the sky away, also from a real recording.
 """

@@ -28,6 +28,7 @@ class Roof(NamedTuple):
     start_s: float
     length_s: float
     satellite: int | None = None  # A branch hides only this one.
+    glimpse_s: float = math.inf  # The code is back for a second, until so long before the end.
 
     @property
     def end_s(self) -> float:
@@ -56,6 +57,7 @@ class _Arc(NamedTuple):
     phase_s: float
     cycles: int
     pull_in: float = 0.0
+    glimpsed_s: float = -math.inf  # When a second of code ends.
 
 
 class Obstructions:
@@ -90,7 +92,7 @@ class Obstructions:
         for arc in self._arcs[satellite, signal]:
             if time_s >= arc.lost_s:
                 if time_s < arc.code_s:
-                    return False, math.nan, 0.0, 0.0
+                    return 0 <= arc.glimpsed_s - time_s < 1, math.nan, 0.0, 0.0
                 cycles, locked_s = cycles + arc.cycles, min(locked_s, time_s - arc.phase_s)
                 pull_in += arc.pull_in * math.exp((arc.code_s - time_s) / _PULL_IN_S)
         return True, cycles if locked_s >= 0 else math.nan, max(locked_s, 0.0), pull_in
@@ -107,4 +109,5 @@ class Obstructions:
                 code_s = event.end_s + delays.uniform(0, _CODE_RETURN_S)
                 phase_s = code_s + delays.uniform(0, _PHASE_RETURN_S)
                 slip = cycles.randint(-_MOST_CYCLES, _MOST_CYCLES)
-                yield _Arc(event.start_s, code_s, phase_s, slip, errors.gauss(0, 1))
+                pull_in, glimpsed_s = errors.gauss(0, 1), event.end_s - event.glimpse_s
+                yield _Arc(event.start_s, code_s, phase_s, slip, pull_in, glimpsed_s)

@@ -50,6 +50,13 @@ def sin_elevations(orbits: Sequence[KeplerEphemeris], start: GpsTime, antenna: A
     return sine
 
 
+def line_of_sight_enu_m(orbit: KeplerEphemeris, start: GpsTime, antenna: Antenna) -> Floats:
+    """At the antenna's first instant."""
+    line_m, _ = _lines_of_sight([orbit], start, antenna, np.array(_USUAL_FLIGHT_S))
+    enu_m: Floats = antenna.enu_axes[0] @ line_m[0, 0]
+    return enu_m
+
+
 def trace(orbits: Sequence[KeplerEphemeris], start: GpsTime, antenna: Antenna) -> Paths:
     instants = zip(start.gps_s + antenna.elapsed_s, antenna.ecef_m, strict=True)
     tides_m = np.array([solid_tide_m(gps_s, place_m) for gps_s, place_m in instants])

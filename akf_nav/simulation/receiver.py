@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import count, islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,7 +20,14 @@ from akf_nav.gnss.signals import System
 from akf_nav.gnss.time import GpsTime, tabulated_leap_s
 from akf_nav.simulation.channels import Channels, reacquired
 from akf_nav.simulation.obstructions import Obstructions, Roof, Slips
-from akf_nav.simulation.propagation import Antenna, Paths, sin_elevations, trace
+from akf_nav.simulation.propagation import (
+    Antenna,
+    Paths,
+    line_of_sight_enu_m,
+    sin_elevations,
+    trace,
+)
+from akf_nav.simulation.roof_edges import EdgedRoof, EdgedRoofs
 from akf_nav.simulation.rtk import rtk_fix
 from akf_nav.simulation.sky import CONSTELLATIONS, Sky
 from akf_nav.simulation.subframes import subframes_ending
@@ -61,6 +69,11 @@ class SimulatedReceiver:
     seed: int = 0
     rtk_until_s: float = 0.0  # Until then, an RTK-fixed NAV-PVT follows each RAWX.
     obstructions: tuple[Roof | Slips, ...] = ()  # Their times count from the start.
+    edged_roofs: tuple[EdgedRoof, ...] = ()  # Likewise. A receiver has these or those, not both.
+
+    def __post_init__(self) -> None:
+        if self.obstructions and self.edged_roofs:
+            raise ValueError("give either obstructions or edged_roofs")
 
     def messages(self, duration_s: float = math.inf) -> Iterator[UbxMessage]:
         """The messages in the order sent, made as they are asked for."""
@@ -97,6 +110,8 @@ class SimulatedReceiver:
     def _epochs(self, sky: Sky) -> Iterator[_SimulatedEpoch]:
         channels = Channels(sky.orbits, np.random.default_rng(self.seed))
         obstructions = Obstructions(self.obstructions, self.seed)
+        edged = EdgedRoofs(self.edged_roofs, partial(self._line_of_sight, sky), self.seed)
+        edge_random = np.random.default_rng([self.seed, 1])
         satellites = np.array([orbit.satellite for orbit in sky.orbits])
         since_s = np.full((len(sky.orbits), 1), -self.head_start_s)
         for first in count(0, _BLOCK_EPOCHS):
@@ -119,10 +134,20 @@ class SimulatedReceiver:
                     )
                     signals = reacquired(signals, reception)
                     locked_s = np.maximum(locked_s, grid_s[at] - reception.locked_s[::2])
+                if self.edged_roofs:
+                    added = edged.disturbance(
+                        satellites[visible].repeat(2), channels.signals[visible].ravel(), grid_s[at]
+                    )
+                    signals = channels.disturbed(visible, signals, added, edge_random)
+                    locked_s = np.maximum(locked_s, grid_s[at] - added.locked_s[::2])
                 locks = dict(zip(visible.tolist(), locked_s.tolist(), strict=True))
                 yield _SimulatedEpoch(
                     float(grid_s[at]), locks, self._rawx(float(tagged_s[at]), signals)
                 )
+
+    def _line_of_sight(self, sky: Sky, satellite: int, elapsed_s: float) -> Floats:
+        (orbit,) = (it for it in sky.orbits if it.satellite == satellite)
+        return line_of_sight_enu_m(orbit, self.start, self._antenna(np.array([elapsed_s])))
 
     def _tracked(self, sines: Floats) -> Bools:
         rank = np.argsort(np.argsort(-sines, axis=0), axis=0)

@@ -31,3 +31,10 @@ def test_slips_come_with_no_flag():
     assert set((slipped[10].phase_cycles - clear[10].phase_cycles).round(3)) == {-2, -1, 0, 1, 2}
     assert (slipped[10].lock_time_s == clear[10].lock_time_s).all()
     assert (slipped[10].flags == clear[10].flags).all()
+
+
+def test_a_glimpse_is_one_second_of_code_with_no_phase():
+    roofed = epochs(Roof(5, 10, glimpse_s=4.5))
+    assert [bool(len(one.signal)) for one in roofed[5:15]] == [at == 10 for at in range(5, 15)]
+    assert np.isfinite(roofed[10].code_m).all()
+    assert np.isnan(roofed[10].phase_cycles).all()
