@@ -1,6 +1,7 @@
 """Slip repair after made-up outages of real recordings: how often, how soon, and whether rightly.
 
-Prints the table of docs/accuracy.md. Exits 1 if a wrong repair reaches a published fix.
+The outages are clean cuts, and then the roofs with edges of edged_outages.py. Prints the tables of
+docs/accuracy.md. Exits 1 if a wrong repair reaches a published fix, or a fix is beyond 4 sigma.
 """
 
 from __future__ import annotations
@@ -10,7 +11,7 @@ import math
 import os
 import sys
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Executor, ProcessPoolExecutor
 from copy import deepcopy
 from dataclasses import replace
 from itertools import pairwise
@@ -19,6 +20,7 @@ from typing import NamedTuple
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+import edged_outages
 import numpy as np
 from accuracy import chosen_cases
 from accuracy_tables import markdown
@@ -26,7 +28,7 @@ from cases import Case, load_cases
 from recordings import data_folder
 from repair_audit import AuditedNavigator, CleanRun
 
-from akf_nav import Anchor, Epoch, Status
+from akf_nav import Anchor, Epoch, InputError, Status
 from akf_nav.estimation.navigator import Input, feed
 from akf_nav.evaluation.odometry_drift import TRUTH_NOISE_M
 from akf_nav.gnss.signals import SIGNALS
@@ -169,23 +171,58 @@ def jobs(cases: Sequence[Case], count: int, seed: int) -> list[Job]:
     ]
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", metavar="CASE", nargs="*", default=CASES)
-    parser.add_argument("--outages", type=int, default=1000, help="at least; by default 1000")
-    parser.add_argument("--seed", type=int, default=0)
-    args = parser.parse_args()
-    if not (cases := chosen_cases(load_cases(data_folder()), args.names)):
-        sys.exit("error: there is no recording; docs/install.md says where to get them")
-    with ProcessPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
-        results = [
-            it for own in pool.map(outcomes, jobs(cases, args.outages, args.seed)) for it in own
-        ]
+def clean_outages(pool: Executor, cases: Sequence[Case], count: int, seed: int) -> bool:
+    """Prints their tables, and returns whether any is wrong."""
+    results = [it for own in pool.map(outcomes, jobs(cases, count, seed)) for it in own]
     print(f"\n<!-- outages -->\n{table(results)}\n")
     print(f"The worst fix is {max(it.worst_sigmas for it in results):.1f} sigma off.")
     for outcome in (wrong := list(filter(_is_wrong, results))):
         print(f"Wrong: {outcome}")
-    return 1 if wrong else 0
+    return bool(wrong)
+
+
+def roofs_with_edges(pool: Executor, own_jobs: Sequence[edged_outages.Job]) -> bool:
+    """Likewise."""
+    results = [it for own in pool.map(edged_outages.outcomes, own_jobs) for it in own]
+    print(f"\n<!-- edged outages -->\n{edged_outages.table(results)}\n")
+    print("The recordings and their truth are real. The roofs and the anchors are made up.")
+    for outcome in (wrong := [it for it in results if it.is_wrong]):
+        print(f"Wrong: {outcome}")
+    unjudged = {it.scene for it in results} - {it.scene for it in results if it.fixes}
+    for scene in sorted(unjudged):
+        print(f"Wrong: {scene} has no fix to judge.")
+    return bool(wrong or unjudged)
+
+
+def run(args: argparse.Namespace) -> int:
+    known = load_cases(data_folder())
+    if args.roof:
+        (outcome,) = edged_outages.outcomes(edged_outages.named_job(known, args.roof))
+        print(outcome)
+        return int(outcome.is_wrong)
+    if not (cases := chosen_cases(known, args.names)):
+        raise InputError("there is no recording; docs/install.md says where to get them")
+    is_wrong = False
+    with ProcessPoolExecutor(args.jobs) as pool:
+        if args.outages > 0:
+            is_wrong |= clean_outages(pool, cases, args.outages, args.seed)
+        if edged := edged_outages.jobs({it.name: it for it in cases}, args.roofs):
+            is_wrong |= roofs_with_edges(pool, edged)
+    return int(is_wrong)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", metavar="CASE", nargs="*", default=CASES)
+    parser.add_argument("--outages", type=int, default=1000, help="at least; by default 1000")
+    parser.add_argument("--seed", type=int, default=0, help="of those")
+    parser.add_argument("--roofs", type=int, default=2000, help="with edges; by default 2000")
+    parser.add_argument("--roof", metavar="NAME", help="show each epoch of one, such as robot:17")
+    parser.add_argument("--jobs", type=int, default=min(os.cpu_count() or 1, 8))
+    try:
+        return run(parser.parse_args())
+    except InputError as error:
+        sys.exit(f"error: {error}")
 
 
 if __name__ == "__main__":

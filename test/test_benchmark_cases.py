@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -11,6 +12,8 @@ from cli.commands import write_log
 from akf_nav import Epoch, InputError, read_recording
 from akf_nav.evaluation.comparison import due_at
 from akf_nav.gnss.signals import SIGNALS
+from akf_nav.simulation.receiver import SimulatedReceiver
+from akf_nav.simulation.trajectories import standing_still
 from benchmarks.cases import load_cases
 from benchmarks.cases.anchor_plan import AnchorPlan
 from benchmarks.cases.rinex_writer import write_rinex
@@ -92,6 +95,27 @@ def test_the_benchmark_skips_by_name_and_fails_on_a_miss(tmp_path, epochs):
     assert "\na: horizontal_m is " in run.stdout
 
 
+@pytest.mark.parametrize(("jump_m", "status"), [(0, 0), (1, 1)])
+def test_the_roofs_with_edges_fail_if_a_fix_is_far_from_the_truth(tmp_path, jump_m, status):
+    """The truth jumps after the last anchor that any roof has."""
+    receiver = SimulatedReceiver(standing_still, satellites=14, head_start_s=40)
+    log = write_log(tmp_path / "log", receiver.messages(125))
+    seconds = np.arange(125)
+    true_m = receiver.origin.ecef_m() + np.outer(seconds >= 83, [0, jump_m, 0])
+    rows = np.column_stack([receiver.start.tow_s + seconds, true_m])
+    np.savetxt(tmp_path / "truth", rows, "%.4f", ",", header="gps_tow_s,x_m,y_m,z_m", comments="")
+    car = {"observations": [log.name], "products": [], "truth": {"csv": "truth"}}
+    (tmp_path / "cases.json").write_text(json.dumps({"car": car}))
+    run = benchmark("outages.py", tmp_path, "car", "--outages", "0", "--roofs", "15")
+    assert (run.returncode, run.stderr) == (status, "")
+    assert "| All | 3 | " in run.stdout
+    assert "are made up" in run.stdout
+    wrong = re.findall(r"Wrong: ((car:\d).*)", run.stdout)
+    assert bool(wrong) == bool(status)
+    for line, name in wrong[:1]:
+        assert benchmark("outages.py", tmp_path, "--roof", name).stdout.endswith(f"{line}\n")
+
+
 def test_the_speed_benchmark_gives_each_ratio_of_a_recording_with_its_limit(tmp_path):
     """The times themselves are not judged here."""
     walk = {"observations": [write_log(tmp_path / "log").name], "products": []}
@@ -113,6 +137,7 @@ def test_the_speed_benchmark_gives_each_ratio_of_a_recording_with_its_limit(tmp_
     ("script", "arguments", "cause"),
     [
         ("accuracy.py", ["nowhere"], "there is no case nowhere"),
+        ("outages.py", ["--roof", "barn:1"], "there is no roof barn:1"),
         ("speed.py", ["--rtklib", "/no/rnx2rtkp"], "no program with convbin"),
         ("speed.py", ["--no-rtklib", "--baseline", "/no/checkout"], "has no akf_nav package"),
         ("speed.py", ["--no-rtklib", "--revision", "no-such-tag"], "cannot export"),

@@ -7,7 +7,7 @@ import tempfile
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import compress
+from itertools import compress, product
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +34,7 @@ from akf_nav.formats.messages.rtk_grade import Rtk
 from akf_nav.formats.recording.kinds import Kind, identify
 from akf_nav.formats.solutions.track import Track
 from akf_nav.formats.solutions.track_reader import read_track
+from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.time import WEEK_S
 
 from .anchor_plan import AnchorPlan
@@ -45,7 +46,7 @@ from .wheel_plan import WheelPlan, true_yaw_rad
 Window = list[Epoch]  # What a receiver gives from one cold start.
 Figures = dict[str, float]
 
-_FLOORS = ("availability", "inside95", "odom_inside95")  # The other limits are ceilings.
+_FLOORS = ("availability", "inside95", "odom_inside95", "within10cm")  # The rest are ceilings.
 
 
 @dataclass(frozen=True)
@@ -123,16 +124,18 @@ class Case:
 
     def inputs(self, window: Window) -> list[Input]:
         """What the Navigator is given, for those who solve a window many times."""
-        anchors = self.anchors.anchors(self.true_track(window)) if self.anchors else []
+        truth = self.true_track(window)
+        anchors = self.anchors.anchors(truth) if self.anchors else []
         with tempfile.TemporaryDirectory() as folder:
             paths = [*self.write(window, Path(folder)), *self.products]
             items = [*anchors, *read_recording(paths, warn=lambda _: None)]
-        items[:0] = self.wheels.poses(self.true_track(window)) if self.wheels else []
-        return self.obstruction.applied(items) if self.obstruction else items
+        items[:0] = self.wheels.poses(truth) if self.wheels else []
+        return self.obstruction.applied(items, truth.ecef_m) if self.obstruction else items
 
     def measure(self, windows: Iterable[Window], settings: Settings | None = None) -> Figures:
         if not self.resume:
-            return self.figures((window, self.solve(window, settings)) for window in windows)
+            runs = product(windows, self._by_seed())
+            return self.figures((window, case.solve(window, settings)) for window, case in runs)
         first, *later = windows
         unanchored = replace(self, anchors=self.anchors and replace(self.anchors, for_s=0))
         with tempfile.TemporaryDirectory() as folder:
@@ -140,13 +143,15 @@ class Case:
             return unanchored.figures((it, unanchored.solve(it, settings, state)) for it in later)
 
     def figures(self, runs: Iterable[tuple[Window, Iterable[Solution]]]) -> Figures:
-        errors, drifts, settled, headings = [], [], [], []
+        errors, all_errors, drifts, settled, headings = [], [], [], [], []
         for window, run in runs:
             solutions = list(run)
             errors.append(self.errors(Track.of_solutions(map(self._counted, solutions)), window))
+            truth = self.true_track(window)
+            all_errors.append(differences(Track.of_solutions(solutions), truth, self.skip_s))
             headings += self._heading_errors(solutions, window)
             if tracked := [solution for solution in solutions if solution.odometry]:
-                drifts.append(_drift(tracked, truth := self.true_track(window)))
+                drifts.append(_drift(tracked, truth))
                 settled.append(_drift(self._settled(tracked, window), truth))
         spans = {
             name: value
@@ -155,7 +160,8 @@ class Case:
         }
         rms = np.sqrt(np.mean(np.square(headings or [(math.nan, math.nan)]), axis=0)).tolist()
         heading = dict(zip(("heading_deg", "heading_sigmas"), rms, strict=True))
-        return position_figures(errors) | odometry_figures(drifts) | spans | heading
+        ever = {"ever_sigmas": _worst_sigmas(all_errors)}  # Also under a roof, or at an anchor.
+        return position_figures(errors) | odometry_figures(drifts) | spans | heading | ever
 
     def true_track(self, window: Window) -> Track:
         """A fix is due at every epoch of the window, whether or not the truth is known there."""
@@ -189,6 +195,11 @@ class Case:
     def _truth_file(self) -> Path:
         return self.folder / self.truth["csv"] if "csv" in self.truth else self.observations[0]
 
+    def _by_seed(self) -> list[Case]:
+        if not (plan := self.obstruction):
+            return [self]
+        return [replace(self, obstruction=replace(plan, seeds=[it])) for it in plan.seeds]
+
     def _settled(self, solutions: list[Solution], window: Window) -> list[Solution]:
         """Without those under a roof or just after it, where the odometry is known to lag."""
         if not self.obstruction:
@@ -216,13 +227,24 @@ class Case:
 
 
 def position_figures(errors: Sequence[Differences]) -> Figures:
-    off_m = np.concatenate([np.hypot(*part.error_enu_m.T[:2]) for part in errors])
-    variance_m2 = np.concatenate([part.covariance_m2[:, ::2].sum(1) for part in errors])
-    return figures(errors) | {
+    off_m, common = _off_m(errors), figures(errors)
+    near = float(np.mean(off_m < 0.1)) if len(off_m) else math.nan
+    return common | {
         "wander_m": wander_m(errors),
         "median_m": float(np.median(off_m)) if len(off_m) else math.nan,
-        "worst_sigmas": max(off_m / np.sqrt(abs(variance_m2) + TRUTH_NOISE_M**2), default=math.nan),
+        "within10cm": near * common["availability"],
+        "worst_sigmas": _worst_sigmas(errors),
     }
+
+
+def _off_m(errors: Sequence[Differences]) -> Floats:
+    return np.concatenate([np.hypot(*part.error_enu_m.T[:2]) for part in errors])
+
+
+def _worst_sigmas(errors: Sequence[Differences]) -> float:
+    variance_m2 = np.concatenate([part.covariance_m2[:, ::2].sum(1) for part in errors])
+    sigmas = _off_m(errors) / np.sqrt(abs(variance_m2) + TRUTH_NOISE_M**2)
+    return float(sigmas.max()) if len(sigmas) else math.nan
 
 
 def _drift(solutions: Sequence[Solution], truth: Track) -> OdometryDrift:

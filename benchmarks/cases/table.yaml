@@ -226,6 +226,14 @@ cases:
       anchors: {first_s: 20, for_s: 20, shift_enu_m: [1.5, -1, 1], every_s: 290}
       obstruction: {kind: roof, first_s: 45, for_s: 180, every_s: 290}
       limits: {horizontal_m: 0.05, vertical_m: 0.12, availability: 0.95, inside95: 0.9, worst_sigmas: 4}
+    roof-glimpse:
+      title: Receiver at rest, 3 minutes with a second of code halfway †
+      recording: mosaic-at-rest
+      rtklib: false
+      skip_s: 30
+      anchors: {first_s: 20, for_s: 20, shift_enu_m: [1.5, -1, 1], every_s: 290}
+      obstruction: {kind: roof, first_s: 45, for_s: 180, every_s: 290, glimpse_s: 90}
+      limits: {horizontal_m: 0.05, vertical_m: 0.12, availability: 0.95, inside95: 0.9, worst_sigmas: 4}
     roof-drive:
       title: Drive on one band, 5 s †
       recording: riverside
@@ -340,6 +348,65 @@ cases:
       anchors: {first_s: 35, for_s: 85, late_s: 0.5}
       coarse_counts: true
       limits: {availability: 0.95, inside95: 0.9, worst_sigmas: 4}
+  edges:
+    edges-car:
+      title: Short drive, 5 s †
+      recording: mosaic
+      rtklib: false
+      skip_s: 30
+      anchors: {first_s: 20, for_s: 20, shift_enu_m: [1.5, -1, 1], every_s: 110}
+      obstruction:
+        {kind: roof, first_s: 60, for_s: 5, every_s: 110, seeds: [0, 1, 2, 3, 4, 5], edges: {}}
+      limits: {within10cm: 0.95, availability: 0.95, inside95: 0.9, ever_sigmas: 4}
+    edges-car-slow:
+      title: Short drive, 5 s with edges of 20 s †
+      recording: mosaic
+      rtklib: false
+      skip_s: 30
+      anchors: {first_s: 20, for_s: 20, shift_enu_m: [1.5, -1, 1], every_s: 150}
+      obstruction:
+        {kind: roof, first_s: 80, for_s: 5, every_s: 150, seeds: [0, 1, 2, 3, 4, 5, 6, 7, 8, 9],
+          edges: {sweep_s: 4, edge_s: 20, diffraction_m: 0.08, fade_db: 15}}
+      limits: {within10cm: 0.9, availability: 0.95, inside95: 0.9, ever_sigmas: 4}
+    edges-city:
+      title: Between towers, 20 s †
+      recording: towers
+      rtklib: false
+      skip_s: 30
+      anchors: {first_s: 20, for_s: 20, shift_enu_m: [1.5, -1, 1], every_s: 110}
+      obstruction:
+        {kind: roof, first_s: 60, for_s: 20, every_s: 110, seeds: [0, 1, 2], edges: {}}
+      limits: {within10cm: 0.85, availability: 0.95, inside95: 0.9, ever_sigmas: 4}
+    edges-drive:
+      title: Drive on one band, 5 s †
+      recording: riverside
+      rtklib: false
+      skip_s: 30
+      window_s: 1200
+      every_s: 9999
+      anchors: {first_s: 20, for_s: 20, shift_enu_m: [1.5, -1, 1], every_s: 110}
+      obstruction:
+        {kind: roof, first_s: 60, for_s: 5, every_s: 110, seeds: [0, 1, 2, 3], edges: {}}
+      limits: {within10cm: 0.9, availability: 0.95, inside95: 0.9, ever_sigmas: 4}
+    edges-robot:
+      title: Ground robot, 5 s †
+      recording: robot-c
+      rtklib: false
+      skip_s: 30
+      anchors: {first_s: 20, for_s: 20, shift_enu_m: [1.5, -1, 1], every_s: 110}
+      obstruction:
+        {kind: roof, first_s: 60, for_s: 5, every_s: 110, seeds: [0, 1, 2, 3], edges: {}}
+      limits: {within10cm: 0.4, availability: 0.95, inside95: 0.9, ever_sigmas: 4}
+    edges-robot-wheels:
+      title: Ground robot with wheels, 5 s †
+      recording: robot-c
+      rtklib: false
+      skip_s: 30
+      wheels: {scale: 1.02, gyro_bias_radps: 0.002}
+      anchors: {first_s: 20, for_s: 20, shift_enu_m: [1.5, -1, 1], every_s: 110}
+      obstruction:
+        {kind: roof, first_s: 60, for_s: 5, every_s: 110, seeds: [0, 1, 2, 3], edges: {}}
+      limits: {within10cm: 0.95, availability: 0.95, inside95: 0.9, ever_sigmas: 4}
   wheels:
     wheels-robot:
       title: Ground robot, roofs of 20 s †
