@@ -1,6 +1,7 @@
 """The figures of docs/accuracy.md, guarded on the real recordings."""
 
 import math
+from dataclasses import replace
 from itertools import islice
 
 import pytest
@@ -28,6 +29,7 @@ WHOLE = (
     *("wheels-robot", "wheels-spinning", "wheels-spinning-roof"),
     "anchor-drive",
 )
+OBSTRUCTED = "roof-car", "slips-car"
 
 
 def present(data, name):
@@ -40,6 +42,29 @@ def present(data, name):
 @pytest.mark.parametrize("name", WHOLE)
 def test_odometry_anchors_wheels_and_the_smoother_keep_their_limits(data, name):
     case = present(data, name)
+    assert not case.misses(case.measure(case.windows()))
+
+
+@pytest.mark.parametrize("name", OBSTRUCTED)
+def test_the_centimetres_come_back_and_only_by_the_repair(data, name):
+    case = present(data, name)
+    windows = list(case.windows())
+    assert not case.misses(case.measure(windows))
+    unrepaired = case.measure(windows, Settings(slip_repair=False))
+    assert unrepaired["horizontal_m"] > case.limits["horizontal_m"]
+
+
+def test_the_centimetres_outlast_a_restart_and_only_by_the_state(data):
+    case = present(data, "resume-car")
+    first, *later = case.windows()
+    assert not case.misses(case.measure([first, *later]))
+    afresh = replace(case, resume=False, anchors=replace(case.anchors, for_s=0))
+    assert afresh.measure(later[:1])["horizontal_m"] > 10 * case.limits["horizontal_m"]
+
+
+def test_a_roof_with_edges_is_repaired_and_no_fix_is_wrong_on_the_way(data):
+    case = present(data, "edges-car")
+    case = replace(case, obstruction=replace(case.obstruction, seeds=[0]))
     assert not case.misses(case.measure(case.windows()))
 
 
