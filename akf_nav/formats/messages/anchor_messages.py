@@ -15,6 +15,7 @@ from akf_nav.estimation import tuning
 from akf_nav.estimation.anchors.anchor import Anchor, place_m
 from akf_nav.formats.files.fixed_width import number
 from akf_nav.formats.messages.rtk_grade import Rtk
+from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.time import WEEK_S, GpsTime
 from akf_nav.ublox.drivers import Make
 from akf_nav.ublox.messages import NavPvt
@@ -82,13 +83,19 @@ class DatedAnchor:
         return Anchor(GpsTime(week, tow_ns / 1e9), ecef_m, covariance_m2, self.heading_deg)
 
 
+def float_covariance_m2(stated_m2: Floats) -> Floats:
+    """An RTK float states a fraction of its error."""
+    return np.diag(np.maximum(stated_m2.diagonal(), np.square(tuning.FLOAT_SIGMAS_M)))
+
+
 def rtk_anchor(pvt: NavPvt) -> Anchor | None:
     """None unless it is an RTK position from fresh corrections, and the message is sound."""
     if pvt.rtk_solution == Rtk.ANY or not (time := pvt.time) or not (place := pvt.position):
         return None
     is_float = pvt.rtk_solution == Rtk.FLOAT
-    sigmas_m = np.maximum(pvt.sigmas_m, tuning.FLOAT_SIGMAS_M if is_float else 0.0)
+    stated_m2 = np.diag(np.square(pvt.sigmas_m))
+    covariance_m2 = float_covariance_m2(stated_m2) if is_float else stated_m2
     try:
-        return Anchor(time, place_m(*place), np.diag(sigmas_m**2), is_float=is_float)
+        return Anchor(time, place_m(*place), covariance_m2, is_float=is_float)
     except InputError:
         return None

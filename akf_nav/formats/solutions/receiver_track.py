@@ -15,7 +15,7 @@ from akf_nav.formats.bags.topics import NoReceiverError
 from akf_nav.formats.files.source import Warn
 from akf_nav.formats.files.time_tags import to_gps
 from akf_nav.formats.messages.recorded_messages import RecordedMessage
-from akf_nav.formats.messages.rtk_grade import Rtk
+from akf_nav.formats.messages.rtk_grade import GBAS_FIX, Rtk, nav_sat_fix_grade
 from akf_nav.formats.recording.kinds import Kind
 from akf_nav.formats.recording.reader import read_messages
 from akf_nav.formats.recording.ubx_log import read_messages_and_frames
@@ -27,7 +27,6 @@ from akf_nav.ublox.high_precision import PrecisePosition, parse_position
 from akf_nav.ublox.messages import NavPvt, Rawx
 
 _Fixes = dict[int, tuple[Point, Rtk]]  # By the time in hundredths of a second, as GGA gives it.
-_GBAS_FIX = 2
 
 
 def receiver_points(
@@ -60,7 +59,7 @@ def receiver_points(
 
 
 def nav_sat_fix_points(path: Path, warn: Warn, name: str | None) -> list[tuple[Point, Rtk]]:
-    """Its stamps are UTC. A topic that never has the status of RTK is taken at its word."""
+    """Its stamps are UTC. A covariance counts only if it has a type and positive variances."""
     from akf_nav.formats.bags.nav_sat_fixes import read_nav_sat_fixes
 
     points, statuses = [], []
@@ -72,13 +71,20 @@ def nav_sat_fix_points(path: Path, warn: Warn, name: str | None) -> list[tuple[P
         if fix.status.status >= 0 and (ecef_m := place_ecef_m(*place)):
             point = Point(gps_s, True, ecef_m)
             ee, en, _, _, nn, *_, uu = map(float, fix.position_covariance)
-            if fix.position_covariance_type:
+            if fix.position_covariance_type and all(0 < it < math.inf for it in (ee, nn, uu)):
                 point = point._replace(covariance_m2=(ee, en, nn), vertical_m2=uu)
         points.append(point)
         statuses.append(fix.status.status)
-    least = _GBAS_FIX if _GBAS_FIX in statuses else 0
-    levels = (Rtk.FIXED if status >= least else Rtk.ANY for status in statuses)
-    return list(zip(points, levels, strict=True))
+    marks_rtk = GBAS_FIX in statuses
+    return [
+        (point, nav_sat_fix_grade(status, math.sqrt(max(point.covariance_m2[::2])), marks_rtk))
+        for point, status in zip(points, statuses, strict=True)
+    ]
+
+
+def has_nav_pvt(bag: Path) -> bool:
+    messages = _messages(bag, Kind.BAG, lambda _: None, None)
+    return any(isinstance(it, NavPvt) and it.time for it in messages)
 
 
 def _messages(

@@ -7,7 +7,7 @@ from pathlib import Path
 from akf_nav.errors import InputError
 from akf_nav.formats.files.line_reader import open_lines
 from akf_nav.formats.files.source import Warn
-from akf_nav.formats.messages.rtk_grade import Rtk
+from akf_nav.formats.messages.rtk_grade import FIXED_SIGMA_M, Rtk
 from akf_nav.formats.recording.kinds import (
     RECEIVER_KINDS,
     Kind,
@@ -20,7 +20,7 @@ from akf_nav.formats.solutions.pos_reader import is_pos, pos_points
 from akf_nav.formats.solutions.receiver_track import nav_sat_fix_points, receiver_points
 from akf_nav.formats.solutions.track import Point, Track
 
-_MUCH_SHARE = 0.25
+MUCH_SHARE = 0.25
 
 
 def read_track(
@@ -35,9 +35,9 @@ def read_track(
 
     `BAG:/TOPIC` names a NavSatFix topic.
     """
-    bag, _, topic = str(path).partition(":/")
-    if topic and not path.exists() and identify(Path(bag)) is Kind.BAG:
-        return _sifted(path, nav_sat_fix_points(Path(bag), warn, topic), rtk, warn)
+    bag, topic = bag_and_topic(path)
+    if topic:
+        return _sifted(path, nav_sat_fix_points(bag, warn, topic), rtk, warn)
     try:
         kind = identify(path)
     except NmeaOnlyError:
@@ -61,13 +61,22 @@ def read_track(
     return _accounted(path, track, points, rtk, warn)
 
 
+def bag_and_topic(path: Path) -> tuple[Path, str | None]:
+    """Splits `BAG:/TOPIC`. Any other path is returned whole."""
+    bag, _, topic = str(path).partition(":/")
+    is_named = topic and not path.exists() and identify(Path(bag)) is Kind.BAG
+    return (Path(bag), topic) if is_named else (path, None)
+
+
 def _sifted(path: Path, points: list[tuple[Point, Rtk]], rtk: Rtk, warn: Warn) -> Track:
     """A receiver's track has only its fixes."""
     track = Track.of(point for point, achieved in points if point.is_fix and achieved >= rtk)
     if not len(track.gps_s):
         wanted = f"an RTK {rtk.name.lower()} solution" if rtk else "a fix"
+        such = f"with a sigma of {FIXED_SIGMA_M} m or less" if rtk is Rtk.FIXED else "with one"
         raise InputError(
-            f"{path} has no NAV-PVT or GGA with {wanted}, and no such NavSatFix; give another file"
+            f"{path} has no NAV-PVT or GGA with {wanted}, and no NavSatFix {such}; "
+            "give another file"
         )
     return _accounted(path, track, points, rtk, warn)
 
@@ -77,7 +86,7 @@ def _accounted(
 ) -> Track:
     """Warns if much is left out, since a check could then pass on a few epochs."""
     epochs = {(point.gps_s, point.is_fix and point.ecef_m) for point, _ in points}
-    if (left_out := len(epochs) - len(track.gps_s)) > _MUCH_SHARE * len(epochs):
+    if (left_out := len(epochs) - len(track.gps_s)) > MUCH_SHARE * len(epochs):
         times_s = {gps_s for gps_s, _ in epochs}
         absent_s = times_s.difference(track.gps_s.tolist())
         absent = {point.is_fix for point, _ in points if point.gps_s in absent_s}

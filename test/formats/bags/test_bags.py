@@ -114,7 +114,7 @@ def test_a_receivers_bytes_in_pieces_as_ublox_gps_publishes_them(tmp_path):
 
 
 def fixes(topic, statuses, latitude_deg=51.0):
-    """A NavSatFix each second from 2025-06-04 10:00:00 UTC, with a sigma of 0.2 m."""
+    """A NavSatFix each second from 2025-06-04 10:00:00 UTC, with a sigma of 0.02 m."""
     for second, status in enumerate(statuses):
         stamp = make("builtin_interfaces/msg/Time", sec=1_749_031_200 + second, nanosec=0)
         yield (
@@ -127,7 +127,7 @@ def fixes(topic, statuses, latitude_deg=51.0):
                 latitude=latitude_deg,
                 longitude=-1.0,
                 altitude=100.0,
-                position_covariance=0.04 * np.eye(3).ravel(),
+                position_covariance=0.0004 * np.eye(3).ravel(),
                 position_covariance_type=2,
             ),
         )
@@ -139,7 +139,7 @@ def test_a_nav_sat_fix_topic_gives_anchors_at_its_rtk_fixes(tmp_path):
     anchors = list(read_anchors(record(tmp_path / "bag", items), warnings.append, 0.0))
     assert [tuple(it.time) for it in anchors] == [(2369, 295_218.0), (2369, 295_221.0)]
     assert anchors[0].ecef_m == pytest.approx(Geodetic(51, -1, 100).ecef_m(), abs=1e-6)
-    assert anchors[0].covariance_enu_m2 == pytest.approx(0.04 * np.eye(3))
+    assert anchors[0].covariance_enu_m2 == pytest.approx(0.0004 * np.eye(3))
     assert "left out 2 of its 4 epochs" in warnings[0]
 
 
