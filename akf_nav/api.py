@@ -22,7 +22,7 @@ from akf_nav.formats.run.run_checks import (
     with_fault_warnings,
     with_orbit_checks,
 )
-from akf_nav.formats.run.state_source import Run, with_state
+from akf_nav.formats.run.state_source import HeldError, Run, with_state
 from akf_nav.formats.run.wheel_sources import Wheels, with_wheels
 from akf_nav.gnss.arrays import Floats
 
@@ -69,22 +69,25 @@ def solve_recording(
     settings, (anchors, home_m, wheels, state) = settings or Settings(), extras
     anchored = AnchoredRecording(recording, settings, anchors, home_m)
     items = anchored if wheels is None else with_wheels(anchored, recording, settings, wheels)
+    unsaved = HeldError()
 
     def forward(run: Run, navigator: Navigator) -> Iterator[Solution]:
         solutions = (
             run(items) if state is None else with_state(run, items, navigator, state, recording)
         )
-        solutions = with_fault_warnings(with_orbit_checks(solutions, recording), recording.warn)
+        solutions = with_orbit_checks(unsaved.held_from(solutions), recording)
+        solutions = with_fault_warnings(solutions, recording.warn)
         solutions = with_anchor_warnings(solutions, anchored, recording.warn)
         return progress(solutions, recording.share_read)
 
     if not smooth:
         navigator = Navigator(settings)
-        return forward(partial(feed, navigator), navigator)
+        return unsaved.raised_after(forward(partial(feed, navigator), navigator))
     from akf_nav.estimation.smoothing.smoother import Smoother
 
     smoother = Smoother(settings)
-    return _smoothed(smoother, forward(smoother.forward, smoother.navigator), progress)
+    smoothed = _smoothed(smoother, forward(smoother.forward, smoother.navigator), progress)
+    return unsaved.raised_after(smoothed)
 
 
 def _smoothed(

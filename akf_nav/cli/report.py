@@ -16,6 +16,7 @@ from akf_nav.formats.files.output import atomic_write
 from akf_nav.formats.files.source import Warn
 from akf_nav.formats.recording.kinds import RECEIVER_KINDS, Kind
 from akf_nav.formats.recording.reader import Recording, read_messages
+from akf_nav.formats.run.state_source import HeldError
 from akf_nav.formats.solutions.solution_csv import OUTPUT_COLUMNS
 from akf_nav.formats.solutions.solution_reader import is_solution, read_solutions
 from akf_nav.formats.solutions.track import Point, Track, solution_point
@@ -55,6 +56,7 @@ def write_report(
     from akf_nav.report.page import Subject, page
 
     notes: list[str] = []
+    unsaved = HeldError()
 
     def note(message: str) -> None:
         if message not in notes:  # The reference may be the recording, and so be read twice.
@@ -72,7 +74,7 @@ def write_report(
             settings = inputs.chosen_settings(args)
             recording = Recording(args.inputs, note, args.namespace)
             points: list[Point] = []
-            solutions = inputs.solutions(args, recording, settings, progress)
+            solutions = unsaved.held_from(inputs.solutions(args, recording, settings, progress))
             solved = RunSummary(_noting(solutions, points) if args.reference else solutions)
             track, inventory = Track.of(points, OUTPUT_COLUMNS), recording.inventory
             recorded = {path: inventory.files[path] for path in sorted(inventory.recorded)}
@@ -86,6 +88,7 @@ def write_report(
         if args.reference:
             comparison = compare(track, args.reference, warn=note, **tolerances.keywords(args))
         stream.write(page(solved, subject, comparison))
+    unsaved.raise_now()
     return solved, comparison
 
 

@@ -16,6 +16,7 @@ from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Solution, Status
 from akf_nav.formats.files.output import atomic_write
 from akf_nav.formats.recording.reader import Recording
+from akf_nav.formats.run.state_source import HeldError
 from akf_nav.formats.solutions.solution_csv import write_csv
 from akf_nav.gnss.geodesy import Geodetic
 
@@ -41,7 +42,8 @@ def run(args: Namespace) -> int:
         write_csv(sys.stdout, inputs.solutions(args, recording, settings, not sys.stdout.isatty()))
         return 0
     statuses: Counter[Status] = Counter()
-    solutions = _counted(inputs.solutions(args, recording, settings), statuses)
+    unsaved = HeldError()
+    solutions = _counted(unsaved.held_from(inputs.solutions(args, recording, settings)), statuses)
     with atomic_write(args.output, inputs.given_files(args)) as stream:
         _write(stream, solutions, args.output, settings)
     if args.output.is_file():
@@ -49,6 +51,7 @@ def run(args: Namespace) -> int:
             f"{args.output}: {statuses.total()} epochs, {statuses[Status.FIX]} with a fix, "
             f"{statuses[Status.COARSE]} coarse, {statuses[Status.NONE]} without a position"
         )
+    unsaved.raise_now()
     return 0
 
 

@@ -151,6 +151,30 @@ def test_a_bag_starts_from_its_state_even_if_that_was_recorded_late(halves, tmp_
     assert akf_nav("solve", bag, "--state", "none").out != expected.out
 
 
+@pytest.mark.parametrize(
+    ("command", "name"),
+    [("solve", "a.csv"), ("solve --smooth", "a.csv"), ("solve", "a.gpx"), ("solve --smooth", None),
+     ("report", "a.html")],
+)  # fmt: skip
+def test_a_state_that_cannot_be_written_is_an_error_that_costs_no_output(tmp_path, command, name):
+    log, state = write_log(tmp_path / "log"), tmp_path / "state"
+
+    def run():
+        output = ("-o", tmp_path / name) if name else ()
+        result = akf_nav(*command.split(), log, *output, "--state", state)
+        return result, (tmp_path / name).read_text() if name else result.out
+
+    (obstacle := tmp_path / ".state.part").mkdir()  # Permissions would not stop root.
+    failed, kept = run()
+    assert (failed.status, f"cannot write {state}" in failed.err) == (2, True)
+    assert not state.exists()
+    obstacle.rmdir()
+    passed, whole = run()
+    assert (passed.status, state.exists()) == (0, True)
+    assert kept.count("\n") == whole.count("\n") >= 30
+    assert kept == whole or command == "report"
+
+
 def test_an_input_is_not_taken_for_the_state(halves, tmp_path):
     log = write_log(tmp_path / "log", halves[1])
     result = akf_nav("solve", log, "--state", log)
