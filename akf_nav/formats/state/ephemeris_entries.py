@@ -24,6 +24,7 @@ from akf_nav.gnss.ephemeris import (
     NavMessage,
     SignalDelays,
 )
+from akf_nav.gnss.signals import System, system_of
 
 
 class _Field(NamedTuple):
@@ -32,6 +33,7 @@ class _Field(NamedTuple):
     write: Callable[[Any], Any] = lambda value: value
 
 
+_LARGEST_ALPHA_S = 1e-5  # Klobuchar's eight bits reach 2**-17.
 _MESSAGES = {
     "LNAV": NavMessage.LNAV,
     "INAV": NavMessage.INAV,
@@ -123,4 +125,18 @@ def _entry(record: BroadcastData) -> dict[str, Any]:
 
 def _record(entry: dict[str, Any]) -> BroadcastData:
     make, fields = _KINDS[entry["kind"]]
-    return make(**{it.attribute: it.read(entry[key]) for key, it in fields.items()})
+    record = make(**{it.attribute: it.read(entry[key]) for key, it in fields.items()})
+    expect(_is_possible(record))
+    return record
+
+
+def _is_possible(record: BroadcastData) -> bool:
+    match record:
+        case KeplerEphemeris():
+            is_ellipse = record.sqrt_a_sqrtm > 1 and 0 <= record.eccentricity < 1
+            return is_ellipse and system_of(record.satellite) is not System.GLONASS
+        case GlonassEphemeris():
+            return system_of(record.satellite) is System.GLONASS
+        case Klobuchar():
+            return max(map(abs, record.alpha)) < _LARGEST_ALPHA_S
+    return isinstance(record, SignalDelays) and len(record.codes) == len(record.delays_s)

@@ -24,6 +24,7 @@ from akf_nav.formats.files.source import Warn
 from akf_nav.formats.state.ephemeris_entries import from_entries, to_entries
 from akf_nav.formats.state.stored_values import (
     DAMAGE,
+    definite,
     expect,
     matrix,
     number,
@@ -33,11 +34,13 @@ from akf_nav.formats.state.stored_values import (
 )
 from akf_nav.formats.state.tracking_members import from_tracking_members, to_tracking_members
 from akf_nav.gnss.geodesy import is_near_earth, is_place
-from akf_nav.gnss.time import GpsTime
+from akf_nav.gnss.time import WEEK_S, GpsTime
 
 _TITLE, _VERSION = b"akf_nav state", 1
-_HEADING = re.compile(_TITLE + rb", version (\d+), crc32 ([0-9a-f]{8})")
-_LARGEST_BYTES = 2**26  # With every satellite in use, it takes under 10 MB.
+_HEADING = re.compile(_TITLE + rb", version (\d{1,9}), crc32 ([0-9a-f]{8})")
+# Packed or not. With every satellite of every system in use, a state has 7 MB and 15,000 values.
+_MOST_MIB, _MOST_VALUES = 16, 100_000
+_MOST_BYTES = _MOST_MIB << 20
 # The keys of `model`: the name in Settings, and what a file that lacks the key was made with.
 _MODEL: dict[str, tuple[str, Any]] = {
     "filter": ("filter", "akf"),
@@ -63,7 +66,7 @@ def read_state(path: Path, warn: Warn) -> StateFile | None:
     """None if there is none. One that cannot be read is renamed, so that no write destroys it."""
     try:
         with path.open("rb") as stream:
-            return decode_state(stream.read(_LARGEST_BYTES))
+            return decode_state(stream.read(_MOST_BYTES + 1))
     except FileNotFoundError:
         return None
     except InputError as error:
@@ -110,11 +113,20 @@ def decode_state(data: bytes) -> StateFile:
     if match and int(match[1]) > _VERSION:
         raise InputError("is a state of a later version of akf_nav")
     try:
-        expect(match and int(match[1]) == _VERSION and int(match[2], 16) == zlib.crc32(body))
-        members = json.loads(zlib.decompressobj().decompress(body, _LARGEST_BYTES))
-        return StateFile(_state(members), _home(members["home"]))
+        expect(match and int(match[1]) == _VERSION)
+        text = zlib.decompressobj().decompress(body, _MOST_BYTES + 1)
+        if not _is_too_large(data, text):
+            expect(match and int(match[2], 16) == zlib.crc32(body))
+            members = json.loads(text)
+            return StateFile(_state(members), _home(members["home"]))
     except (*DAMAGE, zlib.error):
         raise InputError("is damaged, or is no state file") from None
+    raise InputError(f"is damaged: no state has over {_MOST_MIB} MiB or {_MOST_VALUES:,} values")
+
+
+def _is_too_large(data: bytes, text: bytes) -> bool:
+    """The values are counted unparsed, since Python needs some 30 times a short one's bytes."""
+    return max(len(data), len(text)) > _MOST_BYTES or sum(map(text.count, b",[{")) > _MOST_VALUES
 
 
 def _members(state: SavedState, home: SavedHome | None) -> dict[str, Any]:
@@ -137,7 +149,7 @@ def _members(state: SavedState, home: SavedHome | None) -> dict[str, Any]:
 
 def _state(members: dict[str, Any]) -> SavedState:
     (week, tow_s), ecef_m = members["time"], numbers(members["ecef_m"], 3)
-    expect(is_near_earth(*ecef_m))
+    expect(is_near_earth(*ecef_m) and 0 <= whole(week) < 2**16 and abs(number(tow_s)) < 2 * WEEK_S)
     tracking = members["tracking"]
     return SavedState(
         time=GpsTime(whole(week), number(tow_s)),
@@ -162,7 +174,7 @@ def _vector(pair: Any) -> Vector | None:
     if pair is None:
         return None
     mean, rows = pair
-    return Vector(np.array(numbers(mean, 3)), matrix(rows, 3, 3))
+    return Vector(np.array(numbers(mean, 3)), definite(matrix(rows, 3, 3)))
 
 
 def _home(members: dict[str, Any] | None) -> SavedHome | None:

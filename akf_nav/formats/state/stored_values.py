@@ -13,6 +13,8 @@ from akf_nav.gnss.signals import LAST_PRN, System, satellite_id
 DAMAGE = ValueError, TypeError, LookupError, AttributeError, RecursionError
 
 _LARGEST = 1e15  # Far over any distance, time or variance, and still safe to multiply.
+# A filter's covariance has elements that are exact, and is semi-definite only up to rounding.
+_ROUNDING, _EXACT = 1e-9, 1e-12  # A share of each variance, and a variance.
 _SYSTEMS = {  # In the order that numbers them.
     "G": System.GPS,
     "E": System.GALILEO,
@@ -46,6 +48,11 @@ def number_or_none(value: Any) -> float | None:
     return None if value is None else number(value)
 
 
+def not_negative(value: Any) -> float:
+    expect(number(value) >= 0)
+    return float(value)
+
+
 def whole(value: Any) -> int:
     expect(number(value).is_integer())
     return int(value)
@@ -64,3 +71,16 @@ def numbers(values: Any, count: int | None = None) -> tuple[float, ...]:
 def matrix(rows: Any, height: int, width: int) -> Floats:
     expect(len(rows) == height)
     return np.array([numbers(row, width) for row in rows])
+
+
+def semi_definite(covariance: Floats) -> Floats:
+    expect((abs(covariance) < _LARGEST).all() and np.allclose(covariance, covariance.T))
+    slack = np.diag(_ROUNDING * covariance.diagonal() + _EXACT)
+    np.linalg.cholesky(covariance + slack)  # Its LinAlgError is a ValueError.
+    return covariance
+
+
+def definite(covariance: Floats) -> Floats:
+    """For what no filter can know exactly."""
+    expect(np.linalg.eigvalsh(semi_definite(covariance))[0] > _EXACT)
+    return covariance

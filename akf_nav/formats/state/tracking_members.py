@@ -13,17 +13,24 @@ from akf_nav.estimation.saved_state import Tracking
 from akf_nav.formats.state.stored_values import (
     SATELLITE_BY_NAME,
     SATELLITE_NAMES,
+    definite,
     expect,
     matrix,
+    not_negative,
     number,
     numbers,
+    semi_definite,
     text,
     whole,
 )
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.epoch import HALF_CYCLE_OPEN, HALF_CYCLE_SUBTRACTED, LOST_LOCK
+from akf_nav.gnss.geodesy import is_near_earth
 from akf_nav.gnss.signals import SIGNALS, signal_id, system_of
 
+# Every filter has these elements. One that resumed without them would take each for a known zero.
+_TRIPLES = "position", "velocity", "frame offset", "shell"
+_SINGLES = "clock", "drift", "time tag offset", "wind-up", "divergence", "wet delay"
 _FLAGS = {1: LOST_LOCK, 2: HALF_CYCLE_OPEN, 4: HALF_CYCLE_SUBTRACTED}  # By their stored bit.
 
 
@@ -50,7 +57,7 @@ def from_tracking_members(members: dict[str, Any]) -> Tracking:
     orbits_m = members["orbits_m"].items()
     return Tracking(
         filter=_filter_state(members),
-        step_s=number(members["step_s"]),
+        step_s=not_negative(members["step_s"]),
         locks=dict(_lock(*row) for row in members["locks"]),
         clock_m=number(members["clock_m"]),
         phase_ahead_m=number(members["phase_ahead_m"]),
@@ -60,22 +67,30 @@ def from_tracking_members(members: dict[str, Any]) -> Tracking:
 
 def _filter_state(members: dict[str, Any]) -> FilterState:
     size = len(names := list(map(text, members["names"])))
+    expect(len(set(names)) == size and set(_SINGLES) <= set(names))
+    position, _, offset, _ = ([names.index(f"{it} {at}") for at in range(3)] for it in _TRIPLES)
+    mean = np.array(numbers(members["mean"], size))
+    expect(is_near_earth(*mean[position]) and is_near_earth(*mean[position] + mean[offset]))
+    covariance = semi_definite(_from_triangle(members["covariance"], size))
+    definite(covariance[np.ix_(position, position)])
+    processes = matrix(members["processes"], size, 3)
+    expect((processes >= 0).all() and members["learnt"].get("samples") != 0)
     return FilterState(
         names=names,
-        mean=np.array(numbers(members["mean"], size)),
-        covariance=_from_triangle(members["covariance"], size),
-        processes=matrix(members["processes"], size, 3),
+        mean=mean,
+        covariance=covariance,
+        processes=processes,
         signals={
             SATELLITE_BY_NAME[name]: [_signal(name, upper), _signal(name, lower)]
             for name, (upper, lower) in members["signals"].items()
         },
-        learnt={name: number(value) for name, value in members["learnt"].items()},
+        learnt={name: not_negative(value) for name, value in members["learnt"].items()},
     )
 
 
 def _from_triangle(encoded: str, size: int) -> Floats:
     triangle = np.frombuffer(base64.b64decode(encoded), "<f8")
-    expect(len(triangle) == size * (size + 1) // 2 and np.isfinite(triangle).all())
+    expect(len(triangle) == size * (size + 1) // 2)  # Before the matrix is made.
     lower = np.zeros((size, size))
     lower[np.tril_indices(size)] = triangle
     whole_matrix: Floats = lower + np.tril(lower, -1).T
@@ -94,7 +109,7 @@ def _lock(
     expect(whole(column) in (0, 1))
     flags = sum(flag for bit, flag in _FLAGS.items() if whole(bits) & bit)
     slot = 2 * SATELLITE_BY_NAME[name] + whole(column)
-    return slot, (_signal(name, code), flags, number(lock_time_s))
+    return slot, (_signal(name, code), flags, not_negative(lock_time_s))
 
 
 def _code(signal: int) -> str | None:
