@@ -15,6 +15,9 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from statistics import geometric_mean
+from types import ModuleType
+from typing import NamedTuple
+from unittest.mock import patch
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -25,47 +28,60 @@ from recordings import data_folder
 
 from akf_nav import InputError, Settings
 from akf_nav.api import navigate
-from akf_nav.estimation import tuning
+from akf_nav.estimation.akf import (
+    code_decimation,
+    diffraction,
+    error_model,
+    measurement_noise,
+    motion_model,
+    range_errors,
+)
+from akf_nav.estimation.measurements import adaptive_r, preprocessing, selection, weights
+from akf_nav.estimation.track import slewing
 
-Changes = Mapping[str, object]  # Settings in lower case, and tuned constants in upper.
 
-ABLATIONS: dict[str, Changes] = {
-    "all that `akf` adds to the paper (`filter: paper`)": {"filter": "paper"},
-    "the range-error state (`range_error: false`)": {"range_error": False},
-    "adaptive R (`adaptive_r: false`)": {"adaptive_r": False},
-    "adaptive Q (`adaptive_q: false`)": {"adaptive_q": False},
-    "slip repair (`slip_repair: false`)": {"slip_repair": False},
-    "the bending of the phase under trees": {"BENDING_M_PER_DB": 0.0},
-    "the code's correlation in time": {"CODE_CORRELATION_S": 0.1},
-    "slow multipath in the code-bias state": {"SLOW_MULTIPATH_SHARE": 0.0},
-    "measuring the white share of the code's error": {"WHITE_NOISE_GAIN": 0.0},
-    "code noise by system": {"CODE_SCALE_BY_SYSTEM": (1.0,) * 5},
-    "the cap on a sample of B1 and B2": {"LARGEST_SAMPLE_SIGMAS": 1e6},
-    "phase noise that follows the code's": {"PHASE_SIGMA_PER_CODE": 0.0},
-    "thinning the code": {"CODE_EVERY_S": 0.0},
-    "the lower weight of reflected Doppler": {"REFLECTED_RATE_SHARE": 0.0},
-    "distrust of a single-point position": {"REFLECTED_POSITION_M": 0.0},
-    "the test for a manoeuvre (every step is one)": {"MANOEUVRE_CHI_SQUARE": 0.0},
-    "sustained acceleration": {"SUSTAINED_S": 1e-3},
-    "smoothing of phase noise as movement": {"PHASE_NOISE_IN_POSITION_M": 0.0},
-    "the state for the antenna's rotation": {"WIND_UP_CYCLES": (0.0, 0.0)},
-    "an ionosphere that follows solar activity": {"QUIET_SHELL_M": 1e6},
-    "learning from changes of ephemeris": {"EPHEMERIS_STEP_WEIGHT": 0.0},
-    "the watch for drifting satellites": {"RAMP_GAIN": 1.0},
-    "favouring the satellites in use": {"IN_USE_MERIT": 1.0},
-    "the code's variance factor": {"FACTOR_GAIN": 0.0, "LEAST_CODE_FACTOR": 1.0},
-    "easing": {"CREEP_MPS": 1e6},
+class Change(NamedTuple):
+    values: Mapping[str, object]
+    model: ModuleType | None = None  # Whose Tuning has these; otherwise they are settings.
+
+
+def tuned(model: ModuleType, **values: object) -> Change:
+    return Change(values, model)
+
+
+ABLATIONS = {
+    "all that `akf` adds to the paper (`filter: paper`)": Change({"filter": "paper"}),
+    "the range-error state (`range_error: false`)": Change({"range_error": False}),
+    "adaptive R (`adaptive_r: false`)": Change({"adaptive_r": False}),
+    "adaptive Q (`adaptive_q: false`)": Change({"adaptive_q": False}),
+    "slip repair (`slip_repair: false`)": Change({"slip_repair": False}),
+    "diffraction under trees": tuned(diffraction, walk_m_per_db=0.0),
+    "the code's correlation in time": tuned(measurement_noise, correlation_s=0.1),
+    "slow multipath in the code-bias state": tuned(measurement_noise, slow_share=0.0),
+    "measuring the white share of the code's error": tuned(measurement_noise, white_gain=0.0),
+    "code noise by system": tuned(weights, code_scale=weights.BySystem()),
+    "the cap on a sample of B1 and B2": tuned(adaptive_r, largest_sample_sigmas=1e6),
+    "phase noise that follows the code's": tuned(preprocessing, phase_sigma_per_code=0.0),
+    "decimating the code": tuned(code_decimation, every_s=0.0),
+    "the lower weight of a Doppler without phase": tuned(measurement_noise, reflected_share=0.0),
+    "distrust of a single-point position": tuned(motion_model, reflected_position_m=0.0),
+    "the state for the antenna's rotation": tuned(error_model, wind_up_walk_cycles=0.0),
+    "an ionosphere that follows solar activity": tuned(error_model, quiet_shell_m=1e6),
+    "learning from changes of ephemeris": tuned(range_errors, step_weight=0.0),
+    "the watch for drifting satellites": tuned(range_errors, ramp_gain=1.0),
+    "favouring the satellites in use": tuned(selection, in_use_merit=1.0),
+    "the code's variance factor": tuned(measurement_noise, factor_gain=0.0, least_code_factor=1.0),
+    "slewing": tuned(slewing, creep_mps=1e6),
 }
 
 
 @contextmanager
-def changed(changes: Changes) -> Iterator[Settings]:
-    defaults = {name: getattr(tuning, name) for name in changes if name.isupper()}
-    vars(tuning).update({name: changes[name] for name in defaults})
-    try:
-        yield Settings(**{name: value for name, value in changes.items() if name.islower()})
-    finally:
-        vars(tuning).update(defaults)
+def changed(change: Change | None) -> Iterator[Settings]:
+    if change and change.model:
+        with patch.multiple(change.model.Tuning, **change.values):
+            yield Settings()
+    else:
+        yield Settings(**change.values) if change else Settings()
 
 
 def first_epochs(case: Case, count: int) -> Iterator[Window]:
@@ -83,7 +99,7 @@ def measure(case: Case, epochs: int, labels: Sequence[str]) -> dict[str, Figures
     inputs = [(window, case.inputs(window)) for window in first_epochs(case, epochs)]
     results = {}
     for label in ["", *labels]:
-        with changed(ABLATIONS.get(label, {})) as settings:
+        with changed(ABLATIONS.get(label)) as settings:
             if settings.filter == Settings.filter or not case.anchors:
                 runs = ((window, navigate(items, settings)) for window, items in inputs)
                 results[label] = case.figures(runs)

@@ -13,7 +13,6 @@ from akf_nav.estimation.akf.integer_search import without
 from akf_nav.estimation.akf.ppp_filter import PppFilter
 from akf_nav.estimation.akf.slip_repair import SlipRepair
 from akf_nav.estimation.filter_interface import FilterState
-from akf_nav.estimation.kalman import State
 from akf_nav.estimation.navigator import Input
 from akf_nav.gnss.arrays import Floats, Ints
 from akf_nav.gnss.signals import SIGNALS
@@ -58,15 +57,18 @@ class CleanRun:
 
 
 class _AuditedRepair(SlipRepair):
-    def __init__(self, taken_over: SlipRepair, sky: Obstructions, clean: CleanRun) -> None:
-        vars(self).update(vars(taken_over))
-        self._sky, self._clean, self._returned = sky, clean, set()
-        self._true_cycles = np.full(len(self.slipped_s), np.nan)  # NaN for the recording's own.
-        self._has_confirmed_wrong = False
+    sky: Obstructions | None = None
 
-    def open(self, state: State, slots: Ints, wavelength_m: Floats, gps_s: float) -> Ints:
-        elements = super().open(state, slots, wavelength_m, gps_s)
-        (roof,) = self._sky.events
+    def watch(self, sky: Obstructions, clean: CleanRun) -> None:
+        self.sky, self._clean, self._returned = sky, clean, set()
+        self._true_cycles = np.full(len(self.slipped_s), np.nan)  # NaN for the recording's own.
+        self._has_committed_wrong = False
+
+    def open(self, slots: Ints, wavelength_m: Floats, gps_s: float) -> Ints:
+        keys = super().open(slots, wavelength_m, gps_s)
+        if not self.sky:
+            return keys
+        (roof,) = self.sky.events
         for slot in slots.tolist():
             cycles = math.nan
             if gps_s >= roof.end_s and slot not in self._returned:
@@ -74,13 +76,14 @@ class _AuditedRepair(SlipRepair):
                 if (
                     signal := self._clean.unbroken_signal(slot, roof.start_s - 5, gps_s)
                 ) is not None:
-                    (cycles,) = self._sky.reception(np.r_[slot // 2], np.r_[signal], gps_s).cycles
+                    (cycles,) = self.sky.reception(np.r_[slot // 2], np.r_[signal], gps_s).cycles
             self._true_cycles[self.signal_slot == slot] = cycles
-        return elements
+        return keys
 
-    def confirm(self, state: State, integers: Floats) -> None:
-        self._has_confirmed_wrong |= self.is_wrong(integers)
-        super().confirm(state, integers)
+    def settle(self, integers: Floats) -> None:
+        if self.sky:
+            self._has_committed_wrong |= self.is_wrong(integers)
+        super().settle(integers)
 
     def is_wrong(self, integers: Floats) -> bool:
         """It can check only the combinations of slips that are made up."""
@@ -91,16 +94,21 @@ class _AuditedRepair(SlipRepair):
 
     @property
     def has_wrong_repair(self) -> bool:
-        return self._has_confirmed_wrong or self.is_wrong(self.provisional)
+        return self._has_committed_wrong or self.is_wrong(self.integers)
+
+
+class _AuditedFilter(PppFilter):
+    repair_type = _AuditedRepair
 
 
 class AuditedNavigator(Navigator):
     def _new_filter(self, start_m: Floats, saved: FilterState | None) -> PppFilter:
-        self._filter = PppFilter(self._settings, start_m, self._anchoring.frame_offset, saved)
+        self._filter = _AuditedFilter(self._settings, start_m, self._anchoring.frame_offset, saved)
         return self._filter
 
     def audit(self, sky: Obstructions, clean: CleanRun) -> None:
-        self._repair = self._filter.slips = _AuditedRepair(self._filter.slips, sky, clean)
+        self._repair = self._filter.repair
+        self._repair.watch(sky, clean)
 
     @property
     def has_wrong_repair(self) -> bool:

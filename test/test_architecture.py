@@ -7,8 +7,6 @@ from pathlib import Path
 
 import pytest
 
-from akf_nav.estimation import tuning
-
 PACKAGE = Path(__file__).resolve().parents[1] / "akf_nav"
 CORE = {"gnss", "estimation", "ublox", "simulation", "formats", "api"}
 MAY_IMPORT = {
@@ -148,10 +146,28 @@ def test_only_the_state_writes_its_mean_and_covariance():
     assert writers == ["kalman.py"]
 
 
-def test_each_tuned_constant_is_read_where_it_is_used():
+def mutators_called(source):
+    calls = [it.func for it in ast.walk(ast.parse(source)) if isinstance(it, ast.Call)]
+    on_state = [it for it in calls if ast.unparse(getattr(it, "value", it)).endswith("state")]
+    return {getattr(it, "attr", None) for it in on_state} - {"given", "rows", None}
+
+
+def test_the_akf_filters_models_only_read_its_state():
+    callers = {
+        path.name for path in files_of("estimation.akf") if mutators_called(path.read_text())
+    }
+    assert callers == {"ppp_filter.py", "provisional.py"}
+
+
+def test_each_tuned_number_is_read_where_it_is_used():
     """A copy made at import would not follow an ablation."""
     sources = [path.read_text() for path in PACKAGE.rglob("*.py")]
-    used = {name for source in sources for name in re.findall(r"tuning\.([A-Z]\w+)", source)}
-    assert used == {name for name in vars(tuning) if name.isupper()}
-    copied = r"(?m)tuning import|^\w[\w, ]* = .*tuning\.[A-Z]"
+    for source in sources:
+        for record in ast.parse(source).body:
+            if getattr(record, "name", None) in ("Tuning", "Vehicle", "Outage", "Validation"):
+                for field in (it for it in record.body if isinstance(it, ast.Assign)):
+                    assert not isinstance(field.value, ast.Tuple), ast.unparse(field)
+                    use = f"{record.name}.{ast.unparse(field.targets)}"
+                    assert any(use in it for it in sources), use
+    copied = r"(?m)^\w[\w, ]* = .*(Tuning|Vehicle|Outage|Validation)\.[a-z]"
     assert not [source for source in sources if re.search(copied, source)]

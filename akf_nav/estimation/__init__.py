@@ -9,5 +9,5 @@ smoothing/      the backward pass, for recordings
 track/          from the filter's state to what is published
 
 Both filters implement filter_interface.py, and share kalman.py and screening.py.
-The tuned constants are in tuning.py.
+Each model has its tuned numbers in a record `Tuning`; those that several share are in tuning.py.
 """

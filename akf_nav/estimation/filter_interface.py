@@ -6,10 +6,19 @@ from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
-from akf_nav.estimation.covariances import rotated
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.settings import Settings
 from akf_nav.gnss.arrays import Bools, Floats
+
+LEAST_VARIANCE = 1e-6  # That is published: (1 mm)² and (1 mm/s)².
+_FLOOR = LEAST_VARIANCE * np.eye(3)
+
+
+def rotated(covariance: Floats, axes: Floats) -> Floats:
+    """One or a stack of them, along the axes: exactly symmetric, and with a floor."""
+    half = 0.5 * axes @ covariance @ axes.T
+    whole: Floats = half + half.swapaxes(-1, -2) + _FLOOR
+    return whole
 
 
 class Vector(NamedTuple):
@@ -35,16 +44,16 @@ class SignalResults(NamedTuple):
     slipped: Bools
     rejected: Bools
 
-    @property
-    def satellites(self) -> int:
-        return int(np.count_nonzero(self.used[:, 0] | self.used[:, 1]))
 
+class Findings(NamedTuple):
+    """What the tests of the provisional updates have found at one epoch."""
 
-class Repairs(NamedTuple):
-    """How many cycle slips an epoch has repaired, and how many repairs it has taken back."""
+    repaired: int = 0  # Cycle slips.
+    taken_back: int = 0  # Earlier repairs.
+    odometry_fault_m: float = 0.0  # How far off the dead reckoning has turned out to be.
 
-    made: int = 0
-    taken_back: int = 0
+    def plus(self, other: Findings) -> Findings:
+        return Findings._make(own + more for own, more in zip(self, other, strict=True))
 
 
 class Motion(NamedTuple):
@@ -57,23 +66,16 @@ class Motion(NamedTuple):
     movement: Vector  # Since the epoch before, free of any revision of that epoch's position.
     displacement: Vector  # Since the first epoch, or since `mark_origin`.
     frame_offset: Vector | None = None  # None until the first anchor.
-    is_carried: bool = True  # Enough unbroken phases have measured the movement.
-    is_repaired: bool = False  # A repair, or its withdrawal, has revised an earlier movement.
-    is_aided: bool = False  # Repairs rest on the wheels, whose doubt hides how much they gain.
-    wheel_miss_m: float = 0.0  # How far the wheels have just turned out to be off across a break.
-
-    def covariances_enu(self, enu_axes: Floats) -> tuple[Floats, Floats]:
-        """Of the position and of the velocity: symmetric, and with a floor."""
-        return rotated(self.position_m2, enu_axes), rotated(self.velocity_m2ps2, enu_axes)
 
 
 class FilterOutput(NamedTuple):
     motion: Motion
     clock_m: float
     motion_noise: float
-    revision_m: Floats  # How far this epoch moved the estimate of the previous position.
     signal_results: SignalResults
-    repairs: Repairs = Repairs()
+    is_carried: bool = True  # Enough unbroken phases have measured the movement.
+    findings: Findings = Findings()
+    is_aided: bool = False  # Repairs rest on the wheels, so the covariance hides what they gain.
 
 
 class AnchorMeasurement(NamedTuple):

@@ -1,24 +1,47 @@
-"""The Kalman state of both filters. Only State writes its mean and its covariance."""
+"""The Kalman state of every filter here. Only State writes its mean and its covariance."""
 
 from __future__ import annotations
 
 import math
-from typing import NamedTuple, Protocol
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from akf_nav.gnss.arrays import Bools, Floats, Ints
+from akf_nav.gnss.arrays import Floats, Ints
 
 UNKNOWN_M2 = 100.0**2  # A diffuse prior that still leaves millimetres within double precision.
-_LARGEST_BORDERED = 52
+_LARGEST_INVERTED = 32
+
+# Elements of a state. Those that it began with stay in place, so a slice can name them.
+Keys = Ints | slice
+
+
+class Process(NamedTuple):
+    """x ← Φ x + u + w for some elements: (18b) and (19b). A vector stands for a diagonal matrix."""
+
+    keys: Keys  # One that is absent joins the state, as an exact zero.
+    transition: Floats | float | None = None  # Φ, if it is not I. Zero gives a new prior.
+    noise: Floats | float = 0.0  # The covariance of w.
+    shift: Floats | float = 0.0  # u
 
 
 class Rows(NamedTuple):
     """Independent measurements, linearised."""
 
-    design: Floats  # H. It may leave out trailing columns of zeros.
+    design: Floats  # H, without its columns of zeros.
     innovation: Floats  # Observed minus predicted.
     variance: Floats  # The diagonal of R.
+    columns: Ints | slice = slice(None)  # The places in the state of H's columns.
+
+
+class PseudoMeasurement(NamedTuple):
+    """Independent statements that `design @ x[keys]` is `value`."""
+
+    keys: Keys
+    design: Floats
+    value: Floats
+    variance: Floats
 
 
 class Moments(NamedTuple):
@@ -26,19 +49,32 @@ class Moments(NamedTuple):
     covariance: Floats
 
 
-def stacked(*parts: Rows | None) -> Rows | None:
-    """Of equal width."""
-    given = [part for part in parts if part]
-    return Rows._make(map(np.concatenate, zip(*given, strict=True))) if given else None
+class Resized(NamedTuple):
+    size: int  # Before.
+    kept: Ints  # These places come first, and any after them are new.
+
+
+class Transformed(NamedTuple):
+    places: Ints | slice
+    transition: Floats
+
+
+class Corrected(NamedTuple):
+    design: Floats  # L⁻¹ H
+    gain_root: Floats  # L⁻¹ H P
+    innovation: Floats  # L⁻¹ v
+
+
+Operation = Resized | Transformed | Corrected  # All that a smoother needs to know of a change.
 
 
 class Innovations:
     """Rows against a state, with S = H P Hᵀ + R = L Lᵀ. They can be tested before the update."""
 
     def __init__(self, state: State, rows: Rows) -> None:
-        self.rows, columns = rows, slice(rows.design.shape[1])
-        self.cross: Floats = rows.design.dot(state.covariance[columns])  # H P
-        covariance = self.cross[:, columns].dot(rows.design.T)
+        self.rows = rows
+        self.cross: Floats = rows.design.dot(state.covariance[rows.columns])  # H P
+        covariance = self.cross[:, rows.columns].dot(rows.design.T)
         self._set_root(whitener(add_to_diagonal(covariance, rows.variance)))
 
     def widen(self, extra_variance: Floats) -> None:
@@ -48,29 +84,13 @@ class Innovations:
         for row in extra_variance.nonzero()[0].tolist():
             column = whiten[:, row] * math.sqrt(extra_variance[row])
             spread = 1 + column.dot(column)
-            whiten -= (column / (spread + math.sqrt(spread)))[:, None].dot(column.dot(whiten)[None])
+            whiten -= (column / (spread + math.sqrt(spread)))[:, None] * column.dot(whiten)
         self._set_root(whiten)
 
     def _set_root(self, whiten: Floats) -> None:
         self.whiten = whiten  # L⁻¹
         self.whitened: Floats = whiten.dot(self.rows.innovation)  # L⁻¹ v
         self.weighted: Floats = self.whitened.dot(whiten)  # S⁻¹ v
-
-
-class Listener(Protocol):
-    """Is told of every change of a State but added noise and known shifts, as a smoother needs."""
-
-    def resized(self, staying: Bools) -> None:
-        """These elements stay, in their order, and any after them are new."""
-
-    def restarted(self, elements: Ints) -> None: ...
-
-    def transformed(self, transition: Floats) -> None: ...
-
-    def scaled(self, factors: Floats) -> None: ...
-
-    def corrected(self, design: Floats, gain_root: Floats, innovation: Floats) -> None:
-        """The first and the last are whitened."""
 
 
 class State:
@@ -82,83 +102,55 @@ class State:
         self.keys: Ints = np.arange(size)
         self.index: Ints = np.full(key_count, -1)  # By key; -1 for one that is absent.
         self.index[:size] = self.keys
-        self.listener: Listener | None = None
+        self.history: list[Operation] | None = None  # Kept only for a smoother.
 
-    def resize(self, staying: Bools, new_keys: Ints) -> None:
-        """The new elements come last, and are known to be zero."""
-        kept = staying.nonzero()[0]
-        self.index[self.keys] = -1
-        self.keys = np.concatenate([self.keys[kept], new_keys])
-        self.index[self.keys] = np.arange(size := len(self.keys))
-        covariance = np.zeros((size, size))
-        covariance[: len(kept), : len(kept)] = self.covariance.take(kept, 0).take(kept, 1)
-        self.covariance = covariance
-        self.mean = np.concatenate([self.mean[kept], np.zeros(len(new_keys))])
-        if self.listener:
-            self.listener.resized(staying)
+    def rows(self, statements: Sequence[PseudoMeasurement]) -> Rows:
+        """As one set of rows."""
+        columns = np.concatenate([self.index[it.keys] for it in statements])
+        design = np.zeros((sum(len(it.value) for it in statements), len(columns)))
+        top = left = 0
+        for block in (it.design for it in statements):
+            design[top : top + len(block), left : left + block.shape[1]] = block
+            top, left = top + len(block), left + block.shape[1]
+        innovation = np.concatenate([it.value for it in statements]) - design @ self.mean[columns]
+        return Rows(design, innovation, np.concatenate([it.variance for it in statements]), columns)
 
-    def load(self, keys: Ints, mean: Floats, covariance: Floats) -> None:
-        """Before the first step. Elements that are absent are added."""
-        self.resize(np.ones(len(self.keys), bool), keys[self.index[keys] < 0])
-        at = self.index[keys]
-        self.mean[at], self.covariance[np.ix_(at, at)] = mean, covariance
+    def given(self, statements: Sequence[PseudoMeasurement], keys: Keys) -> Moments:
+        """What these elements would be after an update. It changes nothing."""
+        at = keys if isinstance(keys, slice) else self.index[keys]
+        mean, covariance = self.mean[at].copy(), self.covariance[at][:, at].copy()
+        if not statements:
+            return Moments(mean, covariance)
+        innovations = Innovations(self, self.rows(statements))
+        gain_root = innovations.whiten.dot(innovations.cross[:, at])
+        return Moments(
+            mean + innovations.whitened.dot(gain_root), covariance - gain_root.T.dot(gain_root)
+        )
 
-    def restart(self, elements: Ints, mean: Floats | float, variance: Floats | float) -> None:
-        """Give these elements a new prior, uncorrelated with the rest."""
-        self.mean[elements] = mean
-        self.covariance[elements] = self.covariance[:, elements] = 0.0
-        self.covariance[elements, elements] = variance
-        if self.listener:
-            self.listener.restarted(elements)
+    def propagate(self, process: Process) -> None:
+        keys, transition, noise, shift = process
+        if not isinstance(keys, slice) and len(new := keys[self.index[keys] < 0]):
+            self._resize(np.arange(len(self.keys)), new)
+        at = keys if isinstance(keys, slice) else self.index[keys]
+        if transition is not None:
+            self._transform(at, np.asarray(transition))
+        self.mean[at] += shift
+        if np.ndim(noise) < 2:
+            np.einsum("ii->i", self.covariance)[at] += noise
+        else:
+            self.covariance[at if isinstance(at, slice) else at[:, None], at] += noise
 
-    def shift(self, elements: Ints | slice | int, change: Floats | float) -> None:
-        """A change that is known exactly."""
-        self.mean[elements] += change
-
-    def add_noise(self, elements: Ints | slice | int, variance: Floats | float) -> None:
-        """Independent in each element."""
-        diagonal(self.covariance)[elements] += variance
-
-    def add_shared_noise(self, first: Ints, second: Ints, variance: float) -> None:
-        """The same noise enters both elements of each pair."""
-        for rows in first, second:
-            self.covariance[rows, first] += variance
-            self.covariance[rows, second] += variance
-
-    def add_covariance(self, elements: slice, covariance: Floats) -> None:
-        self.covariance[elements, elements] += covariance
-
-    def transform(self, transition: Floats) -> None:
-        """(18b) and the first term of (19b), where only the leading elements move."""
-        moving = slice(len(transition))
-        self.mean[moving] = transition.dot(self.mean[moving])
-        rows = transition.dot(self.covariance[moving])
-        rows[:, moving] = rows[:, moving].dot(transition.T)
-        self.covariance[moving], self.covariance[:, moving] = rows, rows.T
-        if self.listener:
-            self.listener.transformed(transition)
-
-    def scale(self, factors: Floats) -> None:
-        """A diagonal transition."""
-        self.mean *= factors
-        self.covariance *= factors[:, None].dot(factors[None])
-        if self.listener:
-            self.listener.scaled(factors)
+    def drop(self, keys: Ints) -> None:
+        if len(keys):
+            self._resize(np.delete(np.arange(len(self.keys)), self.index[keys]), keys[:0])
 
     def inflate(self, factor: float) -> None:
         """Fades old information. No smoother can follow this."""
         self.covariance *= factor
 
-    def given(self, rows: Rows | None, elements: Ints | slice) -> Moments:
-        """What these elements would be after an update. It changes nothing."""
-        mean, covariance = self.mean[elements], self.covariance[elements][:, elements]
-        if not rows:
-            return Moments(mean, covariance)
-        innovations = Innovations(self, rows)
-        gain_root = innovations.whiten.dot(innovations.cross[:, elements])
-        return Moments(
-            mean + innovations.whitened.dot(gain_root), covariance - gain_root.T.dot(gain_root)
-        )
+    def constrain(self, *statements: PseudoMeasurement) -> None:
+        if statements:
+            self.update(self.rows(statements))
 
     def update(self, rows: Rows) -> Floats:
         """Returns the change of the mean."""
@@ -166,47 +158,62 @@ class State:
 
     def correct(self, innovations: Innovations) -> Floats:
         """(19c), (19d), (19f) and (19g): with W = L⁻¹ H P, x gains Wᵀ L⁻¹ v and P loses Wᵀ W."""
-        gain_root = innovations.whiten.dot(innovations.cross)
-        if self.listener:
-            design = innovations.whiten.dot(innovations.rows.design)
-            design = np.pad(design, [(0, 0), (0, len(self.mean) - design.shape[1])])
-            self.listener.corrected(design, gain_root.T, innovations.whitened)
+        whiten, rows = innovations.whiten, innovations.rows
+        gain_root = whiten.dot(innovations.cross)
+        if self.history is not None:
+            design = np.zeros(gain_root.shape)
+            np.add.at(design.T, np.arange(len(self.mean))[rows.columns], (whiten @ rows.design).T)
+            self.history.append(Corrected(design, gain_root, innovations.whitened))
         change: Floats = innovations.whitened.dot(gain_root)
         self.mean += change
         self.covariance -= gain_root.T.dot(gain_root)
         return change
 
+    def _transform(self, at: Ints | slice, transition: Floats) -> None:
+        if transition.ndim == 2:
+            self.mean[at] = transition.dot(self.mean[at])
+            rows = transition.dot(self.covariance[at])
+            rows[:, at] = rows[:, at].dot(transition.T)
+            self.covariance[at], self.covariance[:, at] = rows, rows.T
+        else:
+            factors = np.ones(len(self.mean))
+            factors[at] = transition
+            self.mean *= factors
+            self.covariance *= factors[:, None].dot(factors[None])
+        if self.history is not None:
+            self.history.append(Transformed(at, transition))
+
+    def _resize(self, kept: Ints, new_keys: Ints) -> None:
+        size, old = len(kept) + len(new_keys), self.covariance
+        if self.history is not None:
+            self.history.append(Resized(len(old), kept))
+        self.index[self.keys] = -1
+        self.keys = np.concatenate([self.keys[kept], new_keys])
+        self.index[self.keys] = np.arange(size)
+        self.mean = np.concatenate([self.mean[kept], np.zeros(len(new_keys))])
+        if len(new_keys):
+            self.covariance = np.zeros((size, size))
+            self.covariance[: len(old), : len(old)] = old
+        else:
+            self.covariance = old.take(kept, 0).take(kept, 1)
+
 
 def whitener(covariance: Floats) -> Floats:
-    """The inverse of the lower Cholesky factor L. Raises LinAlgError unless positive definite.
+    """The inverse of the lower Cholesky factor L. Raises LinAlgError unless positive definite."""
+    return _inverted(np.linalg.cholesky(covariance).astype(float, copy=False))
 
-    numpy cannot invert a triangle, but the factor of [[S, I], [I, c I]] has L⁻ᵀ below L, for any c
-    that is large enough. That takes eight times the arithmetic, so a large S is halved first.
-    """
-    size = len(covariance)
-    if size > _LARGEST_BORDERED:
-        first, second = slice(size // 2), slice(size // 2, size)
-        root = np.zeros((size, size))
-        root[first, first] = upper = whitener(covariance[first, first])
-        below = covariance[second, first].dot(upper.T)
-        root[second, second] = lower = whitener(covariance[second, second] - below.dot(below.T))
-        root[second, first] = -lower.dot(below.dot(upper))
-        return root
-    bordered = np.zeros((2 * size, 2 * size))
-    bordered[:size, :size] = covariance
-    diagonal(bordered[size:, :size]).fill(1.0)  # Only the lower half is read.
-    diagonal(bordered)[size:] = 1e100
-    inverse: Floats = np.linalg.cholesky(bordered)[size:, :size].T.astype(float, order="C")
+
+def _inverted(lower: Floats) -> Floats:
+    """By blocks, since numpy's inverse makes no use of a triangle's zeros."""
+    if len(lower) <= _LARGEST_INVERTED:
+        return np.linalg.inv(lower).astype(float, copy=False)
+    half, inverse = len(lower) // 2, np.zeros(lower.shape)
+    inverse[:half, :half] = first = _inverted(lower[:half, :half])
+    inverse[half:, half:] = second = _inverted(lower[half:, half:])
+    inverse[half:, :half] = -second.dot(lower[half:, :half]).dot(first)
     return inverse
 
 
-def diagonal(matrix: Floats) -> Floats:
-    """A view that can be written."""
-    view = matrix.diagonal()
-    view.setflags(write=True)
-    return view
-
-
 def add_to_diagonal(matrix: Floats, values: Floats | float) -> Floats:
-    diagonal(matrix)[:] += values
+    matrix.flat[:: len(matrix) + 1] += values
     return matrix

@@ -6,11 +6,10 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from akf_nav.estimation import tuning
 from akf_nav.estimation.anchors.anchor import Anchor, Home
 from akf_nav.estimation.anchors.anchoring import Anchoring
 from akf_nav.estimation.epoch_processor import EpochProcessor, EpochResult
-from akf_nav.estimation.filter_interface import Filter, FilterState, Vector
+from akf_nav.estimation.filter_interface import Filter, FilterState, Findings, Vector
 from akf_nav.estimation.measurements.selection import Selection, Selector
 from akf_nav.estimation.presets import FILTER_TYPES
 from akf_nav.estimation.saved_state import Resumption, SavedState, model_of
@@ -18,6 +17,7 @@ from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import AnchorVerdict, Reason, Solution, Status
 from akf_nav.estimation.timeline import Tag, Timeline
 from akf_nav.estimation.track.odometer import Odometer
+from akf_nav.estimation.tuning import Outage
 from akf_nav.estimation.wheels.wheel_fusion import WheelFusion
 from akf_nav.estimation.wheels.wheel_track import WheelPose
 from akf_nav.gnss.arrays import Floats
@@ -38,7 +38,7 @@ class Navigator:
         self._processor: EpochProcessor | None = None
         self._wheels = WheelFusion(self._settings)
         self._anchoring = Anchoring(self._settings, self._wheels)
-        self._odometer = Odometer(self._settings)
+        self._odometer: Odometer | None = None  # From the first fix on.
         self._timeline = Timeline()
         self._resumption = Resumption(self._settings, self._orbits)
         self._last_position: tuple[GpsTime, Floats] | None = None
@@ -72,9 +72,10 @@ class Navigator:
         if self._resumption.pending or not self._last_position:
             return self._resumption.pending
         anchoring, offset = self._anchoring, self._anchoring.frame_offset
-        tracking = self._processor.tracking() if self._processor else None
-        if offset and anchoring.doubt_m2 is not None:  # The next run would not know of the dispute.
-            offset, tracking = offset.plus(Vector(np.zeros(3), anchoring.doubt_m2)), None
+        interval_s = self._timeline.interval_s
+        tracking = self._processor.tracking(interval_s) if self._processor else None
+        if offset and anchoring.inflation_m2 is not None:  # The next run knows of no dispute.
+            offset, tracking = offset.plus(Vector(np.zeros(3), anchoring.inflation_m2)), None
         return SavedState(
             *self._last_position,
             model_of(self._settings),
@@ -122,7 +123,7 @@ class Navigator:
     def _restart_if_cut_off(self, time: GpsTime) -> None:
         """After a seek, a long gap, or a fault that lasts."""
         if processor := self._processor:
-            is_near = 0 <= time.since(processor.time) <= tuning.LONGEST_OUTAGE_S
+            is_near = 0 <= time.since(processor.time) <= Outage.longest_s
             if not is_near or processor.gate.needs_restart(time.gps_s):
                 self.reset()
 
@@ -141,22 +142,29 @@ class Navigator:
         return selected
 
     def _estimate(self, time: GpsTime, selection: Selection, leap_s: int) -> Solution:
+        wheel_step, is_new = self._wheels.step(), not self._processor
         start_m = selection.linearisation.origin_m
         processor = self._processor = self._processor or self._new_processor(time, start_m)
+        # A new filter's step does not begin where that of the wheels does.
+        own_step = None if is_new else wheel_step
+        result = processor.step(time, self._timeline.gap_s, selection, own_step)
+        output, estimate, reason = result.output, result.estimate, result.reason
         restarted, self._restarted = self._restarted, False
-        wheel_step = self._wheels.step()
-        result, motion = processor.step(time, selection, wheel_step)
         if processor.gate.keeps_slipping:
             self._selector.check_carriers_again()
-        if result.reason is Reason.FEW_SIGNALS and self._selector.most_lack_ephemerides:
-            result = result._replace(reason=Reason.FEW_EPHEMERIDES)
-        fix_m = result.estimate.ecef_m if result.estimate and not result.reason else None
-        mark_origin = processor.filter.mark_origin
-        self._odometer.follow(time, motion, fix_m, restarted, mark_origin, wheel_step)
-        if result.estimate:
-            self._last_position = time, result.estimate.ecef_m
-            self._wheels.follow(result.estimate, motion, restarted)
-        return self._solution(time, leap_s, result, restarted)
+        if reason is Reason.FEW_SIGNALS and self._selector.most_lack_ephemerides:
+            reason = Reason.FEW_EPHEMERIDES
+        if self._odometer:
+            is_revised = any(output.findings)
+            self._odometer.follow(
+                time, output.motion, restarted, output.is_carried, is_revised, wheel_step
+            )
+        elif not reason:
+            first = processor.filter.mark_origin()
+            self._odometer = Odometer(self._settings, time, first, estimate.ecef_m)
+        self._last_position = time, estimate.ecef_m
+        self._wheels.follow(estimate, output, restarted)
+        return self._solution(time, leap_s, reason, result, restarted)
 
     def _new_processor(self, time: GpsTime, start_m: Floats) -> EpochProcessor:
         tracking = None
@@ -175,30 +183,42 @@ class Navigator:
 
     def _without_position(self, time: GpsTime, leap_s: int, reason: Reason) -> Solution:
         self._anchoring.note_no_position(time.gps_s)
-        self._odometer.rest(time, wheel_step=self._wheels.step())
-        return self._solution(time, leap_s, EpochResult(Status.NONE, reason))
+        if self._odometer:
+            self._odometer.coast(time, wheel_step=self._wheels.step())
+        return self._solution(time, leap_s, reason)
 
     def _without_time(self, tag: GpsTime, reason: Reason) -> Solution:
-        if self._timeline.time:
+        if self._odometer and self._timeline.time:
             wheel_step = self._wheels.step() if reason is Reason.NO_TIME else None
-            self._odometer.rest(self._timeline.time, self._timeline.perhaps_later_s, wheel_step)
-        return self._solution(tag, 0, EpochResult(Status.NONE, reason))
+            self._odometer.coast(self._timeline.time, self._timeline.perhaps_later_s, wheel_step)
+        return self._solution(tag, 0, reason)
 
     def _solution(
-        self, time: GpsTime, leap_s: int, result: EpochResult, restarted: bool = False
+        self,
+        time: GpsTime,
+        leap_s: int,
+        reason: Reason | None,
+        result: EpochResult | None = None,
+        restarted: bool = False,
     ) -> Solution:
-        now, is_mistimed = self._timeline.time, result.reason is Reason.TIME_JUMP
+        now, estimate = self._timeline.time, result.estimate if result else None
+        findings = result.output.findings if result else Findings()
         return Solution(
-            time,
-            leap_s,
-            *result[:-1],
+            time=time,
+            leap_s=leap_s,
+            status=(Status.COARSE if reason else Status.FIX) if estimate else Status.NONE,
+            reason=reason,
+            estimate=estimate,
+            satellites=result.satellites if result else 0,
+            signals=result.signals if result else None,
+            motion_noise=result.output.motion_noise if result else 0.0,
             restarted=restarted,
-            odometry=self._odometer.odometry,
+            repairs=findings.repaired,
+            repairs_taken_back=findings.taken_back,
+            odometry=self._odometer.odometry if self._odometer else None,
             anchors=self._anchoring.report(now.gps_s) if now else None,
             faults=self._selector.faults + self._wheels.faults + self._resumption.faults(time),
-            repairs=result.repairs.made,
-            repairs_taken_back=result.repairs.taken_back,
-            wheels=None if is_mistimed else self._wheels.report(result.estimate),
+            wheels=None if reason is Reason.TIME_JUMP else self._wheels.report(estimate),
         )
 
 

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from akf_nav.estimation import tuning
 from akf_nav.estimation.filter_interface import FilterState, Vector
+from akf_nav.estimation.measurements.single_point import BLUNDER_M
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Fault
+from akf_nav.estimation.tuning import Outage, Validation, Vehicle
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.ephemeris import BroadcastData
 from akf_nav.gnss.orbits import Orbits
@@ -18,6 +19,10 @@ from akf_nav.gnss.time import GpsTime
 
 # The settings that give the filter's states their meaning.
 MODEL_SETTINGS = "filter", "static", "range_error"
+
+
+class Tuning:
+    same_site_m = 30_000.0  # Beyond this, a saved frame offset may be that of another base station.
 
 
 class Tracking(NamedTuple):
@@ -38,7 +43,7 @@ class SavedState(NamedTuple):
     ephemerides: list[BroadcastData]
     frame_offset: Vector | None = None
     anchored_s: float | None = None  # When the last anchor was accepted.
-    wheel_calibration: Vector | None = None  # Veer, turn scale and scale.
+    wheel_calibration: Vector | None = None  # Yaw drift, turn scale and scale.
     tracking: Tracking | None = None
 
 
@@ -67,7 +72,7 @@ class Resumption:
         self._has_met_an_epoch = True
         for data in saved.ephemerides:
             self._orbits.add(data)
-        if saved.tracking and time.since(saved.time) <= tuning.LONGEST_OUTAGE_S:
+        if saved.tracking and time.since(saved.time) <= Outage.longest_s:
             orbits_m = saved.tracking.orbits_m
             modelled_m = np.array(list(orbits_m.values())).reshape(-1, 4)
             self._orbits.resume(saved.time, np.array(list(orbits_m), int), modelled_m)
@@ -80,7 +85,7 @@ class Resumption:
         return saved
 
     def faults(self, time: GpsTime) -> tuple[Fault, ...]:
-        is_recent = abs(time.gps_s - self._fault_s) <= tuning.FAULT_SHOWN_S
+        is_recent = abs(time.gps_s - self._fault_s) <= Validation.window_s
         return (self._fault,) if self._fault and is_recent else ()
 
 
@@ -93,13 +98,13 @@ def _applicable(
     unanchored = untracked._replace(frame_offset=None, anchored_s=None)
     if stopped_s <= 0:
         return unanchored, Fault.STATE_FROM_FUTURE
-    if distance_m > tuning.SAME_SITE_M:
+    if distance_m > Tuning.same_site_m:
         return unanchored, Fault.STATE_FROM_ELSEWHERE
     if saved.model != model_of(settings):
         is_same_filter = saved.model.get("filter") == settings.filter
         return untracked if is_same_filter else unanchored, Fault.STATE_OF_OTHER_SETTINGS
     # A robot may be moved while it is off, but one that is static is not expected to be.
-    reach_m = tuning.BLUNDER_M + tuning.FASTEST_MPS * stopped_s * (not settings.static)
-    if stopped_s > tuning.LONGEST_OUTAGE_S or distance_m > reach_m:
+    reach_m = BLUNDER_M + Vehicle.fastest_mps * stopped_s * (not settings.static)
+    if stopped_s > Outage.longest_s or distance_m > reach_m:
         return untracked, None
     return saved, None

@@ -70,7 +70,7 @@ class Fault(str, Enum):
     WHEELS_STOPPED = "the wheel odometry has stopped, so there is no heading; check its driver"
     WHEELS_NOT_FINITE = "a pose of the wheels is not finite, and is left out; check their driver"
     WHEELS_BACKWARDS = (
-        "the wheels say that the robot mostly reverses, so its heading is in doubt; "
+        "the wheels say that the robot mostly reverses, so its heading is uncertain; "
         "if it drives forwards, their sign is reversed"
     )
     WHEELS_MIRRORED = (
@@ -93,7 +93,7 @@ class Fault(str, Enum):
         "afresh; anchor the robot anew"
     )
     HOME_HEADING = (
-        "home_heading_deg contradicts the measured heading, which is now in doubt; "
+        "home_heading_deg contradicts the measured heading, whose sigma now covers both; "
         "give it in degrees clockwise from north"
     )
 
@@ -206,7 +206,7 @@ class AnchorReport:
     frame_offset_enu_m: Floats | None  # The anchors' frame less the satellites'.
     refusal: str | None  # Why the latest anchor was refused, if it was.
     warnings: tuple[str, ...]  # What happened since the epoch before: the cause, then the cure.
-    doubt_m2: Floats | None = None  # What refused anchors add to the covariance, in ECEF.
+    inflation_m2: Floats | None = None  # What refused anchors add to the covariance, in ECEF.
     harm_m: float = 0.0  # How far off earlier anchors have turned out to be.
 
 

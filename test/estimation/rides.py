@@ -25,18 +25,23 @@ def scene(stages, roofs, rate_hz, grade=0.0):
     )
 
 
+def _published(one):
+    heading, base = (one.wheels.yaw_rad, one.wheels.base) if one.wheels else (None, None)
+    return [it is not None for it in (heading, base, one.estimate, one.odometry)]
+
+
 class Ride:
     """Its arrays have an element for each epoch, and NaN where nothing is published.
 
-    `lie(seconds, odometry)` returns rows of x, y and yaw, where `odometry(seconds)` gives the sound
-    ones. Each epoch sees only the poses up to its own time, as live.
+    `spoil(seconds, odometry)` returns rows of x, y and yaw, where `odometry(seconds)` gives the
+    sound ones. Each epoch sees only the poses up to its own time, as live.
     """
 
     def __init__(
         self,
         stages=TOUR,
         roofs=(),
-        lie=lambda seconds, odometry: odometry(seconds),
+        spoil=lambda seconds, odometry: odometry(seconds),
         heard=lambda seconds: True,
         home_s=4,
         rate_hz=5,
@@ -48,7 +53,7 @@ class Ride:
         self.robot, self.receiver = robot, receiver
         seconds = np.arange(-0.5, sum(stage.length_s for stage in stages), 1 / WHEEL_RATE_HZ) + 0.01
         poses = [
-            it for it in zip(seconds, lie(seconds, robot.odometry), strict=True) if heard(it[0])
+            it for it in zip(seconds, spoil(seconds, robot.odometry), strict=True) if heard(it[0])
         ]
         navigator = Navigator(Settings(**{"antenna_offset_m": robot.antenna_offset_m, **settings}))
         self.solutions, times = [], []
@@ -86,6 +91,8 @@ class Ride:
                     row[at + 2] = np.sqrt(state.covariance_enu_m2[:2, :2].trace())
             if one.odometry:
                 row[8:] = *one.odometry.position_enu_m[:2], one.odometry.sigma_m
+        self.is_published = np.array([_published(one) for one in self.solutions]).T
+        assert np.isfinite(rows.T[np.repeat(self.is_published, [2, 3, 3, 3], 0)]).all()
         self.yaw_deg = np.degrees(np.angle(np.exp(1j * (rows[:, 0] - true[:, 3]))))
         self.place_m, drift_m = rows[:, 2:4], rows[:, 8:10] - true_antenna_m
         self.base_m = np.hypot(*(self.place_m - true[:, :2]).T)
@@ -98,10 +105,13 @@ class Ride:
         return (first_s - 0.05 < self.seconds) & (self.seconds < last_s + 0.05)
 
     def sigmas(self):
-        """How far each output is off, as [heading, base_link, fix or odometry, epoch]."""
+        """How far each output is off, as [heading, base_link, fix or odometry, epoch].
+
+        Zero where nothing is published.
+        """
         errors = abs(self.yaw_deg), self.base_m, self.fix_m, self.drift_m
         sigmas = self.yaw_sigma_deg, self.base_sigma_m, self.fix_sigma_m, self.drift_sigma_m + 0.005
-        return np.nan_to_num(np.divide(errors, sigmas))
+        return np.where(self.is_published, np.divide(errors, sigmas), 0.0)
 
     def assert_honest(self, apart_from=(0, 0)):
         assert len(self.solutions) == len(self.seconds)

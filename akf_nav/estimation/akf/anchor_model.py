@@ -9,27 +9,31 @@ import math
 
 import numpy as np
 
-from akf_nav.estimation import tuning
 from akf_nav.estimation.akf.states import ANCHOR_ERROR, FRAME_OFFSET, POSITION
 from akf_nav.estimation.filter_interface import AnchorMeasurement
-from akf_nav.estimation.kalman import Rows, State, whitener
+from akf_nav.estimation.kalman import Process, PseudoMeasurement, whitener
+
+_XYZ = np.eye(3)
 
 
-def predict_anchor_states(state: State, anchor: AnchorMeasurement, last_anchor_s: float) -> None:
-    apart_s = math.inf if anchor.widening_m2 else abs(anchor.gps_s - last_anchor_s)
-    decay = np.ones(len(state.mean))
-    correlation_s = tuning.FLOAT_CORRELATION_S if anchor.is_float else tuning.ANCHOR_CORRELATION_S
-    decay[ANCHOR_ERROR] = keep = math.exp(-apart_s / correlation_s)
-    state.scale(decay)
-    state.add_noise(ANCHOR_ERROR, 1 - keep**2)
-    state.add_noise(FRAME_OFFSET, anchor.widening_m2)
+class Tuning:
+    white_share = 0.25  # Of an anchor's variance, which is new in each.
+    correlation_s = 60.0  # An RTK solution errs alike for many seconds,
+    float_correlation_s = 300.0  # and a float one for minutes.
 
 
-def anchor_rows(state: State, anchor: AnchorMeasurement) -> Rows:
-    place, movement, white = anchor.place, anchor.movement, tuning.ANCHOR_WHITE_SHARE
-    design = np.zeros((3, ANCHOR_ERROR.stop))
-    design[:, POSITION] = design[:, FRAME_OFFSET] = np.eye(3)
-    design[:, ANCHOR_ERROR] = np.linalg.cholesky((1 - white) * place.m2)
-    innovation = place.m + movement.m - design @ state.mean[: ANCHOR_ERROR.stop]
+def anchor_process(anchor: AnchorMeasurement, last: AnchorMeasurement | None) -> Process:
+    keep = 0.0
+    if last and last.is_float == anchor.is_float and not anchor.widening_m2:
+        correlation_s = Tuning.float_correlation_s if anchor.is_float else Tuning.correlation_s
+        keep = math.exp(-abs(anchor.gps_s - last.gps_s) / correlation_s)
+    noise = np.repeat([anchor.widening_m2, 1 - keep**2], 3)
+    return Process(np.r_[FRAME_OFFSET, ANCHOR_ERROR], np.repeat([1.0, keep], 3), noise)
+
+
+def anchor_rows(anchor: AnchorMeasurement) -> PseudoMeasurement:
+    place, movement, white = anchor.place, anchor.movement, Tuning.white_share
+    design = np.hstack([_XYZ, _XYZ, np.linalg.cholesky((1 - white) * place.m2)])
     whiten = whitener(white * place.m2 + movement.m2)
-    return Rows(whiten @ design, whiten @ innovation, np.ones(3))
+    keys = np.r_[POSITION, FRAME_OFFSET, ANCHOR_ERROR]
+    return PseudoMeasurement(keys, whiten @ design, whiten @ (place.m + movement.m), np.ones(3))

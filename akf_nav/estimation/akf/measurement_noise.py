@@ -7,15 +7,33 @@ from typing import NamedTuple
 
 import numpy as np
 
-from akf_nav.estimation import tuning
-from akf_nav.estimation.akf.robust_update import Fit
-from akf_nav.estimation.measurements.observations import CODE, PHASE, RATE
+from akf_nav.estimation.akf.observation_model import Fit
+from akf_nav.estimation.akf.states import CODE_BIAS
+from akf_nav.estimation.measurements.observations import CODE, DOPPLER, PHASE
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.measurements.single_point import FEWEST_SATELLITES
 from akf_nav.gnss.arrays import Bools, Floats
 
 _UNKNOWNS = 6  # That one epoch's codes determine: position, clock, and roughly two biases.
 _UNTESTED = 1e-3  # The w-test of a phase that is absent, or has a new ambiguity.
+
+
+class Tuning:
+    # Multipath, which is correlated in time.
+    correlation_s = 20.0  # Of the quick part, and of the receiver's own smoothing.
+    slow_share = 0.6  # The sigma of the slow part, over that of the code's correlated error.
+    white_samples = 300  # The memory of the estimate of the white share.
+    white_gain = 1.6  # (10b) favours large samples, so it overstates white noise by this much.
+
+    reflected_share = 0.1  # Of the antenna's speed: the error of a reflected signal's Doppler.
+
+    # The a posteriori variance factors, which scale the published covariance.
+    factor_memory_s = 100.0
+    factor_largest_sigmas = 4.0  # A large reflection counts only as a sign of smaller ones.
+    factor_prior = 4.0  # Low redundancy hides errors, so assume a poor site,
+    factor_prior_rows = 4  # with this weight.
+    factor_gain = 1.3  # The code-bias states take up part of the residuals.
+    least_code_factor = 0.6  # The a priori noise is for a typical site, and a clean one is better.
 
 
 class Factors(NamedTuple):
@@ -28,33 +46,33 @@ class Factors(NamedTuple):
 class MeasurementNoise:
     def __init__(self) -> None:
         self.white_share = 0.0  # Of the code's variance: none, until B2 shows otherwise.
-        self.samples = 3
-        self.reflected_share = 0.0  # Of the Dopplers.
-        self.code_factor = self.phase_factor = self.age_s = 0.0
+        self.white_samples = 3
+        self.code_factor = self.phase_factor = self.age_s = self.waited_s = 0.0
 
     @property
     def correlated_share(self) -> float:
-        return max(1 - tuning.WHITE_NOISE_GAIN * self.white_share, 0.02)
+        return max(1 - Tuning.white_gain * self.white_share, 0.02)
 
     @property
     def factors(self) -> Factors:
         """Quiet phases say nothing of the slow errors, so their factor never falls below 1."""
-        code = max(tuning.FACTOR_GAIN * self.code_factor, tuning.LEAST_CODE_FACTOR)
+        code = max(Tuning.factor_gain * self.code_factor, Tuning.least_code_factor)
         return Factors(code, max(self.phase_factor, 1.0))
 
+    def slow_multipath_m2(self, code_m2: Floats) -> Floats:
+        return Tuning.slow_share**2 * self.correlated_share * code_m2
+
     def variances(self, measured: Measurements, velocity_mps: Floats) -> Floats:
-        """As [CODE, PHASE or RATE, satellite, band]."""
+        """As [CODE, PHASE or DOPPLER, satellite, band]."""
         variances = measured.prior.copy()
         variances[CODE] = measured.code_m2
-        # Screening goes wrong once a third of the Dopplers are reflections. Those have no phase.
-        rare, common = tuning.REFLECTED_SHARES
-        if (likelihood := min((self.reflected_share - rare) / (common - rare), 1.0)) > 0:
-            error_m2ps2 = tuning.REFLECTED_RATE_SHARE**2 * velocity_mps.dot(velocity_mps)
-            variances[RATE] += likelihood * error_m2ps2 * np.isnan(measured.phase_m)
+        # A signal without phase may be a reflection, and screening fails once a third of them are.
+        error_m2ps2 = Tuning.reflected_share**2 * velocity_mps.dot(velocity_mps)
+        variances[DOPPLER] += error_m2ps2 * np.isnan(measured.phase_m)
         return variances
 
     def correlation_m2(
-        self, measured: Measurements, variances: Floats, is_new: Bools, spans_s: Floats | None
+        self, measured: Measurements, variances: Floats, started: Bools, spans_s: Floats | None
     ) -> Floats:
         """What the code's correlation with its last row, `spans_s` ago, adds to the variances.
 
@@ -62,33 +80,36 @@ class MeasurementNoise:
         or Doppler carries the track, the code's changes are all that shows the motion.
         """
         extra_m2 = np.zeros(variances.shape)
-        carriers = np.count_nonzero(np.isfinite(measured.residuals[PHASE:]))
-        if spans_s is not None and carriers >= FEWEST_SATELLITES:
-            gain = 2 * self.correlated_share / np.expm1(spans_s / tuning.CODE_CORRELATION_S)
-            extra_m2[CODE] = gain * variances[CODE] * ~is_new
+        if spans_s is None:
+            extra_m2[CODE] = np.nan
+        elif np.count_nonzero(np.isfinite(measured.residuals[PHASE:])) >= FEWEST_SATELLITES:
+            gain = 2 * self.correlated_share / np.expm1(spans_s / Tuning.correlation_s)
+            extra_m2[CODE] = gain * variances[CODE] * ~started[:, CODE_BIAS]
         return extra_m2
 
-    def learn_correlation(self, measured: Measurements, code_m2: Floats) -> None:
+    def adapt(self, fit: Fit, phase_w_test: Floats, measured: Measurements) -> None:
+        """At the epochs whose code has rows."""
+        self.waited_s += measured.step_s
+        if np.count_nonzero(np.isfinite(fit.residuals[CODE])):
+            self._adapt_white_share(measured, fit.code_m2)
+            self._adapt_factors(fit, phase_w_test, self.waited_s)
+            self.waited_s = 0.0
+
+    def _adapt_white_share(self, measured: Measurements, code_m2: Floats) -> None:
         """White noise changes B2 from one epoch to the next, and multipath hardly does."""
         ratios = measured.b2_step_m**2 / (2 * (code_m2[:, 0] + code_m2[:, 1]))
         samples = np.minimum(ratios[np.isfinite(ratios)], 4.0).tolist()
-        self.samples = min(self.samples + len(samples), tuning.CORRELATION_SAMPLES)
-        self.white_share += (sum(samples) - len(samples) * self.white_share) / self.samples
+        self.white_samples = min(self.white_samples + len(samples), Tuning.white_samples)
+        self.white_share += (sum(samples) - len(samples) * self.white_share) / self.white_samples
 
-    def learn_from(self, fit: Fit, code_m2: Floats, step_s: float) -> None:
-        rate_mps = fit.residuals[RATE]
-        if rates := np.count_nonzero(np.isfinite(rate_mps)):
-            share = np.count_nonzero(abs(rate_mps) > tuning.REFLECTED_RATE_MPS) / rates
-            weight = -math.expm1(-step_s / tuning.REFLECTED_MEMORY_S)
-            self.reflected_share += weight * (share - self.reflected_share)
-
-        squares = fit.residuals[CODE] ** 2 / code_m2
-        capped = np.minimum(squares[np.isfinite(squares)], tuning.FACTOR_LARGEST_SIGMAS**2).tolist()
-        freedom = max(len(capped) - _UNKNOWNS, 0) + tuning.FACTOR_PRIOR_ROWS
-        code = (sum(capped) + tuning.FACTOR_PRIOR * tuning.FACTOR_PRIOR_ROWS) / max(freedom, 1)
-        tested = max(int(np.count_nonzero(abs(fit.phase_w_test) > _UNTESTED)), 1)
-        phase = float(fit.phase_w_test.dot(fit.phase_w_test)) / tested
-        self.age_s = min(self.age_s + step_s, tuning.FACTOR_MEMORY_S)
+    def _adapt_factors(self, fit: Fit, phase_w_test: Floats, step_s: float) -> None:
+        squares = fit.residuals[CODE] ** 2 / fit.code_m2
+        capped = np.minimum(squares[np.isfinite(squares)], Tuning.factor_largest_sigmas**2).tolist()
+        freedom = max(len(capped) - _UNKNOWNS, 0) + Tuning.factor_prior_rows
+        code = (sum(capped) + Tuning.factor_prior * Tuning.factor_prior_rows) / max(freedom, 1)
+        tested = max(int(np.count_nonzero(abs(phase_w_test) > _UNTESTED)), 1)
+        phase = float(phase_w_test.dot(phase_w_test)) / tested
+        self.age_s = min(self.age_s + step_s, Tuning.factor_memory_s)
         weight = -math.expm1(-step_s / self.age_s) if step_s else 1.0
         self.code_factor += weight * (code - self.code_factor)
         self.phase_factor += weight * (phase - self.phase_factor)

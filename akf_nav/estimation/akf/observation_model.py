@@ -13,45 +13,97 @@ from typing import NamedTuple
 
 import numpy as np
 
-from akf_nav.estimation import tuning
 from akf_nav.estimation.akf import states
-from akf_nav.estimation.kalman import Rows, State
-from akf_nav.estimation.measurements.observations import CODE, PHASE, RATE
+from akf_nav.estimation.akf.error_model import shell_design
+from akf_nav.estimation.filter_interface import SignalResults
+from akf_nav.estimation.kalman import (
+    UNKNOWN_M2,
+    Innovations,
+    Process,
+    PseudoMeasurement,
+    Rows,
+    State,
+)
+from akf_nav.estimation.measurements.observations import CODE, DOPPLER, PHASE, satellite_count
 from akf_nav.estimation.measurements.preprocessing import Measurements
+from akf_nav.estimation.measurements.single_point import FEWEST_SATELLITES
 from akf_nav.gnss.arrays import Bools, Floats, Ints
 from akf_nav.gnss.atmosphere import ionosphere_mapping_slope
 from akf_nav.gnss.constants import LIGHT_MPS
+
+_MOST_DOPPLERS = 16  # They determine only four unknowns.
 
 
 class SignalRows(NamedTuple):
     """An epoch's rows: the codes, then the phases, and then the Dopplers."""
 
     rows: Rows
-    used: Bools  # [CODE, PHASE or RATE, satellite, band]: which of these have a row.
-    kind: Ints  # By row: CODE, PHASE or RATE.
+    used: Bools  # [CODE, PHASE or DOPPLER, satellite, band]: which of these have a row.
+    kind: Ints  # By row: CODE, PHASE or DOPPLER.
     satellite: Ints  # By row: its place in the observations.
+    correlation_m2: Floats  # By row: the part of its variance that stands for correlation in time.
     code: slice
     phase: slice
-    rate: slice
-    ambiguities: Ints  # By phase row: its element of the state.
+    ambiguities: Ints  # By phase row: its key.
+    is_first: Bools  # By phase row: it has had no ambiguity before.
+    new_arc: Bools  # By phase row: it is the first, or the receiver has flagged a slip.
+
+
+class Fit(NamedTuple):
+    """How the rows fared. The tables are [CODE, PHASE or DOPPLER, satellite, band]."""
+
+    residuals: Floats  # After the update. NaN where there was no row.
+    faulty: Bools  # A code or Doppler that lost weight, or a phase that got a new ambiguity.
+    slipped: Bools  # [satellite, band]: such a phase, if it had an ambiguity before.
+    code_m2: Floats
+    locked: int  # How many satellites have an unbroken phase.
+
+    @classmethod
+    def of(
+        cls,
+        innovations: Innovations,
+        signals: SignalRows,
+        outliers: Bools,
+        slips: Bools,
+        code_m2: Floats,
+    ) -> Fit:
+        used = signals.used
+        residuals, faulty = np.full(used.shape, np.nan), np.zeros(used.shape, bool)
+        residuals[used], faulty[used] = innovations.rows.variance * innovations.weighted, outliers
+        slipped = np.zeros(used[PHASE].shape, bool)
+        faulty[PHASE, used[PHASE]] = restarted = slips | signals.new_arc
+        slipped[used[PHASE]] = restarted & ~signals.is_first
+        return cls(
+            residuals, faulty, slipped, code_m2, satellite_count(used[PHASE] & ~faulty[PHASE])
+        )
+
+    @property
+    def is_carried(self) -> bool:
+        """Whether the phase has measured the step."""
+        return self.locked >= FEWEST_SATELLITES
+
+    def signal_results(self, measured: Measurements) -> SignalResults:
+        is_sound = np.isfinite(measured.residuals) & ~self.faulty
+        used = is_sound[CODE] | is_sound[PHASE]
+        code_m, phase_m, _ = self.residuals
+        return SignalResults(code_m, phase_m, self.code_m2, used, self.slipped, self.faulty[CODE])
 
 
 def signal_rows(
-    state: State, measured: Measurements, variances: Floats, with_code: bool = True
+    state: State, measured: Measurements, variances: Floats, correlation_m2: Floats, is_first: Bools
 ) -> SignalRows:
-    """`variances` has the shape of `used`."""
+    """The variances have the shape of `used`. A code whose correlation is NaN gets no row."""
     los, observations = measured.los, measured.observations
-    used = np.isfinite(measured.residuals)
-    used[CODE] &= with_code
-    used[RATE] = _best_dopplers(used[RATE], measured.prior[RATE])
+    used = np.isfinite(measured.residuals + correlation_m2)
+    used[DOPPLER] = _best_dopplers(used[DOPPLER], measured.prior[DOPPLER])
     kind, satellite, band = used.nonzero()
-    codes, ranges = kind.searchsorted((PHASE, RATE)).tolist()
-    code, phase, rate = slice(codes), slice(codes, ranges), slice(ranges, None)
+    codes, ranges = kind.searchsorted((PHASE, DOPPLER)).tolist()
+    code, phase, doppler = slice(codes), slice(codes, ranges), slice(ranges, None)
     design, row = np.zeros((len(kind), len(state.mean))), np.arange(ranges)
 
     # Code and phase.
     of, on = satellite[:ranges], band[:ranges]
-    own = state.index[states.SATELLITE_KEYS.take(observations.satellite[of], 0)]
+    own = state.index[keys := states.SATELLITE_KEYS.take(observations.satellite[of], 0)]
     ionosphere = observations.ionosphere_factor[of, on]
     ionosphere[phase] *= -1
     design[:ranges, states.POSITION] = los.gradient.take(of, 0)
@@ -59,7 +111,7 @@ def signal_rows(
     design[:ranges, states.TIME_TAG_OFFSET] = los.rate_mps[of] / 1000
     design[:ranges, states.WET_DELAY] = los.wet_mapping[of]
     design[row, own[:, states.RANGE_ERROR]] = 1
-    design[:ranges, states.SHELL] = ionosphere[:, None] * states.shell_design(measured).take(of, 0)
+    design[:ranges, states.SHELL] = ionosphere[:, None] * shell_design(measured).take(of, 0)
     design[row, own[:, states.IONOSPHERE]] = ionosphere
 
     # Code alone.
@@ -68,27 +120,53 @@ def signal_rows(
     design[row[code], own[row[code], states.CODE_BIAS.start + on[code]]] = 1
 
     # Phase alone.
-    ambiguities = own[row[phase], states.AMBIGUITY.start + on[phase]]
+    ambiguities = keys[row[phase], states.AMBIGUITY.start + on[phase]]
     design[phase, states.WIND_UP] = LIGHT_MPS / observations.frequency_hz[used[PHASE]]
-    design[row[phase], ambiguities] = 1
+    design[row[phase], state.index[ambiguities]] = 1
 
     # Doppler.
-    design[rate, states.VELOCITY] = -los.direction.take(satellite[rate], 0)
-    design[rate, states.DRIFT] = 1
+    design[doppler, states.VELOCITY] = -los.direction.take(satellite[doppler], 0)
+    design[doppler, states.DRIFT] = 1
 
     departure = state.mean.copy()
     departure[states.POSITION] -= measured.origin_m
     innovation = measured.residuals[used] - design.dot(departure)
-    innovation[rate] += _ionosphere_rate_mps(state, measured)[used[RATE]]
-    rows = Rows(design, innovation, variances[used])
-    return SignalRows(rows, used, kind, satellite, code, phase, rate, ambiguities)
+    innovation[doppler] += _ionosphere_rate_mps(state, measured)[used[DOPPLER]]
+    return SignalRows(
+        rows=Rows(design, innovation, (variances + correlation_m2)[used], slice(len(departure))),
+        used=used,
+        kind=kind,
+        satellite=satellite,
+        correlation_m2=correlation_m2[used],
+        code=code,
+        phase=phase,
+        ambiguities=ambiguities,
+        is_first=is_first[used[PHASE]],
+        new_arc=(is_first | measured.new_arc)[used[PHASE]],
+    )
+
+
+def new_ambiguities(signals: SignalRows, phases: Bools, slips: Ints) -> tuple[Process, SignalRows]:
+    """Frees the ambiguities of these phase rows, and adds the same change to their slips' states.
+
+    Each starts so that the phase agrees with its code. Otherwise their priors, wide as they are,
+    would together pull the position towards the prediction. `slips` is -1 where there is none.
+    """
+    innovation_m, of_code_m = signals.rows.innovation.copy(), np.zeros(signals.used[CODE].shape)
+    of_code_m[signals.used[CODE]] = innovation_m[signals.code]
+    change_m = phases * (innovation_m[signals.phase] - of_code_m[signals.used[PHASE]])
+    innovation_m[signals.phase] -= change_m
+    row = np.concatenate([phases.nonzero()[0], (slips >= 0).nonzero()[0]])
+    keys = np.concatenate([signals.ambiguities[phases], slips[slips >= 0]])
+    process = Process(keys, noise=UNKNOWN_M2 * (row[:, None] == row), shift=change_m[row])
+    return process, signals._replace(rows=signals.rows._replace(innovation=innovation_m))
 
 
 def _best_dopplers(present: Bools, variance_m2ps2: Floats) -> Bools:
     """Both bands see the same motion and their errors are alike, so only the better is used."""
     variance_m2ps2 = np.where(present, variance_m2ps2, np.inf)
     least_m2ps2 = np.minimum(variance_m2ps2[:, 0], variance_m2ps2[:, 1])
-    satellites = least_m2ps2.argsort(kind="stable")[: tuning.MOST_DOPPLERS]
+    satellites = least_m2ps2.argsort(kind="stable")[:_MOST_DOPPLERS]
     best = np.zeros(present.shape, bool)
     best[satellites, variance_m2ps2.argmin(1)[satellites]] = True
     return best & present
@@ -105,9 +183,9 @@ def _ionosphere_rate_mps(state: State, measured: Measurements) -> Floats:
     return rate_mps * measured.observations.ionosphere_factor
 
 
-def fix_time_tag_offset(state: State) -> None:
-    """Round the offset to a whole millisecond, once the phase has determined it well enough."""
+def whole_time_tag_offset(state: State) -> list[PseudoMeasurement]:
+    """It is a whole number of milliseconds, which the phase soon determines."""
     at = states.TIME_TAG_OFFSET
-    if 1e-9 < state.covariance[at, at] < 0.1**2:
-        miss_ms = round(state.mean[at]) - state.mean[at : at + 1]
-        state.update(Rows(np.eye(at + 1)[at:], miss_ms, np.array([1e-12])))
+    if not 1e-9 < state.covariance[at, at] < 0.1**2:
+        return []
+    return [PseudoMeasurement(np.r_[at], np.eye(1), state.mean[[at]].round(), np.array([1e-12]))]

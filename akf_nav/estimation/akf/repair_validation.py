@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from akf_nav.estimation import tuning
 from akf_nav.estimation.akf.integer_search import Factor, decorrelated, safe_count, search, without
 from akf_nav.estimation.kalman import add_to_diagonal, whitener
 from akf_nav.gnss.arrays import Floats, column_squares
@@ -22,9 +21,26 @@ _FIT_SIGMAS = 3.1  # p = 0.001
 _HYSTERESIS = 1.1  # Or a repair at the limit would come and go.
 
 
+class Tuning:
+    least_factor = 0.1  # Measured: under open sky, a slip's sigma can be three times its error.
+    prior_rows = 4  # The weight of the filter's own variance, beside the integers' fit.
+    success_to_search = 0.999  # Bootstrapped, with the least factor;
+    success_to_accept = 0.9  # and with the one that fits.
+    margin = 20.0  # In chi-square, with the factor that fits. A nearer candidate is a rival,
+    least_margin = 10.0  # as is one within this with no factor.
+    lone_margin = 25.0  # For a candidate that differs in one signal alone: 5 sigma.
+    floor_cycles = 0.02  # Multipath, and a tracking loop that is still pulling in.
+    fraction_sigmas = 2.5  # Setting a sound slip aside costs little.
+    certain_cycles = 0.07  # With this sigma, half a cycle is 7 sigma, and needs no validation.
+
+
 class FloatSlips(NamedTuple):
     cycles: Floats
     covariance: Floats
+
+    @classmethod
+    def with_floor(cls, cycles: Floats, covariance: Floats) -> FloatSlips:
+        return cls(cycles, add_to_diagonal(covariance, Tuning.floor_cycles**2))
 
     def misfit(self, integers: Floats) -> tuple[Floats, Floats]:
         """The whitened combinations, and by how many sigmas the floats miss their values."""
@@ -38,8 +54,7 @@ class FloatSlips(NamedTuple):
         rows, misses = self.misfit(integers)
         gain_root = rows @ self.covariance
         covariance = self.covariance - gain_root.T @ gain_root
-        covariance = add_to_diagonal(covariance, tuning.REPAIR_FLOOR_CYCLES**2)
-        return FloatSlips(self.cycles - misses @ gain_root, covariance)
+        return FloatSlips.with_floor(self.cycles - misses @ gain_root, covariance)
 
 
 class Finding(NamedTuple):
@@ -49,7 +64,7 @@ class Finding(NamedTuple):
 
 def find_integers(slips: FloatSlips, basis: Floats, factor: Factor) -> Finding:
     """The combinations on which all plausible candidates agree, if their success rate is enough."""
-    count = safe_count(tuning.REPAIR_LEAST_FACTOR * factor.variance, tuning.REPAIR_SUCCESS[0])
+    count = safe_count(Tuning.least_factor * factor.variance, Tuning.success_to_search)
     rows, factor, fractions = basis[:count], factor.first(count), []
     scale = 0.0  # Dropping the combinations that fit badly must not make the rest look better.
     padded = np.zeros((basis.shape[1] + 1,) * 2)  # So that the column of values is carried along.
@@ -77,42 +92,42 @@ def find_integers(slips: FloatSlips, basis: Floats, factor: Factor) -> Finding:
             integers, factor = decorrelated(integers, padded, rounds=2)
         rows = integers[:, :-1]
         if fraction is None and len(found) < _MOST_CANDIDATES:  # No rival is left unseen.
-            count = safe_count(scale * factor.variance, tuning.REPAIR_SUCCESS[1])
-            return Finding(_without_lone_doubts(slips, integers[:count]), fractions)
+            count = safe_count(scale * factor.variance, Tuning.success_to_accept)
+            return Finding(_without_lone_rivals(slips, integers[:count]), fractions)
     return Finding(np.empty((0, basis.shape[1] + 1)), fractions)
 
 
 def _worst_fraction(slips: FloatSlips, integers: Floats, square: float) -> int | None:
     """By Baarda's w-test, unless all fit."""
-    if square < tuning.REPAIR_FRACTION_SIGMAS**2:
+    if square < Tuning.fraction_sigmas**2:
         return None
     rows, misses = slips.misfit(integers)
     w_test = abs(misses @ rows) / np.sqrt(column_squares(rows) + 1e-12)
-    is_whole = w_test.max() < tuning.REPAIR_FRACTION_SIGMAS and _fits(misses)
+    is_whole = w_test.max() < Tuning.fraction_sigmas and _fits(misses)
     return None if is_whole else int(w_test.argmax())
 
 
-def _without_lone_doubts(slips: FloatSlips, integers: Floats) -> Floats:
+def _without_lone_rivals(slips: FloatSlips, integers: Floats) -> Floats:
     """One satellite's clock can drift by several sigmas, so one signal needs a wider margin."""
     if not len(integers):
         return integers
     rows, misses = slips.misfit(integers)
     margin = column_squares(rows) - 2 * abs(misses @ rows)  # To that signal being a cycle off.
-    for slip in np.flatnonzero(margin < tuning.REPAIR_LONE_MARGIN).tolist():
+    for slip in np.flatnonzero(margin < Tuning.lone_margin).tolist():
         integers = without(integers, slip)
     return integers
 
 
 def _variance_factor(count: int, square: float) -> float:
     """Only many integers that fit well show that the filter's sigmas are too large."""
-    factor = (square + tuning.REPAIR_PRIOR_ROWS) / (count + tuning.REPAIR_PRIOR_ROWS)
-    return max(factor, tuning.REPAIR_LEAST_FACTOR)
+    factor = (square + Tuning.prior_rows) / (count + Tuning.prior_rows)
+    return max(factor, Tuning.least_factor)
 
 
 def _reach(count: int, least_factor: float, best_square: float) -> float:
     """A candidate any further off is no rival of the best."""
-    margin = tuning.REPAIR_MARGIN * max(_variance_factor(count, best_square), least_factor)
-    return best_square + max(margin, tuning.REPAIR_LEAST_MARGIN)
+    margin = Tuning.margin * max(_variance_factor(count, best_square), least_factor)
+    return best_square + max(margin, Tuning.least_margin)
 
 
 def _agreed(rows: Floats, differences: Floats) -> Floats:
@@ -128,7 +143,7 @@ def certain_part(slips: FloatSlips, integers: Floats) -> Floats:
     if not len(integers):
         return integers
     variance = Factor.of(integers[:, :-1] @ slips.covariance @ integers[:, :-1].T).variance
-    return integers[: np.append(variance > tuning.REPAIR_CERTAIN_CYCLES**2, True).argmax()]
+    return integers[: np.append(variance > Tuning.certain_cycles**2, True).argmax()]
 
 
 def is_contradicted(slips: FloatSlips, integers: Floats, newer: Floats) -> bool:

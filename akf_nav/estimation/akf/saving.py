@@ -1,5 +1,6 @@
 """The akf filter as a FilterState, and back. Elements go by name, so their keys are free to change.
 
+The names here are stored in state files, and must stay as they are whatever the code calls things.
 Whatever is provisional is left out, and so is what a few epochs teach again.
 """
 
@@ -10,9 +11,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from akf_nav.estimation.akf import states
+from akf_nav.estimation.akf.error_model import ErrorModel
 from akf_nav.estimation.akf.measurement_noise import MeasurementNoise
 from akf_nav.estimation.filter_interface import FilterState
-from akf_nav.estimation.kalman import State
+from akf_nav.estimation.kalman import Process, State
 from akf_nav.estimation.measurements.signal_selection import NO_SIGNAL
 from akf_nav.gnss.signals import BANDS, SIGNALS, satellite_name
 
@@ -28,10 +30,17 @@ _RECEIVER = {
     "wet delay": states.WET_DELAY,
     "shell": states.SHELL,
 }
-_NOISE = "white_share", "samples", "reflected_share", "code_factor", "phase_factor", "age_s"
+# By stored name: the attribute of MeasurementNoise.
+_LEARNT = {
+    "white_share": "white_share",
+    "samples": "white_samples",
+    "code_factor": "code_factor",
+    "phase_factor": "phase_factor",
+    "age_s": "age_s",
+}
 
 
-def saved(state: State, model: states.ErrorModel, noise: MeasurementNoise) -> FilterState:
+def saved(state: State, model: ErrorModel, noise: MeasurementNoise) -> FilterState:
     satellites = np.flatnonzero(state.index[states.SATELLITE_KEYS[:, states.RANGE_ERROR]] >= 0)
     signals = {it: model.signal[it].tolist() for it in satellites.tolist()}
     keys = {name: key for name, key in _names(signals) if state.index[key] >= 0}
@@ -42,26 +51,25 @@ def saved(state: State, model: states.ErrorModel, noise: MeasurementNoise) -> Fi
         covariance=state.covariance[np.ix_(at, at)],
         processes=np.column_stack([model.density[of], model.decay_per_s[of], model.observed_s[of]]),
         signals=signals,
-        learnt={name: getattr(noise, name) for name in _NOISE},
+        learnt={name: getattr(noise, attribute) for name, attribute in _LEARNT.items()},
     )
 
 
-def restore(
-    state: State, model: states.ErrorModel, noise: MeasurementNoise, saved: FilterState
-) -> None:
-    """Into a filter that has not yet run. An element of an unknown name is left out."""
+def restore(model: ErrorModel, noise: MeasurementNoise, saved: FilterState) -> Process:
+    """Fills new models, and returns the state's prior, without any element of an unknown name."""
     key_of = dict(_names(saved.signals))
     rows = [row for row, name in enumerate(saved.names) if name in key_of]
     keys = np.array([key_of[saved.names[row]] for row in rows])
-    state.load(keys, saved.mean[rows], saved.covariance[np.ix_(rows, rows)])
+    prior = Process(keys, 0.0, saved.covariance[np.ix_(rows, rows)], saved.mean[rows])
     of_satellite = keys >= states.SATELLITE_KEYS.min()
     keys, processes = keys[of_satellite], saved.processes[rows][of_satellite]
     model.density[keys], model.decay_per_s[keys], model.observed_s[keys] = processes.T
     model.in_view_s[keys] = model.sky_s
     for satellite, signals in saved.signals.items():
         model.signal[satellite] = signals
-    for name in saved.learnt.keys() & _NOISE:
-        setattr(noise, name, saved.learnt[name])
+    for name in saved.learnt.keys() & _LEARNT:
+        setattr(noise, _LEARNT[name], saved.learnt[name])
+    return prior
 
 
 def _names(signals: dict[int, list[int]]) -> Iterator[tuple[str, int]]:

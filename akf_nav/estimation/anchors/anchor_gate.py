@@ -7,16 +7,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from akf_nav.estimation import tuning
 from akf_nav.estimation.anchors.anchor import Anchor
 from akf_nav.estimation.filter_interface import Motion, Vector
 from akf_nav.estimation.solution import AnchorVerdict
+from akf_nav.estimation.tuning import Validation
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.geodesy import Geodetic, is_place
 
 _HIGHEST_GEOID_M = 110.0
 _SWAPPED_M = 1000.0
 _IDENTITY = np.eye(3)
+
+
+class Tuning:
+    first_chi_square = 7.8  # Three degrees of freedom: p = 0.05.
+    farthest_frame_m = 20.0  # A base that surveyed itself badly is no further off.
+    wide_frame_scale = 4.0  # Too wide a prior costs little, and too narrow a one bends the track.
+    pause_s = 60.0  # Anchors further apart do not confirm each other.
+    track_walk_m = 0.005  # Per root second, between two refused anchors.
 
 
 class Judgement(NamedTuple):
@@ -51,19 +59,19 @@ class AnchorGate:
         if motion.frame_offset is None:
             return self._judge_first(anchor, misclosure.m, combined_m2, motion)
         distance_m = math.hypot(*misclosure.m)
-        if _chi_square(misclosure.m, combined_m2) <= tuning.ANCHOR_CHI_SQUARE:
+        if _chi_square(misclosure.m, combined_m2) <= Validation.chi_square:
             self._refused = None
             return Judgement(AnchorVerdict(True, distance_m, _accepted(distance_m)))
-        if math.hypot(*(misclosure.m + motion.frame_offset.m)) > tuning.FARTHEST_FRAME_M:
+        if math.hypot(*(misclosure.m + motion.frame_offset.m)) > Tuning.farthest_frame_m:
             return _refusal(anchor, misclosure.m, motion, "check its source")
         if self.was_float and not anchor.is_float:  # The floats were worse than they said.
             return Judgement(AnchorVerdict(True, distance_m, _accepted(distance_m)), distance_m**2)
-        if self._agreement_s(anchor.time.gps_s, misclosure) < tuning.NEW_FRAME_S:
-            cure = f"anchors that keep to it for {tuning.NEW_FRAME_S:g} s are followed"
+        if self._agreement_s(anchor.time.gps_s, misclosure) < Validation.window_s:
+            cure = f"anchors that keep to it for {Validation.window_s:g} s are followed"
             return _refusal(anchor, misclosure.m, motion, f"a false fix or another dock? {cure}")
         self._refused = None
         message = (
-            f"the anchors' frame has changed: for {tuning.NEW_FRAME_S:g} s they have agreed on a "
+            f"the anchors' frame has changed: for {Validation.window_s:g} s they have agreed on a "
             f"place {distance_m:.2f} m from the track, which now follows them; "
             "check the base station or the dock's coordinates"
         )
@@ -74,12 +82,12 @@ class AnchorGate:
     ) -> Judgement:
         distance_m = math.hypot(*misclosure_m)
         with_frame_m2 = combined_m2 + self._frame_m2 * _IDENTITY
-        if _chi_square(misclosure_m, with_frame_m2) <= tuning.FIRST_ANCHOR_CHI_SQUARE:
+        if _chi_square(misclosure_m, with_frame_m2) <= Tuning.first_chi_square:
             # While our own position is rough, it can hide an offset that the prior does not allow.
-            is_large = distance_m**2 > tuning.FIRST_ANCHOR_CHI_SQUARE * self._frame_m2
-            widening_m2 = self._frame_m2 * (tuning.DOUBTFUL_FRAME_SCALE**2 if is_large else 1.0)
+            is_large = distance_m**2 > Tuning.first_chi_square * self._frame_m2
+            widening_m2 = self._frame_m2 * (Tuning.wide_frame_scale**2 if is_large else 1.0)
             return Judgement(AnchorVerdict(True, distance_m, _accepted(distance_m)), widening_m2)
-        if distance_m > tuning.FARTHEST_FRAME_M:
+        if distance_m > Tuning.farthest_frame_m:
             return _refusal(anchor, misclosure_m, motion, "check its source")
         message = (
             f"the first anchor lies {distance_m:.1f} m from the position that the satellites give, "
@@ -91,11 +99,11 @@ class AnchorGate:
 
     def _agreement_s(self, gps_s: float, misclosure: Vector) -> float:
         """For how long refused anchors have agreed with this one."""
-        if (run := self._refused) and abs(gps_s - run.last_s) <= tuning.ANCHOR_PAUSE_S:
+        if (run := self._refused) and abs(gps_s - run.last_s) <= Tuning.pause_s:
             span_s = gps_s - run.first_s
-            walk_m2 = tuning.TRACK_WALK_M**2 * abs(span_s)
+            walk_m2 = Tuning.track_walk_m**2 * abs(span_s)
             apart_m2 = misclosure.m2 + run.misclosure.m2 + walk_m2 * _IDENTITY
-            if _chi_square(misclosure.m - run.misclosure.m, apart_m2) <= tuning.ANCHOR_CHI_SQUARE:
+            if _chi_square(misclosure.m - run.misclosure.m, apart_m2) <= Validation.chi_square:
                 self._refused = run._replace(last_s=gps_s)
                 return span_s
         self._refused = _RefusedRun(gps_s, gps_s, misclosure)

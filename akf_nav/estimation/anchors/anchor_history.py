@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from akf_nav.estimation import tuning
+from akf_nav.estimation.anchors import anchor_gate
 from akf_nav.estimation.anchors.anchor import Anchor
-from akf_nav.estimation.filter_interface import Motion, Vector
+from akf_nav.estimation.filter_interface import FilterOutput, Vector
 from akf_nav.gnss.arrays import Floats
 
 _ANCHORS_KEPT, _FEWEST_ANCHORS = 60, 6
@@ -22,7 +22,17 @@ _ANCHOR_STEP_S, _TRACK_STEP_S = 0.9, 0.19  # Both are thinned to this.
 _TRACK_KEPT = 750
 _OFFSETS_S = np.arange(-40, 40.1, 0.25)  # Beyond TAI's 37 s from UTC.
 _REFINEMENTS_S = np.arange(-0.25, 0.25, 0.01)
-_LEAP_S = 18
+LEAP_S = 18  # UTC for GPS time is the commonest wrong clock.
+
+
+class Tuning:
+    examine_s = 2.0  # How often the anchors of the last minute are held against the track.
+    least_misfit_m = 0.1  # Less is put down to noise.
+    explained_share = 0.25  # If an offset of time leaves only this of the misfit, it is the cause.
+    slowest_drift_mps = 0.006  # Under trees, the track itself drifts by half of this.
+    fastest_drift_mps = 0.2
+    drift_span_s = 15.0  # A drift is so long,
+    drift_share = 0.4  # and leaves only this of the misfit.
 
 
 class Finding(NamedTuple):
@@ -44,13 +54,13 @@ class AnchorHistory:
         self._track.clear()
         self._anchors.clear()
 
-    def note_epoch(self, instant_s: float, motion: Motion) -> None:
-        self._travelled_m = self._travelled_m + motion.movement.m
-        if not motion.is_carried:
+    def note_epoch(self, instant_s: float, output: FilterOutput) -> None:
+        self._travelled_m = self._travelled_m + output.motion.movement.m
+        if not output.is_carried:
             self._broken_s = instant_s
         if not self._track or instant_s - self._track[-1][0] >= _TRACK_STEP_S:
             self._track.append((instant_s, *self._travelled_m.tolist()))
-        if abs(instant_s - self._anchor_s) > tuning.ANCHOR_PAUSE_S:
+        if abs(instant_s - self._anchor_s) > anchor_gate.Tuning.pause_s:
             self._anchors.clear()
             self.finding = None
 
@@ -61,7 +71,7 @@ class AnchorHistory:
             return None
         sigma_m = math.sqrt(anchor.covariance_enu_m2.trace())
         self._anchors.append((gps_s, *anchor.ecef_m.tolist(), sigma_m, is_accepted))
-        if len(self._anchors) < _FEWEST_ANCHORS or abs(gps_s - self._examined_s) < tuning.EXAMINE_S:
+        if len(self._anchors) < _FEWEST_ANCHORS or abs(gps_s - self._examined_s) < Tuning.examine_s:
             return None
         self._examined_s = gps_s
         self.finding = self._examine(self._comparison())
@@ -86,7 +96,7 @@ class AnchorHistory:
     def _examine(self, both: _Comparison) -> Finding | None:
         if self.finding and self.finding.late_s:  # A steady speed would hide it, but not mend it.
             on_time_m, late_m = both.scatter_m(np.array([0.0, self.finding.late_s]))
-            is_mended = late_m > both.noise_m and on_time_m < tuning.EXPLAINED_SHARE * late_m
+            is_mended = late_m > both.noise_m and on_time_m < Tuning.explained_share * late_m
             return None if is_mended else _wrong_clock(both) or self.finding
         if not both.scatter_m(np.zeros(1))[0] > both.noise_m / 2:
             return None
@@ -97,7 +107,7 @@ class _Comparison:
     def __init__(self, track: Floats, anchors: Floats) -> None:
         self._track, self.stamps_s, self._places_m = track, anchors[:, 0], anchors[:, 1:4]
         self.is_accepted = anchors[:, 5] > 0
-        self.noise_m = max(2 * float(np.median(anchors[:, 4])), tuning.LEAST_MISFIT_M)
+        self.noise_m = max(2 * float(np.median(anchors[:, 4])), Tuning.least_misfit_m)
 
     def misclosures_m(self, late_s: Floats) -> Floats:
         """As [offset, anchor, axis]. NaN where the track does not reach."""
@@ -125,10 +135,10 @@ def _wrong_clock(both: _Comparison) -> Finding | None:
         late_s, share = float(tried_s[shares.argmin()]), shares.min()
     # At the end of the track's reach, a better one may lie beyond.
     is_enclosed = np.isfinite(both.scatter_m(late_s + np.array([-1.0, 1.0]))).all()
-    if not (share < tuning.EXPLAINED_SHARE and is_enclosed):
+    if not (share < Tuning.explained_share and is_enclosed):
         return None
     harms_m = np.linalg.norm(np.diff(both.misclosures_m(np.array([0, late_s])), axis=0)[0], axis=1)
-    clock = "they seem to be in UTC" if round(-late_s) == _LEAP_S else "check their clock"
+    clock = "they seem to be in UTC" if round(-late_s) == LEAP_S else "check their clock"
     message = (
         f"the anchors' time stamps are {abs(late_s):.2f} s {'late' if late_s > 0 else 'early'}, so "
         f"they count only roughly; {clock}, and give the instant of each position in GPS time"
@@ -142,13 +152,14 @@ def _drift(both: _Comparison, broken_s: float) -> Finding | None:
     off_m = both.misclosures_m(np.zeros(1))[0]
     counts = np.isfinite(off_m[:, 0]) & (both.stamps_s > broken_s)
     times_s, off_m = both.stamps_s[counts], off_m[counts]
-    if len(times_s) < _FEWEST_ANCHORS or np.ptp(times_s) < tuning.DRIFT_SPAN_S:
+    if len(times_s) < _FEWEST_ANCHORS or np.ptp(times_s) < Tuning.drift_span_s:
         return None
     times_s, off_m = times_s - times_s.mean(), off_m - off_m.mean(0)
     rate_mps = times_s @ off_m / (times_s @ times_s)
     left = np.linalg.norm(off_m - np.outer(times_s, rate_mps)) / np.linalg.norm(off_m)
-    (least_mps, most_mps), speed_mps = tuning.ANCHOR_DRIFT_MPS, math.hypot(*rate_mps)
-    if not least_mps < speed_mps < most_mps or left > tuning.DRIFT_SHARE:
+    speed_mps = math.hypot(*rate_mps)
+    is_creeping = Tuning.slowest_drift_mps < speed_mps < Tuning.fastest_drift_mps
+    if not is_creeping or left > Tuning.drift_share:
         return None
     return Finding(
         f"the anchors drift from the track at {100 * speed_mps:.1f} cm/s, so they are refused; "

@@ -11,7 +11,7 @@ from copy import copy
 from itertools import count
 from typing import NamedTuple
 
-from akf_nav.estimation import tuning
+from akf_nav.estimation.anchors import anchor_history
 from akf_nav.estimation.anchors.anchor import Anchor, Home
 from akf_nav.estimation.anchors.anchor_gate import AnchorGate, Judgement
 from akf_nav.estimation.anchors.anchor_history import AnchorHistory
@@ -86,15 +86,15 @@ class Anchoring:
         """From a saved state."""
         self.frame_offset, self.accepted_s = frame_offset, accepted_s
         self._is_offered |= frame_offset is not None
-        self._dispute = Dispute(support=tuning.REFUSALS_TO_DOUBT)
+        self._dispute = Dispute(is_resumed=True)
 
     @property
     def follows_floats(self) -> bool:
         return self._gate.was_float
 
     @property
-    def doubt_m2(self) -> Floats | None:
-        return self._dispute.doubt_m2
+    def inflation_m2(self) -> Floats | None:
+        return self._dispute.inflation_m2
 
     def note_no_position(self, gps_s: float) -> None:
         """Unless the wheels can carry it, an anchor of such an instant is of no use."""
@@ -114,13 +114,13 @@ class Anchoring:
             return self._judge_without_sky(anchor, copy(self._gate))
         if self._unsupported or self._motion is None or published_m is None:
             return AnchorVerdict(False, math.nan, self._unsupported or _NOT_YET)
-        motion = self._motion._replace(position_m=published_m)  # Easing may withhold a little.
+        motion = self._motion._replace(position_m=published_m)  # Slewing may withhold a little.
         return self._judge(anchor, motion, copy(self._gate)).judgement.verdict
 
     def apply(self, gps_s: float, output: FilterOutput, target: Filter) -> Motion:
         """Takes each epoch's output. Returns its motion, anchored by whatever is due."""
         self._track.append(gps_s, output)
-        self._history.note_epoch(self._track.latest_instant_s, output.motion)
+        self._history.note_epoch(self._track.latest_instant_s, output)
         self._start_on_wheels(gps_s)
         if self._home and gps_s - self._track.first_s >= _AT_HOME_S:
             self._start_at(self._home)
@@ -160,7 +160,7 @@ class Anchoring:
             offset_enu_m,
             self._refusal,
             warnings,
-            self.doubt_m2,
+            self.inflation_m2,
             self._harm_m,
         )
 
@@ -245,7 +245,7 @@ class Anchoring:
         self._dispute.settle()
         harm_m = finding.harm_m * is_new
         self._harm_m = max(self._harm_m, harm_m)
-        is_new_frame = harm_m > tuning.LEAST_MISFIT_M or not motion.frame_offset
+        is_new_frame = harm_m > anchor_history.Tuning.least_misfit_m or not motion.frame_offset
         if is_new_frame or motion.position_m2.trace() > place.m2.trace():
             widening_m2 = is_new_frame * (1 + math.dist(place.m, motion.position_m) ** 2)
             gps_s = self._track.latest_instant_s

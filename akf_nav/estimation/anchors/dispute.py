@@ -4,15 +4,21 @@ from __future__ import annotations
 
 import numpy as np
 
-from akf_nav.estimation import tuning
+from akf_nav.estimation.anchors import anchor_gate
+from akf_nav.estimation.anchors.anchor_history import LEAP_S
 from akf_nav.estimation.filter_interface import Vector
 from akf_nav.gnss.arrays import Floats
 
 
+class Tuning:
+    refusals = 3  # In a row, which inflate the covariance.
+    fewest_timed = 10  # With fewer accepted anchors, their clock may be wrong.
+
+
 class Dispute:
-    def __init__(self, support: int = 0) -> None:
-        self.doubt_m2: Floats | None = None  # To add to the position's covariance, in ECEF.
-        self._support = support  # The anchors accepted in the present frame.
+    def __init__(self, is_resumed: bool = False) -> None:
+        self.inflation_m2: Floats | None = None  # To add to the position's covariance, in ECEF.
+        self._support = Tuning.refusals * is_resumed  # The anchors accepted in this frame.
         self._refusals = 0  # Since the last of them.
 
     def note_accepted(self, is_new_frame: bool) -> None:
@@ -20,22 +26,22 @@ class Dispute:
         self.settle()
 
     def note_refused(self, misclosure_m: Floats, frame_offset: Vector, speed_mps: float) -> None:
-        """One false fix casts no doubt on many good ones."""
+        """One false fix does not outweigh many good ones."""
         self._refusals += 1
-        if self._refusals < min(max(self._support, 1), tuning.REFUSALS_TO_DOUBT):
+        if self._refusals < min(max(self._support, 1), Tuning.refusals):
             return
-        doubt_m2 = np.zeros((3, 3))
-        if np.linalg.norm(misclosure_m + frame_offset.m) <= tuning.FARTHEST_FRAME_M:
-            doubt_m2 += _either_way(misclosure_m)
+        inflation_m2, farthest_m = np.zeros((3, 3)), anchor_gate.Tuning.farthest_frame_m
+        if np.linalg.norm(misclosure_m + frame_offset.m) <= farthest_m:
+            inflation_m2 += _either_way(misclosure_m)
         if self._refusals >= self._support:  # The accepted ones may be as wrong as these.
-            doubt_m2 += _either_way(frame_offset.m) + frame_offset.m2
-            if self._support < tuning.FEWEST_TIMED_ANCHORS:
-                mistimed_m = min(speed_mps * tuning.WRONG_CLOCK_S, tuning.FARTHEST_FRAME_M) / 3
-                doubt_m2 += mistimed_m**2 * np.eye(3)
-        self.doubt_m2 = doubt_m2
+            inflation_m2 += _either_way(frame_offset.m) + frame_offset.m2
+            if self._support < Tuning.fewest_timed:
+                mistimed_m = min(speed_mps * LEAP_S, farthest_m) / 3
+                inflation_m2 += mistimed_m**2 * np.eye(3)
+        self.inflation_m2 = inflation_m2
 
     def settle(self) -> None:
-        self.doubt_m2, self._refusals = None, 0
+        self.inflation_m2, self._refusals = None, 0
 
 
 def _either_way(off_m: Floats) -> Floats:

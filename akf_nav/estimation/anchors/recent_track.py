@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from akf_nav.estimation import tuning
 from akf_nav.estimation.filter_interface import NO_MOVEMENT, FilterOutput, Vector
+from akf_nav.estimation.tuning import Vehicle
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.constants import LIGHT_MPS
 
@@ -53,7 +53,7 @@ class RecentTrack:
         within_s = (it.tag_s for it in earlier if it.tag_s >= latest.tag_s - span_s - 0.01)
         first_s = next(within_s, earlier[-1].tag_s)
         span_s, movement = latest.tag_s - first_s, self.movement_since(first_s) or NO_MOVEMENT
-        at_rest_m = tuning.AT_REST_MPS * span_s + 3 * math.sqrt(movement.m2.trace())
+        at_rest_m = Vehicle.at_rest_mps * span_s + 3 * math.sqrt(movement.m2.trace())
         distance_m = math.hypot(*movement.m)
         return distance_m / span_s if distance_m > at_rest_m else 0.0
 

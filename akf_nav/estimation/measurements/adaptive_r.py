@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from akf_nav.estimation import tuning
 from akf_nav.estimation.measurements.observations import Observations, slots
 from akf_nav.estimation.settings import Settings
 from akf_nav.gnss.arrays import Bools, Floats, Ints, median
@@ -13,6 +12,12 @@ from akf_nav.gnss.signals import SATELLITE_SLOTS
 _FEWEST_FOR_DRIFT = 5  # With fewer signals, their median would remove noise as well as drift.
 # Where the tables hold code minus phase, and where a signal without phase leaves its zeros.
 _ONE_BAND, _NO_PHASE = 2 * SATELLITE_SLOTS, 4 * SATELLITE_SLOTS
+
+
+class Tuning:
+    code_floor_m = 0.1  # Keeps R positive: (9c) can decay to zero and (11) can go negative.
+    largest_sample_sigmas = 5.0  # Limits the effect of a cycle slip or an outlier.
+    ionosphere_steady_s = 60.0  # The memory of code minus phase, which the ionosphere moves.
 
 
 def fade(
@@ -94,7 +99,7 @@ class AdaptiveCodeVariance:
             variance_m2[no_phase] = 0.0
             np.putmask(code_m2, single, np.maximum(prior_m2, variance_m2))
         return (
-            np.maximum(code_m2, tuning.CODE_FLOOR_M**2) if self._settings.adaptive_r else prior_m2
+            np.maximum(code_m2, Tuning.code_floor_m**2) if self._settings.adaptive_r else prior_m2
         )
 
     def _follow_ionosphere(
@@ -104,7 +109,7 @@ class AdaptiveCodeVariance:
         departure_m = (sample_m - self._mean_m.take(at))[one_band & (self._count.take(at) > 0)]
         if len(departure_m) >= _FEWEST_FOR_DRIFT:
             self._mean_m[_ONE_BAND:] += median(departure_m)
-        memory = max(tuning.IONOSPHERE_STEADY_S / max(step_s, 0.01), 3.0)
+        memory = max(Tuning.ionosphere_steady_s / max(step_s, 0.01), 3.0)
         np.minimum(self._count[_ONE_BAND:], memory - 1, out=self._count[_ONE_BAND:])
 
     def _add(self, at: Ints, sample_m: Floats, variance_m2: Floats) -> Floats:
@@ -112,7 +117,7 @@ class AdaptiveCodeVariance:
         count = self._count[at] = self._count.take(at) + 1
         mean_m = self._mean_m.take(at)
         np.putmask(mean_m, count == 1.0, sample_m)
-        reach_m = tuning.LARGEST_SAMPLE_SIGMAS * np.sqrt(variance_m2)
+        reach_m = Tuning.largest_sample_sigmas * np.sqrt(variance_m2)
         is_outlier = abs(sample_m - mean_m) > reach_m
         self._outliers = at[is_outlier], variance_m2[is_outlier]
         sample_m = np.minimum(np.maximum(sample_m, mean_m - reach_m), mean_m + reach_m)

@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from akf_nav.estimation import tuning
 from akf_nav.estimation.solution import Fault
+from akf_nav.estimation.tuning import Outage
 from akf_nav.gnss.arrays import Bools, Floats, Ints
 from akf_nav.gnss.constants import LIGHT_MPS
 from akf_nav.gnss.epoch import Epoch
@@ -23,6 +23,13 @@ _SPAN_S = 0.9  # At a high rate, changes are taken from an epoch up to this long
 _FEWEST_SIGNALS = 3
 _FAILURES_TO_REPORT = 3  # In a row. One may be due to cycle slips or a clock jump.
 _FAILURES_OF_DOPPLER = 10  # After these, a wrong Doppler is left to the filter's screening.
+
+
+class Tuning:
+    testable_change_m = 100.0  # A range that changes less says nothing of a sign, given its noise.
+    sign_share = 0.2  # The tolerance, of the change.
+    phase_tolerance_m = 15.0
+    phase_share = 0.005  # Added to that, for GLONASS's channels.
 
 
 class CarrierCheck:
@@ -44,7 +51,7 @@ class CarrierCheck:
     def corrected(self, epoch: Epoch) -> Epoch:
         bands = BAND_OF_SIGNAL[epoch.signal]
         span_s = epoch.time.since(self._earlier.time) if self._earlier else np.inf
-        if self._earlier and 0 < span_s < tuning.LONGEST_OUTAGE_S and self._is_due(epoch, bands):
+        if self._earlier and 0 < span_s < Outage.longest_s and self._is_due(epoch, bands):
             self._check(self._earlier, epoch, span_s)
         if not 0 <= span_s < _SPAN_S:
             self._earlier = epoch
@@ -73,7 +80,7 @@ class CarrierCheck:
             -span_s * (epoch.doppler_hz[now] + earlier.doppler_hz[before]) / 2,
         ]
         carrier_m = np.array(cycles) * _WAVELENGTH_M[bands] * self._sign[:, bands]
-        testable = np.isfinite(carrier_m + code_m) & (abs(code_m) > tuning.TESTABLE_CHANGE_M)
+        testable = np.isfinite(carrier_m + code_m) & (abs(code_m) > Tuning.testable_change_m)
         groups = [
             (kind, band, testable[kind] & (bands == band))
             for kind, band in zip(*self._unchecked.nonzero(), strict=True)
@@ -93,7 +100,7 @@ class CarrierCheck:
     def _judge(self, kind: int, band: int, carrier_m: Floats, code_m: Floats) -> None:
         """Fewer than three signals prove a fault only if another band has shown the same one."""
         are_enough = len(code_m) >= _FEWEST_SIGNALS
-        if _most(abs(carrier_m + code_m) < tuning.SIGN_TOLERANCE * abs(code_m)):
+        if _most(abs(carrier_m + code_m) < Tuning.sign_share * abs(code_m)):
             if not (are_enough or self._sign[kind].min() < 0):
                 return
             self._sign[kind, band] *= -1
@@ -107,8 +114,8 @@ class CarrierCheck:
 
 def _follows(kind: int, departure_m: Floats, code_m: Floats) -> bool:
     if kind == _DOPPLER:
-        return _most(abs(departure_m) < tuning.SIGN_TOLERANCE * abs(code_m))
-    limit_m = tuning.PHASE_TOLERANCE_M + tuning.PHASE_TOLERANCE * abs(code_m)
+        return _most(abs(departure_m) < Tuning.sign_share * abs(code_m))
+    limit_m = Tuning.phase_tolerance_m + Tuning.phase_share * abs(code_m)
     return _most(abs(departure_m) < limit_m)
 
 

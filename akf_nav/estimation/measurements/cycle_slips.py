@@ -6,9 +6,10 @@ is left to the filter's own screening of the innovations.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from akf_nav.estimation import tuning
 from akf_nav.estimation.measurements.observations import Observations, slots
 from akf_nav.estimation.measurements.signal_selection import NO_SIGNAL
 from akf_nav.gnss.arrays import Bools, Floats
@@ -17,6 +18,18 @@ from akf_nav.gnss.signals import SATELLITE_SLOTS
 
 _LOCK_TIME_SLACK_S = 0.03  # The counter moves in steps of 20 ms.
 _SHORTEST_LOCK_S = 1e-9  # A counter at zero always means a new arc.
+
+
+class Tuning:
+    combination_sigmas = 6.0  # Geometry-free and Melbourne-Wübbena.
+    ionosphere_rate_mps = 0.003  # Of the geometry-free phase, overhead, on an active day.
+
+
+class Continuity(NamedTuple):
+    """By [satellite, band]. A phase that is neither comes after a gap, and may have slipped."""
+
+    new_arc: Bools  # The receiver has lost its lock, or flags a slip.
+    continuous: Bools
 
 
 class LockMonitor:
@@ -40,34 +53,36 @@ class LockMonitor:
         for at, lock in locks.items():
             self.signal[at], self.flags[at], self.lock_time_s[at] = lock
 
-    def new_arcs(self, observations: Observations, gps_s: float) -> Bools:
-        """Which phases begin a new arc, according to the receiver's lock time and flags."""
+    def continuity(self, observations: Observations, gps_s: float, gap_s: float) -> Continuity:
+        """A gap is more than `gap_s` since a signal's last phase, with no lock time to span it."""
         has_phase = np.isfinite(observations.phase_m)
         at, signal = slots(observations.satellite)[has_phase], observations.signal[has_phase]
         flags, lock_time_s = observations.flags[has_phase], observations.lock_time_s[has_phase]
-        phase_s = self.phase_s[at]
+        since_s = gps_s - self.phase_s[at]
         slip_flags = flags & LOST_LOCK | (flags ^ self.flags[at]) & HALF_CYCLE_SUBTRACTED
-        least_s = np.maximum(self.lock_time_s[at], (gps_s - _LOCK_TIME_SLACK_S) - phase_s)
+        least_s = np.maximum(self.lock_time_s[at], since_s - _LOCK_TIME_SLACK_S)
         broken = (slip_flags != 0) | (signal != self.signal[at]) | (lock_time_s < least_s)
-        if np.count_nonzero(resumed := phase_s < self.epoch_s):
-            # With no counter, any epoch without phase ends the arc.
-            broken |= resumed & ((gps_s - phase_s > 2 * LOCK_TIME_LIMIT_S) | np.isnan(lock_time_s))
+        is_gap = since_s > gap_s
+        if np.count_nonzero((was_missing := since_s > gps_s - self.epoch_s) | is_gap):
+            # Where no counter can tell, an epoch that lacked the phase shows a loss of lock.
+            cannot_tell = np.isnan(lock_time_s) | (since_s > 2 * LOCK_TIME_LIMIT_S)
+            broken, is_gap = broken | (cannot_tell & was_missing), is_gap & cannot_tell
 
         self.signal[at], self.flags[at] = signal, flags
         self.phase_s[at] = self.epoch_s = gps_s
         self.lock_time_s[at] = np.fmax(lock_time_s, _SHORTEST_LOCK_S)
-        new = np.zeros(has_phase.shape, bool)
-        new[has_phase] = broken
-        return new
+        new_arc, continuous = has_phase.copy(), has_phase.copy()
+        new_arc[has_phase], continuous[has_phase] = broken, ~(broken | is_gap)
+        return Continuity(new_arc, continuous)
 
 
 def geometry_free_jumps(step_m: Floats, noise_m2: Floats, slant_s: Floats) -> Bools:
     """Per satellite. `slant_s` is the time step times the ionosphere's slant factor."""
-    noise_m = np.sqrt(2 * tuning.COMBINATION_SIGMAS**2 * noise_m2)
-    jumped: Bools = abs(step_m) > noise_m + tuning.IONOSPHERE_RATE_MPS * slant_s
+    noise_m = np.sqrt(2 * Tuning.combination_sigmas**2 * noise_m2)
+    jumped: Bools = abs(step_m) > noise_m + Tuning.ionosphere_rate_mps * slant_s
     return jumped
 
 
 def wide_lane_jumps(departure_m: Floats, code_m2: Floats) -> Bools:
     """Per satellite, from how far Melbourne-Wübbena lies off its arc's mean."""
-    return departure_m**2 > tuning.COMBINATION_SIGMAS**2 * code_m2
+    return departure_m**2 > Tuning.combination_sigmas**2 * code_m2

@@ -12,13 +12,13 @@ from akf_nav.estimation.measurements.signal_in_space import (
     unknown_delay_m2,
 )
 from akf_nav.estimation.measurements.signal_selection import NO_SIGNAL, Candidates
-from akf_nav.gnss.arrays import Floats, Ints
+from akf_nav.gnss.arrays import Bools, Floats, Ints
 from akf_nav.gnss.constants import LIGHT_MPS
 from akf_nav.gnss.epoch import HALF_CYCLE_OPEN, Epoch
 from akf_nav.gnss.orbits import Orbits
 from akf_nav.gnss.signals import BAND_OF_SIGNAL, BANDS, L1_HZ, SATELLITE_SLOTS, SYSTEM_STRIDE
 
-CODE, PHASE, RATE = range(3)  # Metres, metres, and metres per second.
+CODE, PHASE, DOPPLER = range(3)  # Metres, metres, and metres per second.
 
 _CENTRE_HZ = np.array([band.centre_hz for band in BANDS])
 _CHANNEL_STEP_HZ = np.array([band.channel_step_hz for band in BANDS])
@@ -38,7 +38,7 @@ class Observations(NamedTuple):
     phase_m: Floats
     rate_mps: Floats
     cn0_dbhz: Floats
-    stated_sigmas: Floats  # The receiver's, as [CODE, PHASE or RATE, satellite, 2].
+    stated_sigmas: Floats  # The receiver's, as [CODE, PHASE or DOPPLER, satellite, 2].
     lock_time_s: Floats
     flags: Ints
     group_delay_m: Floats
@@ -97,6 +97,11 @@ def combinations_m(observations: Observations) -> Floats:
     wide_lane = phase1 + geometry_free * f2 / np.maximum(f1 - f2, 1.0)
     narrow_lane = code1 - code_difference * f2 / (f1 + f2)
     return np.array([wide_lane - narrow_lane, code_difference + geometry_free, geometry_free]).T
+
+
+def satellite_count(signals: Bools) -> int:
+    """How many satellites have at least one of these, which are [satellite, 2]."""
+    return int(np.count_nonzero(signals[:, 0] | signals[:, 1]))
 
 
 def slots(satellites: Ints) -> Ints:

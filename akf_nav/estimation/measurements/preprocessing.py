@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from akf_nav.estimation import tuning
 from akf_nav.estimation.measurements.adaptive_r import AdaptiveCodeVariance
 from akf_nav.estimation.measurements.clock_jumps import ClockJumps
 from akf_nav.estimation.measurements.cycle_slips import (
@@ -17,12 +16,15 @@ from akf_nav.estimation.measurements.cycle_slips import (
 from akf_nav.estimation.measurements.linearisation import Linearisation
 from akf_nav.estimation.measurements.observations import (
     CODE,
+    DOPPLER,
     PHASE,
-    RATE,
     EpochDifference,
     Observations,
     combinations_m,
+    satellite_count,
 )
+from akf_nav.estimation.measurements.selection import Selection
+from akf_nav.estimation.measurements.single_point import FEWEST_SATELLITES
 from akf_nav.estimation.measurements.weights import prior_variances
 from akf_nav.estimation.settings import Settings
 from akf_nav.gnss.arrays import Bools, Floats, median
@@ -36,6 +38,11 @@ from akf_nav.gnss.orbits import Orbits
 from akf_nav.gnss.signals import SATELLITE_SLOTS
 
 _TIDE_EVERY_S = 100.0  # The ground moves 4 mm at most in this time.
+
+
+class Tuning:
+    phase_sigma_per_code = 0.01  # What disturbs the code disturbs the phase too.
+    group_delay_step_m = 0.3  # The code-bias state follows a smaller change by itself.
 
 
 class WheelStep(NamedTuple):
@@ -54,11 +61,11 @@ class Measurements(NamedTuple):
 
     gps_s: float
     step_s: float  # Since the last epoch; 0 at the first.
-    is_gap: bool  # Epochs are missing before this one, or had no position.
+    is_gap: bool  # The step is a gap, and too few phases span it to check each other.
     origin_m: Floats
     observations: Observations
     los: LineOfSight
-    residuals: Floats  # Observed minus computed at `origin_m`: [CODE, PHASE or RATE, satellite, 2].
+    residuals: Floats  # Less the model at `origin_m`: [CODE, PHASE or DOPPLER, satellite, 2].
     prior: Floats  # Their variances, likewise.
     code_m2: Floats  # Equations 7 to 11.
     clock_m: float  # Roughly: the median of the code's residuals.
@@ -66,13 +73,14 @@ class Measurements(NamedTuple):
     clock_jump_m: float  # Whole milliseconds since the last epoch.
     b2_step_m: Floats  # Per satellite: the change of equation 7b, or NaN at a new arc.
     new_arc: Bools
+    continuous: Bools  # A phase with no flagged slip, and no gap since its last.
     new_code_bias: Bools  # A newly received group delay has moved the code.
     suspect: Bools  # Per satellite: geometry-free or Melbourne-Wübbena shows a cycle slip.
     ephemeris_step_m: Floats | None  # Per satellite: how far a new ephemeris moved the range.
     precise: Bools  # Per satellite.
     ionosphere: Klobuchar
     ionosphere_slant: Floats  # Per satellite.
-    wheel_step: WheelStep | None = None
+    wheel_step: WheelStep | None
 
     @property
     def code_m(self) -> Floats:
@@ -94,14 +102,18 @@ class Preprocessor:
         self._wind_up_cycles = np.zeros(SATELLITE_SLOTS)
         self._group_delay_m = np.full((SATELLITE_SLOTS, 2), np.nan)
         self._tide_m, self._tide_s = np.zeros(3), -np.inf
-        self.last_step_s = np.inf
 
     def measure(
-        self, gps_s: float, step_s: float, observations: Observations, linearisation: Linearisation
+        self,
+        gps_s: float,
+        step_s: float,
+        gap_s: float,
+        selection: Selection,
+        wheel_step: WheelStep | None,
     ) -> Measurements:
+        observations, linearisation = selection
         origin_m, los = linearisation.origin_m, linearisation.los
-        is_gap, self.last_step_s = step_s > tuning.GAP_STEPS * self.last_step_s, step_s or np.inf
-        new_arc = self.locks.new_arcs(observations, gps_s)
+        new_arc, continuous = self.locks.continuity(observations, gps_s, gap_s)
         observations = self.clock_jumps.aligned(observations, new_arc)
         if gps_s - self._tide_s >= _TIDE_EVERY_S:
             self._tide_m, self._tide_s = solid_tide_m(gps_s, origin_m), gps_s
@@ -123,20 +135,20 @@ class Preprocessor:
             b2_step_m[shifted] = np.nan
         departure_m = self._adaptive_r.wide_lane_departure_m(observations.satellite, combined_m)
         code_m2 = self._adaptive_r.update(observations, combined_m, prior[CODE], step_s)
-        phase_m2 = prior[PHASE] = np.maximum(prior[PHASE], code_m2 * tuning.PHASE_SIGMA_PER_CODE**2)
+        phase_m2 = prior[PHASE] = np.maximum(prior[PHASE], code_m2 * Tuning.phase_sigma_per_code**2)
         slant = ionosphere_mapping(los.sin_elevation)
         suspect = geometry_free_jumps(free_step_m, phase_m2[:, 0] + phase_m2[:, 1], step_s * slant)
         suspect |= wide_lane_jumps(departure_m, np.maximum(code_m2, prior[CODE])[:, 0])
         suspect &= ~(new_arc[:, 0] | new_arc[:, 1])
 
-        clock_m, drift_mps = median(residuals[CODE]), median(residuals[RATE])
+        clock_m, drift_mps = median(residuals[CODE]), median(residuals[DOPPLER])
         ephemeris_step_m = None
         if np.count_nonzero(steps_m := self._orbits.take_steps_m(observations.satellite)):
             ephemeris_step_m = np.einsum("ij,ij->i", los.direction, steps_m[:, :3]) - steps_m[:, 3]
         return Measurements(
             gps_s=gps_s,
             step_s=step_s,
-            is_gap=is_gap,
+            is_gap=step_s > gap_s and satellite_count(continuous) <= FEWEST_SATELLITES,
             origin_m=origin_m,
             observations=observations,
             los=los,
@@ -148,12 +160,14 @@ class Preprocessor:
             clock_jump_m=self.clock_jumps.jump_m(clock_m, step_s * drift_mps),
             b2_step_m=b2_step_m,
             new_arc=new_arc,
+            continuous=continuous,
             new_code_bias=new_code_bias,
             suspect=suspect,
             ephemeris_step_m=ephemeris_step_m,
             precise=precise,
             ionosphere=self._orbits.broadcast.ionosphere(gps_s),
             ionosphere_slant=slant,
+            wheel_step=wheel_step,
         )
 
     def note_slips(self, measured: Measurements, slipped: Bools) -> None:
@@ -166,7 +180,7 @@ class Preprocessor:
         last_m = self._group_delay_m.take(satellites, 0)
         delay_m = np.where(signal >= 0, observations.group_delay_m, last_m)
         self._group_delay_m[satellites] = delay_m
-        changed: Bools = abs(delay_m - last_m) > tuning.GROUP_DELAY_STEP_M
+        changed: Bools = abs(delay_m - last_m) > Tuning.group_delay_step_m
         return changed
 
     def _wind_up_m(

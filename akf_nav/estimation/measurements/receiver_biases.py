@@ -10,7 +10,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from akf_nav.estimation import tuning
 from akf_nav.estimation.measurements.signal_selection import Candidates
 from akf_nav.estimation.measurements.single_point import FEWEST_SATELLITES, single_point_position
 from akf_nav.gnss.arrays import Bools, Floats, Ints, distinct, median
@@ -20,6 +19,11 @@ from akf_nav.gnss.orbits import Orbits
 from akf_nav.gnss.signals import BAND_OF_SIGNAL, BANDS
 
 _LOWEST_SINE = 0.08  # Nearer the horizon, the troposphere alone is over 30 m.
+
+
+class Tuning:
+    large_bias_m = 50.0  # More than the ionosphere puts between two bands.
+    agreement_m = 30.0  # Between the residuals of one band, with no atmosphere in the model.
 
 
 class ReceiverBiases:
@@ -71,12 +75,12 @@ class ReceiverBiases:
         reference = min(shared, key=lambda band: (self._unchecked[band], band))
         for band in (band for band in clocks if self._unchecked[band]):
             offset_m = clocks[band][0] - clocks[reference][0]
-            if band in shared and abs(offset_m) > tuning.LARGE_BIAS_M:
+            if band in shared and abs(offset_m) > Tuning.large_bias_m:
                 self._bias_m[band] += offset_m
                 self._has_bias = True
                 self.needs_restart |= bool(self._in_filter[band])
             else:
-                doubtful[band] = not abs(offset_m) <= tuning.LARGE_BIAS_M
+                doubtful[band] = not abs(offset_m) <= Tuning.large_bias_m
             self._unchecked[band] = doubtful[band] or not is_redundant
         return doubtful
 
@@ -104,7 +108,7 @@ def _residuals_m(
 
 def _consensus(values_m: Floats) -> tuple[float, int]:
     """The median and the size of a majority that agrees; NaN and 0 if there is none."""
-    near: Bools = abs(values_m[:, None] - values_m) < tuning.BAND_AGREEMENT_M
+    near: Bools = abs(values_m[:, None] - values_m) < Tuning.agreement_m
     majority_m = values_m[near[near.sum(axis=1).argmax()]]
     if 2 * len(majority_m) > np.count_nonzero(np.isfinite(values_m)):
         return median(majority_m), len(majority_m)

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from akf_nav.estimation import tuning
 from akf_nav.estimation.measurements.carrier_check import CarrierCheck
 from akf_nav.estimation.measurements.duplicate_signals import DuplicateSignals
 from akf_nav.estimation.measurements.linearisation import Linearisation, linearise
@@ -23,6 +22,11 @@ from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.orbits import Orbits
 from akf_nav.gnss.signals import SATELLITE_SLOTS
 from akf_nav.gnss.time import GpsTime
+
+
+class Tuning:
+    in_use_merit = 1.5  # Favours a satellite already in use, since its states have converged.
+    choice_s = 60.0  # How long a choice may stand. An elevation changes by half a degree at most.
 
 
 class Selection(NamedTuple):
@@ -84,7 +88,7 @@ class Selector:
         """Satellites rise and set slowly, so a choice stands for a while if all else does."""
         last = self._choice
         if not (
-            last and last.tracked is tracked and epoch.time.since(last.time) <= tuning.CHOICE_S
+            last and last.tracked is tracked and epoch.time.since(last.time) <= Tuning.choice_s
         ):
             return None
         if self.needs_restart or not self._receiver_biases.is_settled:
@@ -130,7 +134,7 @@ class Selector:
             return eligible.nonzero()[0]
         range_error_m = np.sqrt(range_error_model(self._orbits, known.satellite)[:, 0])
         merit = eligible * (0.5 + known.phases(epoch)) * (1 + sine) / (1 + range_error_m)
-        merit[self._in_use[known.satellite]] *= tuning.IN_USE_MERIT
+        merit[self._in_use[known.satellite]] *= Tuning.in_use_merit
         rows: Ints = np.sort(merit.argsort(kind="stable")[-self._most_satellites :])
         self._in_use.fill(False)
         self._in_use[known.satellite[rows]] = True

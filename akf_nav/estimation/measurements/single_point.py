@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from akf_nav.estimation import tuning
 from akf_nav.gnss.arrays import Floats, Ints, distinct
 from akf_nav.gnss.line_of_sight import vacuum_ranges
 from akf_nav.gnss.orbits import SatelliteStates
 
 FEWEST_SATELLITES = 4
+BLUNDER_M = 60.0  # More than atmospheric delay, inter-system bias and most multipath.
 _SETTLED_M = 0.1
 _RADIUS_LIMITS_M = 6.3e6, 6.5e6
 
@@ -37,7 +37,7 @@ def single_point_position(
                 break
         redundancy = np.maximum(1 - np.einsum("ij,ji->i", design, inverse), 1e-3)
         residual_size_m = abs(residual_m - design @ step) / np.sqrt(redundancy)
-        if residual_size_m.max() < tuning.BLUNDER_M:
+        if residual_size_m.max() < BLUNDER_M:
             on_earth = _RADIUS_LIMITS_M[0] < np.linalg.norm(solution[:3]) < _RADIUS_LIMITS_M[1]
             return solution[:3] if on_earth else None
         if kept.sum() <= unknowns + 1:  # Enough to detect a fault, not to identify it.

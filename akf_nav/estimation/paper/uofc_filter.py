@@ -15,7 +15,14 @@ from akf_nav.estimation.filter_interface import (
     SignalResults,
     Vector,
 )
-from akf_nav.estimation.kalman import UNKNOWN_M2, Rows, State, add_to_diagonal, whitener
+from akf_nav.estimation.kalman import (
+    UNKNOWN_M2,
+    Process,
+    Rows,
+    State,
+    add_to_diagonal,
+    whitener,
+)
 from akf_nav.estimation.measurements.observations import CODE, slots
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.paper.adaptive_r_and_q import RULES, KeyedRows
@@ -78,9 +85,11 @@ class UofcFilter:
         self._rule = RULES[settings.filter](common + 3 * SATELLITE_SLOTS)
         self._state = State(common, common + 2 * SATELLITE_SLOTS)
         self._tracked_s = np.full(common + 2 * SATELLITE_SLOTS, np.inf)  # By key.
-        self._state.add_noise(slice(common), UNKNOWN_M2)
-        self._state.restart(np.r_[DRIFT], 0.0, 1000.0**2)  # A crystal is up to 3 ppm off.
-        self._state.shift(POSITION, start_m)
+        self._state.propagate(Process(slice(common), noise=UNKNOWN_M2))
+        self._state.propagate(
+            Process(np.r_[DRIFT], 0.0, 1000.0**2)
+        )  # A crystal is up to 3 ppm off.
+        self._state.propagate(Process(POSITION, shift=start_m))
         self._nominal = np.zeros(common)
         self._nominal[[CLOCK, DRIFT]] = _CLOCK_M2PS, _DRIFT_M2PS3
         if not settings.static:
@@ -94,7 +103,8 @@ class UofcFilter:
     def step(self, measured: Measurements) -> FilterOutput:
         state, observations = self._state, measured.observations
         ambiguities, new = self._admit(measured)
-        state.transform(transition(self._dynamics, measured.step_s))
+        moving = slice(len(self._dynamics))
+        state.propagate(Process(moving, transition(self._dynamics, measured.step_s)))
         density = self._density(measured.step_s)
         noise = process_noise(self._dynamics, density, measured.step_s)
 
@@ -103,7 +113,8 @@ class UofcFilter:
         new_arc |= has_phase & measured.new_code_bias  # These ambiguities include the code's bias.
         coefficients = row_coefficients(observations.frequency_hz)
         design = self._design(measured, coefficients, ambiguities)
-        state.shift(CLOCK, measured.clock_jump_m if self._epochs else measured.clock_m)
+        clock_step_m = measured.clock_jump_m if self._epochs else measured.clock_m
+        state.propagate(Process(np.r_[CLOCK], shift=clock_step_m))
         self._restart_arcs(measured, ambiguities, new_arc)
         innovation = self._innovation(measured, coefficients, design)
         adapted = row_variances(coefficients, measured.code_m2)
@@ -144,11 +155,9 @@ class UofcFilter:
     def _admit(self, measured: Measurements) -> tuple[Ints, Bools]:
         """Returns the elements of the satellites' ambiguities, and which of them are new."""
         state, keys = self._state, self._common + slots(measured.observations.satellite)
-        staying = self._tracked_s[state.keys] >= measured.gps_s - _LONGEST_OUTAGE_S
-        self._tracked_s[keys] = measured.gps_s
-        new = ~np.isin(keys, state.keys[staying])
-        if new.any() or not staying.all():
-            state.resize(staying, keys[new])
+        state.drop(state.keys[self._tracked_s[state.keys] < measured.gps_s - _LONGEST_OUTAGE_S])
+        self._tracked_s[keys], new = measured.gps_s, state.index[keys] < 0
+        state.propagate(Process(keys[new]))
         return state.index[keys], new
 
     def _adapt_q(self, step: Floats, restarted: Ints) -> None:
@@ -171,7 +180,6 @@ class UofcFilter:
             motion=self._motion(last),
             clock_m=state.mean[CLOCK],
             motion_noise=math.sqrt(density[driven].mean()),
-            revision_m=np.zeros(3),
             signal_results=signal_results,
         )
 
@@ -215,7 +223,9 @@ class UofcFilter:
 
     def _restart_arcs(self, measured: Measurements, ambiguities: Ints, which: Bools) -> None:
         start_m = (measured.phase_m - measured.code_m)[which]
-        self._state.restart(ambiguities[which], start_m, UNKNOWN_M2)
+        self._state.propagate(
+            Process(self._state.keys[ambiguities[which]], 0.0, UNKNOWN_M2, start_m)
+        )
 
     def _screen(self, design: Floats, innovation: Floats, variance: Floats, noise: Floats) -> Bools:
         """With position and clock set free, so that a manoeuvre is never taken for a fault."""
@@ -237,7 +247,7 @@ class UofcFilter:
         )
         inflation = self._rule.inflation(rows.innovation, carried, fresh + rows.adapted)
         state.inflate(inflation)
-        state.add_covariance(slice(None), noise)  # (19b)
+        state.propagate(Process(state.keys, noise=noise))  # (19b)
         if not len(design):
             return np.zeros(len(state.mean))
         variance = self._rule.variance(rows._replace(predicted=inflation * carried + fresh))

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import math
 
-from akf_nav.estimation import tuning
-from akf_nav.estimation.akf.measurement_noise import Factors
-from akf_nav.estimation.akf.output_model import COLUMNS, OUTPUT_ROWS, to_motion
-from akf_nav.estimation.akf.states import FRAME_OFFSET
+from akf_nav.estimation.akf.measurement_noise import Factors, Tuning
+from akf_nav.estimation.akf.output_model import OUTPUT_ROWS, to_motion
+from akf_nav.estimation.akf.states import FRAME_OFFSET, PUBLISHED
 from akf_nav.estimation.filter_interface import Motion, Vector
 from akf_nav.estimation.smoothing.adjoint import Adjoint
 from akf_nav.estimation.smoothing.recorded_filter import FilteredEpoch
-from akf_nav.gnss.arrays import Floats
 
 _OFFSET_ROWS = OUTPUT_ROWS[:, FRAME_OFFSET]
 
@@ -25,35 +23,37 @@ class BackwardPass:
         self._adjoint = Adjoint(last.cross.shape[1])
         self._factors = last.factors
         self._frame_prior_m2 = 0.0
-        self._doubt: Floats | None = None  # With which the present bridge's trial ends.
+        self._inflated = last  # The last epoch in the window of the present provisional update.
 
-    def step(self, epoch: FilteredEpoch, step_s: float) -> Motion:
-        """`step_s` is the time from the epoch before to this one."""
+    def step(self, epoch: FilteredEpoch) -> Motion:
         # Until the first anchor the offset is unobserved, so its prior might as well be older.
         cross = epoch.cross
         cross[:, FRAME_OFFSET] += self._frame_prior_m2 * _OFFSET_ROWS
         values, covariance = self._adjoint.smooth(
-            epoch.values, cross[:, :COLUMNS] @ OUTPUT_ROWS.T, cross
+            epoch.values, cross[:, PUBLISHED] @ OUTPUT_ROWS.T, cross
         )
         has_frame = epoch.has_frame or self._frame_prior_m2 > 0
         if not has_frame and (offset := self.frame_offset):
             values = values + _OFFSET_ROWS @ offset.m
             covariance = covariance + _OFFSET_ROWS @ offset.m2 @ _OFFSET_ROWS.T
             has_frame = True
-        if not epoch.has_bridge:
-            self._doubt = None
-        if self._doubt is not None:
-            covariance = covariance + OUTPUT_ROWS @ self._doubt @ OUTPUT_ROWS.T
-        if epoch.settled_doubt is not None:
-            self._doubt = epoch.settled_doubt
+        later = self._inflated
+        if (
+            later.inflation is None
+            or epoch.inflation is None
+            or (later.inflations_ended != epoch.inflations_ended)
+        ):
+            self._inflated = epoch
+        if (inflation := self._inflated.inflation) is not None:
+            covariance = covariance + OUTPUT_ROWS @ inflation @ OUTPUT_ROWS.T
         smoothed = to_motion(values, covariance, self._factors, has_frame)
         self.frame_offset = smoothed.frame_offset
 
-        for undo in epoch.undo:
-            undo(self._adjoint)
+        for operation in reversed(epoch.history):
+            self._adjoint.undo(operation)
         self._frame_prior_m2 += epoch.frame_prior_m2
         # The filter's factors look back, and this fading looks ahead.
-        keep = math.exp(-step_s / tuning.FACTOR_MEMORY_S)
+        keep = math.exp(-epoch.step_s / Tuning.factor_memory_s)
         self._factors = Factors._make(
             keep * later + (1 - keep) * own
             for later, own in zip(self._factors, epoch.factors, strict=True)

@@ -10,11 +10,12 @@ import pickle
 from typing import NamedTuple
 
 from akf_nav.estimation.akf.measurement_noise import Factors
-from akf_nav.estimation.akf.output_model import COLUMNS, OUTPUT_ROWS
+from akf_nav.estimation.akf.output_model import OUTPUT_ROWS
 from akf_nav.estimation.akf.ppp_filter import PppFilter
+from akf_nav.estimation.akf.states import PUBLISHED
 from akf_nav.estimation.filter_interface import AnchorMeasurement, FilterOutput, Motion
+from akf_nav.estimation.kalman import Operation
 from akf_nav.estimation.measurements.preprocessing import Measurements
-from akf_nav.estimation.smoothing.adjoint import Tape, Undo
 from akf_nav.gnss.arrays import Floats
 
 Call = Measurements | AnchorMeasurement
@@ -28,9 +29,10 @@ class FilteredEpoch(NamedTuple):
     factors: Factors
     has_frame: bool
     frame_prior_m2: float  # Above zero at the first anchor.
-    has_bridge: bool  # The wheels' claim is on trial.
-    settled_doubt: Floats | None  # Of one whose trial has just ended.
-    undo: list[Undo]
+    inflation: Floats | None  # For a provisional update that may be wrong,
+    inflations_ended: int  # which this count tells from the next.
+    step_s: float
+    history: list[Operation]
 
 
 class RecordedFilter(PppFilter):
@@ -46,34 +48,32 @@ class RecordedFilter(PppFilter):
 
     def mark_origin(self) -> Motion:
         """The origin stays at the first epoch, which smoothing will make a fix."""
-        return self.output()
+        return self.motion()
 
     def checkpoint(self) -> bytes:
         return pickle.dumps(self, pickle.HIGHEST_PROTOCOL)
 
     def repeat(self, calls: tuple[Call, ...], is_last: bool) -> FilteredEpoch:
         """Runs an epoch again, on a filter that came from a checkpoint."""
-        state, frame_prior_m2 = self.state, 0.0
-        state.listener = tape = Tape()
+        state, provisional, frame_prior_m2, step_s = self.state, self.provisional, 0.0, 0.0
+        history = state.history = []
         for call in calls:
             if isinstance(call, Measurements):
                 self.step(call)
+                step_s = call.step_s
             else:
                 frame_prior_m2 = frame_prior_m2 if self.has_frame else call.widening_m2
                 self.anchor(call)
         if is_last:  # Nothing can contradict them any more.
-            self.slips.confirm(state, self.slips.provisional)
-            self.wheels.rest.confirm(state)
-            doubt = self.settle_bridge()
-            if self.settled_doubt is None:  # Otherwise, earlier epochs saw the step's bridge.
-                self.settled_doubt = doubt
+            state.constrain(*provisional.rows())
         return FilteredEpoch(
-            OUTPUT_ROWS @ state.mean[:COLUMNS],
-            OUTPUT_ROWS @ state.covariance[:COLUMNS],
+            OUTPUT_ROWS @ state.mean[PUBLISHED],
+            OUTPUT_ROWS @ state.covariance[PUBLISHED],
             self.noise.factors,
             self.has_frame,
             frame_prior_m2,
-            self.wheels.bridge.is_open,
-            self.settled_doubt,
-            tape.cut(),
+            provisional.inflation,
+            provisional.inflations_ended,
+            step_s,
+            history,
         )

@@ -8,9 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from akf_nav.estimation import tuning
-from akf_nav.estimation.covariances import is_positive_definite
-from akf_nav.estimation.filter_interface import Motion
+from akf_nav.estimation import timeline
+from akf_nav.estimation.filter_interface import Motion, rotated
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import (
     BaseLink,
@@ -21,7 +20,7 @@ from akf_nav.estimation.solution import (
     Status,
 )
 from akf_nav.estimation.track.odometer import Odometer
-from akf_nav.estimation.track.status_gate import FEWEST_FOR_A_FIX, is_in_doubt
+from akf_nav.estimation.track.status_gate import FEWEST_FOR_A_FIX, is_disputed
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.time import GpsTime
 
@@ -29,7 +28,7 @@ from akf_nav.gnss.time import GpsTime
 class SmoothedTrack:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._odometer = Odometer(settings)
+        self._odometer: Odometer | None = None
 
     def solutions(self, epochs: Iterable[tuple[Solution, Motion | None]]) -> Iterator[Solution]:
         """From the forward solutions in order, each with its motion if it had a position."""
@@ -40,25 +39,33 @@ class SmoothedTrack:
                 gap.append(forward)
                 continue
             solution = self._solution(forward, forward.estimate, motion)
-            if gap and last and self._odometer.odometry:
+            if gap and last and (odometer := self._odometer):
                 times = _times(gap, last.time)
-                between = self._odometer.spread(times, forward.time, motion, forward.restarted)
-                yield from _along_the_wheels(last, gap, between, self._odometer.odometry)
+                between = odometer.spread(times, forward.time, motion, forward.restarted)
+                yield from _along_the_wheels(last, gap, between, odometer.odometry)
             else:
                 yield from (replace(it, odometry=None) for it in gap)
-                fix_m = None if solution.reason else motion.position_m
-                self._odometer.follow(forward.time, motion, fix_m, forward.restarted)
+                if self._odometer:
+                    self._odometer.follow(forward.time, motion, forward.restarted)
+                elif not solution.reason:
+                    self._odometer = Odometer(
+                        self._settings, forward.time, motion, motion.position_m
+                    )
             gap, last = [], forward
-            yield replace(solution, odometry=self._odometer.odometry)
+            yield self._with_odometry(solution)
         times = _times(gap, last.time if last else GpsTime(0, 0.0))
         for forward, time in zip(gap, times, strict=True):
-            self._odometer.rest(time, 0.0 if time == forward.time else tuning.LATE_S)
-            yield replace(forward, odometry=self._odometer.odometry)
+            if self._odometer:
+                self._odometer.coast(time, 0.0 if time == forward.time else timeline.Tuning.jump_s)
+            yield self._with_odometry(forward)
+
+    def _with_odometry(self, solution: Solution) -> Solution:
+        return replace(solution, odometry=self._odometer.odometry if self._odometer else None)
 
     def _solution(self, forward: Solution, filtered: Estimate, motion: Motion) -> Solution:
         estimate, reason = _estimate(filtered, motion), forward.reason
-        if reason and forward.signals and is_in_doubt(reason, forward.signals):
-            estimate = _doubted(filtered, estimate)
+        if reason and forward.signals and is_disputed(reason, forward.signals):
+            estimate = _inflated(filtered, estimate)
         else:
             reason = self._reason_for_no_fix(forward, estimate)
         if not reason and self._settings.require_anchor and not motion.frame_offset:
@@ -90,14 +97,14 @@ def _times(gap: Sequence[Solution], last: GpsTime) -> list[GpsTime]:
 def _along_the_wheels(
     before: Solution,
     gap: Sequence[Solution],
-    straight: Sequence[ContinuousOdometry | None],
+    straight: Sequence[ContinuousOdometry],
     after: ContinuousOdometry,
 ) -> Iterator[Solution]:
     """Bends the straight line through a gap as the forward run's odometry is bent."""
     path = [it.odometry for it in (before, *gap) if it.odometry]
     is_reckoned = len(path) > len(gap) and all(it.wheels and it.wheels.base for it in gap)
     for at, (forward, own) in enumerate(zip(gap, straight, strict=True), 1):
-        if own and is_reckoned:
+        if is_reckoned:
             first_m, this_m, *last_m = (path[it].position_enu_m for it in (0, at, -2, -1))
             share, end_m = at / len(path), 2 * last_m[1] - last_m[0]
             own = replace(
@@ -117,7 +124,7 @@ def _moved(base: BaseLink, forward: Estimate, smoothed: Estimate) -> BaseLink:
     )
 
 
-def _doubted(forward: Estimate, smoothed: Estimate) -> Estimate:
+def _inflated(forward: Estimate, smoothed: Estimate) -> Estimate:
     """Where the code contradicted the filter, the smoother has no better claim to be right."""
     apart_m = smoothed.geodetic.enu_axes() @ (smoothed.ecef_m - forward.ecef_m)
     return replace(
@@ -130,9 +137,12 @@ def _doubted(forward: Estimate, smoothed: Estimate) -> Estimate:
 def _estimate(forward: Estimate, motion: Motion) -> Estimate:
     place = Geodetic.from_ecef(motion.position_m)
     axes = place.enu_axes()
-    position_m2, velocity_m2ps2 = motion.covariances_enu(axes)
+    position_m2, velocity_m2ps2 = (
+        rotated(motion.position_m2, axes),
+        rotated(motion.velocity_m2ps2, axes),
+    )
     # Where smoothing takes a variance from kilometres to millimetres, rounding can outweigh it.
-    is_sound = is_positive_definite(position_m2), is_positive_definite(velocity_m2ps2)
+    is_sound = np.linalg.eigvalsh([position_m2, velocity_m2ps2]).min(1) > 0
     return Estimate(
         ecef_m=motion.position_m,
         geodetic=place,

@@ -11,7 +11,6 @@ import numpy as np
 
 from akf_nav.errors import InputError
 from akf_nav.estimation.filter_interface import Filter, FilterState, Motion, Vector
-from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.navigator import Input, Navigator, feed
 from akf_nav.estimation.presets import FILTER_TYPES
 from akf_nav.estimation.settings import Settings
@@ -89,13 +88,12 @@ class Smoother:
             motions: list[Motion] = []
             if calls:
                 recorded: RecordedFilter = pickle.loads(checkpoint)
-                last = None if backward_pass else calls[-1]
-                epochs = [(recorded.repeat(it, it is last), _step_s(it)) for it in calls]
-                backward_pass = backward_pass or BackwardPass(epochs[-1][0], frame_offset)
-                motions = [backward_pass.step(*epoch) for epoch in reversed(epochs)]
+                is_first, last = not recorded.has_origin, None if backward_pass else calls[-1]
+                epochs = [recorded.repeat(it, it is last) for it in calls]
+                backward_pass = backward_pass or BackwardPass(epochs[-1], frame_offset)
+                motions = [backward_pass.step(epoch) for epoch in reversed(epochs)]
                 frame_offset = backward_pass.frame_offset
-                if not _step_s(calls[0]):  # The run began here, unless it was resumed.
-                    backward_pass = None
+                backward_pass = None if is_first else backward_pass
             self._smoothed.push((solutions, motions))
             yield
 
@@ -110,7 +108,7 @@ class Smoother:
             solutions, motions = self._smoothed.pop()
             for solution in pickle.loads(solutions):
                 motion = motions.pop() if solution.estimate else None
-                yield solution, motion and _doubted(motion, solution.anchors, self._anchors)
+                yield solution, motion and _inflated(motion, solution.anchors, self._anchors)
 
     def _keep(self, segment: _Segment) -> None:
         # The backward pass only hands the solutions on, so they stay pickled through it.
@@ -135,14 +133,12 @@ def navigation_data_first(items: Iterable[Input]) -> Iterator[Input]:
         yield held.popleft()
 
 
-def _doubted(motion: Motion, own: AnchorReport | None, last: AnchorReport | None) -> Motion:
+def _inflated(motion: Motion, own: AnchorReport | None, last: AnchorReport | None) -> Motion:
     """Anchors that turn out wrong, or end in dispute, have moved the epochs before them too."""
     if not last:
         return motion
-    doubts_m2 = [it.doubt_m2 for it in (own, last) if it and it.doubt_m2 is not None]
+    inflations_m2 = [it.inflation_m2 for it in (own, last) if it and it.inflation_m2 is not None]
     harm_m = last.harm_m * (not own or own.harm_m < last.harm_m)
-    return motion._replace(position_m2=sum(doubts_m2, motion.position_m2 + harm_m**2 * np.eye(3)))
-
-
-def _step_s(calls: tuple[Call, ...]) -> float:
-    return next(call.step_s for call in calls if isinstance(call, Measurements))
+    return motion._replace(
+        position_m2=sum(inflations_m2, motion.position_m2 + harm_m**2 * np.eye(3))
+    )

@@ -1,5 +1,5 @@
 """From a filter's state to the published track. Start with status_gate.py.
 
-The gate decides between `fix` and `coarse`, and easing.py keeps the fix free of steps.
+The gate decides between `fix` and `coarse`, and slewing.py keeps the fix free of steps.
 odometer.py sums the movements into the continuous odometry.
 """

@@ -6,8 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from akf_nav.estimation import tuning
 from akf_nav.gnss.arrays import Floats
+
+
+class Tuning:
+    shortest_s = 2.0  # Signals take a second to return.
+    longest_s = 8.0
 
 
 class _Part(NamedTuple):
@@ -28,7 +32,7 @@ class CatchUp:
         return bool(self._parts)
 
     def add(self, movement_m: Floats, gps_s: float, within_s: float) -> None:
-        self._parts.append(_Part(movement_m, gps_s, max(within_s, tuning.CATCH_UP_WITHIN_S[0])))
+        self._parts.append(_Part(movement_m, gps_s, max(within_s, Tuning.shortest_s)))
 
     def outstanding_m(self, gps_s: float) -> Floats:
         """Takes the times in order."""

@@ -1,4 +1,4 @@
-"""Decides whether a position is a fix, how far to doubt it if not, and when to restart."""
+"""Decides whether a position is a fix, how far to inflate its sigma if not, and when to restart."""
 
 from __future__ import annotations
 
@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from akf_nav.estimation import tuning
-from akf_nav.estimation.filter_interface import SignalResults
+from akf_nav.estimation.filter_interface import SignalResults, Vector
+from akf_nav.estimation.measurements.observations import satellite_count
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Estimate, Reason, SignalReport
@@ -16,17 +16,28 @@ from akf_nav.gnss.arrays import Bools, Floats, distinct
 FEWEST_FOR_A_FIX = 5  # With four, there is no redundancy to detect a fault.
 
 
+class Tuning:
+    settling_s = 3.0  # No fix comes sooner.
+    converging_s = 8.0  # Until then,
+    converging_share = 0.25  # this share of fix_sigma_m applies.
+    hysteresis = 1.5
+    restart_after_s = 5.0  # How long the measurements may contradict the filter.
+
+
 class StatusGate:
     def __init__(self, settings: Settings) -> None:
-        self._limit_m = settings.fix_sigma_m
+        self._limit_m, self._requires_anchor = settings.fix_sigma_m, settings.require_anchor
         self._age_s = 0.0
-        self._last_step_s = math.inf
         self._slipping_epochs = 0  # In a row, in which most phases slipped unannounced.
         self._inconsistent_since_s = math.inf
         self.is_tracking = False  # There has been a fix, and the sigma has stayed small since.
 
     def reason_for_no_fix(
-        self, measured: Measurements, signal_results: SignalResults, estimate: Estimate
+        self,
+        measured: Measurements,
+        signal_results: SignalResults,
+        estimate: Estimate,
+        frame_offset: Vector | None,
     ) -> Reason | None:
         """Why this epoch is no fix, if it is not."""
         self._age_s += measured.step_s
@@ -39,12 +50,12 @@ class StatusGate:
         self._inconsistent_since_s = math.inf
         if not precise:
             return Reason.UNCERTAIN
-        if signal_results.satellites < FEWEST_FOR_A_FIX:
+        if satellite_count(signal_results.used) < FEWEST_FOR_A_FIX:
             return Reason.FEW_SIGNALS
         if interrupted:
             return Reason.INTERRUPTED
         self.is_tracking = True
-        return None
+        return Reason.NO_ANCHOR if self._requires_anchor and not frame_offset else None
 
     @property
     def keeps_slipping(self) -> bool:
@@ -54,31 +65,26 @@ class StatusGate:
         self._inconsistent_since_s = min(self._inconsistent_since_s, gps_s)
 
     def needs_restart(self, gps_s: float) -> bool:
-        return gps_s - self._inconsistent_since_s >= tuning.RESTART_AFTER_S
+        return gps_s - self._inconsistent_since_s >= Tuning.restart_after_s
 
     def _is_precise(self, estimate: Estimate) -> bool:
         sigma_m = math.sqrt(estimate.covariance_enu_m2[0, 0] + estimate.covariance_enu_m2[1, 1])
-        scale = tuning.CONVERGING_LIMIT_SHARE if self._age_s < tuning.CONVERGING_S else 1.0
-        scale = tuning.FIX_HYSTERESIS if self.is_tracking else scale
-        return self._age_s >= tuning.SETTLING_S and sigma_m <= scale * self._limit_m
+        scale = Tuning.converging_share if self._age_s < Tuning.converging_s else 1.0
+        scale = Tuning.hysteresis if self.is_tracking else scale
+        return self._age_s >= Tuning.settling_s and sigma_m <= scale * self._limit_m
 
     def _is_interrupted(self, measured: Measurements, signal_results: SignalResults) -> bool:
-        """Whether the track may step: after a gap that too few phases bridge, or as most slip."""
-        step_s = measured.step_s
-        gap = step_s > max(tuning.GAP_STEPS * self._last_step_s, tuning.SHORTEST_GAP_S)
-        slipped, slipping = signal_results.slipped, False
-        if gap or np.count_nonzero(slipped):
-            unbroken = ~(measured.new_arc | np.isnan(measured.phase_m))
-            if gap:
-                bridging = unbroken & ~slipped
-                gap = int(np.count_nonzero(bridging[:, 0] | bridging[:, 1])) < FEWEST_FOR_A_FIX
-            slipping = _is_most(slipped, unbroken)
-        self._last_step_s = step_s or math.inf
-        self._slipping_epochs = self._slipping_epochs + 1 if slipping else 0
-        return gap or self._slipping_epochs == 1
+        """Whether the track may step: after a gap that too few phases span, or as most slip."""
+        if not (np.count_nonzero(slipped := signal_results.slipped) or measured.is_gap):
+            self._slipping_epochs = 0
+            return False
+        unbroken = np.isfinite(measured.phase_m) & ~measured.new_arc
+        self._slipping_epochs = self._slipping_epochs + 1 if _is_most(slipped, unbroken) else 0
+        is_cut = measured.is_gap and satellite_count(unbroken & ~slipped) < FEWEST_FOR_A_FIX
+        return is_cut or self._slipping_epochs == 1
 
 
-def is_in_doubt(reason: Reason, signals: SignalResults | SignalReport) -> bool:
+def is_disputed(reason: Reason, signals: SignalResults | SignalReport) -> bool:
     """Whether a position that is no fix may be further off than the filter thinks."""
     if reason is Reason.NO_ANCHOR:
         return False

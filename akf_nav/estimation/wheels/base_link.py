@@ -9,21 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from akf_nav.estimation.solution import BaseLink, Estimate
-from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.geodesy import Geodetic
 
 _LEVEL = np.diag([1.0, 1.0, 0.0])
-
-
-class Antenna(NamedTuple):
-    ecef_m: Floats
-    covariance_enu_m2: Floats
-    velocity_enu_mps: Floats
-    velocity_covariance_enu_m2ps2: Floats
-
-    @classmethod
-    def of(cls, estimate: Estimate) -> Antenna:
-        return cls._make(getattr(estimate, name) for name in cls._fields)
 
 
 class Attitude(NamedTuple):
@@ -35,7 +23,7 @@ class Attitude(NamedTuple):
     lever_arm_m2: float  # In each level axis, with what a slope does to the height.
 
 
-def base_link(antenna: Antenna, attitude: Attitude) -> BaseLink:
+def base_link(antenna: Estimate | BaseLink, attitude: Attitude) -> BaseLink:
     """The less the yaw is known, the more the lever arm goes from the place into its variance."""
     known = math.exp(-(attitude.yaw_sigma_rad**2) / 2)  # The mean cosine of the yaw's error.
     arm_m = known * attitude.lever_arm_m * cmath.exp(1j * attitude.yaw_rad)

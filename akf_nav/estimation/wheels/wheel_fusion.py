@@ -7,24 +7,32 @@ import math
 
 import numpy as np
 
-from akf_nav.estimation import tuning
 from akf_nav.estimation.anchors.anchor import Anchor
-from akf_nav.estimation.filter_interface import Motion, Vector
+from akf_nav.estimation.filter_interface import FilterOutput, Vector
 from akf_nav.estimation.measurements.preprocessing import WheelStep
 from akf_nav.estimation.presets import FILTER_TYPES
 from akf_nav.estimation.settings import Settings
-from akf_nav.estimation.solution import Estimate, Fault, WheelReport
-from akf_nav.estimation.wheels import reckoner
-from akf_nav.estimation.wheels.base_link import Antenna, Attitude, base_link
-from akf_nav.estimation.wheels.reckoner import CARRY, RUN, STEP, UNKNOWN_RAD, Reckoner
+from akf_nav.estimation.solution import BaseLink, Estimate, Fault, WheelReport
+from akf_nav.estimation.tuning import Validation, Vehicle
+from akf_nav.estimation.wheels import odometry_filter, wheel_check
+from akf_nav.estimation.wheels.base_link import Attitude, base_link
+from akf_nav.estimation.wheels.odometry_filter import CARRY, RUN, STEP, UNKNOWN_RAD, OdometryFilter
 from akf_nav.estimation.wheels.wheel_check import WheelCheck
 from akf_nav.estimation.wheels.wheel_track import Reading, WheelPose, WheelTrack
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.time import GpsTime, checked_time
 
-_LONGEST_STEP_S = 1.0  # The drift bends a longer one.
+_LONGEST_STEP_S = 1.0  # The gyro bias bends a longer one.
 _MOST_STEPS = 1000
+
+
+class Tuning:
+    at_rest_m = 0.001  # How far an antenna moves in one validation window while the wheels rest.
+    useful_yaw_rad = 0.3  # With a larger sigma, the wheels carry nothing.
+    home_heading_sigma_deg = 1.0
+    speed_share = 0.05  # The sigma of their velocity,
+    least_speed_sigma_mps = 0.01  # and its floor.
 
 
 class WheelFusion:
@@ -32,8 +40,8 @@ class WheelFusion:
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._track, self._reckoner = WheelTrack(), Reckoner()
-        self._check = WheelCheck(self._reckoner)
+        self._track, self._filter = WheelTrack(), OdometryFilter()
+        self._check = WheelCheck(self._filter)
         self._is_offered = self.is_live = False
         self._gps_s = -math.inf
         self._reading: Reading | None = None
@@ -59,16 +67,16 @@ class WheelFusion:
         self._gps_s = gps_s
         if not self._is_offered:
             return
-        track, most_s = self._track, tuning.LONGEST_LAG_S
+        track, most_s = self._track, wheel_check.Tuning.longest_lag_s
         track.reach(gps_s)
         self._note(*track.faults)
         track.faults.clear()
-        now = track.at(gps_s + min(max(self._reckoner.value(reckoner.LAG), -most_s), most_s))
+        now = track.at(gps_s + min(max(self._filter.value(odometry_filter.LAG), -most_s), most_s))
         self.is_live = now is not None
         if now:
             self._take_antenna_offset()
             self._drive_to(now)
-            self._reckoner.note_reading(now, gps_s, track.rates(now))
+            self._filter.note_reading(now, gps_s, track.rates(now))
         elif self._reading:
             self._note(Fault.WHEELS_STOPPED)
         track.forget_before(gps_s)
@@ -80,26 +88,27 @@ class WheelFusion:
             return WheelStep(*movement, (run or movement).m2, *self._velocity(), self._has_rested)
         return None
 
-    def follow(self, estimate: Estimate, motion: Motion, is_new_filter: bool) -> None:
+    def follow(self, estimate: Estimate, output: FilterOutput, is_new_filter: bool) -> None:
         """For an epoch with a position."""
         if not self._is_offered:
             return
-        is_own_step = not motion.is_carried and self.step() is not None
+        is_own_step = not output.is_carried and self.step() is not None
         axes = self._axes = estimate.geodetic.enu_axes()
-        if motion.is_carried:
-            self._reckoner.note_velocity(*estimate.velocity_enu_mps[:2])
-        if motion.wheel_miss_m:
-            self._check.note_misfit(motion.wheel_miss_m, 0.0)
+        if output.is_carried:
+            self._filter.note_velocity(*estimate.velocity_enu_mps[:2])
+        if miss_m := output.findings.odometry_fault_m:
+            self._check.note_misfit(miss_m, 0.0)
             self._fail(Fault.WHEELS_SLIP)
         if self._fix and self.is_live and not (is_own_step or is_new_filter):
-            movement = Vector(axes @ motion.movement.m, axes @ motion.movement.m2 @ axes.T)
-            if fault := self._check.extend_leg(movement):
+            moved_m, moved_m2 = output.motion.movement
+            movement = Vector(axes @ moved_m, axes @ moved_m2 @ axes.T)
+            if fault := self._check.extend_segment(movement):
                 self._fail(fault)
         else:
-            self._check.start_leg()
-        self._reckoner.start(STEP)
+            self._check.start_segment()
+        self._filter.start(STEP)
         if not is_own_step:
-            self._reckoner.start(RUN)
+            self._filter.start(RUN)
         self._is_in_run = is_own_step
         place = Vector(estimate.ecef_m, axes.T @ estimate.covariance_enu_m2 @ axes)
         self._fix, self._has_rested = place if self.is_live else None, True
@@ -114,11 +123,11 @@ class WheelFusion:
     def carry(self, anchor: Anchor) -> None:
         """Keeps an anchor that has come without a position, until there is one."""
         self._axes = Geodetic.from_ecef(anchor.ecef_m).enu_axes()
-        missed_m = abs(self._reckoner.velocity_mps) * (self._gps_s - anchor.time.gps_s)
+        missed_m = abs(self._filter.velocity_mps) * (self._gps_s - anchor.time.gps_s)
         self._anchor = anchor.place.plus(Vector(np.zeros(3), missed_m**2 * np.eye(3)))
         self.take_heading(anchor)
         self._handed_over_m2 = math.inf
-        self._reckoner.start(CARRY)
+        self._filter.start(CARRY)
 
     def hand_over(self) -> Anchor | None:
         """The carried anchor, brought to this epoch; again whenever calibration has improved it."""
@@ -140,8 +149,8 @@ class WheelFusion:
     def take_heading(self, anchor: Anchor) -> None:
         if (heading_deg := anchor.heading_deg) is None or not self.is_live:
             return
-        sigma_rad = math.radians(tuning.HOME_HEADING_SIGMA_DEG)
-        if self._reckoner.measure_yaw(math.radians(90 - heading_deg), sigma_rad):
+        sigma_rad = math.radians(Tuning.home_heading_sigma_deg)
+        if self._filter.measure_yaw(math.radians(90 - heading_deg), sigma_rad):
             self._check.note_given_yaw()
         else:
             self._note(Fault.HOME_HEADING)
@@ -149,40 +158,40 @@ class WheelFusion:
     @property
     def speed_mps(self) -> float:
         """Zero at rest, and without wheels."""
-        speed_mps = abs(self._reckoner.velocity_mps) * self.is_live
-        return speed_mps * (speed_mps > tuning.AT_REST_MPS)
+        speed_mps = abs(self._filter.velocity_mps) * self.is_live
+        return speed_mps * (speed_mps > Vehicle.at_rest_mps)
 
     @property
     def calibration(self) -> Vector | None:
         """For the next run. The heading is not, since a robot may be turned while it is off."""
-        if self._reckoner.is_aligned and not self._check.distrust:
-            return self._reckoner.calibration
+        if self._filter.is_aligned and not self._check.distrust:
+            return self._filter.calibration
         return self._saved_calibration
 
     def resume(self, calibration: Vector | None) -> None:
         self._saved_calibration = calibration
         if calibration:
-            self._reckoner.take_calibration(calibration)
+            self._filter.take_calibration(calibration)
 
     @property
     def faults(self) -> tuple[Fault, ...]:
         recent = self._fault_s.items()
-        return tuple(it for it, at_s in recent if abs(self._gps_s - at_s) <= tuning.FAULT_SHOWN_S)
+        return tuple(it for it, at_s in recent if abs(self._gps_s - at_s) <= Validation.window_s)
 
     def report(self, estimate: Estimate | None) -> WheelReport | None:
         if not self._reading:
             return None
-        own, attitude = self._reckoner, self._attitude()
-        antenna = Antenna.of(estimate) if estimate else self._reckoned_antenna()
+        own, attitude = self._filter, self._attitude()
+        antenna = estimate or self._reckoned_antenna()
         return WheelReport(
             yaw_rad=attitude.yaw_rad if own.is_aligned else None,
             yaw_sigma_rad=attitude.yaw_sigma_rad,
             yaw_rate_radps=attitude.yaw_rate_radps,
             base=antenna and base_link(antenna, attitude),
             odom_pose=self._track.in_own_frame(self._reading) if self.is_live else None,
-            scale=own.value(reckoner.SCALE),
-            drift_radps=own.value(reckoner.DRIFT),
-            lag_s=own.value(reckoner.LAG),
+            scale=own.value(odometry_filter.SCALE),
+            drift_radps=own.value(odometry_filter.GYRO_BIAS),
+            lag_s=own.value(odometry_filter.LAG),
             slip_m=self._check.slip_m,
         )
 
@@ -192,7 +201,7 @@ class WheelFusion:
             self._note(Fault.NO_LEVER_ARM)
         elif offset_m != self._antenna_offset_m:
             self._antenna_offset_m = offset_m
-            self._reckoner.set_lever_arm(*offset_m[:2])
+            self._filter.set_lever_arm(*offset_m[:2])
 
     def _drive_to(self, now: Reading) -> None:
         last = self._reading or now
@@ -201,7 +210,7 @@ class WheelFusion:
         )
         between = map(self._track.at, np.linspace(last.gps_s, now.gps_s, count + 1)[1:-1].tolist())
         for reading in filter(None, [*between, now]):
-            self._has_rested &= self._reckoner.advance(last, reading)
+            self._has_rested &= self._filter.advance(last, reading)
             step_m = (reading.place_m - last.place_m) * cmath.exp(-1j * reading.yaw_rad)
             self._check.note_driven(step_m.real)
             last = reading
@@ -215,43 +224,44 @@ class WheelFusion:
             return None
         axes = self._axes
         if since is STEP and self._has_rested:
-            return Vector(np.zeros(3), tuning.AT_REST_M**2 * np.eye(3))
-        moved_m, level_m2 = self._reckoner.displacement(since)
+            return Vector(np.zeros(3), Tuning.at_rest_m**2 * np.eye(3))
+        moved_m, level_m2 = self._filter.displacement(since)
         yaw_sigma_rad, tilt_rad = self._attitude().yaw_sigma_rad, self._check.tilt_rad
-        if yaw_sigma_rad > tuning.USEFUL_YAW_RAD and abs(moved_m) > tuning.AT_REST_M:
+        if yaw_sigma_rad > Tuning.useful_yaw_rad and abs(moved_m) > Tuning.at_rest_m:
             return None
         shortened_m = abs(moved_m) * (yaw_sigma_rad**2 + tilt_rad**2) / 2
         covariance_m2 = np.diag(np.square([shortened_m, shortened_m, tilt_rad * abs(moved_m)]))
         covariance_m2[:2, :2] += level_m2
-        covariance_m2 += tuning.AT_REST_M**2 * np.eye(3)
+        covariance_m2 += Tuning.at_rest_m**2 * np.eye(3)
         return Vector(
             np.array([moved_m.real, moved_m.imag, 0]) @ axes, axes.T @ covariance_m2 @ axes
         )
 
     def _velocity(self) -> tuple[Floats, Floats]:
         """In ECEF, and its covariance, which is alike in every direction."""
-        level_mps = 0j if self._has_rested else self._reckoner.velocity_mps
-        share = math.hypot(tuning.WHEEL_SPEED_SHARE, self._attitude().yaw_sigma_rad)
-        sigma_mps = math.hypot(tuning.LEAST_SPEED_SIGMA_MPS, share * abs(level_mps))
+        level_mps = 0j if self._has_rested else self._filter.velocity_mps
+        share = math.hypot(Tuning.speed_share, self._attitude().yaw_sigma_rad)
+        sigma_mps = math.hypot(Tuning.least_speed_sigma_mps, share * abs(level_mps))
         return np.array([level_mps.real, level_mps.imag, 0]) @ self._axes, sigma_mps**2 * np.eye(3)
 
     def _attitude(self) -> Attitude:
-        own, (yaw_rad, sigma_rad) = self._reckoner, self._reckoner.yaw()
+        own, (yaw_rad, sigma_rad) = self._filter, self._filter.yaw()
         sigma_rad = max(sigma_rad, self._check.least_yaw_sigma_rad)
         if not (own.is_aligned and self.is_live):
             sigma_rad = UNKNOWN_RAD
         height_m = self._antenna_offset_m[2] if self._antenna_offset_m else 0.0
-        lever_arm = reckoner.LEVER_ARM
+        lever_arm = odometry_filter.LEVER_ARM
         variance_m2 = own.state.covariance[lever_arm, lever_arm].trace() / 2
         variance_m2 += (height_m * self._check.tilt_rad) ** 2
         rate_radps = own.yaw_rate_radps if self.is_live else 0.0
         return Attitude(yaw_rad, sigma_rad, rate_radps, own.pair(lever_arm), height_m, variance_m2)
 
-    def _reckoned_antenna(self) -> Antenna | None:
+    def _reckoned_antenna(self) -> BaseLink | None:
+        """As the base_link of a robot with no lever arm."""
         if not (place := self.place()):
             return None
         axes, (velocity_mps, velocity_m2ps2) = self._axes, self._velocity()
-        return Antenna(place.m, axes @ place.m2 @ axes.T, axes @ velocity_mps, velocity_m2ps2)
+        return BaseLink(place.m, axes @ place.m2 @ axes.T, axes @ velocity_mps, velocity_m2ps2)
 
     def _fail(self, fault: Fault) -> None:
         self._note(fault)

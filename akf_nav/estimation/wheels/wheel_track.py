@@ -8,8 +8,8 @@ from bisect import bisect_left
 from collections import deque
 from typing import NamedTuple
 
-from akf_nav.estimation import tuning
 from akf_nav.estimation.solution import Fault
+from akf_nav.estimation.tuning import Vehicle
 from akf_nav.gnss.time import DAY_S, GpsTime
 
 _MOST_POSES = 2_000_000  # Bounds the memory when poses arrive and epochs do not.
@@ -17,6 +17,12 @@ _KEPT_S = 3.0  # Before the latest instant that was asked for.
 _OUT_OF_ORDER_S = 2.0  # A pose from any further back is on a new clock.
 _RATE_SPAN_S = 0.1  # A rate over less time is noisy.
 _FARTHEST_M = 1e9
+
+
+class Tuning:
+    agility_mps2 = 1.0  # A robot's acceleration between two poses, and in rad/s² that of its turn.
+    most_unseen_s2 = 1.2  # Enough to extrapolate poses at 1 Hz to the next.
+    jump_m = 0.2  # And radians.
 
 
 class WheelPose(NamedTuple):
@@ -50,7 +56,7 @@ class WheelTrack:
         self._shift_m, self._turn_rad = 0j, 0.0  # From the odometry's present frame to the track's.
 
     def add(self, pose: WheelPose) -> None:
-        if all(abs(it) < _FARTHEST_M for it in pose[1:4]):
+        if all(abs(it) < _FARTHEST_M for it in (pose.x_m, pose.y_m, pose.yaw_rad)):
             self._waiting.append(pose)
         else:
             self.faults.add(Fault.WHEELS_NOT_FINITE)
@@ -77,9 +83,9 @@ class WheelTrack:
         share = (gps_s - before.gps_s) / (after.gps_s - before.gps_s)
         is_parked = not is_beyond and share >= 0 and after.place_m == before.place_m
         unseen_s2 = 0.0 if is_parked else abs((gps_s - before.gps_s) * (gps_s - after.gps_s)) / 2
-        if unseen_s2 > tuning.MOST_UNSEEN_S2:
+        if unseen_s2 > Tuning.most_unseen_s2:
             return None
-        mps2 = radps2 = tuning.AGILITY_MPS2_AND_RADPS2
+        mps2 = radps2 = Tuning.agility_mps2
         if not is_beyond and index > 1:
             mps2, radps2 = _accelerations(readings[index - 2], before, after)
         return Reading(
@@ -140,11 +146,11 @@ def _accelerations(first: Reading, second: Reading, third: Reading) -> tuple[flo
 
 def _is_jump(pose: WheelPose, last: Reading, expected: Reading, reading: Reading) -> bool:
     """More than a robot can do; or less, if it lands on zero as a restarted driver does."""
-    step_s, least = reading.gps_s - last.gps_s, tuning.WHEEL_JUMP_M_AND_RAD
+    step_s, least = reading.gps_s - last.gps_s, Tuning.jump_m
     off_m, off_rad = abs(reading.place_m - expected.place_m), reading.yaw_rad - expected.yaw_rad
     if max(math.hypot(pose.x_m, pose.y_m), abs(pose.yaw_rad)) < least / 4:
         return max(off_m, abs(off_rad)) > least / 2
     if expected is last:  # Its speed is unknown.
-        off_m -= tuning.FASTEST_MPS * step_s
-    is_far = off_m > least + tuning.HARDEST_MPS2 * step_s**2
-    return is_far or abs(off_rad) > least + tuning.FASTEST_RADPS * step_s
+        off_m -= Vehicle.fastest_mps * step_s
+    is_far = off_m > least + Vehicle.hardest_mps2 * step_s**2
+    return is_far or abs(off_rad) > least + Vehicle.fastest_radps * step_s

@@ -11,7 +11,6 @@ from typing import Any, ClassVar
 import numpy as np
 
 from akf_nav.errors import InputError
-from akf_nav.estimation import tuning
 from akf_nav.estimation.anchors.anchor import Anchor, place_m
 from akf_nav.formats.files.fixed_width import number
 from akf_nav.formats.messages.rtk_grade import Rtk
@@ -22,6 +21,7 @@ from akf_nav.ublox.messages import NavPvt
 
 _HEADING = "heading_deg "  # A NavSatFix has no field for it, so frame_id holds it after this.
 _COVARIANCE_UNKNOWN, _COVARIANCE_KNOWN = 0, 3
+_FLOAT_SIGMAS_M = 0.4, 0.4, 0.6  # At least, since an RTK float states a fraction of its error.
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ class DatedAnchor:
 
 def float_covariance_m2(stated_m2: Floats) -> Floats:
     """An RTK float states a fraction of its error."""
-    return np.diag(np.maximum(stated_m2.diagonal(), np.square(tuning.FLOAT_SIGMAS_M)))
+    return np.diag(np.maximum(stated_m2.diagonal(), np.square(_FLOAT_SIGMAS_M)))
 
 
 def rtk_anchor(pvt: NavPvt) -> Anchor | None:

@@ -8,10 +8,10 @@ from itertools import pairwise, starmap
 from pathlib import Path
 
 from akf_nav.errors import InputError
-from akf_nav.estimation import tuning
 from akf_nav.estimation.navigator import Input
 from akf_nav.estimation.presets import FILTER_TYPES
 from akf_nav.estimation.settings import Settings
+from akf_nav.estimation.tuning import Vehicle
 from akf_nav.estimation.wheels.wheel_track import WheelPose
 from akf_nav.formats.files.line_reader import open_lines
 from akf_nav.formats.files.source import Warn
@@ -89,7 +89,7 @@ def read_wheels(path: Path, warn: Warn, near_s: float) -> list[WheelPose]:
 
 def _turns_too_fast(before: WheelPose, after: WheelPose) -> bool:
     step_rad, step_s = abs(after.yaw_rad - before.yaw_rad), abs(after.time.since(before.time))
-    return min(step_rad, abs(step_rad - math.tau)) > tuning.FASTEST_RADPS * step_s > 0
+    return min(step_rad, abs(step_rad - math.tau)) > Vehicle.fastest_radps * step_s > 0
 
 
 def _pose(row: Row, near_s: float) -> WheelPose:

@@ -11,8 +11,8 @@ from rclpy.node import Node
 from sensor_msgs.msg import Imu
 from std_msgs.msg import Header
 
-from akf_nav.estimation import tuning
 from akf_nav.estimation.solution import WheelReport
+from akf_nav.estimation.wheels import wheel_fusion
 from akf_nav.formats.messages.wheel_messages import MAP_FRAME, DatedWheels, StampedWheels, transform
 from akf_nav.formats.parameters.node_settings import NodeSettings
 from akf_nav.gnss.arrays import Floats
@@ -58,7 +58,11 @@ class BaseOutput:
             message.twist.covariance[-1] = _YAW_RATE_RAD2PS2
         self._odometry.publish(message)
         # A transform has no covariance to warn with.
-        if yaw_rad is not None and wheels.odom_pose and yaw_rad2 < tuning.USEFUL_YAW_RAD**2:
+        if (
+            yaw_rad is not None
+            and wheels.odom_pose
+            and yaw_rad2 < wheel_fusion.Tuning.useful_yaw_rad**2
+        ):
             self._broadcast(stamp_ns, place_m, yaw_rad, wheels.odom_pose)
 
     def _broadcast(

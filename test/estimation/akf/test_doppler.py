@@ -5,7 +5,7 @@ from estimation.scenes import simulate
 
 from akf_nav.api import navigate
 from akf_nav.estimation.akf.measurement_noise import MeasurementNoise
-from akf_nav.estimation.measurements.observations import RATE
+from akf_nav.estimation.measurements.observations import DOPPLER
 from akf_nav.gnss.signals import System
 from akf_nav.simulation import channels
 from akf_nav.simulation.trajectories import standing_still
@@ -17,12 +17,12 @@ def test_a_noiseless_doppler_is_modelled_with_the_rates_of_the_atmosphere(monkey
     # With one system, the low satellites' Dopplers are used too.
     _, items = simulate(120, trajectory=standing_still, systems=(System.GALILEO,))
     residuals_mps = []
-    learn_from = MeasurementNoise.learn_from
+    adapt = MeasurementNoise.adapt
 
     def note(noise, fit, *rest):
-        residuals_mps.append(np.nansum(fit.residuals[RATE], axis=1))
-        learn_from(noise, fit, *rest)
+        residuals_mps.append(np.nansum(fit.residuals[DOPPLER], axis=1))
+        adapt(noise, fit, *rest)
 
-    monkeypatch.setattr(MeasurementNoise, "learn_from", note)
+    monkeypatch.setattr(MeasurementNoise, "adapt", note)
     list(navigate(items))
     assert abs(np.mean(residuals_mps[-60:], axis=0)).max() < 0.0005

@@ -8,10 +8,9 @@ from estimation.scenes import errors_m, largest_step_m, simulate
 
 from akf_nav import Epoch, Settings
 from akf_nav.api import navigate
-from akf_nav.estimation import tuning
-from akf_nav.estimation.akf.range_errors import RangeErrors
+from akf_nav.estimation.akf.range_errors import RangeErrors, Tuning
 from akf_nav.estimation.akf.states import KEY_COUNT, RANGE_ERROR, SATELLITE_KEYS
-from akf_nav.estimation.kalman import State
+from akf_nav.estimation.kalman import Process, State
 from akf_nav.gnss.constants import LIGHT_MPS
 
 SATELLITES = np.arange(1, 6)
@@ -28,10 +27,11 @@ def drive():
 
 def test_a_large_step_marks_a_noisy_satellite_and_each_new_ephemeris_is_a_prior():
     state = State(0, KEY_COUNT)
-    state.resize(np.empty(0, bool), SATELLITE_KEYS[SATELLITES, RANGE_ERROR])
     # A usual step, a large one, none, that of a new satellite, and one of precise products.
     step_m = np.array([0.05, 0.3, 0.0, 0.0, 0.3])
-    state.restart(np.arange(5), 0.1 + step_m, VARIANCE_M2)
+    state.propagate(
+        Process(SATELLITE_KEYS[SATELLITES, RANGE_ERROR], 0.0, VARIANCE_M2, 0.1 + step_m)
+    )
     step_m[3] = np.nan
     measured = SimpleNamespace(
         gps_s=1000.0,
@@ -41,9 +41,11 @@ def test_a_large_step_marks_a_noisy_satellite_and_each_new_ephemeris_is_a_prior(
             satellite=SATELLITES, range_error=np.tile([VARIANCE_M2, WALK_M2PS], (5, 1))
         ),
     )
-    errors = RangeErrors()
-    errors.follow_ephemerides(state, measured, is_new=SATELLITES == 4)
-    assert errors.process(measured, True)[0] / VARIANCE_M2 == pytest.approx([1, 5, 1, 1, 1])
+    errors = RangeErrors(is_estimated=True)
+    change = errors.ephemeris_change(measured, is_new=SATELLITES == 4)
+    state.propagate(change.step)
+    state.constrain(*change.rows)
+    assert errors.process(measured)[0] / VARIANCE_M2 == pytest.approx([1, 5, 1, 1, 1])
     assert state.mean == pytest.approx([0.05, 0.1 * 5 / 6, 0.1, 0.1, 0.1])
 
 
@@ -80,5 +82,5 @@ def test_a_drifting_satellite_is_watched_whatever_adaptive_q_says(drive, adaptiv
         return np.linalg.norm(last.estimate.ecef_m - clean.estimate.ecef_m)
 
     watched_m = pulled_m()
-    monkeypatch.setattr(tuning, "RAMP_GAIN", 1.0)
+    monkeypatch.setattr(Tuning, "ramp_gain", 1.0)
     assert watched_m < pulled_m() / 2

@@ -10,9 +10,10 @@ from estimation.scenes import each_epoch, errors_m, simulate
 from akf_nav import Anchor, Settings, Status
 from akf_nav.api import navigate
 from akf_nav.estimation.akf import states
+from akf_nav.estimation.akf.measurement_noise import Factors
+from akf_nav.estimation.akf.provisional import Evidence, ProvisionalUpdates
 from akf_nav.estimation.akf.slip_repair import SlipRepair
-from akf_nav.estimation.akf.wheel_model import Claim
-from akf_nav.estimation.kalman import Rows, State
+from akf_nav.estimation.kalman import Process, PseudoMeasurement, State
 from akf_nav.simulation.obstructions import Roof, Slips
 from akf_nav.simulation.trajectories import demo_drive
 
@@ -102,31 +103,37 @@ class OneSlip:
     """A slip of a 20 cm wave, whose float value the test controls."""
 
     def __init__(self):
-        self.state, self.repair = State(states.RECEIVER, states.KEY_COUNT), SlipRepair()
-        (self.element,) = self.repair.open(self.state, np.array([0]), np.array([0.2]), 0.0)
-        self.state.add_noise(np.array([self.element]), 100.0)
+        self.state, repair = State(states.RECEIVER, states.KEY_COUNT), SlipRepair()
+        self.provisional, self.keys = (
+            ProvisionalUpdates(repair),
+            repair.open(np.r_[0], np.r_[0.2], 0),
+        )
+        self.state.propagate(Process(self.keys, noise=100.0))
 
     def step(self, gps_s, cycles, sigma_cycles):
-        design = np.eye(len(self.state.mean))[[self.element]]
-        innovation_m = 0.2 * cycles - design @ self.state.mean
-        self.state.update(Rows(design, innovation_m, np.array([(0.2 * sigma_cycles) ** 2])))
-        return tuple(self.repair.step(self.state, gps_s, False, 1.0, Claim(states.BRIDGE_KEYS)))
+        """Returns how many were repaired, and how many taken back."""
+        design = np.array([[1 / 0.2]])
+        self.state.constrain(
+            PseudoMeasurement(self.keys, design, np.r_[cycles], np.r_[sigma_cycles**2])
+        )
+        return self.provisional.validate(self.state, Evidence(gps_s, 0, Factors(), None))[:2]
 
 
 def test_a_repair_that_later_epochs_contradict_is_taken_back_and_leaves_no_trace():
     slip = OneSlip()
     assert slip.step(0, 3.02, 0.12) == (1, 0)
     assert slip.step(1, 4.0, 0.01) == (0, 1)
-    assert slip.state.mean[slip.element] / 0.2 == pytest.approx(4, abs=0.01)
+    assert slip.state.mean[-1] / 0.2 == pytest.approx(4, abs=0.01)
     assert slip.step(2, 4.0, 0.01) == (1, 0)
 
 
-def test_a_repair_enters_the_state_only_after_its_trial():
+def test_a_repair_enters_the_state_only_after_its_validation_window():
     slip = OneSlip()
     size = len(slip.state.mean)
     assert slip.step(0, 3.02, 0.12) == (1, 0)
     assert (slip.step(5, 3.0, 1.0), len(slip.state.mean)) == ((0, 0), size)
-    assert (slip.step(11, 3.0, 1.0), len(slip.state.mean)) == ((0, 0), size - 1)
+    assert slip.step(11, 3.0, 1.0) == (0, 0)
+    assert (slip.step(12, 3.0, 1.0), len(slip.state.mean)) == ((0, 0), size - 1)
 
 
 @pytest.mark.parametrize(("cycles", "sigma_cycles"), [(3.5, 0.02), (3.25, 0.02), (3.0, 0.6)])

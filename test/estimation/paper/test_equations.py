@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from akf_nav.estimation.kalman import Rows, State
+from akf_nav.estimation.kalman import Process, Rows, State
 from akf_nav.estimation.measurements.adaptive_r import (
     AdaptiveCodeVariance,
     band_variances,
@@ -100,8 +100,8 @@ def test_equation_19a():
 def test_equations_19b_to_19g():
     # Φ = [[1, 1], [0, 1]], P = I: P⁻ = [[2, 1], [1, 1]]. H = [1, 0], R = 2: K = [1/2, 1/4].
     state = State(size=2, key_count=2)
-    state.restart(np.arange(2), np.array([1.0, 2.0]), 1.0)
-    state.transform(np.array([[1.0, 1.0], [0.0, 1.0]]))
+    state.propagate(Process(slice(2), 0.0, 1.0, np.array([1.0, 2.0])))
+    state.propagate(Process(slice(2), np.array([[1.0, 1.0], [0.0, 1.0]])))
     step = state.update(Rows(np.array([[1.0, 0.0]]), np.array([4.0]), np.array([2.0])))
     assert_allclose(step, [2, 1])
     assert_allclose(state.mean, [5, 3])

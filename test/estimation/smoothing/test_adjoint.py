@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from akf_nav.estimation.kalman import Rows, State
-from akf_nav.estimation.smoothing.adjoint import Adjoint, Tape
+from akf_nav.estimation.kalman import Process, PseudoMeasurement, State
+from akf_nav.estimation.smoothing.adjoint import Adjoint
 
 UNKNOWNS = 200
 
@@ -34,40 +34,41 @@ class Batch:
 def test_it_equals_batch_least_squares(seed):
     dice = np.random.default_rng(seed)
     state, batch, epochs = State(3, 9), Batch(3), []
-    state.listener = tape = Tape()
     for tracked in [3, 4], [3, 4], [4, 5, 6], [5, 6], [6, 7], [3, 6, 7, 8], [3, 8]:
+        state.history = []
         staying, new = np.isin(state.keys, [0, 1, 2, *tracked]), np.setdiff1d(tracked, state.keys)
-        state.resize(staying, new)
+        state.drop(state.keys[~staying])
+        state.propagate(Process(new))
         added = len(new)
         batch.offset = np.r_[batch.offset[staying], np.zeros(added)]
         batch.mix = np.r_[batch.mix[staying], np.zeros((added, UNKNOWNS))]
         size = len(state.mean)
 
         transition = dice.normal(size=(3, 3)) * [1, 1, 0]  # Singular, as the filter's own is.
-        state.transform(transition)
+        state.propagate(Process(slice(3), transition))
         batch.offset[:3], batch.mix[:3] = transition @ batch.offset[:3], transition @ batch.mix[:3]
         factors = dice.uniform(0.5, 1, size)
-        state.scale(factors)
+        state.propagate(Process(state.keys, factors, 0.3**2))
         batch.offset, batch.mix = batch.offset * factors, batch.mix * factors[:, None]
-        state.add_noise(slice(None), 0.3**2)
         batch.add_noise(np.arange(size), 0.3)
         slipped = np.array([size - 1])
-        state.restart(slipped, 5.0, 10.0**2)
+        state.propagate(Process(state.keys[slipped], 0.0, 10.0**2, 5.0))
         batch.offset[slipped], batch.mix[slipped] = 5.0, 0.0
         batch.add_noise(slipped, 10.0)
 
         design, observed = dice.normal(size=(4, size)), dice.normal(size=4)
-        state.update(Rows(design, observed - design @ state.mean, np.full(4, 0.1**2)))
+        halves = np.tile(state.keys, 2), np.tile(design / 2, 2)  # An element may come twice.
+        state.constrain(PseudoMeasurement(*halves, observed, np.full(4, 0.1**2)))
         batch.measure(design, observed, 0.1)
         filtered = state.mean.copy(), state.covariance.copy()
-        epochs.append((filtered, tape.cut(), batch.offset.copy(), batch.mix.copy()))
+        epochs.append((filtered, state.history, batch.offset.copy(), batch.mix.copy()))
 
     assert len({len(offset) for _, _, offset, _ in epochs}) > 1
     noises, noise_covariance = batch.solve()
     adjoint = Adjoint(len(state.mean))
-    for (mean, covariance), undo, offset, mix in reversed(epochs):
+    for (mean, covariance), history, offset, mix in reversed(epochs):
         smoothed, smoothed_covariance = adjoint.smooth(mean, covariance, covariance)
         np.testing.assert_allclose(smoothed, offset + mix @ noises, 0, 1e-8)
         np.testing.assert_allclose(smoothed_covariance, mix @ noise_covariance @ mix.T, 0, 1e-8)
-        for step in undo:
-            step(adjoint)
+        for operation in reversed(history):
+            adjoint.undo(operation)

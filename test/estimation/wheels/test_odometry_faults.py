@@ -1,4 +1,4 @@
-"""Each lie of the wheels is absorbed or named, and none gives a confident wrong pose."""
+"""Each fault of the wheels is absorbed or named, and none gives a confident wrong pose."""
 
 import numpy as np
 import pytest
@@ -13,7 +13,7 @@ from akf_nav.simulation.robot import Stage
 def steps_changed(first_s, last_s, change):
     """`change(step in base_link, turn)` gives each step of that span, which is 0.05 s long."""
 
-    def lie(seconds, odometry):
+    def spoil(seconds, odometry):
         x_m, y_m, yaw_rad = odometry(seconds).T
         steps_m = np.diff(x_m + 1j * y_m, prepend=0) * np.exp(-1j * yaw_rad)
         turns_rad, during = np.diff(yaw_rad, prepend=0), (first_s < seconds) & (seconds < last_s)
@@ -22,7 +22,7 @@ def steps_changed(first_s, last_s, change):
         place_m = np.cumsum(steps_m * np.exp(1j * yaw_rad))
         return np.column_stack([place_m.real, place_m.imag, yaw_rad])
 
-    return lie
+    return spoil
 
 
 def spinning(first_s, last_s):
@@ -34,13 +34,13 @@ def resting(first_s, last_s):
 
 
 def restarting(at_s):
-    def lie(seconds, odometry):
+    def spoil(seconds, odometry):
         (x_m, y_m, yaw_rad), poses = odometry(np.array([at_s]))[0], odometry(seconds)
         place_m = (poses[:, 0] - x_m + 1j * (poses[:, 1] - y_m)) * np.exp(-1j * yaw_rad)
         fresh = np.column_stack([place_m.real, place_m.imag, poses[:, 2] - yaw_rad])
         return np.where(seconds[:, None] > at_s, fresh, poses)
 
-    return lie
+    return spoil
 
 
 def times(*factors):
@@ -57,39 +57,39 @@ def with_nan(seconds, odometry):
 
 SLIP, CARRIED, MISFIT = Fault.WHEELS_SLIP, Fault.WHEELS_CARRIED, Fault.WHEELS_MISFIT
 # The ride; the warning, if there must be one; whether the heading is good again at the end.
-LIES = {
-    "spinning": ({"lie": spinning(30, 33)}, SLIP, True),
+FAULTS = {
+    "spinning": ({"spoil": spinning(30, 33)}, SLIP, True),
     "one wheel spins": (
-        {"lie": steps_changed(30, 31, lambda s, t: (s + 0.02, t + 0.05))},
+        {"spoil": steps_changed(30, 31, lambda s, t: (s + 0.02, t + 0.05))},
         SLIP,
         True,
     ),
-    "carried": ({"lie": resting(21, 29)}, CARRIED, True),
-    "restart": ({"lie": restarting(25)}, Fault.WHEELS_JUMPED, True),
-    "restart near zero": ({"lie": restarting(8.9)}, Fault.WHEELS_JUMPED, True),
-    "forward reversed": ({"lie": times(-1, -1, 1)}, Fault.WHEELS_BACKWARDS, False),
-    "yaw reversed": ({"lie": times(1, -1, -1)}, Fault.WHEELS_MIRRORED, False),
-    "in feet": ({"lie": times(3.28, 3.28, 1)}, MISFIT, False),
-    "first alignment": ({"lie": steps_changed(0, 9, lambda s, t: (1j * s, t))}, SLIP, True),
+    "carried": ({"spoil": resting(21, 29)}, CARRIED, True),
+    "restart": ({"spoil": restarting(25)}, Fault.WHEELS_JUMPED, True),
+    "restart near zero": ({"spoil": restarting(8.9)}, Fault.WHEELS_JUMPED, True),
+    "forward reversed": ({"spoil": times(-1, -1, 1)}, Fault.WHEELS_BACKWARDS, False),
+    "yaw reversed": ({"spoil": times(1, -1, -1)}, Fault.WHEELS_MIRRORED, False),
+    "in feet": ({"spoil": times(3.28, 3.28, 1)}, MISFIT, False),
+    "first alignment": ({"spoil": steps_changed(0, 9, lambda s, t: (1j * s, t))}, SLIP, True),
     "slope": ({"grade": 0.2}, None, True),
-    "0.3 s late": ({"lie": late(0.3)}, None, True),
-    "0.1 s early": ({"lie": late(-0.1)}, None, True),
-    "in UTC": ({"lie": late(18)}, MISFIT, False),
+    "0.3 s late": ({"spoil": late(0.3)}, None, True),
+    "0.1 s early": ({"spoil": late(-0.1)}, None, True),
+    "in UTC": ({"spoil": late(18)}, MISFIT, False),
     "stops": ({"heard": lambda seconds: not 21 < seconds < 30}, Fault.WHEELS_STOPPED, True),
     "stops for good": ({"heard": lambda seconds: seconds < 21}, Fault.WHEELS_STOPPED, False),
-    "NaN": ({"lie": with_nan}, Fault.WHEELS_NOT_FINITE, True),
+    "NaN": ({"spoil": with_nan}, Fault.WHEELS_NOT_FINITE, True),
 }
 
 
-@pytest.mark.parametrize("name", LIES)
+@pytest.mark.parametrize("name", FAULTS)
 def test_under_open_sky_the_phase_outranks_the_wheels(name):
-    arguments, fault, recovers = LIES[name]
+    arguments, fault, recovers = FAULTS[name]
     ride = Ride(**arguments)
     assert fault in ride.faults if fault else not ride.faults
     assert [one.status for one in ride.solutions[5 * 9 :]] == [Status.FIX] * (5 * 61)
     assert max(ride.fix_m[ride.during(9)].max(), ride.drift_m[ride.during(9)].max()) < 0.05
 
-    # A new lie shows only as a leg ends, up to 15 cm later.
+    # A new fault shows only as a segment ends, up to 15 cm later.
     heading, base, fix, odometry = np.count_nonzero(ride.sigmas() > 4, axis=1)
     assert (fix, odometry) == (0, 0)
     assert max(heading, base) <= 3
@@ -102,15 +102,15 @@ def test_under_open_sky_the_phase_outranks_the_wheels(name):
 
 def test_a_slow_slide_at_rest_is_followed():
     stages = Stage(8), Stage(10, 0.5), Stage(5), Stage(40, left_mps=0.01), Stage(5)
-    ride = Ride(stages, lie=resting(22, 70))
+    ride = Ride(stages, spoil=resting(22, 70))
     ride.assert_honest()
     assert ride.faults == {CARRIED}
     assert max(ride.fix_m[ride.during(9)].max(), ride.drift_m[ride.during(9)].max()) < 0.06
 
 
-@pytest.mark.parametrize("lie", [spinning(31, 32), resting(31, 33)], ids=["spinning", "carried"])
-def test_a_lie_under_a_roof_is_taken_back_when_the_sky_returns(lie):
-    ride = Ride(roofs=(Roof(30, 10),), lie=lie)
+@pytest.mark.parametrize("spoil", [spinning(31, 32), resting(31, 33)], ids=["spinning", "carried"])
+def test_a_fault_under_a_roof_is_taken_back_when_the_sky_returns(spoil):
+    ride = Ride(roofs=(Roof(30, 10),), spoil=spoil)
     ride.assert_honest(apart_from=(30, 40))  # Until then, nothing can know.
     assert ride.base_m[ride.during(39, 40)].min() > 0.5
     assert SLIP in ride.faults

@@ -9,7 +9,7 @@ from estimation.scenes import each_epoch, errors_m, simulate
 
 from akf_nav import Anchor
 from akf_nav.api import navigate
-from akf_nav.estimation import tuning
+from akf_nav.estimation.akf.diffraction import Tuning
 from akf_nav.simulation.trajectories import straight_run
 
 
@@ -33,14 +33,14 @@ def anchored_sigmas(flutter_db, walk_m):
     return error_m / sigma_m, sigma_m[-1]
 
 
-def test_under_trees_the_sigma_covers_the_bending(monkeypatch):
+def test_under_trees_the_sigma_covers_the_diffraction(monkeypatch):
     sigmas, sigma_m = anchored_sigmas(flutter_db=7, walk_m=0.007)
     assert sigmas.max() < 1.5
-    monkeypatch.setattr(tuning, "BENDING_M_PER_DB", 0.0)
+    monkeypatch.setattr(Tuning, "walk_m_per_db", 0.0)
     assert anchored_sigmas(flutter_db=7, walk_m=0.007)[1] < 0.8 * sigma_m
 
 
 def test_under_open_sky_it_changes_nothing(monkeypatch):
     sigmas, _ = anchored_sigmas(flutter_db=1, walk_m=0)
-    monkeypatch.setattr(tuning, "BENDING_M_PER_DB", 0.0)
+    monkeypatch.setattr(Tuning, "walk_m_per_db", 0.0)
     assert anchored_sigmas(flutter_db=1, walk_m=0)[0] == pytest.approx(sigmas)

@@ -11,33 +11,34 @@ import math
 
 import numpy as np
 
-from akf_nav.estimation import tuning
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.gnss.arrays import Floats, median
 from akf_nav.gnss.signals import SATELLITE_SLOTS
 
 
-class PhaseBending:
+class Tuning:
+    """Measured under a forest's canopy."""
+
+    quick_s = 5.0  # Flutter is slower than the noise of C/N0,
+    slow_s = 60.0  # and quicker than a pass.
+    calm_db = 1.5  # Ground multipath and a turning antenna cause this much.
+    onset_db = 0.5  # The range of the median flutter around that, over which trees become certain.
+    walk_m_per_db = 0.0025  # Per root second, for flutter beyond the calm.
+
+
+class Diffraction:
     """Its tables end in [satellite, band]."""
 
     def __init__(self) -> None:
         self.cn0_dbhz = np.full((2, SATELLITE_SLOTS, 2), np.nan)  # A quick mean, and a slow one.
         self.flutter_db2 = np.zeros((SATELLITE_SLOTS, 2))  # The mean square of their difference.
-        self.density = np.zeros((SATELLITE_SLOTS, 2))
-        self.waited_s = math.inf
+        self.sky_s = -math.inf
 
-    def density_m2ps(self, measured: Measurements) -> Floats:
-        """Takes each epoch. Returns the process noise of its ambiguities."""
-        satellites = measured.observations.satellite
-        # The way into a roof and out of it is no flutter.
-        self.waited_s += 0.0 if measured.is_gap else measured.step_s
-        if 2 * self.waited_s >= tuning.FLUTTER_MEMORIES_S[0]:
-            self.density[satellites], self.waited_s = self._learn(measured), 0.0
-        return self.density.take(satellites, 0)
-
-    def _learn(self, measured: Measurements) -> Floats:
+    def density_m2ps(self, measured: Measurements, sky_s: float) -> Floats:
+        """Of the ambiguities. `sky_s` stands still under a roof, whose edges are no flutter."""
+        waited_s, self.sky_s = sky_s - self.sky_s, sky_s
         satellites, cn0_dbhz = measured.observations.satellite, measured.observations.cn0_dbhz
-        weights = -np.expm1(np.divide(-self.waited_s, tuning.FLUTTER_MEMORIES_S))
+        weights = -np.expm1(np.divide(-waited_s, [Tuning.quick_s, Tuning.slow_s]))
         means = self.cn0_dbhz.take(satellites, 1)
         means = np.where(np.isnan(means), cn0_dbhz, means)
         change = weights[:, None, None] * (cn0_dbhz - means)
@@ -47,8 +48,7 @@ class PhaseBending:
         self.flutter_db2[satellites] = flutter_db2
 
         # A few signals flutter with ground multipath, which averages out. Trees affect most.
-        least_db, most_db = tuning.CANOPY_DB
         typical_db = math.sqrt(median(flutter_db2[np.isfinite(measured.phase_m)]))
-        cover = min(max((typical_db - least_db) / (most_db - least_db), 0.0), 1.0)
-        excess_db2: Floats = np.maximum(flutter_db2 - tuning.CALM_DB**2, 0.0)
-        return cover * tuning.BENDING_M_PER_DB**2 * excess_db2
+        cover = min(max((typical_db - Tuning.calm_db) / Tuning.onset_db + 0.5, 0.0), 1.0)
+        excess_db2: Floats = np.maximum(flutter_db2 - Tuning.calm_db**2, 0.0)
+        return cover * Tuning.walk_m_per_db**2 * excess_db2

@@ -8,15 +8,19 @@ from __future__ import annotations
 
 import numpy as np
 
-from akf_nav.estimation import tuning
-from akf_nav.estimation.akf.robust_update import Fit
-from akf_nav.estimation.measurements.observations import CODE, PHASE
+from akf_nav.estimation.akf.observation_model import Fit
+from akf_nav.estimation.measurements.observations import CODE, satellite_count
 from akf_nav.estimation.measurements.preprocessing import Measurements
+from akf_nav.estimation.tuning import Outage
 from akf_nav.gnss.arrays import Bools, Floats
 from akf_nav.gnss.signals import SATELLITE_SLOTS
 
 
-class CodeThinning:
+class Tuning:
+    every_s = 3.1  # At most. The code's errors stay correlated for much longer.
+
+
+class CodeDecimation:
     """Its tables are [satellite, band], and tell how each code fared when it last had a row."""
 
     def __init__(self) -> None:
@@ -26,13 +30,13 @@ class CodeThinning:
         self.residual_m = np.full((SATELLITE_SLOTS, 2), np.nan)
         self.rejected = np.zeros((SATELLITE_SLOTS, 2), bool)
 
-    def spans_s(self, measured: Measurements, new_arc: Bools) -> Floats | None:
+    def spans_s(self, measured: Measurements, is_first: Bools) -> Floats | None:
         """The time since each code last had a row; None if this epoch's code is left out."""
         self.waited_s += measured.step_s
         if (
-            self.waited_s + measured.step_s < tuning.CODE_EVERY_S
+            self.waited_s + measured.step_s < Tuning.every_s
             and self.was_locked
-            and _is_locked(np.isfinite(measured.phase_m) & ~new_arc)
+            and satellite_count(measured.continuous & ~is_first) >= Outage.fewest_locked
             # Melbourne-Wübbena jumps at a code outlier too, which only the code's row can show.
             and not np.count_nonzero(measured.suspect)
         ):
@@ -45,11 +49,9 @@ class CodeThinning:
 
     def complete(self, fit: Fit, measured: Measurements) -> None:
         """Gives a fit without code the results of the last that had it."""
-        if 2 * measured.step_s >= tuning.CODE_EVERY_S:
-            self.was_locked = False
-            return
         satellites = measured.observations.satellite
-        self.was_locked = _is_locked(np.isfinite(measured.phase_m) & ~fit.faulty[PHASE])
+        is_sound = np.isfinite(measured.phase_m) & ~(fit.slipped & measured.continuous)
+        self.was_locked = satellite_count(is_sound) >= Outage.fewest_locked
         if self.waited_s:
             present = np.isfinite(measured.code_m)
             fit.residuals[CODE] = np.where(present, self.residual_m.take(satellites, 0), np.nan)
@@ -57,7 +59,3 @@ class CodeThinning:
         else:
             self.residual_m[satellites] = fit.residuals[CODE]
             self.rejected[satellites] = fit.faulty[CODE]
-
-
-def _is_locked(unbroken: Bools) -> bool:
-    return int(np.count_nonzero(unbroken[:, 0] | unbroken[:, 1])) >= tuning.FEWEST_LOCKED

@@ -9,7 +9,7 @@ from estimation.test_accuracy import present
 
 from akf_nav import Settings
 from akf_nav.api import navigate
-from akf_nav.estimation.akf.ppp_filter import PppFilter
+from akf_nav.estimation.akf.slip_repair import SlipRepair
 from akf_nav.estimation.smoothing.smoother import Smoother
 from benchmarks.cases.anchor_plan import AnchorPlan
 from benchmarks.cases.obstruction_plan import ObstructionPlan
@@ -25,7 +25,7 @@ def smoothed(items):
 
 
 def roofed(data, name, roof_s, spins, every_s=np.inf):
-    """One anchor before the roof. It runs on for longer than the trial of the wheels' claim."""
+    """One anchor before the roof. It runs on for longer than the dead reckoning's window."""
     case = present(data, name)
     case = replace(
         case,
@@ -45,28 +45,30 @@ def figures(case, window, solve):
 @pytest.mark.parametrize("solve", [navigate, smoothed])
 @pytest.mark.parametrize("roof_s", [120, 160])
 @pytest.mark.parametrize("name", ["wheels-robot", "wheels-spinning-roof"])
-def test_the_sigma_covers_the_lie_and_sound_wheels_keep_their_gain(data, name, roof_s, solve):
-    lied, sound = (figures(*roofed(data, name, roof_s, spins), solve) for spins in (True, False))
-    assert max(lied["worst_sigmas"], lied["odom_worst_sigmas"]) < 4
+def test_the_sigma_covers_the_fault_and_sound_wheels_keep_their_gain(data, name, roof_s, solve):
+    spun, sound = (figures(*roofed(data, name, roof_s, spins), solve) for spins in (True, False))
+    assert max(spun["worst_sigmas"], spun["odom_worst_sigmas"]) < 4
     assert sound["horizontal_m"] < 0.15
 
 
 @pytest.mark.parametrize("solve", [navigate, smoothed])
-def test_the_next_roof_does_not_hide_the_doubt(data, solve):
-    lied = figures(*roofed(data, "wheels-robot", 140, spins=True, every_s=80), solve)
-    assert max(lied["worst_sigmas"], lied["odom_worst_sigmas"]) < 4
+def test_the_next_roof_does_not_hide_the_inflation(data, solve):
+    spun = figures(*roofed(data, "wheels-robot", 140, spins=True, every_s=80), solve)
+    assert max(spun["worst_sigmas"], spun["odom_worst_sigmas"]) < 4
 
 
 @pytest.mark.parametrize("every_s", [np.inf, 80], ids=["by its time", "by the next roof"])
-def test_the_smoother_keeps_the_doubt_if_the_trial_ends_at_the_last_epoch(
+def test_the_smoother_keeps_the_inflation_if_the_window_ends_at_the_last_epoch(
     data, monkeypatch, every_s
 ):
-    roof_s, rows, ended, settle = 160, [], [], PppFilter.settle_bridge
+    roof_s, rows, ended, end_aid = 160, [], [], SlipRepair.end_aid
     case, window = roofed(data, "wheels-robot", roof_s, spins=True, every_s=every_s)
     with monkeypatch.context() as patch:
-        patch.setattr(PppFilter, "settle_bridge", lambda it: ended.append(len(rows)) or settle(it))
+        patch.setattr(
+            SlipRepair, "end_aid", lambda *it, **how: ended.append(len(rows)) or end_aid(*it, **how)
+        )
         for solution in navigate(case.inputs(window)):
             rows.append(solution)
     last = next(row for row in ended if row > roof_s)
-    lied = figures(case, window[: last + 1], smoothed)
-    assert max(lied["worst_sigmas"], lied["odom_worst_sigmas"]) < 4
+    spun = figures(case, window[: last + 1], smoothed)
+    assert max(spun["worst_sigmas"], spun["odom_worst_sigmas"]) < 4

@@ -1,6 +1,6 @@
 """Dead reckoning: a small Kalman filter that turns the odometry into the antenna's movement.
 
-    turned = turn scale (the odometry's turn - drift * time) - veer * distance
+    turned = turn scale (the odometry's turn - gyro bias * time) - yaw drift * distance
     moved  = scale * the odometry's step, turned to the true yaw, plus the swing of the lever arm
 
 Places are complex: east + i north. Four sums of `moved` run side by side, each from its own start.
@@ -14,28 +14,56 @@ from typing import NamedTuple
 
 import numpy as np
 
-from akf_nav.estimation import tuning
 from akf_nav.estimation.filter_interface import Vector
-from akf_nav.estimation.kalman import Innovations, Rows, State
+from akf_nav.estimation.kalman import Innovations, Process, Rows, State
+from akf_nav.estimation.tuning import Validation
+from akf_nav.estimation.wheels import wheel_track
 from akf_nav.estimation.wheels.wheel_track import Reading
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.time import DAY_S
 
 STEP = slice(0, 2)  # Since the last epoch that had a position.
 RUN = slice(2, 4)  # Since the last step that the phase measured.
-LEG = slice(4, 6)  # Since it was last compared with the phase.
+SEGMENT = slice(4, 6)  # Since it was last compared with the phase.
 CARRY = slice(6, 8)  # Since an anchor without sky.
 YAW = 8  # Of base_link, counter-clockwise from east.
-DRIFT = 9  # Of the odometry's yaw, in rad/s, as a gyro's bias causes it.
-VEER = 10  # Likewise in rad/m, as unequal wheels cause it.
+GYRO_BIAS = 9  # Of the odometry's yaw, in rad/s.
+YAW_DRIFT = 10  # In rad/m, as unequal wheels cause it.
 TURN_SCALE, SCALE = 11, 12  # The truth over the odometry's figure.
 LAG = 13  # Of the odometry's stamps, in seconds.
+CALIBRATION = slice(GYRO_BIAS, LAG + 1)
 LEVER_ARM = slice(14, 16)  # Forward and left.
 
 UNKNOWN_RAD = math.pi / math.sqrt(3)  # The sigma of an angle that may be any.
 _SIZE = LEVER_ARM.stop
 _UNIT = np.eye(_SIZE)
-_SUMS = STEP, RUN, LEG, CARRY
+_SUMS = STEP, RUN, SEGMENT, CARRY
+
+
+class Calibration(NamedTuple):
+    """The sigmas of the states from GYRO_BIAS to LAG."""
+
+    gyro_bias_radps: float
+    yaw_drift_radpm: float
+    turn_scale: float
+    scale: float
+    lag_s: float
+
+
+class Tuning:
+    prior = Calibration(
+        gyro_bias_radps=0.015, yaw_drift_radpm=0.01, turn_scale=0.05, scale=0.03, lag_s=0.15
+    )
+    walk_share = 0.002  # Of those, per root second.
+    ageing = 0.005  # Of a saved yaw drift and the scales, as tyres and ground change.
+    slip_m = 0.012  # Per root metre,
+    turn_per_m_rad = 0.003  # and so is this;
+    turn_per_rad = 0.005  # and this per root radian.
+    gyro_walk_rad = 5e-4  # Per root second: a cheap MEMS gyro's.
+    gyro_jitter_radps = 0.002  # Of its rate at rest, however long the step.
+    given_lever_arm_m = 0.01
+    unknown_lever_arm_m = 0.5
+    at_rest_mps = 0.005  # An odometry that fuses an accelerometer is never quite still.
 
 
 class Displacement(NamedTuple):
@@ -43,7 +71,7 @@ class Displacement(NamedTuple):
     m2: Floats  # East and north.
 
 
-class Reckoner:
+class OdometryFilter:
     def __init__(self) -> None:
         self.state = State(_SIZE, _SIZE)
         self.is_aligned = False  # The yaw has been measured, though it may be lost since.
@@ -52,11 +80,9 @@ class Reckoner:
         self._measured_mps: complex | None = None  # The antenna's, at this epoch.
         self._lag_s = 0.0  # With which it was read.
         self._unseen_m = self._unseen_rad = 0.0
-        self.state.restart(np.r_[YAW], 0.0, UNKNOWN_RAD**2)
-        self.state.restart(
-            np.r_[DRIFT : LAG + 1], np.array([0, 0, 1, 1, 0.0]), np.square(tuning.WHEEL_PRIORS)
-        )
-        self.state.restart(np.r_[LEVER_ARM], 0.0, tuning.LEVER_ARM_SIGMAS_M[1] ** 2)
+        sigmas = np.r_[UNKNOWN_RAD, Tuning.prior, [Tuning.unknown_lever_arm_m] * 2]
+        self.state.propagate(Process(slice(YAW, _SIZE), noise=sigmas**2))
+        self.state.propagate(Process(slice(TURN_SCALE, SCALE + 1), shift=1.0))
 
     def value(self, element: int) -> float:
         return float(self.state.mean[element])
@@ -65,24 +91,21 @@ class Reckoner:
         return complex(*self.state.mean[elements].tolist())
 
     def set_lever_arm(self, forward_m: float, left_m: float) -> None:
-        known_m2 = tuning.LEVER_ARM_SIGMAS_M[0] ** 2
-        self.state.restart(np.r_[LEVER_ARM], np.array([forward_m, left_m]), known_m2)
+        known_m2 = Tuning.given_lever_arm_m**2
+        self.state.propagate(Process(LEVER_ARM, 0.0, known_m2, np.array([forward_m, left_m])))
 
     @property
     def calibration(self) -> Vector:
-        """What outlasts a power cycle. The drift does not."""
-        lasting = slice(VEER, SCALE + 1)
-        return Vector(
-            self.state.mean[lasting].copy(), self.state.covariance[lasting, lasting].copy()
-        )
+        """What outlasts a power cycle. The gyro bias does not."""
+        return Vector(*self.state.given([], slice(YAW_DRIFT, SCALE + 1)))
 
     def take_calibration(self, saved: Vector) -> None:
-        variances = saved.m2.diagonal() + tuning.CALIBRATION_AGEING**2
-        self.state.restart(np.r_[VEER : SCALE + 1], saved.m, variances)
+        variances = saved.m2.diagonal() + Tuning.ageing**2
+        self.state.propagate(Process(slice(YAW_DRIFT, SCALE + 1), 0.0, variances, saved.m))
 
     @property
     def yaw_rate_radps(self) -> float:
-        return self.value(TURN_SCALE) * (self._yaw_rate_radps - self.value(DRIFT))
+        return self.value(TURN_SCALE) * (self._yaw_rate_radps - self.value(GYRO_BIAS))
 
     @property
     def velocity_mps(self) -> complex:
@@ -106,11 +129,10 @@ class Reckoner:
 
     def start(self, since: slice) -> None:
         """Begins a sum at the epoch, which an error of the lag puts beside the reading."""
-        transition = _UNIT.copy()
-        transition[since] = -np.outer(_xy(self.velocity_mps), _UNIT[LAG])
-        self.state.transform(transition)
-        self.state.shift(since, _xy(self.velocity_mps * self._lag_s))
-        self.state.add_covariance(since, self._unseen_m2())
+        velocity_mps, transition = _xy(self.velocity_mps), np.diag([0, 0, 1.0])
+        transition[:2, 2] = -velocity_mps
+        noise, shift = np.r_[[self._unseen_m**2] * 2, 0], np.r_[velocity_mps * self._lag_s, 0]
+        self.state.propagate(Process(np.r_[since, LAG], transition, noise, shift))
 
     def note_reading(self, reading: Reading, gps_s: float, rates: tuple[complex, float]) -> None:
         """The reading that stands for the epoch at `gps_s`."""
@@ -129,18 +151,19 @@ class Reckoner:
         step_s = step_s if 0 < step_s < DAY_S else 0.0
         turn_rad = after.yaw_rad - before.yaw_rad
         step_m = (after.place_m - before.place_m) * cmath.exp(-1j * (before.yaw_rad + turn_rad / 2))
-        self.state.add_noise(slice(DRIFT, LAG + 1), step_s * np.square(tuning.WHEEL_WALKS))
+        walks = step_s * Tuning.walk_share**2 * np.square(Tuning.prior)
+        self.state.propagate(Process(CALIBRATION, noise=walks))
         if blind_s := after.blind_s - before.blind_s:
-            unseen = tuning.AGILITY_MPS2_AND_RADPS2 * blind_s**2
-            self.state.add_noise(slice(YAW + 1), unseen**2)
-        elif abs(step_m) < tuning.WHEELS_AT_REST_MPS * step_s and self._drifts(turn_rad, step_s):
+            unseen = wheel_track.Tuning.agility_mps2 * blind_s**2
+            self.state.propagate(Process(slice(YAW + 1), noise=unseen**2))
+        elif abs(step_m) < Tuning.at_rest_mps * step_s and self._drifts(turn_rad, step_s):
             return True
         self._drive(step_m, turn_rad, step_s)
         return False
 
     def compare(self, measured: Displacement) -> Innovations:
-        """The leg against the phase. Along and across it, so that any angle is linear."""
-        design, expected_m = self._at_epoch(LEG)
+        """The segment against the phase. Along and across it, so that any angle is linear."""
+        design, expected_m = self._at_epoch(SEGMENT)
         miss_m = measured.m - expected_m
         if 0.5 * abs(expected_m) < abs(measured.m) < 2 * abs(expected_m):
             ratio = measured.m / expected_m
@@ -153,8 +176,7 @@ class Reckoner:
         transition, turn = _UNIT.copy(), cmath.exp(1j * by_rad)
         for since in _SUMS:
             transition[since, since] = np.array([_xy(turn), _xy(1j * turn)]).T
-        self.state.transform(transition)
-        self.state.shift(YAW, by_rad)
+        self.state.propagate(Process(slice(_SIZE), transition, shift=by_rad * _UNIT[YAW]))
         self.is_aligned = True
 
     def measure_yaw(self, yaw_rad: float, sigma_rad: float) -> bool:
@@ -164,35 +186,42 @@ class Reckoner:
             self.turn(miss_rad)
             miss_rad = 0.0
         own_rad2 = self.state.covariance[YAW, YAW]
-        if miss_rad**2 > tuning.WHEEL_CHI_SQUARE * (own_rad2 + sigma_rad**2):
-            self.doubt_yaw(miss_rad)
+        if miss_rad**2 > Validation.chi_square * (own_rad2 + sigma_rad**2):
+            self.inflate_yaw(miss_rad)
             return False
         if (lacking := 1 / sigma_rad**2 - 1 / own_rad2) > 1:  # Saying it again adds nothing.
             self.state.update(Rows(_UNIT[[YAW]], np.array([miss_rad]), np.array([1 / lacking])))
         return True
 
-    def doubt_yaw(self, sigma_rad: float) -> None:
-        self.state.add_noise(YAW, min(sigma_rad**2, UNKNOWN_RAD**2))
+    def inflate_yaw(self, sigma_rad: float) -> None:
+        self.state.propagate(Process(np.r_[YAW], noise=min(sigma_rad**2, UNKNOWN_RAD**2)))
 
-    def doubt_calibration(self) -> None:
-        elements = np.r_[DRIFT : LAG + 1]
-        lacking = np.square(tuning.WHEEL_DOUBTS) - self.state.covariance[elements, elements]
-        self.state.add_noise(elements, np.maximum(lacking, 0.0))
+    def inflate_calibration(self) -> None:
+        """After a wrong yaw. The turn may even have the wrong sign."""
+        widest = np.square(Tuning.prior._replace(turn_scale=1.0))
+        lacking = widest - self.state.covariance.diagonal()[CALIBRATION]
+        self.state.propagate(Process(CALIBRATION, noise=np.maximum(lacking, 0.0)))
 
     def _drifts(self, turn_rad: float, step_s: float) -> bool:
-        """Whether a yaw that changes on the spot is only the drift, which it then measures."""
-        noise = tuning.GYRO_RAD_PER_ROOT_S**2 / step_s + tuning.GYRO_JITTER_RADPS**2
-        miss_radps = np.array([turn_rad / step_s - self.value(DRIFT)])
-        innovations = Innovations(self.state, Rows(_UNIT[[DRIFT]], miss_radps, np.array([noise])))
-        if is_drift := bool(innovations.whitened[0] ** 2 < tuning.WHEEL_CHI_SQUARE):
+        """Whether a yaw that changes on the spot is only the gyro bias, which it then measures."""
+        noise = Tuning.gyro_walk_rad**2 / step_s + Tuning.gyro_jitter_radps**2
+        miss_radps = np.array([turn_rad / step_s - self.value(GYRO_BIAS)])
+        innovations = Innovations(
+            self.state, Rows(_UNIT[[GYRO_BIAS]], miss_radps, np.array([noise]))
+        )
+        if is_drift := bool(innovations.whitened[0] ** 2 < Validation.chi_square):
             self.state.correct(innovations)
         return is_drift
 
     def _drive(self, step_m: complex, turn_rad: float, step_s: float) -> None:
-        yaw_rad, drift_radps, veer, turn_scale, scale = self.state.mean[YAW:LAG].tolist()
-        turned_rad = turn_scale * (turn_rad - drift_radps * step_s) - veer * step_m.real
+        yaw_rad, bias_radps, yaw_drift, turn_scale, scale = self.state.mean[YAW:LAG].tolist()
+        turned_rad = turn_scale * (turn_rad - bias_radps * step_s) - yaw_drift * step_m.real
         of_turn = np.zeros(_SIZE)
-        of_turn[DRIFT:SCALE] = -turn_scale * step_s, -step_m.real, turn_rad - drift_radps * step_s
+        of_turn[GYRO_BIAS:SCALE] = (
+            -turn_scale * step_s,
+            -step_m.real,
+            turn_rad - bias_radps * step_s,
+        )
 
         first, middle, last = (cmath.exp(1j * (yaw_rad + it * turned_rad)) for it in (0, 0.5, 1))
         lever_arm_m, driven_m = self.pair(LEVER_ARM), scale * step_m * middle
@@ -205,17 +234,16 @@ class Reckoner:
         mean, transition = self.state.mean.copy(), _UNIT.copy()
         mean[: YAW + 1] += [*_xy(moved_m).tolist() * len(_SUMS), turned_rad]
         transition[: YAW + 1] += [*[of_move.real, of_move.imag] * len(_SUMS), of_turn]
-        self.state.transform(transition)
-        self.state.shift(slice(None), mean - self.state.mean)
 
-        slip_m, per_m_rad, per_rad = tuning.WHEEL_NOISE
-        turn_rad2 = per_m_rad**2 * abs(step_m) + per_rad**2 * abs(turn_rad)
-        turn_rad2 += tuning.GYRO_RAD_PER_ROOT_S**2 * step_s
-        of_noise = np.array(
-            [*[[1, 0, by_turn_m.real], [0, 1, by_turn_m.imag]] * len(_SUMS), [0, 0, 1]]
+        turn_rad2 = Tuning.turn_per_m_rad**2 * abs(step_m) + Tuning.turn_per_rad**2 * abs(turn_rad)
+        turn_rad2 += Tuning.gyro_walk_rad**2 * step_s
+        of_noise = np.zeros((_SIZE, 3))
+        of_noise[:YAW], of_noise[YAW, 2] = [[1, 0, by_turn_m.real], [0, 1, by_turn_m.imag]] * 4, 1
+        noise = self.noise_factor * np.array([*[Tuning.slip_m**2 * abs(step_m)] * 2, turn_rad2])
+        shift = mean - transition @ self.state.mean
+        self.state.propagate(
+            Process(slice(_SIZE), transition, of_noise * noise @ of_noise.T, shift)
         )
-        noise = self.noise_factor * np.array([*[slip_m**2 * abs(step_m)] * 2, turn_rad2])
-        self.state.add_covariance(slice(YAW + 1), (of_noise * noise) @ of_noise.T)
 
     def _at_epoch(self, since: slice) -> tuple[Floats, complex]:
         """A sum's rows and its value, with the change of the lag since the reading."""
