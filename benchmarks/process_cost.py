@@ -59,19 +59,28 @@ def share_a_core(runs: Sequence[subprocess.Popen[str]]) -> None:
 
 @contextmanager
 def _paused(job: Job) -> Iterator[subprocess.Popen[str]]:
-    with subprocess.Popen(
-        [sys.executable, "-S", __file__, *job.command],
-        cwd=job.folder,
-        env=job.environment,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        # A signal to its group reaches the command too. In a session of its own, the kernel would
-        # not end a paused group when the benchmark is killed.
-        preexec_fn=os.setpgrp,
-    ) as run:
+    """It has not begun its command: that waits at a gate, which opens once it has stopped."""
+    gate, opener = os.pipe()
+    with (
+        open(gate, "rb"),
+        open(opener, "wb", buffering=0) as opening,
+        subprocess.Popen(
+            [sys.executable, "-S", __file__, str(gate), *job.command],
+            pass_fds=[gate],
+            cwd=job.folder,
+            env=job.environment,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            text=True,
+            # A signal to its group reaches the command too. In a session of its own, the kernel would
+            # not end a paused group when the benchmark is killed.
+            preexec_fn=os.setpgrp,
+        ) as run,
+    ):
         try:
             os.killpg(run.pid, signal.SIGSTOP)
+            os.waitid(os.P_PID, run.pid, os.WSTOPPED | os.WEXITED | os.WNOWAIT)
+            opening.write(b"!")
             yield run
         finally:
             if run.returncode is None:
@@ -87,7 +96,7 @@ def _take_turn(run: subprocess.Popen[str], turn_s: float | None) -> Cost | None:
         os.killpg(run.pid, signal.SIGSTOP)
         return None
     if run.returncode:
-        sys.exit(f"This failed: {' '.join(map(str, run.args[3:]))}\n{errors}")
+        sys.exit(f"This failed: {' '.join(map(str, run.args[4:]))}\n{errors}")
     return Cost(*map(float, output.split()))
 
 
@@ -98,7 +107,10 @@ def total(costs: Sequence[Cost], rounds: int) -> Cost:
 
 
 def main() -> int:
-    process = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL)
+    gate, *command = sys.argv[1:]
+    if not os.read(int(gate), 1):  # The benchmark is gone.
+        return 1
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1.024e-3)

@@ -1,6 +1,8 @@
+import os
 import socket
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -31,6 +33,20 @@ def test_jobs_that_take_turns_each_get_their_own_cost():
 def test_a_failing_job_gives_its_message_and_ends_the_others():
     with pytest.raises(SystemExit, match="\nno such file"):
         costs_of(python("while True: pass"), python("raise SystemExit('no such file')"))
+
+
+def test_no_job_runs_before_its_turn_however_late_it_is_paused(tmp_path, monkeypatch):
+    marker, killpg, early = tmp_path / "ran", os.killpg, []
+
+    def late_killpg(group, number):
+        if not early:  # The first signal, as on a busy computer.
+            time.sleep(1)
+            early.append(marker.exists())
+        killpg(group, number)
+
+    monkeypatch.setattr(os, "killpg", late_killpg)
+    costs_of(python(f"open({str(marker)!r}, 'w')"))
+    assert (early, marker.exists()) == ([False], True)
 
 
 def test_a_killed_benchmark_leaves_no_paused_job():

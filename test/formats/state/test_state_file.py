@@ -6,10 +6,12 @@ import json
 import os
 import random
 import signal
+import socket
 import subprocess
 import sys
 import time
 import zlib
+from itertools import count
 
 import numpy as np
 import pytest
@@ -96,17 +98,21 @@ def test_killed_at_a_hundred_moments_of_a_write_it_leaves_a_whole_state(data, tm
     began_s = time.monotonic()
     write_state(path, content)
     write_s, whole, seen = time.monotonic() - began_s, set(map(encode_state, contents)), set()
-    for _ in range(100):
+    for trial in range(100):
+        ours, theirs = socket.socketpair()
         if not (child := os.fork()):
             try:
-                while True:
-                    for one in dice.sample(contents, 2):
-                        write_state(path, one)
+                for turn in count(trial):
+                    write_state(path, contents[turn % 2])
+                    theirs.send(b"x")
             finally:
                 os._exit(1)
-        time.sleep(dice.uniform(0, 4 * write_s))
-        os.kill(child, signal.SIGKILL)
-        assert os.waitpid(child, 0)[1] == signal.SIGKILL
+        with ours, theirs:
+            ours.settimeout(60)
+            ours.recv(1)  # A busy computer may not have run the child at all.
+            time.sleep(dice.uniform(0, 2 * write_s))
+            os.kill(child, signal.SIGKILL)
+            assert os.waitpid(child, 0)[1] == signal.SIGKILL
         seen.add(encode_state(read_state(path, pytest.fail)))
     assert seen == whole
     assert len(list(tmp_path.iterdir())) <= 2
@@ -185,7 +191,7 @@ def test_sigterm_leaves_no_draft(tmp_path):
     log = write_log(tmp_path / "log", SimulatedReceiver(head_start_s=40, rate_hz=20).messages(100))
     command = [sys.executable, "-m", "akf_nav.cli", "solve", log, "-o", tmp_path / "out.csv"]
     with subprocess.Popen(command) as process:
-        while not list(tmp_path.glob(".*.part")):
+        while not any(it.stat().st_size for it in tmp_path.glob(".*.part")):
             assert process.poll() is None
             time.sleep(0.01)
         process.terminate()

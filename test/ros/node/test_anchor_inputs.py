@@ -84,7 +84,7 @@ def test_a_late_anchor_moves_the_fix_and_not_the_odometry_and_a_bag_repeats_it(r
     assert ros.call(Trigger, "akf_nav/reset").success
     last = feed.epochs(4)
     ros.wait(lambda: transforms and transforms[-1].transforms[0].header.stamp == last.header.stamp)
-    ros.wait(lambda: continuous[-1].header.stamp == last.header.stamp)
+    ros.wait(lambda: continuous and continuous[-1].header.stamp == last.header.stamp)
 
     track_m = [[getattr(one.pose.pose.position, axis) for axis in "xyz"] for one in continuous]
     assert len(track_m) >= 10

@@ -24,11 +24,7 @@ def start_again(ros, feed, down_s, **parameters):
     list(islice((it for it in feed.messages if isinstance(it, Rawx)), down_s))
     node = ros.start_node(**parameters)
     # Until the new node hears, since the subscriptions of one that was killed linger.
-    for _ in range(100):
-        feed.driver.send([feed.sent[0]])
-        ros.executor.spin_once(0.1)
-        if ros.figures()["sfrbx"] != "0":
-            break
+    ros.wait(lambda: feed.driver.send([feed.sent[0]]) or ros.figures()["sfrbx"] != "0")
     return node
 
 

@@ -140,6 +140,7 @@ def test_the_heading_is_found_and_the_map_transform_puts_the_robot_in_its_place(
         [0.5, 0, 0.3], abs=0.04
     )
 
+    ros.wait(lambda: transforms)
     ros.wait(lambda: seconds(transforms[-1].transforms[0].header.stamp) > START_S + 27.1)
     (stamped,) = transforms[-1].transforms
     assert (stamped.header.frame_id, stamped.child_frame_id) == ("map", "odom")

@@ -82,9 +82,9 @@ def test_it_raises_the_baud_rate_when_told_to(ros, device):
     with FakeReceiver(device, port="UART1", baud=38_400) as fake:
         ros.start("receiver", device=device, baud=460_800)
         ros.wait_for_log("Listening")
+        assert "WARN" not in ros.log().partition("Listening")[0]
     assert fake.ram["CFG_UART1_BAUDRATE"] == 460_800
     assert fake.ram["CFG_MSGOUT_UBX_RXM_RAWX_UART1"] == 1
-    assert "WARN" not in ros.log()
 
 
 def test_gps_l5_is_turned_on_only_when_asked_for(ros, device):
@@ -113,7 +113,7 @@ def test_a_port_whose_ubx_output_is_off_is_woken(ros, device, epoch, port, baud)
         fake.ram[f"CFG_{port}OUTPROT_UBX"] = 0
         ros.start("receiver", device=device, rate=1)
         ros.wait(lambda: fake.to_send.append(encode(epoch)) or epochs)
-    assert "WARN" not in ros.log()
+        assert "WARN" not in ros.log()  # Unplugging it gives one.
 
 
 def test_it_opens_the_port_only_once_its_subscribers_are_there(ros, device, epoch):
