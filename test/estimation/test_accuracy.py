@@ -29,7 +29,7 @@ WHOLE = (
     *("wheels-robot", "wheels-spinning", "wheels-spinning-roof"),
     "anchor-drive",
 )
-OBSTRUCTED = "roof-car", "slips-car"
+OBSTRUCTED = "roof-car", "roof-glimpse", "slips-car", "canopy-car"
 
 
 def present(data, name):
