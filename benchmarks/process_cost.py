@@ -72,8 +72,8 @@ def _paused(job: Job) -> Iterator[subprocess.Popen[str]]:
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             text=True,
-            # A signal to its group reaches the command too. In a session of its own, the kernel would
-            # not end a paused group when the benchmark is killed.
+            # A signal to its group reaches the command too. In a session of its own, the kernel
+            # would not end a paused group when the benchmark is killed.
             preexec_fn=os.setpgrp,
         ) as run,
     ):

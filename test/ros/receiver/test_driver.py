@@ -11,7 +11,7 @@ pytest.importorskip("pyubx2")
 from ros.fake_receiver import NMEA, RTCM, FakeReceiver
 from sensor_msgs.msg import NavSatFix
 from std_msgs.msg import Header
-from ublox_msgs.msg import NavPVT, RxmRAWX
+from ublox_msgs.msg import NavPVT, RxmRAWX, RxmSFRBX
 
 from akf_nav.formats.recording.ubx_log import read_ubx
 from akf_nav.ros.receiver.own_fix import nav_sat_fix
@@ -119,9 +119,14 @@ def test_a_port_whose_ubx_output_is_off_is_woken(ros, device, epoch, port, baud)
 def test_it_opens_the_port_only_once_its_subscribers_are_there(ros, device, epoch):
     with FakeReceiver(device) as fake:
         fake.to_send.extend([UNDATED, encode(epoch)])
-        ros.start("receiver", device=device, wait_for_subscribers=1)
+        ros.start_node()  # First, since it may take longer to start than the driver waits.
+        ros.start("receiver", device=device, wait_for_subscribers=2)
         ros.wait(lambda: ros.node.count_publishers("rxmraw"))
-        ros.start_node()
+        ros.wait_for("diagnostics", len(ros.heard["diagnostics"]) + 3)
+        assert not fake.commands
+        ros.listen(RxmSFRBX, "rxmsfrb")
+        ros.listen(RxmRAWX, "rxmraw")
+        assert (len(ros.wait_for("rxmraw", 2)), len(ros.wait_for("rxmsfrb", 1))) == (2, 1)
         assert ros.wait_for_figure("rawx", 2)["sfrbx"] == "1"
 
 
