@@ -224,7 +224,8 @@ def test_the_solution_csv_opens_whole():
 
 def test_the_check_folder_passes_and_needs_each_of_its_files(tmp_path):
     folder = Path(shutil.copytree(STORED / "check", tmp_path / "check"))
-    limits = "--jobs", 1, "--horizontal", 0.3, "--vertical", 0.6, "--lost", 2  # The filter changes.
+    # The filter changes. Before the anchor, its sigma is close to what a first fix needs.
+    limits = "--jobs", 1, "--skip", 10, "--horizontal", 0.1, "--vertical", 0.2
     result = commands.akf_nav("check", folder, *limits)
     assert (result.status, "1 pass" in result.out) == (0, True)
     for name in "mow.anchors.csv", "mow.wheels.csv":
