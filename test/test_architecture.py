@@ -59,7 +59,7 @@ def test_every_subpackage_has_a_rule():
 @pytest.mark.parametrize("name", MAY_IMPORT)
 def test_a_subpackage_imports_only_those_below_it(name):
     for path in files_of(name):
-        assert subpackages(path) <= MAY_IMPORT[name] | {name, "errors"}, path
+        assert subpackages(path) <= MAY_IMPORT[name] | {name, "errors", "setting_fields"}, path
 
 
 @pytest.mark.parametrize("name", MAY_NOT_IMPORT)

@@ -13,7 +13,6 @@ import numpy as np
 
 from akf_nav.estimation.anchors.anchoring import Anchoring
 from akf_nav.estimation.filter_interface import Filter, FilterOutput, Motion, Vector, rotated
-from akf_nav.estimation.measurements.observations import satellite_count
 from akf_nav.estimation.measurements.preprocessing import Measurements, Preprocessor, WheelStep
 from akf_nav.estimation.measurements.selection import Selection
 from akf_nav.estimation.saved_state import Tracking
@@ -32,7 +31,6 @@ class EpochResult(NamedTuple):
     output: FilterOutput  # Before this epoch's anchors.
     estimate: Estimate
     reason: Reason | None  # Why it is no fix.
-    satellites: int
     signals: SignalReport
 
 
@@ -86,8 +84,7 @@ class EpochProcessor:
         reason = self.gate.reason_for_no_fix(measured, results, estimate, anchored.frame_offset)
         if reason and is_disputed(reason, results):
             estimate, output = _inflated(estimate, output, measured)
-        satellites = satellite_count(results.used)
-        return EpochResult(output, estimate, reason, satellites, _report(measured, output))
+        return EpochResult(output, estimate, reason, _report(measured, output))
 
     def _estimate(self, measured: Measurements, output: FilterOutput, anchored: Motion) -> Estimate:
         axes = measured.los.enu_axes

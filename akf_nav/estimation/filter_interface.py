@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import ClassVar, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -98,10 +98,6 @@ class FilterState(NamedTuple):
 
 
 class Filter(Protocol):
-    takes_anchors: ClassVar[bool]
-    takes_wheels: ClassVar[bool]
-    has_smoother: ClassVar[bool]
-
     def __init__(
         self,
         settings: Settings,

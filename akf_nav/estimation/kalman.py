@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -75,22 +74,9 @@ class Innovations:
         self.rows = rows
         self.cross: Floats = rows.design.dot(state.covariance[rows.columns])  # H P
         covariance = self.cross[:, rows.columns].dot(rows.design.T)
-        self._set_root(whitener(add_to_diagonal(covariance, rows.variance)))
-
-    def widen(self, extra_variance: Floats) -> None:
-        """Potter's square-root update, since few rows change."""
-        self.rows = self.rows._replace(variance=self.rows.variance + extra_variance)
-        whiten = self.whiten
-        for row in extra_variance.nonzero()[0].tolist():
-            column = whiten[:, row] * math.sqrt(extra_variance[row])
-            spread = 1 + column.dot(column)
-            whiten -= (column / (spread + math.sqrt(spread)))[:, None] * column.dot(whiten)
-        self._set_root(whiten)
-
-    def _set_root(self, whiten: Floats) -> None:
-        self.whiten = whiten  # L⁻¹
-        self.whitened: Floats = whiten.dot(self.rows.innovation)  # L⁻¹ v
-        self.weighted: Floats = self.whitened.dot(whiten)  # S⁻¹ v
+        self.whiten = whitener(add_to_diagonal(covariance, rows.variance))  # L⁻¹
+        self.whitened: Floats = self.whiten.dot(rows.innovation)  # L⁻¹ v
+        self.weighted: Floats = self.whitened.dot(self.whiten)  # S⁻¹ v
 
 
 class State:
@@ -135,10 +121,10 @@ class State:
         if transition is not None:
             self._transform(at, np.asarray(transition))
         self.mean[at] += shift
-        if np.ndim(noise) < 2:
-            np.einsum("ii->i", self.covariance)[at] += noise
-        else:
+        if isinstance(noise, np.ndarray) and noise.ndim == 2:
             self.covariance[at if isinstance(at, slice) else at[:, None], at] += noise
+        else:
+            np.einsum("ii->i", self.covariance)[at] += noise
 
     def drop(self, keys: Ints) -> None:
         if len(keys):

@@ -10,6 +10,7 @@ from akf_nav.estimation.anchors.anchor import Anchor, Home
 from akf_nav.estimation.anchors.anchoring import Anchoring
 from akf_nav.estimation.epoch_processor import EpochProcessor, EpochResult
 from akf_nav.estimation.filter_interface import Filter, FilterState, Findings, Vector
+from akf_nav.estimation.measurements.observations import satellite_count
 from akf_nav.estimation.measurements.selection import Selection, Selector
 from akf_nav.estimation.presets import FILTER_TYPES
 from akf_nav.estimation.saved_state import Resumption, SavedState, model_of
@@ -209,7 +210,7 @@ class Navigator:
             status=(Status.COARSE if reason else Status.FIX) if estimate else Status.NONE,
             reason=reason,
             estimate=estimate,
-            satellites=result.satellites if result else 0,
+            satellites=satellite_count(result.output.signal_results.used) if result else 0,
             signals=result.signals if result else None,
             motion_noise=result.output.motion_noise if result else 0.0,
             restarted=restarted,

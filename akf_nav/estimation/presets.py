@@ -9,7 +9,11 @@ from akf_nav.estimation.settings import Settings
 FILTER_TYPES: dict[str, type[Filter]] = {"akf": PppFilter} | dict.fromkeys(RULES, UofcFilter)
 
 
+def why_no(feature: str, settings: Settings) -> str | None:
+    """Only the filter akf has the states that anchors, wheels and smoothing need."""
+    cure = f"the filter {settings.filter} {feature}; choose the filter akf"
+    return None if FILTER_TYPES[settings.filter] is PppFilter else cure
+
+
 def why_no_anchors(settings: Settings) -> str | None:
-    if FILTER_TYPES[settings.filter].takes_anchors:
-        return None
-    return f"the filter {settings.filter} takes no anchors; choose the filter akf"
+    return why_no("takes no anchors", settings)

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from akf_nav.errors import InputError
-from akf_nav.estimation.setting_fields import check_place, check_settings, setting
 from akf_nav.gnss.signals import System
+from akf_nav.setting_fields import check_place, check_settings, setting
 
 ANCHOR_SIGMA_M = 0.03  # Of an anchor that states none.
 FILTERS = ("akf", "paper", "rae", "iae", "fading", "classic")

@@ -56,7 +56,6 @@ class Orbits:
         self.group_delay_m = np.zeros((SATELLITE_SLOTS, len(SIGNALS)))
         self.delay_source = np.full((SATELLITE_SLOTS, len(SIGNALS)), int(DelaySource.NONE))
         self.unhealthy = np.zeros((SATELLITE_SLOTS, len(SIGNALS)), bool)
-        self.revision = 0  # Counts the epochs at which any of the above may have changed.
         self.products = PreciseProducts()
         self._usable = np.zeros(SATELLITE_SLOTS, bool)
         self._stale = np.ones(SATELLITE_SLOTS, bool)
@@ -87,7 +86,6 @@ class Orbits:
             outdated |= covered != self._covered[satellites]
             self._covered[satellites] = covered
         if np.count_nonzero(outdated):
-            self.revision += 1
             refitted = satellites[outdated]
             was_usable, old_m = self._usable[refitted], self._evaluate(time, refitted, 0.0)
             had_delays = self.has_group_delays[refitted]

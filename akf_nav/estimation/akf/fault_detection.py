@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from akf_nav.estimation.akf.observation_model import SignalRows
-from akf_nav.estimation.kalman import Innovations
+from akf_nav.estimation.kalman import Innovations, Rows
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.measurements.single_point import FEWEST_SATELLITES
 from akf_nav.estimation.screening import Outliers, screen
@@ -41,10 +41,11 @@ def cycle_slips(found: Outliers, signals: SignalRows, measured: Measurements) ->
     return unbroken if is_outvoted else slipped
 
 
-def outlier_variances(found: Outliers, signals: SignalRows) -> Floats:
-    """To add to R, so that an outlier's weight falls with the square of its error."""
+def reweighted(found: Outliers, signals: SignalRows) -> Rows:
+    """An outlier's weight falls with the square of its error."""
     variance = signals.rows.variance
-    return found.excess**2 * variance / (variance - signals.correlation_m2)
+    extra = found.excess**2 * variance / (variance - signals.correlation_m2)
+    return signals.rows._replace(variance=variance + extra)
 
 
 def phase_w_test(innovations: Innovations, signals: SignalRows) -> Floats:

@@ -87,16 +87,13 @@ class MotionModel:
 
     def adapt(self, state: State, measured: Measurements) -> None:
         """(19e), once the rows are in the state."""
-        if self.design is None:
-            return
-        keep = max(math.exp(-measured.step_s / Tuning.memory_s), 0.5)
-        sample_m2ps3 = _LEVEL.dot(self.design.dot(state.mean[MOTION]) ** 2)
-        adapted_m2ps3 = np.maximum(
-            keep * self.density_m2ps3 + (1 - keep) * sample_m2ps3, Tuning.floor_m2ps3
-        )
-        self.density_m2ps3 = (
-            adapted_m2ps3 if self.is_adaptive else np.full(6, Vehicle.nominal_m2ps3)
-        )
+        if not self.is_adaptive:
+            self.density_m2ps3 = np.full(6, Vehicle.nominal_m2ps3 * (not self.is_static))
+        elif self.design is not None:
+            keep = max(math.exp(-measured.step_s / Tuning.memory_s), 0.5)
+            sample_m2ps3 = _LEVEL.dot(self.design.dot(state.mean[MOTION]) ** 2)
+            adapted_m2ps3 = keep * self.density_m2ps3 + (1 - keep) * sample_m2ps3
+            self.density_m2ps3 = np.maximum(adapted_m2ps3, Tuning.floor_m2ps3)
 
 
 def _has_dopplers(measured: Measurements) -> bool:

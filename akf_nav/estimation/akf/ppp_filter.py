@@ -46,9 +46,6 @@ from akf_nav.gnss.constants import LIGHT_MPS
 
 
 class PppFilter:
-    takes_anchors: ClassVar[bool] = True
-    takes_wheels: ClassVar[bool] = True
-    has_smoother: ClassVar[bool] = True
     repair_type: ClassVar[type[SlipRepair]] = SlipRepair  # A benchmark audits its integers.
 
     def __init__(
@@ -108,14 +105,12 @@ class PppFilter:
         innovations = Innovations(state, signals.rows)
         outliers = fault_detection.outliers(innovations, signals)
         slipped = fault_detection.cycle_slips(outliers, signals, measured)
-        if np.count_nonzero(
-            slipped
-        ):  # They may have made sound codes look wrong, so those are screened anew.
+        if np.count_nonzero(slipped):  # They may have made sound codes look wrong.
             signals = self._restart_ambiguities(measured, signals, slipped)
             innovations = Innovations(state, signals.rows)
             outliers = fault_detection.outliers(innovations, signals, tests_phase=False)
         if np.count_nonzero(outliers.flagged):
-            innovations.widen(fault_detection.outlier_variances(outliers, signals))
+            innovations = Innovations(state, fault_detection.reweighted(outliers, signals))
         state.correct(innovations)
         fit = Fit.of(innovations, signals, outliers.flagged, slipped, variances[CODE])
 

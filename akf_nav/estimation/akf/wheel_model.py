@@ -32,10 +32,8 @@ class _Misclosure:
     """The antenna's movement less the wheels', over some steps."""
 
     def __init__(self, keys: Ints) -> None:
-        self._keys, self.keys = (
-            keys,
-            keys[:0],
-        )  # The latter are empty while there are no such steps.
+        self._keys = keys
+        self.keys = keys[:0]  # Empty while there are no such steps.
         self.covariance_m2: Floats | None = None  # Of the wheels' movement.
         self.movement_m: Floats | None = None  # Of the latest step, if it is one of them.
         self.first_s = self.last_s = -math.inf

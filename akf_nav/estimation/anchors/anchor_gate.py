@@ -16,7 +16,6 @@ from akf_nav.gnss.geodesy import Geodetic, is_place
 
 _HIGHEST_GEOID_M = 110.0
 _SWAPPED_M = 1000.0
-_IDENTITY = np.eye(3)
 
 
 class Tuning:
@@ -81,7 +80,7 @@ class AnchorGate:
         self, anchor: Anchor, misclosure_m: Floats, combined_m2: Floats, motion: Motion
     ) -> Judgement:
         distance_m = math.hypot(*misclosure_m)
-        with_frame_m2 = combined_m2 + self._frame_m2 * _IDENTITY
+        with_frame_m2 = combined_m2 + self._frame_m2 * np.eye(3)
         if _chi_square(misclosure_m, with_frame_m2) <= Tuning.first_chi_square:
             # While our own position is rough, it can hide an offset that the prior does not allow.
             is_large = distance_m**2 > Tuning.first_chi_square * self._frame_m2
@@ -102,7 +101,7 @@ class AnchorGate:
         if (run := self._refused) and abs(gps_s - run.last_s) <= Tuning.pause_s:
             span_s = gps_s - run.first_s
             walk_m2 = Tuning.track_walk_m**2 * abs(span_s)
-            apart_m2 = misclosure.m2 + run.misclosure.m2 + walk_m2 * _IDENTITY
+            apart_m2 = misclosure.m2 + run.misclosure.m2 + walk_m2 * np.eye(3)
             if _chi_square(misclosure.m - run.misclosure.m, apart_m2) <= Validation.chi_square:
                 self._refused = run._replace(last_s=gps_s)
                 return span_s

@@ -9,7 +9,6 @@ import heapq
 import math
 from copy import copy
 from itertools import count
-from typing import NamedTuple
 
 from akf_nav.estimation.anchors import anchor_history
 from akf_nav.estimation.anchors.anchor import Anchor, Home
@@ -41,11 +40,6 @@ _TOO_LATE = (
     f"an anchor is refused, since it came more than {LONGEST_DELAY_S:g} s late; "
     "send it sooner, and check the clock that stamps it"
 )
-
-
-class _Judged(NamedTuple):
-    judgement: Judgement
-    measurement: AnchorMeasurement | None = None  # None if refused.
 
 
 class Anchoring:
@@ -110,12 +104,14 @@ class Anchoring:
         speed_mps = self._track.speed_mps(_AT_HOME_S) if self._motion else self._wheels.speed_mps
         if speed_mps and not self._unsupported:
             return AnchorVerdict(False, math.nan, _MOVING.format(speed_mps))
+        gate = copy(self._gate)
         if self._motion is None and self._wheels.is_live:
-            return self._judge_without_sky(anchor, copy(self._gate))
+            return self._judge_without_sky(anchor, gate)
         if self._unsupported or self._motion is None or published_m is None:
             return AnchorVerdict(False, math.nan, self._unsupported or _NOT_YET)
         motion = self._motion._replace(position_m=published_m)  # Slewing may withhold a little.
-        return self._judge(anchor, motion, copy(self._gate)).judgement.verdict
+        movement = self._track.movement_since(anchor.time.gps_s)
+        return self._judge(anchor, movement, motion, gate).verdict
 
     def apply(self, gps_s: float, output: FilterOutput, target: Filter) -> Motion:
         """Takes each epoch's output. Returns its motion, anchored by whatever is due."""
@@ -202,17 +198,14 @@ class Anchoring:
         gps_s = anchor.time.gps_s
         if self._track.began_after(gps_s) or self._is_needless(anchor, motion):
             return None
-        (verdict, widening_m2, is_notable), measurement = self._judge(anchor, motion, self._gate)
-        if measurement is None:
+        place, movement, measurement = anchor.place, self._track.movement_since(gps_s), None
+        verdict, widening_m2, is_notable = self._judge(anchor, movement, motion, self._gate)
+        if not (verdict.accepted and movement):
             self._refuse(verdict.message)
-            if motion.frame_offset and not math.isnan(verdict.distance_m):
-                carried = anchor.place.plus(self._track.movement_since(gps_s) or NO_MOVEMENT)
-                self._dispute.note_refused(
-                    carried.m - motion.position_m,
-                    motion.frame_offset,
-                    math.hypot(*motion.velocity_mps),
-                )
+            if motion.frame_offset and movement and not math.isnan(verdict.distance_m):
+                self._dispute.note_refused(place.m + movement.m, motion, motion.frame_offset)
         else:
+            measurement = AnchorMeasurement(gps_s, place, movement, widening_m2, anchor.is_float)
             self._accepted, self._refusal = self._accepted + 1, None
             if self.accepted_s is None or self._is_float_alone or not anchor.is_float:
                 self.accepted_s, self._is_float_alone = gps_s, anchor.is_float
@@ -251,21 +244,16 @@ class Anchoring:
             gps_s = self._track.latest_instant_s
             self._retimed = AnchorMeasurement(gps_s, place, NO_MOVEMENT, widening_m2, is_float=True)
 
-    def _judge(self, anchor: Anchor, motion: Motion, gate: AnchorGate) -> _Judged:
-        movement = self._track.movement_since(anchor.time.gps_s)
+    def _judge(
+        self, anchor: Anchor, movement: Vector | None, motion: Motion, gate: AnchorGate
+    ) -> Judgement:
+        """`movement` is the antenna's since the anchor's instant."""
         if movement is None:
-            return _Judged(Judgement(AnchorVerdict(False, math.nan, _TOO_LATE)))
-        place = anchor.place
+            return Judgement(AnchorVerdict(False, math.nan, _TOO_LATE))
         if finding := self._history.finding:
-            distance_m = math.nan if finding.late_s else math.dist(place.m, motion.position_m)
-            return _Judged(Judgement(AnchorVerdict(False, distance_m, finding.message)))
-        judgement = gate.judge(anchor, place.plus(movement), motion)
-        if not judgement.verdict.accepted:
-            return _Judged(judgement)
-        measurement = AnchorMeasurement(
-            anchor.time.gps_s, place, movement, judgement.widening_m2, anchor.is_float
-        )
-        return _Judged(judgement, measurement)
+            distance_m = math.nan if finding.late_s else math.dist(anchor.ecef_m, motion.position_m)
+            return Judgement(AnchorVerdict(False, distance_m, finding.message))
+        return gate.judge(anchor, anchor.place.plus(movement), motion)
 
     def _refuse(self, message: str) -> None:
         self._refused += 1

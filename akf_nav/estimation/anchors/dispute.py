@@ -6,7 +6,7 @@ import numpy as np
 
 from akf_nav.estimation.anchors import anchor_gate
 from akf_nav.estimation.anchors.anchor_history import LEAP_S
-from akf_nav.estimation.filter_interface import Vector
+from akf_nav.estimation.filter_interface import Motion, Vector
 from akf_nav.gnss.arrays import Floats
 
 
@@ -25,18 +25,21 @@ class Dispute:
         self._support = 1 if is_new_frame else self._support + 1
         self.settle()
 
-    def note_refused(self, misclosure_m: Floats, frame_offset: Vector, speed_mps: float) -> None:
+    def note_refused(self, place_m: Floats, motion: Motion, frame_offset: Vector) -> None:
         """One false fix does not outweigh many good ones."""
         self._refusals += 1
         if self._refusals < min(max(self._support, 1), Tuning.refusals):
             return
         inflation_m2, farthest_m = np.zeros((3, 3)), anchor_gate.Tuning.farthest_frame_m
+        misclosure_m = place_m - motion.position_m
         if np.linalg.norm(misclosure_m + frame_offset.m) <= farthest_m:
             inflation_m2 += _either_way(misclosure_m)
         if self._refusals >= self._support:  # The accepted ones may be as wrong as these.
             inflation_m2 += _either_way(frame_offset.m) + frame_offset.m2
             if self._support < Tuning.fewest_timed:
-                mistimed_m = min(speed_mps * LEAP_S, farthest_m) / 3
+                mistimed_m = (
+                    min(float(np.linalg.norm(motion.velocity_mps)) * LEAP_S, farthest_m) / 3
+                )
                 inflation_m2 += mistimed_m**2 * np.eye(3)
         self.inflation_m2 = inflation_m2
 

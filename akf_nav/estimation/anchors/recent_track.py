@@ -15,7 +15,6 @@ from akf_nav.gnss.constants import LIGHT_MPS
 
 LONGEST_DELAY_S = 2.0
 _SAME_INSTANT_S = 0.0006  # NAV-PVT and most files round their times to a millisecond.
-_IDENTITY = np.eye(3)
 
 
 class _Sample(NamedTuple):
@@ -88,7 +87,7 @@ def _is_at(sample: _Sample, gps_s: float) -> bool:
 
 def _extrapolated(output: FilterOutput, span_s: float) -> Vector:
     manoeuvre_m2 = output.motion_noise**2 * abs(span_s) ** 3 / 3
-    covariance_m2 = span_s**2 * output.motion.velocity_m2ps2 + manoeuvre_m2 * _IDENTITY
+    covariance_m2 = span_s**2 * output.motion.velocity_m2ps2 + manoeuvre_m2 * np.eye(3)
     return Vector(span_s * output.motion.velocity_mps, covariance_m2)
 
 
@@ -106,4 +105,4 @@ def _interpolated(earlier: _Sample, later: _Sample, gps_s: float) -> Vector:
         share * step.m + first_s * first.velocity_mps + second_s * second.velocity_mps
     )
     velocities_m2 = first_s**2 * first.velocity_m2ps2 + second_s**2 * second.velocity_m2ps2
-    return Vector(movement_m, share * step.m2 + velocities_m2 + manoeuvre_m2 * _IDENTITY)
+    return Vector(movement_m, share * step.m2 + velocities_m2 + manoeuvre_m2 * np.eye(3))

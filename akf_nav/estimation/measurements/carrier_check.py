@@ -40,7 +40,6 @@ class CarrierCheck:
         self._unchecked = np.ones((2, len(BANDS)), bool)
         self._failures = np.zeros((2, len(BANDS)), int)
         self._earlier: Epoch | None = None
-        self._is_correcting = False
         self.faults: tuple[Fault, ...] = ()
         self.needs_restart = False  # The filter has had values whose sign is now corrected.
 
@@ -55,7 +54,7 @@ class CarrierCheck:
             self._check(self._earlier, epoch, span_s)
         if not 0 <= span_s < _SPAN_S:
             self._earlier = epoch
-        if not self._is_correcting:
+        if not (self.faults or np.count_nonzero(self._failures[_PHASE])):
             return epoch
         phase_sign = np.where(self._failures[_PHASE] > 0, np.nan, self._sign[_PHASE])
         return replace(
@@ -95,7 +94,6 @@ class CarrierCheck:
             Fault.PHASE_SCALE: self._failures[_PHASE].max() >= _FAILURES_TO_REPORT,
         }
         self.faults = tuple(fault for fault in found if found[fault])
-        self._is_correcting = bool(self.faults or self._failures[_PHASE].any())
 
     def _judge(self, kind: int, band: int, carrier_m: Floats, code_m: Floats) -> None:
         """Fewer than three signals prove a fault only if another band has shown the same one."""

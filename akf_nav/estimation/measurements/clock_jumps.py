@@ -24,8 +24,6 @@ class ClockJumps:
         step_m = self.phase_minus_code_m.of(observations.satellite, apart_m)
         if np.count_nonzero(abs(step_m) > MILLISECOND_M / 2):
             self.phase_ahead_m += _whole_milliseconds_m(median(step_m[~new_arc]))
-        if not self.phase_ahead_m:
-            return observations
         return observations._replace(phase_m=observations.phase_m - self.phase_ahead_m)
 
     def jump_m(self, clock_m: float, drifted_m: float) -> float:

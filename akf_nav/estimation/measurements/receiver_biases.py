@@ -29,27 +29,23 @@ class Tuning:
 class ReceiverBiases:
     def __init__(self) -> None:
         self._bias_m = np.zeros(len(BANDS))
-        self._has_bias = False
         self._unchecked = np.ones(len(BANDS), bool)
         self._in_filter = np.zeros(len(BANDS), bool)  # Passed on while it was still unchecked.
         self.needs_restart = False  # The filter has had code from which a bias is now removed.
-        self.is_settled = False  # The last epoch had no band left to check.
 
     def restart(self) -> None:
         """Check every band again, starting from its present bias."""
         self._unchecked[:], self._in_filter[:], self.needs_restart = True, False, False
-        self.is_settled = False
 
     def remove(self, epoch: Epoch, known: Candidates, orbits: Orbits) -> tuple[Epoch, Candidates]:
         """The epoch less the biases, and the signals less those whose bias is still in doubt."""
         bands = BAND_OF_SIGNAL[epoch.signal].take(known.places)
-        self.is_settled = not np.count_nonzero(self._unchecked.take(bands) & (known.places >= 0))
-        if not self.is_settled:
-            known = self._check(self.corrected(epoch), known, bands, orbits)
-        return self.corrected(epoch), known
+        if np.count_nonzero(self._unchecked.take(bands) & (known.places >= 0)):
+            known = self._check(self._corrected(epoch), known, bands, orbits)
+        return self._corrected(epoch), known
 
-    def corrected(self, epoch: Epoch) -> Epoch:
-        if not self._has_bias:
+    def _corrected(self, epoch: Epoch) -> Epoch:
+        if not np.count_nonzero(self._bias_m):
             return epoch
         return replace(epoch, code_m=epoch.code_m - self._bias_m[BAND_OF_SIGNAL[epoch.signal]])
 
@@ -77,7 +73,6 @@ class ReceiverBiases:
             offset_m = clocks[band][0] - clocks[reference][0]
             if band in shared and abs(offset_m) > Tuning.large_bias_m:
                 self._bias_m[band] += offset_m
-                self._has_bias = True
                 self.needs_restart |= bool(self._in_filter[band])
             else:
                 doubtful[band] = not abs(offset_m) <= Tuning.large_bias_m

@@ -21,23 +21,15 @@ from akf_nav.gnss.arrays import Bools, Floats, Ints
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.orbits import Orbits
 from akf_nav.gnss.signals import SATELLITE_SLOTS
-from akf_nav.gnss.time import GpsTime
 
 
 class Tuning:
     in_use_merit = 1.5  # Favours a satellite already in use, since its states have converged.
-    choice_s = 60.0  # How long a choice may stand. An elevation changes by half a degree at most.
 
 
 class Selection(NamedTuple):
     observations: Observations
     linearisation: Linearisation
-
-
-class _Choice(NamedTuple):
-    time: GpsTime
-    tracked: Candidates
-    used: Candidates
 
 
 class Selector:
@@ -49,7 +41,6 @@ class Selector:
         self._signal_selector = SignalSelector(settings)
         self._most_satellites = settings.max_satellites
         self._in_use = np.zeros(SATELLITE_SLOTS, bool)
-        self._choice: _Choice | None = None
         self.most_lack_ephemerides = False
 
     @property
@@ -74,37 +65,8 @@ class Selector:
         tracked = self._signal_selector.choose(epoch, self._orbits)
         if len(tracked.satellite) < FEWEST_SATELLITES:
             return Reason.FEW_SIGNALS
-        revision = self._orbits.revision
-        has_orbit = self._orbits.prepare(epoch.time, tracked.satellite)
-        if (
-            expected_m is not None
-            and revision == self._orbits.revision
-            and (as_before := self._as_before(epoch, tracked, expected_m))
-        ):
-            return as_before
-        return self._anew(epoch, tracked, has_orbit, expected_m)
-
-    def _as_before(self, epoch: Epoch, tracked: Candidates, expected_m: Floats) -> Selection | None:
-        """Satellites rise and set slowly, so a choice stands for a while if all else does."""
-        last = self._choice
-        if not (
-            last and last.tracked is tracked and epoch.time.since(last.time) <= Tuning.choice_s
-        ):
-            return None
-        if self.needs_restart or not self._receiver_biases.is_settled:
-            return None
-        epoch = self._receiver_biases.corrected(epoch)
-        code_m = epoch.code_m[last.used.first_places]
-        states = self._orbits.at_transmission(epoch.time, last.used.satellite, code_m)
-        linearisation = Linearisation.at(expected_m, states, code_m)
-        if linearisation.fits_the_code and linearisation.plausible.all():
-            return Selection(tabulate(epoch, last.used, self._orbits), linearisation)
-        return None
-
-    def _anew(
-        self, epoch: Epoch, tracked: Candidates, has_orbit: Bools, expected_m: Floats | None
-    ) -> Selection | Reason:
-        orbits, self._choice = self._orbits, None
+        orbits = self._orbits
+        has_orbit = orbits.prepare(epoch.time, tracked.satellite)
         known = tracked.only(has_orbit.nonzero()[0]).healthy(epoch, orbits.unhealthy)
         self.most_lack_ephemerides = 2 * len(known.satellite) < len(tracked.satellite)
         if len(known.satellite) < FEWEST_SATELLITES:
@@ -123,10 +85,7 @@ class Selector:
         rows = self._best(epoch, known, sine, plausible & (sine >= self._lowest_sine))
         if len(rows) < FEWEST_SATELLITES:
             return Reason.FEW_EPHEMERIDES if self.most_lack_ephemerides else Reason.FEW_SIGNALS
-        used = known.only(rows)
-        if plausible.all():
-            self._choice = _Choice(epoch.time, tracked, used)
-        return Selection(tabulate(epoch, used, orbits), linearisation.only(rows))
+        return Selection(tabulate(epoch, known.only(rows), orbits), linearisation.only(rows))
 
     def _best(self, epoch: Epoch, known: Candidates, sine: Floats, eligible: Bools) -> Ints:
         """The rows to use, in order. Prefers good orbits, tracked phases and high elevation."""

@@ -15,7 +15,6 @@ from akf_nav.gnss.signals import SATELLITE_SLOTS, SIGNALS, SYSTEM_STRIDE, System
 NO_SIGNAL = -1
 
 _COLUMN = np.array([int(signal.band.centre_hz < 1.5e9) for signal in SIGNALS])
-_BOTH_BANDS = np.ones(2, int)
 _CODE_LIMITS_M = 1e6, 1e8  # Any orbit, with a receiver clock 50 ms off.
 
 
@@ -33,8 +32,6 @@ class Candidates(NamedTuple):
 
     def healthy(self, epoch: Epoch, unhealthy: Bools) -> Candidates:
         """Without the signals that are `unhealthy`, which is by [satellite, signal]."""
-        if not np.count_nonzero(unhealthy.take(self.satellite, 0)):
-            return self
         return self.without(unhealthy[self.satellite[:, None], epoch.signal[self.places]])
 
     def without(self, flagged: Bools) -> Candidates:
@@ -54,7 +51,7 @@ class Candidates(NamedTuple):
     def phases(self, epoch: Epoch) -> Ints:
         """How many carrier phases each satellite has."""
         locked = (self.places >= 0) & np.isfinite(epoch.phase_cycles.take(self.places))
-        count: Ints = locked.dot(_BOTH_BANDS)
+        count: Ints = locked.sum(1)
         return count
 
 
@@ -66,23 +63,11 @@ class SignalSelector:
         wanted = [system.name.lower() in settings.systems for system in System]
         self._wanted = np.repeat(wanted, SYSTEM_STRIDE)
         self._chosen = np.full(2 * SATELLITE_SLOTS, NO_SIGNAL)  # [satellite, 2], flattened.
-        self._tracked: tuple[bytes | int, ...] = ()
-        self._candidates: Candidates | None = None
 
     def choose(self, epoch: Epoch, orbits: Orbits) -> Candidates:
-        """Returns the same object while the signals, their phases and the orbits stay the same."""
         usable = (epoch.code_m > _CODE_LIMITS_M[0]) & (epoch.code_m < _CODE_LIMITS_M[1])
-        usable[epoch.cn0_dbhz < self._cn0_mask_dbhz] = False
-        no_phase = np.isnan(epoch.phase_cycles)
-        arrays = epoch.satellite, epoch.signal, usable, no_phase
-        last, self._tracked = self._tracked, (orbits.revision, *(it.tobytes() for it in arrays))
-        if not self._candidates or self._tracked != last:
-            usable &= self._wanted[epoch.satellite]
-            self._candidates = self._best(epoch, usable, no_phase, orbits)
-        return self._candidates
-
-    def _best(self, epoch: Epoch, usable: Bools, no_phase: Bools, orbits: Orbits) -> Candidates:
-        signal = epoch.signal
+        usable &= self._wanted[epoch.satellite] & ~(epoch.cn0_dbhz < self._cn0_mask_dbhz)
+        signal, no_phase = epoch.signal, np.isnan(epoch.phase_cycles)
         slot = 2 * epoch.satellite + _COLUMN[signal]
         is_unhealthy = orbits.unhealthy.take(epoch.satellite * len(SIGNALS) + signal)
         best_last = np.lexsort([signal, signal != self._chosen[slot], no_phase, is_unhealthy])[::-1]

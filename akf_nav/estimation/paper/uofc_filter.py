@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import ClassVar
 
 import numpy as np
 
@@ -15,14 +14,7 @@ from akf_nav.estimation.filter_interface import (
     SignalResults,
     Vector,
 )
-from akf_nav.estimation.kalman import (
-    UNKNOWN_M2,
-    Process,
-    Rows,
-    State,
-    add_to_diagonal,
-    whitener,
-)
+from akf_nav.estimation.kalman import UNKNOWN_M2, Process, Rows, State, add_to_diagonal, whitener
 from akf_nav.estimation.measurements.observations import CODE, slots
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.paper.adaptive_r_and_q import RULES, KeyedRows
@@ -67,10 +59,6 @@ def row_variances(coefficients: Floats, code_m2: Floats) -> Floats:
 class UofcFilter:
     """The state is (15) or (16), with an offset per further system before the ambiguities."""
 
-    takes_anchors: ClassVar[bool] = False
-    takes_wheels: ClassVar[bool] = False
-    has_smoother: ClassVar[bool] = False
-
     def __init__(
         self,
         settings: Settings,
@@ -86,9 +74,7 @@ class UofcFilter:
         self._state = State(common, common + 2 * SATELLITE_SLOTS)
         self._tracked_s = np.full(common + 2 * SATELLITE_SLOTS, np.inf)  # By key.
         self._state.propagate(Process(slice(common), noise=UNKNOWN_M2))
-        self._state.propagate(
-            Process(np.r_[DRIFT], 0.0, 1000.0**2)
-        )  # A crystal is up to 3 ppm off.
+        self._state.propagate(Process(np.r_[DRIFT], 0.0, 1000.0**2))  # A crystal errs by 3 ppm.
         self._state.propagate(Process(POSITION, shift=start_m))
         self._nominal = np.zeros(common)
         self._nominal[[CLOCK, DRIFT]] = _CLOCK_M2PS, _DRIFT_M2PS3

@@ -137,10 +137,8 @@ def _inflated(forward: Estimate, smoothed: Estimate) -> Estimate:
 def _estimate(forward: Estimate, motion: Motion) -> Estimate:
     place = Geodetic.from_ecef(motion.position_m)
     axes = place.enu_axes()
-    position_m2, velocity_m2ps2 = (
-        rotated(motion.position_m2, axes),
-        rotated(motion.velocity_m2ps2, axes),
-    )
+    position_m2 = rotated(motion.position_m2, axes)
+    velocity_m2ps2 = rotated(motion.velocity_m2ps2, axes)
     # Where smoothing takes a variance from kilometres to millimetres, rounding can outweigh it.
     is_sound = np.linalg.eigvalsh([position_m2, velocity_m2ps2]).min(1) > 0
     return Estimate(

@@ -12,7 +12,7 @@ import numpy as np
 from akf_nav.errors import InputError
 from akf_nav.estimation.filter_interface import Filter, FilterState, Motion, Vector
 from akf_nav.estimation.navigator import Input, Navigator, feed
-from akf_nav.estimation.presets import FILTER_TYPES
+from akf_nav.estimation.presets import why_no
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.smoothing.backward_pass import BackwardPass
 from akf_nav.estimation.smoothing.recorded_filter import Call, RecordedFilter
@@ -50,8 +50,8 @@ class Smoother:
     """Exhaust `forward` and `backward`, then iterate `solutions`. Close it in any case."""
 
     def __init__(self, settings: Settings) -> None:
-        if not FILTER_TYPES[settings.filter].has_smoother:
-            raise InputError(f"the filter {settings.filter} has no smoother; choose the filter akf")
+        if cause := why_no("has no smoother", settings):
+            raise InputError(cause)
         self._settings = settings
         self.navigator = _RecordingNavigator(settings)
         self._anchors: AnchorReport | None = None  # The last.

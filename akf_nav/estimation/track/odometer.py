@@ -147,8 +147,6 @@ class Odometer:
         return gps_s - self._broken_s <= Outage.repair_within_s
 
     def _published_m(self, time: GpsTime) -> Floats:
-        if not self._catch_up:
-            return self._travelled_m
         return self._travelled_m - self._catch_up.outstanding_m(time.gps_s)
 
     def _step_m(self, time: GpsTime, movement_m: Floats, motion: Motion, ends_gap: bool) -> Floats:
@@ -168,7 +166,7 @@ class Odometer:
     def _across_restart(
         self, span_s: float, motion: Motion, wheel_step: WheelStep | None
     ) -> Vector:
-        """The movement across a restart, from the positions and the velocities or the wheels."""
+        """The movement across a restart, from the positions, the velocities or the wheels."""
         last = self._motion
         by_position = Vector(
             motion.position_m - last.position_m, motion.position_m2 + last.position_m2
@@ -182,10 +180,7 @@ class Odometer:
         )
         if wheel_step:
             reckoned = Vector(wheel_step.movement_m, wheel_step.covariance_m2)
-        apart_m = by_position.m - reckoned.m
-        precision = np.linalg.inv(by_position.m2 + reckoned.m2)
-        gain = reckoned.m2 @ precision
-        return Vector(reckoned.m + gain @ apart_m, gain @ by_position.m2)
+        return min(reckoned, by_position, key=lambda it: it.m2.trace())
 
     def _unseen(self, known: Motion, assumed_mps: Floats, span_s: float) -> tuple[Floats, Floats]:
         """The errors of assuming a velocity for so long: by axis in place, and in the velocity."""

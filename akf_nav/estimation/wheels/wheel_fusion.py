@@ -10,7 +10,7 @@ import numpy as np
 from akf_nav.estimation.anchors.anchor import Anchor
 from akf_nav.estimation.filter_interface import FilterOutput, Vector
 from akf_nav.estimation.measurements.preprocessing import WheelStep
-from akf_nav.estimation.presets import FILTER_TYPES
+from akf_nav.estimation.presets import why_no
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import BaseLink, Estimate, Fault, WheelReport
 from akf_nav.estimation.tuning import Validation, Vehicle
@@ -57,10 +57,10 @@ class WheelFusion:
 
     def add(self, pose: WheelPose) -> None:
         self._is_offered = True
-        if FILTER_TYPES[self._settings.filter].takes_wheels:
-            self._track.add(pose._replace(time=checked_time(pose.time, "a wheel pose")))
-        else:
+        if why_no("takes no wheels", self._settings):
             self._track.faults.add(Fault.WHEELS_UNSUPPORTED)
+        else:
+            self._track.add(pose._replace(time=checked_time(pose.time, "a wheel pose")))
 
     def advance(self, gps_s: float) -> None:
         """First of all, at each epoch."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from akf_nav.errors import InputError
-from akf_nav.estimation.setting_fields import check_place, check_settings, setting
+from akf_nav.setting_fields import check_place, check_settings, setting
 
 
 @dataclass(frozen=True, kw_only=True)

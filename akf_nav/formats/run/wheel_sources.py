@@ -9,7 +9,7 @@ from pathlib import Path
 
 from akf_nav.errors import InputError
 from akf_nav.estimation.navigator import Input
-from akf_nav.estimation.presets import FILTER_TYPES
+from akf_nav.estimation.presets import why_no
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.tuning import Vehicle
 from akf_nav.estimation.wheels.wheel_track import WheelPose
@@ -38,8 +38,8 @@ def with_wheels(
     recording.keeps_dated_wheels = False
     if isinstance(wheels, str) and wheels == NONE:
         return items
-    if not FILTER_TYPES[settings.filter].takes_wheels:
-        raise InputError(f"the filter {settings.filter} takes no wheels; choose the filter akf")
+    if cause := why_no("takes no wheels", settings):
+        raise InputError(cause)
     has_bag = Kind.BAG in recording.inventory.files.values()
     if (
         isinstance(wheels, str)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from akf_nav.estimation.setting_fields import check_settings, setting
+from akf_nav.setting_fields import check_settings, setting
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -75,7 +75,7 @@ def test_a_change_is_seen_at_once(scene, name):
     assert signals.slipped[is_victim].sum() == signals.slipped.sum() == slips
 
 
-def test_a_satellite_that_sinks_below_the_mask_is_dropped_within_a_minute():
+def test_a_satellite_that_sinks_below_the_mask_is_dropped():
     _, items = simulate(150)
     reports = [one.signals for one in navigate(items, Settings()) if one.signals]
     first, last = reports[0], reports[-1]
@@ -83,7 +83,7 @@ def test_a_satellite_that_sinks_below_the_mask_is_dropped_within_a_minute():
     mask_deg = np.degrees(first.elevation_rad[sinking] + last.elevation_rad[sinking]) / 2
     solutions = list(navigate(items, Settings(elevation_mask_deg=float(mask_deg))))
     used = [first.satellite[sinking] in one.signals.satellite for one in solutions if one.signals]
-    assert -1 <= used.index(False) - len(used) / 2 <= 61
+    assert abs(used.index(False) - len(used) / 2) <= 2
 
 
 def test_a_difference_follows_its_satellite_and_spans_only_one_epoch():
