@@ -35,6 +35,8 @@ from akf_nav.estimation.akf import (
     measurement_noise,
     motion_model,
     range_errors,
+    reliability,
+    slip_repair,
 )
 from akf_nav.estimation.measurements import adaptive_r, preprocessing, selection, weights
 from akf_nav.estimation.track import slewing
@@ -56,6 +58,10 @@ ABLATIONS = {
     "adaptive Q (`adaptive_q: false`)": Change({"adaptive_q": False}),
     "slip repair (`slip_repair: false`)": Change({"slip_repair": False}),
     "diffraction under trees": tuned(diffraction, walk_m_per_db=0.0),
+    "the lower weight of a faded phase": tuned(diffraction, fade_m_per_db2=0.0),
+    "loosening a phase that nothing can check": tuned(reliability, harmless_m=1e6),
+    "the lower weight of a code that nothing can check": tuned(reliability, harmless_sigmas=1e6),
+    "tentative repairs without wheels": tuned(slip_repair, tentative_factor=1e6),
     "the code's correlation in time": tuned(measurement_noise, correlation_s=0.1),
     "slow multipath in the code-bias state": tuned(measurement_noise, slow_share=0.0),
     "measuring the white share of the code's error": tuned(measurement_noise, white_gain=0.0),
@@ -66,7 +72,9 @@ ABLATIONS = {
     "the lower weight of a Doppler without phase": tuned(measurement_noise, reflected_share=0.0),
     "distrust of a single-point position": tuned(motion_model, reflected_position_m=0.0),
     "the state for the antenna's rotation": tuned(error_model, wind_up_walk_cycles=0.0),
-    "an ionosphere that follows solar activity": tuned(error_model, quiet_shell_m=1e6),
+    "an ionosphere that follows solar activity": tuned(
+        error_model, quiet_shell_m=1e6, least_activity=1.0
+    ),
     "learning from changes of ephemeris": tuned(range_errors, step_weight=0.0),
     "the watch for drifting satellites": tuned(range_errors, ramp_gain=1.0),
     "favouring the satellites in use": tuned(selection, in_use_merit=1.0),

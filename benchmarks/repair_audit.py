@@ -10,9 +10,11 @@ import numpy as np
 from akf_nav import Navigator, Status
 from akf_nav.api import navigate
 from akf_nav.estimation.akf.integer_search import without
+from akf_nav.estimation.akf.observation_model import Fit
+from akf_nav.estimation.akf.open_slips import Integers, OpenSlips
 from akf_nav.estimation.akf.ppp_filter import PppFilter
-from akf_nav.estimation.akf.slip_repair import SlipRepair
-from akf_nav.estimation.filter_interface import FilterState
+from akf_nav.estimation.filter_interface import FilterState, Findings
+from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.navigator import Input
 from akf_nav.gnss.arrays import Floats, Ints
 from akf_nav.gnss.signals import SIGNALS
@@ -56,49 +58,48 @@ class CleanRun:
         return math.hypot(*(self._axes @ (position_m - self.position_m[start]) - own_m)[:2])
 
 
-class _AuditedRepair(SlipRepair):
-    sky: Obstructions | None = None
-
-    def watch(self, sky: Obstructions, clean: CleanRun) -> None:
-        self.sky, self._clean, self._returned = sky, clean, set()
-        self._true_cycles = np.full(len(self.slipped_s), np.nan)  # NaN for the recording's own.
-        self._has_committed_wrong = False
+class _AuditedSlips(OpenSlips):
+    def __init__(self) -> None:
+        super().__init__()
+        self.watched: tuple[Obstructions, CleanRun] | None = None
+        self._returned: set[int] = set()
+        self._true_cycles: dict[int, float] = {}  # By key. NaN for the recording's own.
 
     def open(self, slots: Ints, wavelength_m: Floats, gps_s: float) -> Ints:
         keys = super().open(slots, wavelength_m, gps_s)
-        if not self.sky:
-            return keys
-        (roof,) = self.sky.events
-        for slot in slots.tolist():
-            cycles = math.nan
-            if gps_s >= roof.end_s and slot not in self._returned:
-                self._returned.add(slot)
-                if (
-                    signal := self._clean.unbroken_signal(slot, roof.start_s - 5, gps_s)
-                ) is not None:
-                    (cycles,) = self.sky.reception(np.r_[slot // 2], np.r_[signal], gps_s).cycles
-            self._true_cycles[self.signal_slot == slot] = cycles
+        if self.watched:
+            for slot, key in zip(slots.tolist(), keys.tolist(), strict=True):
+                self._true_cycles[key] = self._made_up_cycles(slot, gps_s, *self.watched)
         return keys
 
-    def settle(self, integers: Floats) -> None:
-        if self.sky:
-            self._has_committed_wrong |= self.is_wrong(integers)
-        super().settle(integers)
-
-    def is_wrong(self, integers: Floats) -> bool:
+    def is_wrong(self, integers: Integers) -> bool:
         """It can check only the combinations of slips that are made up."""
-        for slip in np.isnan(self._true_cycles).nonzero()[0]:
-            if integers[:, slip].any():
-                integers = without(integers, slip)
-        return bool((integers[:, :-1] @ np.nan_to_num(self._true_cycles) != integers[:, -1]).any())
+        cycles = np.array([self._true_cycles.get(it, math.nan) for it in self.keys.tolist()])
+        table = integers.table
+        for slip in np.isnan(cycles).nonzero()[0]:
+            table = without(table, slip)
+        return bool((table[:, :-1] @ np.nan_to_num(cycles) != table[:, -1]).any())
 
-    @property
-    def has_wrong_repair(self) -> bool:
-        return self._has_committed_wrong or self.is_wrong(self.integers)
+    def _made_up_cycles(self, slot: int, gps_s: float, sky: Obstructions, clean: CleanRun) -> float:
+        (roof,) = sky.events
+        if gps_s < roof.end_s or slot in self._returned:
+            return math.nan
+        self._returned.add(slot)
+        if (signal := clean.unbroken_signal(slot, roof.start_s - 5, gps_s)) is None:
+            return math.nan
+        return float(sky.reception(np.r_[slot // 2], np.r_[signal], gps_s).cycles[0])
 
 
 class _AuditedFilter(PppFilter):
-    repair_type = _AuditedRepair
+    """A tentative repair is judged by its sigma alone, since that allows for a wrong integer."""
+
+    slips_type = _AuditedSlips
+    has_wrong_repair = False
+
+    def validate(self, measured: Measurements, fit: Fit) -> Findings:
+        repair = self.provisional.updates[0]
+        self.has_wrong_repair |= self.slips.is_wrong(repair.proven)
+        return super().validate(measured, fit)
 
 
 class AuditedNavigator(Navigator):
@@ -107,9 +108,10 @@ class AuditedNavigator(Navigator):
         return self._filter
 
     def audit(self, sky: Obstructions, clean: CleanRun) -> None:
-        self._repair = self._filter.repair
-        self._repair.watch(sky, clean)
+        self._filter.slips.watched = sky, clean
 
     @property
     def has_wrong_repair(self) -> bool:
-        return self._repair.has_wrong_repair
+        """Committed, or still believed."""
+        own = self._filter
+        return own.has_wrong_repair or own.slips.is_wrong(own.provisional.updates[0].integers)

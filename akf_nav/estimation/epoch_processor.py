@@ -92,13 +92,9 @@ class EpochProcessor:
         position_m2, velocity_m2ps2 = covariances
         if not math.isfinite(np.linalg.cholesky(covariances).sum() + sum(anchored.position_m)):
             raise np.linalg.LinAlgError("the state is not finite")
-        if self.gate.is_tracking:  # A slewed fix would trail the receiver's own RTK floats.
-            pull_m = self._anchoring.follows_floats * (
-                anchored.position_m - output.motion.position_m
-            )
-            self._slewing.slew(output, anchored, pull_m, measured)
-        else:
-            self._slewing.step(anchored)
+        # A slewed fix would trail the receiver's own RTK floats.
+        pull_m = self._anchoring.follows_floats * (anchored.position_m - output.motion.position_m)
+        self._slewing.follow(output, anchored, pull_m if self.gate.is_tracking else None, measured)
         withheld_m = self._slewing.withheld_enu_m
         ecef_m = self.published_m = anchored.position_m - withheld_m.dot(axes)
         position_m2 += withheld_m[:, None] * withheld_m

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from operator import add
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.settings import Settings
+from akf_nav.estimation.solution import Fault
 from akf_nav.gnss.arrays import Bools, Floats
 
 LEAST_VARIANCE = 1e-6  # That is published: (1 mm)² and (1 mm/s)².
@@ -50,10 +52,10 @@ class Findings(NamedTuple):
 
     repaired: int = 0  # Cycle slips.
     taken_back: int = 0  # Earlier repairs.
-    odometry_fault_m: float = 0.0  # How far off the dead reckoning has turned out to be.
+    contradicted: tuple[tuple[Fault, float], ...] = ()  # An input, and by how many metres.
 
     def plus(self, other: Findings) -> Findings:
-        return Findings._make(own + more for own, more in zip(self, other, strict=True))
+        return Findings._make(map(add, self, other))
 
 
 class Motion(NamedTuple):
@@ -75,7 +77,7 @@ class FilterOutput(NamedTuple):
     signal_results: SignalResults
     is_carried: bool = True  # Enough unbroken phases have measured the movement.
     findings: Findings = Findings()
-    is_aided: bool = False  # Repairs rest on the wheels, so the covariance hides what they gain.
+    uninflated_m2: float = 1.0  # The position's variance, if no provisional update is wrong.
 
 
 class AnchorMeasurement(NamedTuple):

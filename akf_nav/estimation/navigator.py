@@ -15,7 +15,7 @@ from akf_nav.estimation.measurements.selection import Selection, Selector
 from akf_nav.estimation.presets import FILTER_TYPES
 from akf_nav.estimation.saved_state import Resumption, SavedState, model_of
 from akf_nav.estimation.settings import Settings
-from akf_nav.estimation.solution import AnchorVerdict, Reason, Solution, Status
+from akf_nav.estimation.solution import AnchorVerdict, FaultLog, Reason, Solution, Status
 from akf_nav.estimation.timeline import Tag, Timeline
 from akf_nav.estimation.track.odometer import Odometer
 from akf_nav.estimation.tuning import Outage
@@ -37,11 +37,12 @@ class Navigator:
         self._orbits = Orbits()
         self._selector = Selector(self._settings, self._orbits)
         self._processor: EpochProcessor | None = None
-        self._wheels = WheelFusion(self._settings)
+        self._faults = FaultLog()
+        self._wheels = WheelFusion(self._settings, self._faults)
         self._anchoring = Anchoring(self._settings, self._wheels)
         self._odometer: Odometer | None = None  # From the first fix on.
         self._timeline = Timeline()
-        self._resumption = Resumption(self._settings, self._orbits)
+        self._resumption = Resumption(self._settings, self._orbits, self._faults)
         self._last_position: tuple[GpsTime, Floats] | None = None
         self._leap_s: int | None = None
         self._restarted = False
@@ -101,6 +102,7 @@ class Navigator:
             return None
         if tag is Tag.JUMPED:
             return self._without_time(time, Reason.TIME_JUMP)
+        self._faults.gps_s = time.gps_s
         self._wheels.advance(time.gps_s)  # In a shed, a receiver may never learn the date.
         if tag is Tag.UNDATED:
             self._anchoring.note_no_position(time.gps_s)
@@ -163,6 +165,7 @@ class Navigator:
         elif not reason:
             first = processor.filter.mark_origin()
             self._odometer = Odometer(self._settings, time, first, estimate.ecef_m)
+        self._faults.note(*dict(output.findings.contradicted))
         self._last_position = time, estimate.ecef_m
         self._wheels.follow(estimate, output, restarted)
         return self._solution(time, leap_s, reason, result, restarted)
@@ -218,7 +221,7 @@ class Navigator:
             repairs_taken_back=findings.taken_back,
             odometry=self._odometer.odometry if self._odometer else None,
             anchors=self._anchoring.report(now.gps_s) if now else None,
-            faults=self._selector.faults + self._wheels.faults + self._resumption.faults(time),
+            faults=self._selector.faults + self._faults.recent(),
             wheels=None if reason is Reason.TIME_JUMP else self._wheels.report(estimate),
         )
 

@@ -10,8 +10,8 @@ import numpy as np
 from akf_nav.estimation.filter_interface import FilterState, Vector
 from akf_nav.estimation.measurements.single_point import BLUNDER_M
 from akf_nav.estimation.settings import Settings
-from akf_nav.estimation.solution import Fault
-from akf_nav.estimation.tuning import Outage, Validation, Vehicle
+from akf_nav.estimation.solution import Fault, FaultLog
+from akf_nav.estimation.tuning import Outage, Vehicle
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.ephemeris import BroadcastData
 from akf_nav.gnss.orbits import Orbits
@@ -54,12 +54,10 @@ def model_of(settings: Settings) -> dict[str, object]:
 class Resumption:
     """Holds a saved state until the first position shows how much of it applies."""
 
-    def __init__(self, settings: Settings, orbits: Orbits) -> None:
-        self._settings, self._orbits = settings, orbits
+    def __init__(self, settings: Settings, orbits: Orbits, faults: FaultLog) -> None:
+        self._settings, self._orbits, self._faults = settings, orbits, faults
         self.pending: SavedState | None = None
         self._has_met_an_epoch = False
-        self._fault: Fault | None = None
-        self._fault_s = -math.inf
 
     def add(self, saved: SavedState) -> None:
         self.pending, self._has_met_an_epoch = saved, False
@@ -80,13 +78,9 @@ class Resumption:
     def take(self, time: GpsTime, position_m: Floats) -> SavedState | None:
         saved, self.pending = self.pending, None
         if saved:
-            saved, self._fault = _applicable(saved, self._settings, time, position_m)
-            self._fault_s = time.gps_s
+            saved, *faults = _applicable(saved, self._settings, time, position_m)
+            self._faults.note(*filter(None, faults))
         return saved
-
-    def faults(self, time: GpsTime) -> tuple[Fault, ...]:
-        is_recent = abs(time.gps_s - self._fault_s) <= Validation.window_s
-        return (self._fault,) if self._fault and is_recent else ()
 
 
 def _applicable(

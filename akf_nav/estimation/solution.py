@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
+from akf_nav.estimation.tuning import Validation
 from akf_nav.gnss.arrays import Bools, Floats, Ints
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.time import GPS_EPOCH_UNIX_S, GpsTime
@@ -58,6 +59,10 @@ class Fault(str, Enum):
         "the lever arm is missing, so it is estimated in turns; set antenna_offset_m, "
         "or put the antenna's frame on /tf_static"
     )
+    WRONG_LEVER_ARM = (
+        "the turns contradict the lever arm, so it is estimated instead; check the signs of "
+        "antenna_offset_m or of the antenna's frame: x is forward, and y to the left"
+    )
     WHEELS_SLIP = "the wheels slip, and the phase overrules them; if this recurs, check their grip"
     WHEELS_CARRIED = (
         "the robot moves further than its wheels, so it is carried or slides; "
@@ -76,6 +81,10 @@ class Fault(str, Enum):
     WHEELS_MIRRORED = (
         "the wheels' yaw has the wrong sign, so they are not used; make it grow counter-clockwise"
     )
+    WHEELS_SIDEWAYS = (
+        "the wheels say that the robot mostly moves sideways, so they are not used; "
+        "give their yaw from the x axis of their own frame"
+    )
     WHEELS_MISFIT = (
         "the wheels keep contradicting the phase, and are not used; "
         "check their grip, their units, the clock of their stamps and the lever arm"
@@ -92,10 +101,33 @@ class Fault(str, Enum):
         "the saved state was made with another filter, static or range_error, so the filter starts "
         "afresh; anchor the robot anew"
     )
+    STATIC_MOVED = (
+        "the antenna has moved since the state was saved, although static is true, and the fix "
+        "follows the satellites; give static: false for an antenna that is moved"
+    )
+    ANCHOR_CONTRADICTED = (
+        "the satellites contradict the last anchor, so the sigma covers both; check that the robot "
+        "stood on its dock, and the dock's coordinates, and anchor it anew under open sky"
+    )
     HOME_HEADING = (
         "home_heading_deg contradicts the measured heading, whose sigma now covers both; "
         "give it in degrees clockwise from north"
     )
+
+
+class FaultLog:
+    """Shows each fault for a while, so that the diagnostics catch one that is over at once."""
+
+    def __init__(self) -> None:
+        self.gps_s = -math.inf  # Of the present epoch.
+        self._noted_s: dict[Fault, float] = {}
+
+    def note(self, *faults: Fault) -> None:
+        self._noted_s |= dict.fromkeys(faults, self.gps_s)
+
+    def recent(self) -> tuple[Fault, ...]:
+        noted = self._noted_s.items()
+        return tuple(it for it, at_s in noted if abs(self.gps_s - at_s) <= Validation.window_s)
 
 
 class _Course:

@@ -23,3 +23,4 @@ class Outage:
 class Validation:
     window_s = 10.0  # Of a provisional update. A fault that is over at once is shown as long.
     chi_square = 16.0  # Up to three degrees of freedom: p = 0.001.
+    disputed_share = 0.25  # With more of the codes rejected, the filter may be what is wrong.

@@ -116,16 +116,13 @@ def at_start(solutions, scene):
 
 @pytest.mark.parametrize("name", FAULTS)
 @pytest.mark.parametrize("log", ["car", "walk", "5 Hz"])
-def test_the_track_holds_or_the_status_drops(request, data, log, name):
+def test_the_track_holds_or_the_status_drops(data, log, name):
     scene, clean = clean_run(data, log)
     items = FAULTS[name](scene)
     solutions = list(navigate(items))
     assert_each_epoch_counts(name, items, solutions, scene, clean)
     # The walk has too few phases for a repair, so only its code bridges a gap.
     assert_the_odometry_follows(solutions, scene, clean, 2.0 if log == "walk" else 0.1)
-    if (log, name) == ("walk", "clock ramp of 3 cm/s"):
-        reason = "the height is revised by 0.9 m, a quarter of its sigma, before the ramp is found"
-        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
     assert_holds(solutions, scene, clean, 0.5 if name in CODE_FAULTS else 0.3)
 
 

@@ -1,5 +1,6 @@
 """One run hands its state to the next, on simulated drives."""
 
+from contextlib import closing
 from dataclasses import replace
 from functools import cache
 
@@ -10,6 +11,7 @@ from estimation.scenes import errors_m, simulate
 from akf_nav import Anchor, Epoch, Navigator, Settings, Status
 from akf_nav.api import navigate
 from akf_nav.estimation.navigator import feed
+from akf_nav.estimation.smoothing.smoother import Smoother
 from akf_nav.estimation.solution import Fault, Reason
 from akf_nav.formats.state.state_file import StateFile, decode_state, encode_state
 from akf_nav.gnss.geodesy import Geodetic
@@ -72,6 +74,35 @@ def test_the_centimetres_outlive_the_process(down_s, roofs):
     assert {(one.status, one.faults) for one in solutions[3:]} == {(Status.FIX, ())}
     assert solutions[-1].anchors.age_s == pytest.approx(39 + down_s, abs=0.1)
     assert solutions[-1].odometry.sigma_m < 0.1
+
+
+def test_the_smoothed_odometry_begins_where_the_run_resumes():
+    items = [saved_after_40_s(), *span(drive(80), 60)]
+    with closing(Smoother(Settings())) as smoother:
+        forward = list(smoother.forward(items))
+        list(smoother.backward())
+        smoothed = list(smoother.solutions())
+    assert len(smoothed) == len(forward) == 20
+    assert max(one.odometry.sigma_m for one in smoothed) < 1.5 * forward[-1].odometry.sigma_m < 0.1
+
+
+@pytest.mark.parametrize("moved_m", [0.0, 0.25, 1.0])
+@pytest.mark.parametrize("roofs", [(), (Roof(45, 10),)], ids=["locked", "power cycle"])
+def test_a_static_antenna_that_was_moved_while_the_node_was_down(moved_m, roofs):
+    def trajectory(elapsed_s):
+        return (elapsed_s > 50)[:, None] * np.array([moved_m, 0, 0])
+
+    receiver, _ = scene = simulate(80, start=START, trajectory=trajectory, obstructions=roofs)
+    time, navigator = START.plus(20), Navigator(Settings(static=True))
+    anchor = Anchor(time, receiver.truth(time).ecef_m + SHIFT_M, 0.01**2 * np.eye(3))
+    list(feed(navigator, [anchor, *span(scene, -2, 40.5)]))
+    solutions, error_m, sigma_m = resumed(scene, 55, navigator.saved_state(), static=True)
+    assert len(solutions) == 25 <= len(error_m) + 1
+    assert (error_m < 3 * sigma_m).all()
+    assert max(error_m[-1], sigma_m[-1] / 2) < 0.08
+    assert {it for one in solutions for it in one.faults} == (
+        {Fault.STATIC_MOVED} if moved_m else set()
+    )
 
 
 def test_after_a_long_stop_the_frame_still_holds():

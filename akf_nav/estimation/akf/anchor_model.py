@@ -12,6 +12,7 @@ import numpy as np
 from akf_nav.estimation.akf.states import ANCHOR_ERROR, FRAME_OFFSET, POSITION
 from akf_nav.estimation.filter_interface import AnchorMeasurement
 from akf_nav.estimation.kalman import Process, PseudoMeasurement, whitener
+from akf_nav.gnss.arrays import Ints
 
 _XYZ = np.eye(3)
 
@@ -31,9 +32,12 @@ def anchor_process(anchor: AnchorMeasurement, last: AnchorMeasurement | None) ->
     return Process(np.r_[FRAME_OFFSET, ANCHOR_ERROR], np.repeat([1.0, keep], 3), noise)
 
 
-def anchor_rows(anchor: AnchorMeasurement) -> PseudoMeasurement:
+def anchor_rows(anchor: AnchorMeasurement, bias_keys: Ints) -> PseudoMeasurement:
+    """`bias_keys` are those of an error that is being tested, if there is one."""
     place, movement, white = anchor.place, anchor.movement, Tuning.white_share
-    design = np.hstack([_XYZ, _XYZ, np.linalg.cholesky((1 - white) * place.m2)])
+    design = np.hstack([_XYZ, _XYZ, np.linalg.cholesky((1 - white) * place.m2), _XYZ])
     whiten = whitener(white * place.m2 + movement.m2)
-    keys = np.r_[POSITION, FRAME_OFFSET, ANCHOR_ERROR]
-    return PseudoMeasurement(keys, whiten @ design, whiten @ (place.m + movement.m), np.ones(3))
+    keys = np.r_[POSITION, FRAME_OFFSET, ANCHOR_ERROR, bias_keys]
+    return PseudoMeasurement(
+        keys, whiten @ design[:, : len(keys)], whiten @ (place.m + movement.m), np.ones(3)
+    )

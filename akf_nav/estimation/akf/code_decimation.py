@@ -11,6 +11,7 @@ import numpy as np
 from akf_nav.estimation.akf.observation_model import Fit
 from akf_nav.estimation.measurements.observations import CODE, satellite_count
 from akf_nav.estimation.measurements.preprocessing import Measurements
+from akf_nav.estimation.measurements.single_point import FEWEST_SATELLITES
 from akf_nav.estimation.tuning import Outage
 from akf_nav.gnss.arrays import Bools, Floats
 from akf_nav.gnss.signals import SATELLITE_SLOTS
@@ -37,6 +38,8 @@ class CodeDecimation:
             self.waited_s + measured.step_s < Tuning.every_s
             and self.was_locked
             and satellite_count(measured.continuous & ~is_first) >= Outage.fewest_locked
+            # Phases that return in numbers must not be repaired before their codes are heard.
+            and satellite_count(measured.new_arc) < FEWEST_SATELLITES
             # Melbourne-Wübbena jumps at a code outlier too, which only the code's row can show.
             and not np.count_nonzero(measured.suspect)
         ):

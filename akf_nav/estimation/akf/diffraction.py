@@ -11,7 +11,9 @@ import math
 
 import numpy as np
 
+from akf_nav.estimation.measurements.observations import satellite_count
 from akf_nav.estimation.measurements.preprocessing import Measurements
+from akf_nav.estimation.tuning import Outage
 from akf_nav.gnss.arrays import Floats, median
 from akf_nav.gnss.signals import SATELLITE_SLOTS
 
@@ -23,6 +25,7 @@ class Tuning:
     slow_s = 60.0  # and quicker than a pass.
     calm_db = 1.5  # Ground multipath and a turning antenna cause this much.
     onset_db = 0.5  # The range of the median flutter around that, over which trees become certain.
+    fade_m_per_db2 = 2.5e-4  # Behind a knife edge, the path grows with the square of the fade.
     walk_m_per_db = 0.0025  # Per root second, for flutter beyond the calm.
 
 
@@ -33,6 +36,18 @@ class Diffraction:
         self.cn0_dbhz = np.full((2, SATELLITE_SLOTS, 2), np.nan)  # A quick mean, and a slow one.
         self.flutter_db2 = np.zeros((SATELLITE_SLOTS, 2))  # The mean square of their difference.
         self.sky_s = -math.inf
+
+    def fade_m2(self, measured: Measurements) -> Floats | float:
+        """Of each phase, by how far its C/N0 lies under its slow mean, as in the SIGMA-Δ model.
+
+        Among many satellites the screening finds such errors, and the rest keep their weight.
+        """
+        if satellite_count(measured.continuous) >= 2 * Outage.fewest_locked:
+            return 0.0
+        observations = measured.observations
+        fade_db = self.cn0_dbhz[1].take(observations.satellite, 0) - observations.cn0_dbhz
+        variance_m2: Floats = Tuning.fade_m_per_db2**2 * np.fmax(fade_db, 0.0) ** 4
+        return variance_m2
 
     def density_m2ps(self, measured: Measurements, sky_s: float) -> Floats:
         """Of the ambiguities. `sky_s` stands still under a roof, whose edges are no flutter."""

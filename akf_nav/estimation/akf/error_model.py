@@ -30,7 +30,8 @@ class Tuning:
     shell_sigma_m = 2.0
     shell_walk_m = 0.004
     shell_slope_share = 0.25  # Of those two, for the slopes.
-    quiet_shell_m = 5.0  # The ionosphere's sigmas grow with a shell that is thicker than this.
+    quiet_shell_m = 5.0  # The ionosphere's sigmas are for this shell, and scale with its thickness,
+    least_activity = 0.85  # but not below this, since a thin shell is the least well known.
     ionosphere_sigma_m = 0.3  # Of a satellite overhead, beyond the shell.
     ionosphere_walk_m = 0.002
     band_bias_sigma_m = 20.0
@@ -171,4 +172,4 @@ def _solar_activity(shell_m: float, measured: Measurements) -> float:
     """Under an active Sun the ionosphere departs further from a thin shell, even at night."""
     if measured.ionosphere != TYPICAL_IONOSPHERE:
         shell_m = max(shell_m, klobuchar_peak_m(measured.ionosphere))
-    return max(1.0, shell_m / Tuning.quiet_shell_m)
+    return max(Tuning.least_activity, shell_m / Tuning.quiet_shell_m)

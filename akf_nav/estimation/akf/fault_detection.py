@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from akf_nav.estimation.akf.observation_model import SignalRows
-from akf_nav.estimation.kalman import Innovations, Rows
+from akf_nav.estimation.kalman import Innovations
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.measurements.single_point import FEWEST_SATELLITES
 from akf_nav.estimation.screening import Outliers, screen
@@ -26,26 +26,10 @@ def outliers(innovations: Innovations, signals: SignalRows, tests_phase: bool = 
     return screen(innovations.whiten, innovations.weighted, signals.correlation_m2, limit)
 
 
-def cycle_slips(found: Outliers, signals: SignalRows, measured: Measurements) -> Bools:
-    """By phase row: the slips that the receiver has not flagged."""
-    phase, satellite = signals.phase, signals.satellite
-    slipped = found.flagged[phase].copy()
-    if np.count_nonzero(measured.suspect):  # If none of its rows explains it, both phases slipped.
-        unexplained = measured.suspect.copy()
-        unexplained[satellite[: phase.stop][found.flagged[: phase.stop]]] = False
-        slipped |= unexplained[satellite[phase]]
-    unbroken = ~signals.new_arc
-    if not (np.count_nonzero(slipped) or measured.is_gap):
-        return slipped
-    is_outvoted = _is_outvoted(satellite[phase], unbroken, slipped, measured.is_gap)
-    return unbroken if is_outvoted else slipped
-
-
-def reweighted(found: Outliers, signals: SignalRows) -> Rows:
-    """An outlier's weight falls with the square of its error."""
+def with_outliers(signals: SignalRows, found: Outliers) -> Floats:
+    """R, raised so that an outlier's weight falls with the square of its error."""
     variance = signals.rows.variance
-    extra = found.excess**2 * variance / (variance - signals.correlation_m2)
-    return signals.rows._replace(variance=variance + extra)
+    return variance + found.excess**2 * variance / (variance - signals.correlation_m2)
 
 
 def phase_w_test(innovations: Innovations, signals: SignalRows) -> Floats:
@@ -55,6 +39,21 @@ def phase_w_test(innovations: Innovations, signals: SignalRows) -> Floats:
     sigma = np.sqrt(column_squares(innovations.whiten[:, phase].dot(by_satellite)) + 1e-18)
     w_test: Floats = innovations.weighted[phase].dot(by_satellite) / sigma
     return w_test
+
+
+def cycle_slips(found: Outliers, signals: SignalRows, measured: Measurements) -> Bools:
+    """By phase row: the slips that the receiver has not flagged."""
+    phase, satellite = signals.phase, signals.satellite
+    slipped = found.flagged[phase].copy()
+    if np.count_nonzero(measured.suspect):  # If none of its rows explains it, both phases slipped.
+        unexplained = measured.suspect.copy()
+        unexplained[satellite[: phase.stop][found.flagged[: phase.stop]]] = False
+        slipped |= unexplained[satellite[phase]]
+    if not (np.count_nonzero(slipped) or measured.is_gap):
+        return slipped
+    unbroken = signals.freed_m2 == 0
+    is_outvoted = _is_outvoted(satellite[phase], unbroken, slipped, measured.is_gap)
+    return unbroken if is_outvoted else slipped
 
 
 def _is_outvoted(satellite: Ints, unbroken: Bools, slipped: Bools, is_gap: bool) -> bool:

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from akf_nav.estimation.akf.observation_model import Fit
-from akf_nav.estimation.akf.states import CODE_BIAS
+from akf_nav.estimation.akf.states import CODE_BIAS, VELOCITY
+from akf_nav.estimation.kalman import State
 from akf_nav.estimation.measurements.observations import CODE, DOPPLER, PHASE
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.measurements.single_point import FEWEST_SATELLITES
@@ -25,7 +26,9 @@ class Tuning:
     white_samples = 300  # The memory of the estimate of the white share.
     white_gain = 1.6  # (10b) favours large samples, so it overstates white noise by this much.
 
-    reflected_share = 0.1  # Of the antenna's speed: the error of a reflected signal's Doppler.
+    faded_code_ratio = 100.0  # A faded signal's code errs so many times more than its phase.
+    reflected_share = 0.1  # Of the antenna's speed: the error of a reflected signal's Doppler,
+    reflective_factor = 2.0  # at a site where the code's variance factor is over this.
 
     # The a posteriori variance factors, which scale the published covariance.
     factor_memory_s = 100.0
@@ -62,48 +65,52 @@ class MeasurementNoise:
     def slow_multipath_m2(self, code_m2: Floats) -> Floats:
         return Tuning.slow_share**2 * self.correlated_share * code_m2
 
-    def variances(self, measured: Measurements, velocity_mps: Floats) -> Floats:
-        """As [CODE, PHASE or DOPPLER, satellite, band]."""
-        variances = measured.prior.copy()
-        variances[CODE] = measured.code_m2
-        # A signal without phase may be a reflection, and screening fails once a third of them are.
-        error_m2ps2 = Tuning.reflected_share**2 * velocity_mps.dot(velocity_mps)
-        variances[DOPPLER] += error_m2ps2 * np.isnan(measured.phase_m)
-        return variances
+    def variances(
+        self,
+        state: State,
+        measured: Measurements,
+        fade_m2: Floats | float,
+        started: Bools,
+        spans_s: Floats | None,
+    ) -> tuple[Floats, Floats]:
+        """What the screening allows, and what lowers the weight further; both as `measured.prior`.
 
-    def correlation_m2(
-        self, measured: Measurements, variances: Floats, started: Bools, spans_s: Floats | None
-    ) -> Floats:
-        """What the code's correlation with its last row, `spans_s` ago, adds to the variances.
-
-        With a correlation of p, each further sample is worth (1 - p) / (1 + p). But where no phase
-        or Doppler carries the track, the code's changes are all that shows the motion.
+        The latter stands for correlation in time. With a correlation of p to its last row,
+        `spans_s` ago, a code is worth (1 - p) / (1 + p). But where no phase or Doppler carries the
+        track, the code's changes are all that shows the motion.
         """
-        extra_m2 = np.zeros(variances.shape)
+        variances, extra_m2 = measured.prior.copy(), np.zeros(measured.prior.shape)
+        variances[CODE], extra_m2[PHASE] = measured.code_m2, fade_m2
+        if self.factors.code > Tuning.reflective_factor:
+            # A signal without phase may be a reflection, and screening fails once a third are.
+            error_mps = Tuning.reflected_share * math.hypot(*state.mean[VELOCITY])
+            variances[DOPPLER] += error_mps**2 * np.isnan(measured.phase_m)
         if spans_s is None:
             extra_m2[CODE] = np.nan
-        elif np.count_nonzero(np.isfinite(measured.residuals[PHASE:])) >= FEWEST_SATELLITES:
+            return variances, extra_m2
+        variances[CODE] += Tuning.faded_code_ratio**2 * fade_m2
+        if np.count_nonzero(np.isfinite(measured.residuals[PHASE:])) >= FEWEST_SATELLITES:
             gain = 2 * self.correlated_share / np.expm1(spans_s / Tuning.correlation_s)
             extra_m2[CODE] = gain * variances[CODE] * ~started[:, CODE_BIAS]
-        return extra_m2
+        return variances, extra_m2
 
     def adapt(self, fit: Fit, phase_w_test: Floats, measured: Measurements) -> None:
         """At the epochs whose code has rows."""
         self.waited_s += measured.step_s
         if np.count_nonzero(np.isfinite(fit.residuals[CODE])):
-            self._adapt_white_share(measured, fit.code_m2)
-            self._adapt_factors(fit, phase_w_test, self.waited_s)
+            self._adapt_white_share(measured)
+            squares = fit.residuals[CODE] ** 2 / measured.code_m2
+            self._adapt_factors(squares, phase_w_test, self.waited_s)
             self.waited_s = 0.0
 
-    def _adapt_white_share(self, measured: Measurements, code_m2: Floats) -> None:
+    def _adapt_white_share(self, measured: Measurements) -> None:
         """White noise changes B2 from one epoch to the next, and multipath hardly does."""
-        ratios = measured.b2_step_m**2 / (2 * (code_m2[:, 0] + code_m2[:, 1]))
+        ratios = measured.b2_step_m**2 / (2 * measured.code_m2.sum(1))
         samples = np.minimum(ratios[np.isfinite(ratios)], 4.0).tolist()
         self.white_samples = min(self.white_samples + len(samples), Tuning.white_samples)
         self.white_share += (sum(samples) - len(samples) * self.white_share) / self.white_samples
 
-    def _adapt_factors(self, fit: Fit, phase_w_test: Floats, step_s: float) -> None:
-        squares = fit.residuals[CODE] ** 2 / fit.code_m2
+    def _adapt_factors(self, squares: Floats, phase_w_test: Floats, step_s: float) -> None:
         capped = np.minimum(squares[np.isfinite(squares)], Tuning.factor_largest_sigmas**2).tolist()
         freedom = max(len(capped) - _UNKNOWNS, 0) + Tuning.factor_prior_rows
         code = (sum(capped) + Tuning.factor_prior * Tuning.factor_prior_rows) / max(freedom, 1)

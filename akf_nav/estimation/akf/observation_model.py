@@ -24,7 +24,7 @@ from akf_nav.estimation.kalman import (
     Rows,
     State,
 )
-from akf_nav.estimation.measurements.observations import CODE, DOPPLER, PHASE, satellite_count
+from akf_nav.estimation.measurements.observations import CODE, DOPPLER, PHASE
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.measurements.single_point import FEWEST_SATELLITES
 from akf_nav.gnss.arrays import Bools, Floats, Ints
@@ -46,7 +46,7 @@ class SignalRows(NamedTuple):
     phase: slice
     ambiguities: Ints  # By phase row: its key.
     is_first: Bools  # By phase row: it has had no ambiguity before.
-    new_arc: Bools  # By phase row: it is the first, or the receiver has flagged a slip.
+    freed_m2: Floats  # By phase row: the noise that its ambiguity has got since the prediction.
 
 
 class Fit(NamedTuple):
@@ -55,27 +55,18 @@ class Fit(NamedTuple):
     residuals: Floats  # After the update. NaN where there was no row.
     faulty: Bools  # A code or Doppler that lost weight, or a phase that got a new ambiguity.
     slipped: Bools  # [satellite, band]: such a phase, if it had an ambiguity before.
-    code_m2: Floats
     locked: int  # How many satellites have an unbroken phase.
 
     @classmethod
-    def of(
-        cls,
-        innovations: Innovations,
-        signals: SignalRows,
-        outliers: Bools,
-        slips: Bools,
-        code_m2: Floats,
-    ) -> Fit:
+    def of(cls, innovations: Innovations, signals: SignalRows, outliers: Bools) -> Fit:
         used = signals.used
         residuals, faulty = np.full(used.shape, np.nan), np.zeros(used.shape, bool)
         residuals[used], faulty[used] = innovations.rows.variance * innovations.weighted, outliers
         slipped = np.zeros(used[PHASE].shape, bool)
-        faulty[PHASE, used[PHASE]] = restarted = slips | signals.new_arc
-        slipped[used[PHASE]] = restarted & ~signals.is_first
-        return cls(
-            residuals, faulty, slipped, code_m2, satellite_count(used[PHASE] & ~faulty[PHASE])
-        )
+        faulty[PHASE, used[PHASE]] = new_arc = signals.freed_m2 >= UNKNOWN_M2
+        slipped[used[PHASE]] = new_arc & ~signals.is_first
+        locked = len(set(signals.satellite[signals.phase][signals.freed_m2 == 0].tolist()))
+        return cls(residuals, faulty, slipped, locked)
 
     @property
     def is_carried(self) -> bool:
@@ -86,7 +77,9 @@ class Fit(NamedTuple):
         is_sound = np.isfinite(measured.residuals) & ~self.faulty
         used = is_sound[CODE] | is_sound[PHASE]
         code_m, phase_m, _ = self.residuals
-        return SignalResults(code_m, phase_m, self.code_m2, used, self.slipped, self.faulty[CODE])
+        return SignalResults(
+            code_m, phase_m, measured.code_m2, used, self.slipped, self.faulty[CODE]
+        )
 
 
 def signal_rows(
@@ -142,24 +135,30 @@ def signal_rows(
         phase=phase,
         ambiguities=ambiguities,
         is_first=is_first[used[PHASE]],
-        new_arc=(is_first | measured.new_arc)[used[PHASE]],
+        freed_m2=np.zeros(len(ambiguities)),
     )
 
 
-def new_ambiguities(signals: SignalRows, phases: Bools, slips: Ints) -> tuple[Process, SignalRows]:
-    """Frees the ambiguities of these phase rows, and adds the same change to their slips' states.
+def ambiguity_process(
+    signals: SignalRows, noise_m2: Floats, slips: Ints
+) -> tuple[Process, SignalRows]:
+    """Noise for the phase rows' ambiguities, which their slips' states share; -1 is no slip.
 
-    Each starts so that the phase agrees with its code. Otherwise their priors, wide as they are,
-    would together pull the position towards the prediction. `slips` is -1 where there is none.
+    One that it frees starts so that the phase agrees with its code. Otherwise their priors, wide as
+    they are, would together pull the position towards the prediction.
     """
     innovation_m, of_code_m = signals.rows.innovation.copy(), np.zeros(signals.used[CODE].shape)
     of_code_m[signals.used[CODE]] = innovation_m[signals.code]
-    change_m = phases * (innovation_m[signals.phase] - of_code_m[signals.used[PHASE]])
+    phases = noise_m2 > 0
+    change_m = (
+        noise_m2 / UNKNOWN_M2 * (innovation_m[signals.phase] - of_code_m[signals.used[PHASE]])
+    )
     innovation_m[signals.phase] -= change_m
     row = np.concatenate([phases.nonzero()[0], (slips >= 0).nonzero()[0]])
     keys = np.concatenate([signals.ambiguities[phases], slips[slips >= 0]])
-    process = Process(keys, noise=UNKNOWN_M2 * (row[:, None] == row), shift=change_m[row])
-    return process, signals._replace(rows=signals.rows._replace(innovation=innovation_m))
+    process = Process(keys, noise=noise_m2[row] * (row[:, None] == row), shift=change_m[row])
+    rows = signals.rows._replace(innovation=innovation_m)
+    return process, signals._replace(rows=rows, freed_m2=signals.freed_m2 + noise_m2)
 
 
 def _best_dopplers(present: Bools, variance_m2ps2: Floats) -> Bools:

@@ -11,23 +11,25 @@ from typing import ClassVar
 
 import numpy as np
 
-from akf_nav.estimation.akf import fault_detection, saving, states
+from akf_nav.estimation.akf import fault_detection, reliability, saving, states
 from akf_nav.estimation.akf.anchor_model import anchor_process, anchor_rows
 from akf_nav.estimation.akf.code_decimation import CodeDecimation
 from akf_nav.estimation.akf.error_model import ErrorModel, atmosphere_prior
+from akf_nav.estimation.akf.input_biases import AnchorPlace, StaticPlace
 from akf_nav.estimation.akf.measurement_noise import MeasurementNoise
 from akf_nav.estimation.akf.motion_model import ORIGIN_HERE, MotionModel
 from akf_nav.estimation.akf.observation_model import (
     Fit,
     SignalRows,
-    new_ambiguities,
+    ambiguity_process,
     signal_rows,
     whole_time_tag_offset,
 )
-from akf_nav.estimation.akf.output_model import OUTPUT_ROWS, to_motion
+from akf_nav.estimation.akf.open_slips import OpenSlips
+from akf_nav.estimation.akf.output_model import OUTPUT_ROWS, POSITION_ROWS, to_motion
 from akf_nav.estimation.akf.provisional import Evidence, ProvisionalUpdates
 from akf_nav.estimation.akf.range_errors import RangeErrors
-from akf_nav.estimation.akf.slip_repair import SlipRepair
+from akf_nav.estimation.akf.slip_repair import SlipRepair, TentativeRepair
 from akf_nav.estimation.akf.wheel_model import DeadReckoning, ZeroVelocityUpdate
 from akf_nav.estimation.filter_interface import (
     AnchorMeasurement,
@@ -37,16 +39,17 @@ from akf_nav.estimation.filter_interface import (
     Motion,
     Vector,
 )
-from akf_nav.estimation.kalman import Innovations, Process, State
+from akf_nav.estimation.kalman import UNKNOWN_M2, Innovations, Process, State
 from akf_nav.estimation.measurements.observations import CODE, PHASE, slots
 from akf_nav.estimation.measurements.preprocessing import Measurements
+from akf_nav.estimation.screening import Outliers
 from akf_nav.estimation.settings import Settings
 from akf_nav.gnss.arrays import Bools, Floats
 from akf_nav.gnss.constants import LIGHT_MPS
 
 
 class PppFilter:
-    repair_type: ClassVar[type[SlipRepair]] = SlipRepair  # A benchmark audits its integers.
+    slips_type: ClassVar[type[OpenSlips]] = OpenSlips  # A benchmark audits its integers.
 
     def __init__(
         self,
@@ -62,9 +65,18 @@ class PppFilter:
         self.error_model = ErrorModel(self.range_errors)
         self.noise = MeasurementNoise()
         self.decimation = CodeDecimation()
-        self.repair = self.repair_type()
-        self.zupt, self.dead_reckoning = ZeroVelocityUpdate(), DeadReckoning(self.repair)
-        self.provisional = ProvisionalUpdates(self.repair, self.zupt, self.dead_reckoning)
+        self.slips = self.slips_type()
+        repair, self.zupt = SlipRepair(self.slips), ZeroVelocityUpdate()
+        self.dead_reckoning = DeadReckoning(repair.integers, repair.tentative)
+        self.static_place, self.anchor_place = StaticPlace(), AnchorPlace()
+        self.provisional = ProvisionalUpdates(
+            repair,
+            self.zupt,
+            self.anchor_place,
+            self.static_place,
+            self.dead_reckoning,
+            TentativeRepair(repair, self.dead_reckoning),
+        )
         self.last_anchor: AnchorMeasurement | None = None
         self.has_frame, self.has_origin = frame_offset is not None, False
         self.state.propagate(self.motion_model.prior(start_m))
@@ -74,20 +86,21 @@ class PppFilter:
             self.state.propagate(Process(states.FRAME_OFFSET, 0.0, frame_offset.m2, frame_offset.m))
 
     def step(self, measured: Measurements) -> FilterOutput:
-        variances = self.noise.variances(measured, self.state.mean[states.VELOCITY])
-        started = self.predict(measured, variances[CODE])
-        fit = self.update(measured, variances, started)
+        started = self.predict(measured)
+        fit = self.update(measured, started)
         findings = self.validate(measured, fit)
         return self.output(measured, fit, findings)
 
-    def predict(self, measured: Measurements, code_m2: Floats) -> Bools:
+    def predict(self, measured: Measurements) -> Bools:
         """Returns which of the satellites' states have just started."""
         state, range_errors = self.state, self.range_errors
         if not measured.step_s:
             state.propagate(atmosphere_prior(measured))
+        elif self.settings.static and not self.has_origin:
+            state.propagate(self.static_place.begin(measured.gps_s))
         state.propagate(self.motion_model.process(state, measured))
         state.drop(self.error_model.expired(state.keys, measured))
-        multipath_m2 = self.noise.slow_multipath_m2(code_m2)
+        multipath_m2 = self.noise.slow_multipath_m2(measured.code_m2)
         process, started = self.error_model.process(state, measured, multipath_m2)
         state.propagate(process)
         if change := range_errors.ephemeris_change(measured, started[:, states.RANGE_ERROR]):
@@ -95,24 +108,19 @@ class PppFilter:
             state.constrain(*change.rows)
         return started
 
-    def update(self, measured: Measurements, variances: Floats, started: Bools) -> Fit:
+    def update(self, measured: Measurements, started: Bools) -> Fit:
         state, new_phase = self.state, started[:, states.AMBIGUITY]
         spans_s = self.decimation.spans_s(measured, new_phase)
-        correlation_m2 = self.noise.correlation_m2(measured, variances, started, spans_s)
-        signals = signal_rows(state, measured, variances, correlation_m2, new_phase)
-        signals = self._restart_ambiguities(measured, signals, signals.new_arc)
-
-        innovations = Innovations(state, signals.rows)
-        outliers = fault_detection.outliers(innovations, signals)
-        slipped = fault_detection.cycle_slips(outliers, signals, measured)
-        if np.count_nonzero(slipped):  # They may have made sound codes look wrong.
-            signals = self._restart_ambiguities(measured, signals, slipped)
-            innovations = Innovations(state, signals.rows)
-            outliers = fault_detection.outliers(innovations, signals, tests_phase=False)
-        if np.count_nonzero(outliers.flagged):
-            innovations = Innovations(state, fault_detection.reweighted(outliers, signals))
+        fade_m2 = self.error_model.diffraction.fade_m2(measured)
+        variances = self.noise.variances(state, measured, fade_m2, started, spans_s)
+        signals = signal_rows(state, measured, *variances, new_phase)
+        signals, innovations, outliers = self._screened(measured, signals)
+        variance = fault_detection.with_outliers(signals, outliers)
+        variance = reliability.with_unchecked_codes(signals, variance)
+        if np.count_nonzero(variance > signals.rows.variance):
+            innovations = Innovations(state, signals.rows._replace(variance=variance))
         state.correct(innovations)
-        fit = Fit.of(innovations, signals, outliers.flagged, slipped, variances[CODE])
+        fit = Fit.of(innovations, signals, outliers.flagged)
 
         state.constrain(*whole_time_tag_offset(state))
         if rows := self.motion_model.rows(state, measured, fit.is_carried):
@@ -129,12 +137,21 @@ class PppFilter:
         return fit
 
     def validate(self, measured: Measurements, fit: Fit) -> Findings:
-        evidence = Evidence(measured.gps_s, fit.locked, self.noise.factors, measured.wheel_step)
+        has_phase = np.isfinite(measured.phase_m)
+        phases, is_kept = np.count_nonzero(has_phase), self.state.index[states.AMBIGUITY_KEYS] >= 0
+        evidence = Evidence(
+            gps_s=measured.gps_s,
+            locked=fit.locked,
+            tracked_share=phases / max(int(np.count_nonzero(is_kept)), 1),
+            rejected_share=np.count_nonzero(fit.faulty[CODE] & has_phase) / max(int(phases), 1),
+            factors=self.noise.factors,
+            wheel_step=measured.wheel_step,
+        )
         return self.provisional.validate(self.state, evidence)
 
     def output(self, measured: Measurements, fit: Fit, findings: Findings) -> FilterOutput:
         """It changes nothing."""
-        mean = self.state.mean
+        mean, covariance = self.state.mean, self.provisional.estimate.covariance
         return FilterOutput(
             motion=self.motion(),
             clock_m=mean[states.CLOCK] + mean[states.DIVERGENCE],
@@ -142,7 +159,7 @@ class PppFilter:
             signal_results=fit.signal_results(measured),
             is_carried=fit.is_carried,
             findings=findings,
-            is_aided=len(self.repair.aided) > 0,
+            uninflated_m2=float(np.vdot(POSITION_ROWS.dot(covariance), POSITION_ROWS)),
         )
 
     def motion(self) -> Motion:
@@ -155,8 +172,17 @@ class PppFilter:
         return to_motion(values, covariance, self.noise.factors, self.has_frame, movement_m)
 
     def anchor(self, anchor: AnchorMeasurement) -> Motion:
-        self.state.propagate(anchor_process(anchor, self.last_anchor))
-        self.state.constrain(anchor_rows(anchor))
+        state, place = self.state, self.anchor_place
+        own_m2 = anchor.place.m2.trace() + anchor.movement.m2.trace()
+        is_decisive = self.has_frame and self.motion().position_m2.trace() > 2 * own_m2
+        if anchor.widening_m2:  # A new frame has nothing to be held against.
+            place.end()
+        elif is_decisive:
+            self.provisional.commit(state, place.end(), place.fault_probability)
+            state.propagate(place.begin(anchor.gps_s))
+        place.anchors += 1
+        state.propagate(anchor_process(anchor, self.last_anchor))
+        state.constrain(anchor_rows(anchor, place.keys))
         self.last_anchor, self.has_frame = anchor, True
         self.provisional.condition(self.state)
         return self.motion()
@@ -170,20 +196,39 @@ class PppFilter:
         return self.state.mean[states.POSITION] + step_s * self.state.mean[states.VELOCITY]
 
     def saved(self) -> FilterState:
-        return saving.saved(self.state, self.error_model, self.noise)
+        believed = [] if self.anchor_place.fault_probability else self.anchor_place.rows()
+        return saving.saved(self.state, believed, self.error_model, self.noise)
 
-    def _restart_ambiguities(
-        self, measured: Measurements, signals: SignalRows, phases: Bools
+    def _screened(
+        self, measured: Measurements, signals: SignalRows
+    ) -> tuple[SignalRows, Innovations, Outliers]:
+        """Frees each ambiguity that has slipped, and loosens each that could do so unseen."""
+        flagged = signals.is_first | measured.new_arc[signals.used[PHASE]]
+        signals = self._loosened(measured, signals, UNKNOWN_M2 * flagged)
+        innovations = Innovations(self.state, signals.rows)
+        outliers = fault_detection.outliers(innovations, signals)
+        noise_m2 = np.where(fault_detection.cycle_slips(outliers, signals, measured), UNKNOWN_M2, 0)
+        if not np.count_nonzero(noise_m2):
+            noise_m2 = reliability.unchecked_phases_m2(innovations, signals)
+        while np.count_nonzero(noise_m2):  # Then a code may turn out sound, or a phase unchecked.
+            signals = self._loosened(measured, signals, noise_m2)
+            innovations = Innovations(self.state, signals.rows)
+            outliers = fault_detection.outliers(innovations, signals, tests_phase=False)
+            noise_m2 = reliability.unchecked_phases_m2(innovations, signals)
+        return signals, innovations, outliers
+
+    def _loosened(
+        self, measured: Measurements, signals: SignalRows, noise_m2: Floats
     ) -> SignalRows:
-        """Of these phase rows. Where there was an ambiguity before, a slip keeps the change."""
-        if not np.count_nonzero(phases):
+        """Adds to each phase row's ambiguity. If there was one before, a slip keeps the change."""
+        if not np.count_nonzero(phases := noise_m2 > 0):
             return signals
         observations, has_row = measured.observations, signals.used[PHASE]
         at, slip_keys = slots(observations.satellite)[has_row], np.full(len(phases), -1)
-        self.repair.detach(at[phases & signals.is_first])
+        self.slips.detach(at[phases & signals.is_first])
         if self.settings.slip_repair and (had := phases & ~signals.is_first).any():
             wavelength_m = LIGHT_MPS / observations.frequency_hz[has_row][had]
-            slip_keys[had] = self.repair.open(at[had], wavelength_m, measured.gps_s)
-        process, signals = new_ambiguities(signals, phases, slip_keys)
+            slip_keys[had] = self.slips.open(at[had], wavelength_m, measured.gps_s)
+        process, signals = ambiguity_process(signals, noise_m2, slip_keys)
         self.state.propagate(process)
         return signals

@@ -26,6 +26,8 @@ class Evidence(NamedTuple):
 
     gps_s: float
     locked: int  # How many satellites have an unbroken phase.
+    tracked_share: float  # Of the ambiguities: those whose phase is there.
+    rejected_share: float  # Of those phases: the ones whose code was screened out.
     factors: Factors
     wheel_step: WheelStep | None
 
@@ -36,8 +38,13 @@ class Evidence(NamedTuple):
 
 
 class ProvisionalUpdate(Protocol):
-    fault_probability: float  # That it is wrong and still passes its test.
-    keys: Ints  # Of the states that it needs at present.
+    @property
+    def fault_probability(self) -> float:
+        """That it is wrong and still passes its test."""
+
+    @property
+    def keys(self) -> Ints:
+        """Of the states that it needs at present."""
 
     def rows(self) -> list[PseudoMeasurement]: ...
 
@@ -68,7 +75,7 @@ class ProvisionalUpdates:
         findings, given = Findings(), list[PseudoMeasurement]()
         for update in self.updates:
             if rows := update.release(evidence):
-                self._commit(state, rows, update.fault_probability)
+                self.commit(state, rows, update.fault_probability)
             if process := update.process(evidence):
                 state.propagate(process)
             if found := update.test(state, given, evidence):
@@ -88,12 +95,12 @@ class ProvisionalUpdates:
             without = state.given(_rows_of(safe), states.PUBLISHED)
             self.inflation = _inflation(without, self.estimate, risk)
 
-    def _commit(self, state: State, rows: list[PseudoMeasurement], risk: float) -> None:
+    def commit(self, state: State, rows: list[PseudoMeasurement], risk: float) -> None:
         state.constrain(*rows)
-        if risk and self.inflation is not None:
+        if rows and risk and self.inflation is not None:
             # That of the epoch before, since the uncertainty of a new break would hide it.
             state.propagate(Process(states.PUBLISHED, noise=self.inflation))
-            self.inflations_ended += 1
+            self.inflation, self.inflations_ended = None, self.inflations_ended + 1
 
 
 def _rows_of(updates: Sequence[ProvisionalUpdate]) -> list[PseudoMeasurement]:

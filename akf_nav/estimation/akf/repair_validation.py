@@ -1,7 +1,4 @@
-"""Decides which whole cycles can be believed. A float answer is better than a wrong integer.
-
-A set of integers is a table with a row for each: its combination of the slips, and then its value.
-"""
+"""Decides which whole cycles can be believed. A float answer is better than a wrong integer."""
 
 from __future__ import annotations
 
@@ -81,7 +78,10 @@ def find_integers(slips: FloatSlips, basis: Floats, factor: Factor) -> Finding:
         best, *rivals = found
         integers = np.column_stack([rows, best.integers])
         scale = max(scale, _variance_factor(len(rows), best.square))
-        if (fraction := _worst_fraction(slips, integers, best.square)) is not None:
+        fraction = _worst_fraction(slips, integers, best.square)
+        if fraction is None and not _fits(best.square, len(rows)):
+            break  # The floats are off as a whole. Dropping slips would only uncover a wrong fit.
+        if fraction is not None:
             fractions.append(fraction)
             integers, scale = without(integers, fraction), 0.0
         elif rivals:
@@ -98,13 +98,12 @@ def find_integers(slips: FloatSlips, basis: Floats, factor: Factor) -> Finding:
 
 
 def _worst_fraction(slips: FloatSlips, integers: Floats, square: float) -> int | None:
-    """By Baarda's w-test, unless all fit."""
+    """By Baarda's w-test, if it finds one."""
     if square < Tuning.fraction_sigmas**2:
         return None
     rows, misses = slips.misfit(integers)
     w_test = abs(misses @ rows) / np.sqrt(column_squares(rows) + 1e-12)
-    is_whole = w_test.max() < Tuning.fraction_sigmas and _fits(misses)
-    return None if is_whole else int(w_test.argmax())
+    return int(w_test.argmax()) if w_test.max() >= Tuning.fraction_sigmas else None
 
 
 def _without_lone_rivals(slips: FloatSlips, integers: Floats) -> Floats:
@@ -139,7 +138,7 @@ def _agreed(rows: Floats, differences: Floats) -> Floats:
 
 
 def certain_part(slips: FloatSlips, integers: Floats) -> Floats:
-    """The leading integers whose floats leave no doubt."""
+    """The leading integers whose floats are precise enough to need no validation window."""
     if not len(integers):
         return integers
     variance = Factor.of(integers[:, :-1] @ slips.covariance @ integers[:, :-1].T).variance
@@ -148,9 +147,10 @@ def certain_part(slips: FloatSlips, integers: Floats) -> Floats:
 
 def is_contradicted(slips: FloatSlips, integers: Floats, newer: Floats) -> bool:
     """By the floats, or by integers that have been found since."""
-    return not _fits(slips.given(newer).misfit(integers)[1] / _HYSTERESIS)
+    misses = slips.given(newer).misfit(integers)[1] / _HYSTERESIS
+    return not _fits(misses.dot(misses), len(misses))
 
 
-def _fits(misses: Floats) -> bool:
+def _fits(square: float, count: int) -> bool:
     """The chi-square test, in Fisher's approximation."""
-    return math.sqrt(2 * misses.dot(misses)) < math.sqrt(2 * len(misses) - 1) + _FIT_SIGMAS
+    return math.sqrt(2 * square) < math.sqrt(2 * count - 1) + _FIT_SIGMAS

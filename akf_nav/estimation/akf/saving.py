@@ -1,7 +1,7 @@
 """The akf filter as a FilterState, and back. Elements go by name, so their keys are free to change.
 
 The names here are stored in state files, and must stay as they are whatever the code calls things.
-Whatever is provisional is left out, and so is what a few epochs teach again.
+Provisional updates are left out unless they are `given`, and so is what a few epochs teach again.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from akf_nav.estimation.akf import states
 from akf_nav.estimation.akf.error_model import ErrorModel
 from akf_nav.estimation.akf.measurement_noise import MeasurementNoise
 from akf_nav.estimation.filter_interface import FilterState
-from akf_nav.estimation.kalman import Process, State
+from akf_nav.estimation.kalman import Process, PseudoMeasurement, State
 from akf_nav.estimation.measurements.signal_selection import NO_SIGNAL
 from akf_nav.gnss.signals import BANDS, SIGNALS, satellite_name
 
@@ -40,15 +40,17 @@ _LEARNT = {
 }
 
 
-def saved(state: State, model: ErrorModel, noise: MeasurementNoise) -> FilterState:
+def saved(
+    state: State, given: list[PseudoMeasurement], model: ErrorModel, noise: MeasurementNoise
+) -> FilterState:
     satellites = np.flatnonzero(state.index[states.SATELLITE_KEYS[:, states.RANGE_ERROR]] >= 0)
     signals = {it: model.signal[it].tolist() for it in satellites.tolist()}
     keys = {name: key for name, key in _names(signals) if state.index[key] >= 0}
-    at = state.index[of := list(keys.values())]
+    mean, covariance = state.given(given, of := np.array(list(keys.values())))
     return FilterState(
         names=list(keys),
-        mean=state.mean[at],
-        covariance=state.covariance[np.ix_(at, at)],
+        mean=mean,
+        covariance=covariance,
         processes=np.column_stack([model.density[of], model.decay_per_s[of], model.observed_s[of]]),
         signals=signals,
         learnt={name: getattr(noise, attribute) for name, attribute in _LEARNT.items()},

@@ -1,8 +1,7 @@
-"""Repairs cycle slips as integers (Banville and Langley, NAVIGATION 57(4), 2010).
+"""Repairs cycle slips: two provisional updates that measure the open slips as whole cycles.
 
-A slip is a state: a signal's ambiguity now, less its ambiguity before. No measurement sees it, but
-it learns through its covariance with the ambiguity. A repair is a provisional update that measures
-it as whole cycles.
+A wrong integer is worse than a float, so SlipRepair takes only those that pass every test.
+TentativeRepair takes the likely ones too, and the covariance allows for their being wrong.
 """
 
 from __future__ import annotations
@@ -11,85 +10,54 @@ import math
 
 import numpy as np
 
-from akf_nav.estimation.akf.integer_search import decorrelated, without
+from akf_nav.estimation.akf.integer_search import without
+from akf_nav.estimation.akf.open_slips import OpenSlips
 from akf_nav.estimation.akf.provisional import Evidence
-from akf_nav.estimation.akf.repair_validation import (
-    FloatSlips,
-    certain_part,
-    find_integers,
-    is_contradicted,
-)
+from akf_nav.estimation.akf.repair_validation import certain_part, is_contradicted
 from akf_nav.estimation.akf.states import SLIP_KEYS
+from akf_nav.estimation.akf.wheel_model import DeadReckoning
 from akf_nav.estimation.filter_interface import Findings
 from akf_nav.estimation.kalman import PseudoMeasurement, State
 from akf_nav.estimation.tuning import Outage, Validation
-from akf_nav.gnss.arrays import Floats, Ints
-from akf_nav.gnss.signals import SATELLITE_SLOTS
+from akf_nav.gnss.arrays import Ints
 
-_SLIPS = len(SLIP_KEYS)
-_KEPT_SLIPS = _SLIPS * 2 // 3  # The rest is room for the next epoch's.
+_KEPT_SLIPS = len(SLIP_KEYS) * 2 // 3  # The rest is room for the next epoch's.
 _MANY_SLIPS = 16  # So many new ones are searched at once.
-_EXACT_CYCLES2 = 1e-6
-_EACH_SLIP = np.eye(_SLIPS)
-_NO_INTEGERS = np.empty((0, _SLIPS + 1))
 
 
 class Tuning:
     search_every_s = 0.9  # At most. The searches slow down as the last break recedes.
-    short_arc_s = 3.0  # Slips closer together count as one, since the phase between is unsteady.
+    returned_share = 2 / 3  # With less of the phases back, few can check a candidate,
+    waiting_factor = 2.0  # and the floats' variance counts so many times.
+    tentative_factor = 0.4  # Likewise, for a tentative repair.
 
 
 class SlipRepair:
-    """A slip is known by its place in SLIP_KEYS, which is also its column in the tables."""
-
     fault_probability = 0.0
 
-    def __init__(self) -> None:
-        self.keys = SLIP_KEYS[:0]
-        self.wavelength_m = np.ones(_SLIPS)
-        self.slipped_s = np.full(_SLIPS, np.inf)  # Infinite where the place is free.
-        self.signal_slot = np.full(_SLIPS, -1)  # Of the signal whose further slips add to it.
-        self.basis = np.empty((0, _SLIPS))  # The last decorrelation, from which the next goes on.
-        self.integers = _NO_INTEGERS  # Those that are believed.
-        self.in_window = _NO_INTEGERS  # Those that were believed at `window_s`.
-        self.proven = _NO_INTEGERS  # Those that are to be committed.
-        self.aided = _NO_INTEGERS  # Found with dead reckoning.
+    def __init__(self, slips: OpenSlips) -> None:
+        self.slips = slips
+        self.integers = slips.new_set()  # Those that are believed.
+        self.in_window = slips.new_set()  # Those that were believed at `window_s`.
+        self.proven = slips.new_set()  # Those that are to be committed.
+        self.tentative = slips.new_set()
         self.window_s = self.searched_s = -math.inf
-        self.newest_s = -math.inf  # The last slip,
-        self.broken_s = -math.inf  # and the last that left few phases locked.
-        self.unsearched = 0
+        self.broken_s = -math.inf  # The last slip that left few phases locked.
 
-    def open(self, slots: Ints, wavelength_m: Floats, gps_s: float) -> Ints:
-        """The keys of the states that take these signals' slips; -1 where there is no room."""
-        slip_of_slot = np.full(2 * SATELLITE_SLOTS + 1, -1)
-        slip_of_slot[self.signal_slot] = np.arange(_SLIPS)
-        slips = slip_of_slot[slots]
-        lacking = (slips < 0).nonzero()[0]
-        new = np.isinf(self.slipped_s).nonzero()[0][: len(lacking)]
-        slips[given := lacking[: len(new)]] = new
-        self.signal_slot[new], self.wavelength_m[new] = slots[given], wavelength_m[given]
-        self.unsearched, self.newest_s = self.unsearched + len(new), gps_s
-        self.slipped_s[taken := slips[slips >= 0]] = gps_s
-        self.keys = SLIP_KEYS[self.slipped_s < np.inf]
-        # A slip that was set aside as a fraction may be whole again with this one.
-        self.basis = np.vstack([self.basis, _EACH_SLIP[taken[~self.basis[:, taken].any(0)]]])
-        return np.where(slips >= 0, SLIP_KEYS[slips], -1)
+    @property
+    def keys(self) -> Ints:
+        return self.slips.keys
 
-    def detach(self, slots: Ints) -> None:
-        """For ambiguities that start afresh, perhaps on another wavelength."""
-        self.signal_slot[(self.signal_slot[:, None] == slots).any(1)] = -1
+    @property
+    def follows_break(self) -> bool:
+        """Otherwise a repair would not move the position, and waiting for one teaches nothing."""
+        return self.searched_s - self.broken_s <= Outage.repair_within_s
 
     def rows(self) -> list[PseudoMeasurement]:
-        """Without a recent break they would not move the position, and can wait."""
-        return self._rows(self.integers) if self._follows_break(self.searched_s) else []
-
-    def aided_rows(self) -> list[PseudoMeasurement]:
-        return self._rows(self.aided)
+        return self.slips.rows(self.integers) if self.follows_break else []
 
     def release(self, evidence: Evidence) -> list[PseudoMeasurement]:
-        rows, proven, self.proven = self._rows(self.proven), self.proven, _NO_INTEGERS
-        self.settle(proven)
-        return rows
+        return self.slips.commit(self.proven) if len(self.proven) else []
 
     def process(self, evidence: Evidence) -> None:
         """Slips are constant."""
@@ -99,123 +67,93 @@ class SlipRepair:
     ) -> Findings | None:
         if not (len(self.keys) and self._is_search_due(evidence)):
             return None
-        self.searched_s, self.unsearched = evidence.gps_s, 0
-        slips, floats = self._open(), self._floats(state, given, evidence)
-        found, held = _NO_INTEGERS, len(self.integers)
-        if len(self.basis):
-            self.basis[:, slips], factor = decorrelated(self.basis[:, slips], floats.covariance)
-            found, fractions = find_integers(floats, self.basis[:, slips], factor)
-            found = self._widened(found)
-            for slip in slips[fractions]:
-                self.basis = without(self.basis, slip)
-        if held and is_contradicted(floats, *self._narrowed(self.integers, found)):
-            self.integers = self.in_window = _NO_INTEGERS
-            return Findings(taken_back=held)
+        slips, held, gps_s = self.slips, len(self.integers), evidence.gps_s
+        self.searched_s, slips.unsearched = gps_s, 0
+        factor = Tuning.waiting_factor if evidence.tracked_share < Tuning.returned_share else 1.0
+        floats = slips.floats(state, given, factor * evidence.factors.phase)
+        found, fractions = slips.search(floats)
+        for slip in fractions:
+            slips.basis.table = without(slips.basis.table, slip)
+        if held and is_contradicted(floats, self.integers.table, found):
+            self.in_window.clear()
+            return Findings(taken_back=self.integers.clear())
 
         if len(found) > held:
-            self.integers = found
-        self.proven = self._widened(certain_part(floats, *self._narrowed(found)))
-        is_over = evidence.gps_s - self.window_s >= Validation.window_s or len(slips) > _KEPT_SLIPS
+            slips.hold(self.integers, found)
+        proven = certain_part(floats, found)
+        is_over = gps_s - self.window_s >= Validation.window_s or len(self.keys) > _KEPT_SLIPS
         if is_over or not len(self.in_window):
-            self.proven = max(self.proven, self.in_window, key=len)
-            self.in_window, self.window_s = self.integers, evidence.gps_s
-        self._hold(self.integers, self.proven)
-        self._give_up(evidence.gps_s)
-        return Findings(repaired=max(len(found) - max(held, len(self.aided)), 0))
-
-    def search_aided(
-        self, state: State, aid: list[PseudoMeasurement], evidence: Evidence
-    ) -> Findings | None:
-        """After `test`. The integers that were found without the aid rule."""
-        if not (aid and self.searched_s == evidence.gps_s and len(self.basis)):
-            return None
-        floats, held = self._floats(state, aid, evidence), len(self.aided)
-        basis, factor = decorrelated(self.basis[:, self._open()], floats.covariance)
-        found, _ = find_integers(floats, basis, factor)
-        aided, unaided = self._narrowed(self.aided, self.integers)
-        if held and any(is_contradicted(floats, aided, it) for it in (unaided, found)):
-            self.aided = _NO_INTEGERS
-            return Findings(taken_back=held)
-        if len(unaided) >= held:
-            self.aided, held = _NO_INTEGERS, len(unaided)
-        if len(found) <= held or is_contradicted(floats, found, unaided):
-            return None
-        self.aided = self._widened(found)
-        self._hold(self.aided)
-        return Findings(repaired=len(found) - held)
-
-    def end_aid(self, is_committed: bool) -> None:
-        if is_committed:
-            self.settle(self.aided)
-        self.aided = _NO_INTEGERS
-
-    def settle(self, committed: Floats) -> None:
-        """Forgets each slip that follows from the others, given these integers."""
-        while len(committed) and len(known := (abs(committed[:, :-1]) == 1).any(0).nonzero()[0]):
-            self._forget(oldest := int(known[self.slipped_s[known].argmin()]))
-            committed = without(committed, oldest)
+            proven = max(proven, self.in_window.table, key=len)
+            self.in_window.table, self.window_s = self.integers.table, gps_s
+        slips.hold(self.proven, proven)
+        self._give_up(gps_s)
+        return Findings(repaired=max(len(found) - max(held, len(self.tentative)), 0))
 
     def _is_search_due(self, evidence: Evidence) -> bool:
-        """While enough phases stay locked, little depends on a repair, and searches are rare."""
         gps_s = evidence.gps_s
-        self.signal_slot[self.slipped_s < gps_s - Tuning.short_arc_s] = -1
-        if evidence.locked < Outage.fewest_locked and self.newest_s == gps_s:
+        if evidence.locked < Outage.fewest_locked and self.slips.slipped_s.max() == gps_s:
             self.broken_s = gps_s
+        if evidence.rejected_share > Validation.disputed_share and not len(self.integers):
+            return False  # Floats that are metres off would find a wrong fit.
         wait_s = max(min((gps_s - self.broken_s) / 4, Validation.window_s), Tuning.search_every_s)
-        return gps_s - self.searched_s >= wait_s or self.unsearched >= _MANY_SLIPS
-
-    def _follows_break(self, gps_s: float) -> bool:
-        return gps_s - self.broken_s <= Outage.repair_within_s
+        return gps_s - self.searched_s >= wait_s or self.slips.unsearched >= _MANY_SLIPS
 
     def _give_up(self, gps_s: float) -> None:
         """Forgets the slips that are fractions, too old, or in the way."""
-        age_s, slips = gps_s - self.slipped_s, self._open()
-        is_useless = ~self.basis.any(0) & (age_s > Tuning.short_arc_s)
-        # While enough phases stay locked, waiting teaches nothing.
-        wait_s = Outage.repair_within_s if self._follows_break(gps_s) else Validation.window_s
-        is_useless |= age_s > wait_s
-        is_useless &= ~self.aided[:, :-1].any(0)
-        is_useless[slips[age_s[slips].argsort()[_KEPT_SLIPS + len(self.proven) :]]] = True
-        is_useless &= ~np.vstack([self.integers, self.proven])[:, :-1].any(0)
-        for slip in is_useless.nonzero()[0].tolist():
-            self._forget(slip)
+        age_s = gps_s - self.slips.slipped_s
+        wait_s = Outage.repair_within_s if self.follows_break else Validation.window_s
+        is_useless = np.where(self.slips.basis.slips, age_s > wait_s, self.slips.are_closed(gps_s))
+        is_useless &= ~self.tentative.slips
+        is_useless[age_s.argsort()[_KEPT_SLIPS + len(self.proven) :]] = True
+        self.slips.forget(is_useless & ~(self.integers.slips | self.proven.slips))
 
-    def _hold(self, *integers: Floats) -> None:
-        """No further slip may add to one that has a value."""
-        self.signal_slot[np.vstack(integers)[:, :-1].any(0)] = -1
 
-    def _forget(self, slip: int) -> None:
-        tables = self.basis, self.integers, self.in_window, self.proven, self.aided
-        self.basis, self.integers, self.in_window, self.proven, self.aided = (
-            without(it, slip) if len(it) else it for it in tables
-        )
-        self.slipped_s[slip], self.signal_slot[slip] = np.inf, -1
-        self.keys = SLIP_KEYS[self.slipped_s < np.inf]
+class TentativeRepair:
+    """With dead reckoning, its integers are no better than that, and stand or fall with it."""
 
-    def _open(self) -> Ints:
-        places: Ints = self.keys - SLIP_KEYS[0]
-        return places
+    keys = SLIP_KEYS[:0]
 
-    def _floats(
+    def __init__(self, repair: SlipRepair, dead_reckoning: DeadReckoning) -> None:
+        self._repair, self._dead_reckoning = repair, dead_reckoning
+        self._slips, self._integers = repair.slips, repair.tentative
+        self._is_aided, self._found_s = False, -math.inf
+
+    @property
+    def fault_probability(self) -> float:
+        """Without dead reckoning, it may move the position but not lessen its sigma."""
+        return self._dead_reckoning.fault_probability if self._is_aided else 1.0
+
+    def rows(self) -> list[PseudoMeasurement]:
+        return self._slips.rows(self._integers)
+
+    def release(self, evidence: Evidence) -> list[PseudoMeasurement]:
+        is_over = evidence.gps_s - self._found_s > Outage.repair_within_s
+        if self._is_aided:
+            is_over = self._dead_reckoning.committed_s == evidence.gps_s
+        return self._slips.commit(self._integers) if is_over and len(self._integers) else []
+
+    def process(self, evidence: Evidence) -> None:
+        """Slips are constant."""
+
+    def test(
         self, state: State, given: list[PseudoMeasurement], evidence: Evidence
-    ) -> FloatSlips:
-        mean_m, covariance_m2 = state.given(given, self.keys)
-        per_m = 1 / self.wavelength_m[self._open()]
-        floats = FloatSlips.with_floor(mean_m * per_m, covariance_m2 * np.outer(per_m, per_m))
-        return floats._replace(covariance=evidence.factors.phase * floats.covariance)
-
-    def _rows(self, integers: Floats) -> list[PseudoMeasurement]:
-        if not len(integers):
-            return []
-        slips, variance = self._open(), np.full(len(integers), _EXACT_CYCLES2)
-        design = integers[:, slips] / self.wavelength_m[slips]
-        return [PseudoMeasurement(self.keys, design, integers[:, -1], variance)]
-
-    def _narrowed(self, *tables: Floats) -> list[Floats]:
-        """To a column for each open slip, and that of the values."""
-        return [it[:, np.append(self._open(), _SLIPS)] for it in tables]
-
-    def _widened(self, integers: Floats) -> Floats:
-        table = np.zeros((len(integers), _SLIPS + 1))
-        table[:, np.append(self._open(), _SLIPS)] = integers
-        return table
+    ) -> Findings | None:
+        """The integers that SlipRepair has found rule."""
+        repair, own, aid = self._repair, self._integers, self._dead_reckoning.rows()
+        sure = repair.integers.table
+        if (self._is_aided and not aid) or len(sure) >= len(own):
+            own.clear()
+        is_due = repair.searched_s == evidence.gps_s and repair.follows_break
+        if not (is_due and len(sure) < len(self._slips.basis)):
+            return None
+        floats = self._slips.floats(state, aid, evidence.factors.phase)
+        factor = 1.0 if aid else Tuning.tentative_factor
+        found, _ = self._slips.search(floats._replace(covariance=factor * floats.covariance))
+        if len(own) and any(is_contradicted(floats, own.table, it) for it in (sure, found)):
+            return Findings(taken_back=own.clear())
+        held = max(len(own), len(sure))
+        if len(found) <= held or is_contradicted(floats, found, sure):
+            return None
+        self._slips.hold(own, found)
+        self._is_aided, self._found_s = bool(aid), evidence.gps_s
+        return Findings(repaired=len(found) - held)

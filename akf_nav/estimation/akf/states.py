@@ -31,13 +31,15 @@ IONOSPHERE = 1  # Slant delay on L1, beyond the shell's.
 CODE_BIAS = slice(2, 4)  # With the slow part of the multipath.
 AMBIGUITY = slice(4, 6)  # Float, in metres.
 SATELLITE_KEYS = RECEIVER + len(BANDS) + np.arange(SATELLITE_SLOTS * 6).reshape(-1, 6)
+AMBIGUITY_KEYS = SATELLITE_KEYS[:, AMBIGUITY].ravel()
 
 # The rest belong to provisional updates. They are constant, and have no column in a signal's row.
 FIRST_PROVISIONAL = int(SATELLITE_KEYS.max()) + 1
 SLIP_KEYS = FIRST_PROVISIONAL + np.arange(96)  # Cycle slips that await their repair, in metres.
-# The antenna's movement less the wheels', at rest and across a break in the phase.
-ZUPT_KEYS, DEAD_RECKONING_KEYS = int(SLIP_KEYS.max()) + 1 + np.arange(6).reshape(2, 3)
-KEY_COUNT = int(DEAD_RECKONING_KEYS.max()) + 1
+# The errors of what the filter is told, in ECEF.
+_BIAS_KEYS = int(SLIP_KEYS.max()) + 1 + np.arange(12)
+ZUPT_KEYS, DEAD_RECKONING_KEYS, STATIC_KEYS, ANCHOR_BIAS_KEYS = _BIAS_KEYS.reshape(4, 3)
+KEY_COUNT = int(_BIAS_KEYS.max()) + 1
 
 
 def by_axis(matrix: ArrayLike) -> Floats:

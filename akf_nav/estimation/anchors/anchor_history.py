@@ -18,7 +18,7 @@ from akf_nav.estimation.filter_interface import FilterOutput, Vector
 from akf_nav.gnss.arrays import Floats
 
 _ANCHORS_KEPT, _FEWEST_ANCHORS = 60, 6
-_ANCHOR_STEP_S, _TRACK_STEP_S = 0.9, 0.19  # Both are thinned to this.
+_ANCHOR_STEP_S, _TRACK_STEP_S = 0.9, 0.19  # Both are decimated to this.
 _TRACK_KEPT = 750
 _OFFSETS_S = np.arange(-40, 40.1, 0.25)  # Beyond TAI's 37 s from UTC.
 _REFINEMENTS_S = np.arange(-0.25, 0.25, 0.01)

@@ -125,7 +125,7 @@ def _moved(base: BaseLink, forward: Estimate, smoothed: Estimate) -> BaseLink:
 
 
 def _inflated(forward: Estimate, smoothed: Estimate) -> Estimate:
-    """Where the code contradicted the filter, the smoother has no better claim to be right."""
+    """Where the code contradicted the filter, the smoother is no likelier to be right."""
     apart_m = smoothed.geodetic.enu_axes() @ (smoothed.ecef_m - forward.ecef_m)
     return replace(
         smoothed,

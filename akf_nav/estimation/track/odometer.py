@@ -79,6 +79,7 @@ class Odometer:
 
         if is_broken:
             self._broken_s = gps_s
+        is_revised |= self._broken_s == self._measured_time.gps_s  # The phases span the break.
         if had_no_position:
             self._caught_up_s = gps_s + min(2 * span_s, catch_up.Tuning.longest_s)
         within_s = self._caught_up_s - gps_s

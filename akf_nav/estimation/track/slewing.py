@@ -18,32 +18,33 @@ class Tuning:
     horizontal_s = 100.0  # with these time constants.
     vertical_s = 20.0
     # A repair that is worth half a sigma. Without anchors, a constant error fills the variance.
-    step_variance_ratio = 1.25
+    step_ratio = 1.25
 
 
 class Slewing:
     def __init__(self) -> None:
         self.withheld_enu_m = np.zeros(3)
         self._last: Motion | None = None
+        self._last_m2 = math.inf
 
-    def step(self, anchored: Motion) -> None:
-        """Publishes this epoch as it is."""
-        self.withheld_enu_m, self._last = np.zeros(3), anchored
-
-    def slew(
-        self, output: FilterOutput, anchored: Motion, pull_m: Floats, measured: Measurements
+    def follow(
+        self, output: FilterOutput, anchored: Motion, pull_m: Floats | None, measured: Measurements
     ) -> None:
-        """Withholds all change of the position that is neither movement nor in `pull_m`."""
+        """Withholds all change of the position but its movement and `pull_m`. None is a step."""
         own, last, axes, step_s = output.motion, self._last, measured.los.enu_axes, measured.step_s
-        if not last or _is_decisive(own, anchored) or _is_repaired(output, last, anchored):
-            return self.step(anchored)
+        ratio = output.uninflated_m2 / self._last_m2
+        self._last, self._last_m2 = anchored, output.uninflated_m2
+        is_repaired = any(output.findings) and not 1 / Tuning.step_ratio < ratio < Tuning.step_ratio
+        is_revised = is_repaired or output.findings.contradicted
+        if pull_m is None or not last or is_revised or _is_decisive(own, anchored):
+            self.withheld_enu_m = np.zeros(3)
+            return
         revision_m = anchored.position_m - last.position_m - own.movement.m - pull_m
         east_m, north_m, up_m = (self.withheld_enu_m + axes.dot(revision_m)).tolist()
         east_m2, north_m2, up_m2 = axes.dot(anchored.position_m2).dot(axes.T).diagonal().tolist()
         level = _kept(math.hypot(east_m, north_m), east_m2 + north_m2, Tuning.horizontal_s, step_s)
         upright = _kept(abs(up_m), up_m2, Tuning.vertical_s, step_s)
         self.withheld_enu_m = np.array([level * east_m, level * north_m, upright * up_m])
-        self._last = anchored
 
 
 def _is_decisive(before: Motion, anchored: Motion) -> bool:
@@ -52,14 +53,6 @@ def _is_decisive(before: Motion, anchored: Motion) -> bool:
         return False
     variance_m2, moved_m = anchored.position_m2.trace(), anchored.position_m - before.position_m
     return bool(2 * variance_m2 < before.position_m2.trace() or moved_m.dot(moved_m) > variance_m2)
-
-
-def _is_repaired(output: FilterOutput, last: Motion, now: Motion) -> bool:
-    """Whether a repair, or a withdrawal, has changed too much to be slewed."""
-    if not any(output.findings):
-        return False
-    ratio = now.position_m2.trace() / last.position_m2.trace()
-    return output.is_aided or bool(max(ratio, 1 / ratio) > Tuning.step_variance_ratio)
 
 
 def _kept(size_m: float, variance_m2: float, time_constant_s: float, step_s: float) -> float:

@@ -11,7 +11,8 @@ from akf_nav.estimation.measurements.observations import satellite_count
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Estimate, Reason, SignalReport
-from akf_nav.gnss.arrays import Bools, Floats, distinct
+from akf_nav.estimation.tuning import Validation
+from akf_nav.gnss.arrays import Floats, distinct
 
 FEWEST_FOR_A_FIX = 5  # With four, there is no redundancy to detect a fault.
 
@@ -29,6 +30,7 @@ class StatusGate:
         self._limit_m, self._requires_anchor = settings.fix_sigma_m, settings.require_anchor
         self._age_s = 0.0
         self._slipping_epochs = 0  # In a row, in which most phases slipped unannounced.
+        self._is_contradicted = False  # Most codes were rejected, and many still are.
         self._inconsistent_since_s = math.inf
         self.is_tracking = False  # There has been a fix, and the sigma has stayed small since.
 
@@ -44,10 +46,16 @@ class StatusGate:
         interrupted = self._is_interrupted(measured, signal_results)
         precise = self._is_precise(estimate)
         self.is_tracking &= precise
-        if _is_contradicted(measured, signal_results):
+        share = _rejected_share(measured, signal_results)
+        self._is_contradicted = share > (
+            Validation.disputed_share if self._is_contradicted else 0.5
+        )
+        if share > 0.5:
             self.note_inconsistency(measured.gps_s)
+        else:
+            self._inconsistent_since_s = math.inf
+        if self._is_contradicted:
             return Reason.INCONSISTENT
-        self._inconsistent_since_s = math.inf
         if not precise:
             return Reason.UNCERTAIN
         if satellite_count(signal_results.used) < FEWEST_FOR_A_FIX:
@@ -79,7 +87,8 @@ class StatusGate:
             self._slipping_epochs = 0
             return False
         unbroken = np.isfinite(measured.phase_m) & ~measured.new_arc
-        self._slipping_epochs = self._slipping_epochs + 1 if _is_most(slipped, unbroken) else 0
+        is_most = 2 * np.count_nonzero(slipped & unbroken) > np.count_nonzero(unbroken)
+        self._slipping_epochs = self._slipping_epochs + 1 if is_most else 0
         is_cut = measured.is_gap and satellite_count(unbroken & ~slipped) < FEWEST_FOR_A_FIX
         return is_cut or self._slipping_epochs == 1
 
@@ -88,8 +97,8 @@ def is_disputed(reason: Reason, signals: SignalResults | SignalReport) -> bool:
     """Whether a position that is no fix may be further off than the filter thinks."""
     if reason is Reason.NO_ANCHOR:
         return False
-    codes = np.count_nonzero(np.isfinite(signals.code_residual_m))
-    return reason is Reason.INCONSISTENT or bool(4 * np.count_nonzero(signals.rejected) > codes)
+    most = Validation.disputed_share * np.count_nonzero(np.isfinite(signals.code_residual_m))
+    return reason is Reason.INCONSISTENT or bool(np.count_nonzero(signals.rejected) > most)
 
 
 def disagreement_enu_m2(measured: Measurements, ecef_m: Floats) -> Floats:
@@ -117,16 +126,11 @@ def disagreement_enu_m2(measured: Measurements, ecef_m: Floats) -> Floats:
     return covariance_m2
 
 
-def _is_contradicted(measured: Measurements, signal_results: SignalResults) -> bool:
-    """Whether most code was rejected. Signals without phase are mostly reflections, so they
-    count only if too few have phase."""
+def _rejected_share(measured: Measurements, signal_results: SignalResults) -> float:
+    """Signals without phase are mostly reflections, so they count only if too few have phase."""
     if not np.count_nonzero(signal_results.rejected):
-        return False
+        return 0.0
     counted = ~np.isnan(measured.phase_m)
     if np.count_nonzero(counted) < FEWEST_FOR_A_FIX:
         counted = ~np.isnan(measured.code_m)
-    return _is_most(signal_results.rejected, counted)
-
-
-def _is_most(some: Bools, among: Bools) -> bool:
-    return bool(2 * np.count_nonzero(some & among) > np.count_nonzero(among))
+    return float(signal_results.rejected[counted].mean())

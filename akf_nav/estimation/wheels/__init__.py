@@ -1,6 +1,6 @@
 """The robot's own odometry: a heading from one antenna, and a way through a roof.
 
 Start with wheel_fusion.py. wheel_track.py gives the odometry's pose at any instant,
-odometry_filter.py calibrates it against the phase, and wheel_check.py decides how far to trust it.
-What the wheels tell the akf filter is in akf/wheel_model.py.
+odometry_filter.py calibrates it against the phase, and wheel_check.py and conventions.py decide
+how far to trust it. What the wheels tell the akf filter is in akf/wheel_model.py.
 """

@@ -64,6 +64,8 @@ class Tuning:
     given_lever_arm_m = 0.01
     unknown_lever_arm_m = 0.5
     at_rest_mps = 0.005  # An odometry that fuses an accelerometer is never quite still.
+    linear_yaw_rad = 0.1  # An error of the yaw up to this moves a segment's end along a line.
+    settling_s = 0.9  # Any sooner, the end of a turn could be taken for the gyro's bias.
 
 
 class Displacement(NamedTuple):
@@ -79,7 +81,7 @@ class OdometryFilter:
         self._velocity_mps, self._yaw_rate_radps = 0j, 0.0  # As the odometry gives them.
         self._measured_mps: complex | None = None  # The antenna's, at this epoch.
         self._lag_s = 0.0  # With which it was read.
-        self._unseen_m = self._unseen_rad = 0.0
+        self._unseen_m = self._unseen_rad = self._still_s = 0.0
         sigmas = np.r_[UNKNOWN_RAD, Tuning.prior, [Tuning.unknown_lever_arm_m] * 2]
         self.state.propagate(Process(slice(YAW, _SIZE), noise=sigmas**2))
         self.state.propagate(Process(slice(TURN_SCALE, SCALE + 1), shift=1.0))
@@ -156,16 +158,21 @@ class OdometryFilter:
         if blind_s := after.blind_s - before.blind_s:
             unseen = wheel_track.Tuning.agility_mps2 * blind_s**2
             self.state.propagate(Process(slice(YAW + 1), noise=unseen**2))
-        elif abs(step_m) < Tuning.at_rest_mps * step_s and self._drifts(turn_rad, step_s):
-            return True
-        self._drive(step_m, turn_rad, step_s)
-        return False
+        is_on_the_spot = not blind_s and abs(step_m) < Tuning.at_rest_mps * step_s
+        bias = self._as_gyro_bias(turn_rad, step_s) if is_on_the_spot else None
+        if bias and self._still_s >= Tuning.settling_s:
+            self.state.correct(bias)
+        else:
+            self._drive(step_m, turn_rad, step_s)
+        self._still_s = self._still_s + step_s if bias else 0.0
+        return bias is not None
 
     def compare(self, measured: Displacement) -> Innovations:
-        """The segment against the phase. Along and across it, so that any angle is linear."""
+        """The segment against the phase. With a rough yaw, along and across it, which is linear."""
         design, expected_m = self._at_epoch(SEGMENT)
         miss_m = measured.m - expected_m
-        if 0.5 * abs(expected_m) < abs(measured.m) < 2 * abs(expected_m):
+        is_rough = self.state.covariance[YAW, YAW] > Tuning.linear_yaw_rad**2
+        if is_rough and 0.5 * abs(expected_m) < abs(measured.m) < 2 * abs(expected_m):
             ratio = measured.m / expected_m
             miss_m = expected_m * complex(abs(ratio) - 1, cmath.phase(ratio))
         noise_m2 = measured.m2.trace() / 2 + self._unseen_m2().diagonal()
@@ -202,16 +209,26 @@ class OdometryFilter:
         lacking = widest - self.state.covariance.diagonal()[CALIBRATION]
         self.state.propagate(Process(CALIBRATION, noise=np.maximum(lacking, 0.0)))
 
-    def _drifts(self, turn_rad: float, step_s: float) -> bool:
-        """Whether a yaw that changes on the spot is only the gyro bias, which it then measures."""
-        noise = Tuning.gyro_walk_rad**2 / step_s + Tuning.gyro_jitter_radps**2
-        miss_radps = np.array([turn_rad / step_s - self.value(GYRO_BIAS)])
-        innovations = Innovations(
-            self.state, Rows(_UNIT[[GYRO_BIAS]], miss_radps, np.array([noise]))
+    def inflate_lever_arm(self) -> None:
+        """After a turn that did not fit it."""
+        lacking = Tuning.unknown_lever_arm_m**2 - self.state.covariance.diagonal()[LEVER_ARM]
+        self.state.propagate(Process(LEVER_ARM, noise=np.maximum(lacking, 0.0)))
+
+    def contradicts(self, lever_arm_m: complex) -> bool:
+        """Whether the turns have shown the antenna to be elsewhere."""
+        variance_m2 = (
+            self.state.covariance[LEVER_ARM, LEVER_ARM].trace() + Tuning.given_lever_arm_m**2
         )
-        if is_drift := bool(innovations.whitened[0] ** 2 < Validation.chi_square):
-            self.state.correct(innovations)
-        return is_drift
+        return bool(
+            abs(self.pair(LEVER_ARM) - lever_arm_m) ** 2 > Validation.chi_square * variance_m2
+        )
+
+    def _as_gyro_bias(self, turn_rad: float, step_s: float) -> Innovations | None:
+        """A yaw that changes on the spot measures the bias, unless it is too fast for that."""
+        noise = np.array([Tuning.gyro_walk_rad**2 / step_s + Tuning.gyro_jitter_radps**2])
+        miss_radps = np.array([turn_rad / step_s - self.value(GYRO_BIAS)])
+        innovations = Innovations(self.state, Rows(_UNIT[[GYRO_BIAS]], miss_radps, noise))
+        return innovations if innovations.whitened[0] ** 2 < Validation.chi_square else None
 
     def _drive(self, step_m: complex, turn_rad: float, step_s: float) -> None:
         yaw_rad, bias_radps, yaw_drift, turn_scale, scale = self.state.mean[YAW:LAG].tolist()

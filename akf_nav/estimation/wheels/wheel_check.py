@@ -10,12 +10,14 @@ import numpy as np
 from akf_nav.estimation.filter_interface import NO_MOVEMENT, Vector
 from akf_nav.estimation.solution import Fault
 from akf_nav.estimation.tuning import Validation
+from akf_nav.estimation.wheels.conventions import Conventions
 from akf_nav.estimation.wheels.odometry_filter import (
     LAG,
     SCALE,
     SEGMENT,
     TURN_SCALE,
     UNKNOWN_RAD,
+    YAW,
     Displacement,
     OdometryFilter,
 )
@@ -31,7 +33,9 @@ class Tuning:
     longest_lag_s = 0.5  # or with a longer lag.
     largest_factor = 9.0  # On the variances of their slip, as on wet grass.
     turning_slip_m = 0.25  # Half a robot's track: one wheel that slips so far turns it by a radian.
-    sign_proof_m = 5.0  # A robot backs off its dock by less.
+    arm_proof_rad = 0.5  # So much of a turn has tested the lever arm.
+    wrong_arm_m = 0.5  # What it may be off by until then.
+    straight_rad = 0.1  # A segment whose direction that could change by less is straight.
     unconfirmed_yaw_rad = 0.5  # The least sigma of a yaw that no second segment has tested.
     least_tilt_rad = 0.035  # Ground that looks level has 2 degrees.
     tilt_memory_m = 100.0
@@ -43,42 +47,40 @@ class WheelCheck:
         self._segment = NO_MOVEMENT  # As the phase has it: east, north and up.
         self._misfit_share = 0.0
         self._fits_in_a_row = 0
-        self._is_misfit = False
+        self._is_misfit = self._has_blamed_arm = False
         self._is_yaw_given = False  # By the dock, and not contradicted since.
-        self._forward_m = 0.0  # Less what was driven backwards. Infinite once the sign is proven.
-        self._advanced_m = 0.0  # Forwards alone.
+        self._start_rad = 0.0  # The yaw at the segment's start.
+        self._swing_rad = math.inf  # What a wrong lever arm could have done to the yaw's alignment.
+        self._tested_rad = 0.0  # How much of a turn has fitted the lever arm since.
+        self.conventions = Conventions()
         self.slip_m = 0.0  # The sum of all misfits.
         self.tilt_rad = Tuning.least_tilt_rad  # The steepest recent slope.
 
     @property
     def least_yaw_sigma_rad(self) -> float:
-        """Wheels with the wrong sign fit the phase too, if the robot is taken to be reversing."""
-        has_only_reversed = self._forward_m < 0 and self._advanced_m < Tuning.segment_m
-        if self.distrust or (has_only_reversed and not self._is_yaw_given):
+        if self.distrust:
             return UNKNOWN_RAD
+        if self._is_yaw_given:
+            return 0.0
         # A segment that sets the yaw cannot also test it.
-        return 0.0 if self._is_yaw_given or self._fits_in_a_row > 1 else Tuning.unconfirmed_yaw_rad
+        untested_rad = Tuning.unconfirmed_yaw_rad * (self._fits_in_a_row < 2)
+        swing_rad = 0.0 if self._tested_rad > Tuning.arm_proof_rad else self._swing_rad
+        return min(max(untested_rad, swing_rad, self.conventions.yaw_error_rad), UNKNOWN_RAD)
 
     @property
     def distrust(self) -> Fault | None:
         """Why the wheels are not to be used for now, if they are not."""
         if abs(self._filter.value(TURN_SCALE) + 1) < Tuning.oddest_scale:
             return Fault.WHEELS_MIRRORED
-        if self._forward_m < -Tuning.sign_proof_m and not self._is_yaw_given:
-            return Fault.WHEELS_BACKWARDS
+        if fault := self.conventions.fault:
+            return fault
         return Fault.WHEELS_MISFIT if self._is_misfit or self._is_odd() else None
 
     def note_given_yaw(self) -> None:
         self._is_yaw_given = True
 
-    def note_driven(self, forward_m: float) -> None:
-        self._forward_m += forward_m
-        self._advanced_m += forward_m * (forward_m > 0)
-        if self._forward_m > Tuning.sign_proof_m:
-            self._forward_m = math.inf
-
     def start_segment(self) -> None:
-        self._segment = NO_MOVEMENT
+        self._segment, self._start_rad = NO_MOVEMENT, self._filter.value(YAW)
         self._filter.start(SEGMENT)
 
     def extend_segment(self, movement: Vector) -> Fault | None:
@@ -107,7 +109,22 @@ class WheelCheck:
         """A robot that slips or is carried may have turned too."""
         self._filter.inflate_yaw(miss_m / max(length_m, Tuning.turning_slip_m))
         self._fits_in_a_row, self._is_yaw_given = 0, False
-        self.slip_m += miss_m
+        self.slip_m, self._swing_rad = self.slip_m + miss_m, math.inf
+
+    def _blame(
+        self, miss_m: float, expected_m: complex, swing_rad: float, is_as_long: bool
+    ) -> None:
+        """The first misfit that an untested lever arm can explain is put down to that."""
+        was_in_turn = Tuning.straight_rad < self._swing_rad < math.inf
+        is_in_turn = was_in_turn or swing_rad > Tuning.straight_rad
+        if is_in_turn and self._tested_rad < Tuning.arm_proof_rad and not self._has_blamed_arm:
+            self._has_blamed_arm, self._tested_rad = True, 0.0
+            self._filter.inflate_lever_arm()
+            self.note_misfit(miss_m, abs(expected_m) if was_in_turn else math.inf)
+            return
+        self.note_misfit(miss_m, abs(expected_m))
+        if is_as_long:  # The yaw went wrong, and no slip explains it.
+            self._filter.inflate_calibration()
 
     def _is_odd(self) -> bool:
         """Whether the segments fit only with a calibration that no sound odometry has."""
@@ -116,7 +133,8 @@ class WheelCheck:
         return is_scaled or abs(lag_s) > Tuning.longest_lag_s
 
     def _judge(self, measured: Displacement, expected_m: complex) -> Fault | None:
-        odometry = self._filter
+        odometry, turn_rad = self._filter, abs(self._filter.value(YAW) - self._start_rad)
+        swing_rad = turn_rad * Tuning.wrong_arm_m / max(abs(expected_m), abs(measured.m))
         is_as_long = abs(abs(measured.m) - abs(expected_m)) < Tuning.oddest_scale * abs(expected_m)
         if is_as_long and not odometry.is_aligned:
             odometry.turn(cmath.phase(measured.m / expected_m))
@@ -131,15 +149,18 @@ class WheelCheck:
         if is_plausible and not fits:  # As the robot starts, with stamps that are late.
             return None
         if not fits:
-            self.note_misfit(float(np.hypot(*innovations.rows.innovation)), abs(expected_m))
-            if is_as_long:  # The yaw went wrong, and no slip explains it.
-                odometry.inflate_calibration()
+            self._blame(
+                float(np.hypot(*innovations.rows.innovation)), expected_m, swing_rad, is_as_long
+            )
             is_carried = 2 * abs(expected_m) < abs(measured.m)
             return Fault.WHEELS_CARRIED if is_carried else Fault.WHEELS_SLIP
         odometry.state.correct(innovations)
         self._fits_in_a_row += 1
         if self._is_yaw_given:
-            self._forward_m = math.inf
+            self.conventions.prove()
+        # In a steady turn, a wrong lever arm looks like a wrong yaw. Driving straight tells which.
+        self._swing_rad = 0.0 if self._is_yaw_given else min(self._swing_rad, swing_rad)
+        self._tested_rad += turn_rad * (swing_rad > 2 * self._swing_rad)
         change = (square / 2 - 1) / Tuning.segments_remembered
         factor = max(odometry.noise_factor * (1 + change), 1.0)
         odometry.noise_factor = min(factor, Tuning.largest_factor)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import cmath
 import math
 
 import numpy as np
@@ -12,8 +11,8 @@ from akf_nav.estimation.filter_interface import FilterOutput, Vector
 from akf_nav.estimation.measurements.preprocessing import WheelStep
 from akf_nav.estimation.presets import why_no
 from akf_nav.estimation.settings import Settings
-from akf_nav.estimation.solution import BaseLink, Estimate, Fault, WheelReport
-from akf_nav.estimation.tuning import Validation, Vehicle
+from akf_nav.estimation.solution import BaseLink, Estimate, Fault, FaultLog, WheelReport
+from akf_nav.estimation.tuning import Vehicle
 from akf_nav.estimation.wheels import odometry_filter, wheel_check
 from akf_nav.estimation.wheels.base_link import Attitude, base_link
 from akf_nav.estimation.wheels.odometry_filter import CARRY, RUN, STEP, UNKNOWN_RAD, OdometryFilter
@@ -38,8 +37,8 @@ class Tuning:
 class WheelFusion:
     """It outlives restarts of the filter. Until it is given a pose, it does nothing."""
 
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+    def __init__(self, settings: Settings, faults: FaultLog) -> None:
+        self._settings, self._note = settings, faults.note
         self._track, self._filter = WheelTrack(), OdometryFilter()
         self._check = WheelCheck(self._filter)
         self._is_offered = self.is_live = False
@@ -53,7 +52,6 @@ class WheelFusion:
         self._handed_over_m2 = math.inf  # Its variance when it was last given to the filter.
         self._axes: Floats = np.eye(3)
         self._saved_calibration: Vector | None = None
-        self._fault_s: dict[Fault, float] = {}
 
     def add(self, pose: WheelPose) -> None:
         self._is_offered = True
@@ -96,14 +94,16 @@ class WheelFusion:
         axes = self._axes = estimate.geodetic.enu_axes()
         if output.is_carried:
             self._filter.note_velocity(*estimate.velocity_enu_mps[:2])
-        if miss_m := output.findings.odometry_fault_m:
+        if output.findings.contradicted:
+            self.drop_anchor()
+        if miss_m := dict(output.findings.contradicted).get(Fault.WHEELS_SLIP):
             self._check.note_misfit(miss_m, 0.0)
-            self._fail(Fault.WHEELS_SLIP)
         if self._fix and self.is_live and not (is_own_step or is_new_filter):
             moved_m, moved_m2 = output.motion.movement
             movement = Vector(axes @ moved_m, axes @ moved_m2 @ axes.T)
             if fault := self._check.extend_segment(movement):
-                self._fail(fault)
+                self._note(fault)
+                self.drop_anchor()
         else:
             self._check.start_segment()
         self._filter.start(STEP)
@@ -173,11 +173,6 @@ class WheelFusion:
         if calibration:
             self._filter.take_calibration(calibration)
 
-    @property
-    def faults(self) -> tuple[Fault, ...]:
-        recent = self._fault_s.items()
-        return tuple(it for it, at_s in recent if abs(self._gps_s - at_s) <= Validation.window_s)
-
     def report(self, estimate: Estimate | None) -> WheelReport | None:
         if not self._reading:
             return None
@@ -202,6 +197,8 @@ class WheelFusion:
         elif offset_m != self._antenna_offset_m:
             self._antenna_offset_m = offset_m
             self._filter.set_lever_arm(*offset_m[:2])
+        elif self._filter.contradicts(complex(*offset_m[:2])):
+            self._note(Fault.WRONG_LEVER_ARM)
 
     def _drive_to(self, now: Reading) -> None:
         last = self._reading or now
@@ -211,8 +208,7 @@ class WheelFusion:
         between = map(self._track.at, np.linspace(last.gps_s, now.gps_s, count + 1)[1:-1].tolist())
         for reading in filter(None, [*between, now]):
             self._has_rested &= self._filter.advance(last, reading)
-            step_m = (reading.place_m - last.place_m) * cmath.exp(-1j * reading.yaw_rad)
-            self._check.note_driven(step_m.real)
+            self._check.conventions.note_step(last, reading)
             last = reading
         self._reading = now
         if distrust := self._check.distrust:
@@ -262,10 +258,3 @@ class WheelFusion:
             return None
         axes, (velocity_mps, velocity_m2ps2) = self._axes, self._velocity()
         return BaseLink(place.m, axes @ place.m2 @ axes.T, axes @ velocity_mps, velocity_m2ps2)
-
-    def _fail(self, fault: Fault) -> None:
-        self._note(fault)
-        self.drop_anchor()
-
-    def _note(self, *faults: Fault) -> None:
-        self._fault_s |= dict.fromkeys(faults, self._gps_s)

@@ -8,6 +8,8 @@ from estimation.rides import Ride
 
 from akf_nav import Settings
 from akf_nav.estimation.akf.ppp_filter import PppFilter
+from akf_nav.estimation.akf.slip_repair import SlipRepair
+from akf_nav.estimation.akf.wheel_model import DeadReckoning, ZeroVelocityUpdate
 from akf_nav.estimation.smoothing.recorded_filter import RecordedFilter
 from akf_nav.simulation.obstructions import Roof
 from akf_nav.simulation.robot import Stage
@@ -15,7 +17,7 @@ from akf_nav.simulation.robot import Stage
 
 @pytest.fixture(scope="module")
 def inputs():
-    """Of a robot that rests, and drives under a roof: every kind of provisional update."""
+    """Of a robot that rests, and drives under a roof, so that updates are provisional."""
     calls, step = [], PppFilter.step
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(PppFilter, "step", lambda it, one: calls.append(one) or step(it, one))
@@ -35,7 +37,7 @@ def test_the_output_changes_nothing(inputs):
     own, seen = Watched(Settings(), inputs[0].origin_m, None), set()
     for measured in inputs:
         own.step(measured)
-    assert len(seen) == 3
+    assert {SlipRepair, ZeroVelocityUpdate, DeadReckoning} <= seen
 
 
 @pytest.mark.parametrize("at", [5, 23])

@@ -11,6 +11,7 @@ from akf_nav import Anchor, Settings, Status
 from akf_nav.api import navigate
 from akf_nav.estimation.akf import states
 from akf_nav.estimation.akf.measurement_noise import Factors
+from akf_nav.estimation.akf.open_slips import OpenSlips
 from akf_nav.estimation.akf.provisional import Evidence, ProvisionalUpdates
 from akf_nav.estimation.akf.slip_repair import SlipRepair
 from akf_nav.estimation.kalman import Process, PseudoMeasurement, State
@@ -103,11 +104,9 @@ class OneSlip:
     """A slip of a 20 cm wave, whose float value the test controls."""
 
     def __init__(self):
-        self.state, repair = State(states.RECEIVER, states.KEY_COUNT), SlipRepair()
-        self.provisional, self.keys = (
-            ProvisionalUpdates(repair),
-            repair.open(np.r_[0], np.r_[0.2], 0),
-        )
+        self.state, slips = State(states.RECEIVER, states.KEY_COUNT), OpenSlips()
+        self.provisional = ProvisionalUpdates(SlipRepair(slips))
+        self.keys = slips.open(np.r_[0], np.r_[0.2], 0)
         self.state.propagate(Process(self.keys, noise=100.0))
 
     def step(self, gps_s, cycles, sigma_cycles):
@@ -116,7 +115,8 @@ class OneSlip:
         self.state.constrain(
             PseudoMeasurement(self.keys, design, np.r_[cycles], np.r_[sigma_cycles**2])
         )
-        return self.provisional.validate(self.state, Evidence(gps_s, 0, Factors(), None))[:2]
+        evidence = Evidence(gps_s, 0, 1.0, 0.0, Factors(), None)
+        return self.provisional.validate(self.state, evidence)[:2]
 
 
 def test_a_repair_that_later_epochs_contradict_is_taken_back_and_leaves_no_trace():

@@ -9,7 +9,7 @@ from estimation.test_accuracy import present
 
 from akf_nav import Settings
 from akf_nav.api import navigate
-from akf_nav.estimation.akf.slip_repair import SlipRepair
+from akf_nav.estimation.akf.wheel_model import DeadReckoning
 from akf_nav.estimation.smoothing.smoother import Smoother
 from benchmarks.cases.anchor_plan import AnchorPlan
 from benchmarks.cases.obstruction_plan import ObstructionPlan
@@ -61,12 +61,10 @@ def test_the_next_roof_does_not_hide_the_inflation(data, solve):
 def test_the_smoother_keeps_the_inflation_if_the_window_ends_at_the_last_epoch(
     data, monkeypatch, every_s
 ):
-    roof_s, rows, ended, end_aid = 160, [], [], SlipRepair.end_aid
+    roof_s, rows, ended, end = 160, [], [], DeadReckoning.end
     case, window = roofed(data, "wheels-robot", roof_s, spins=True, every_s=every_s)
     with monkeypatch.context() as patch:
-        patch.setattr(
-            SlipRepair, "end_aid", lambda *it, **how: ended.append(len(rows)) or end_aid(*it, **how)
-        )
+        patch.setattr(DeadReckoning, "end", lambda it: ended.append(len(rows)) or end(it))
         for solution in navigate(case.inputs(window)):
             rows.append(solution)
     last = next(row for row in ended if row > roof_s)
