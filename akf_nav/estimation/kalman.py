@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -74,9 +75,24 @@ class Innovations:
         self.rows = rows
         self.cross: Floats = rows.design.dot(state.covariance[rows.columns])  # H P
         covariance = self.cross[:, rows.columns].dot(rows.design.T)
-        self.whiten = whitener(add_to_diagonal(covariance, rows.variance))  # L⁻¹
-        self.whitened: Floats = self.whiten.dot(rows.innovation)  # L⁻¹ v
-        self.weighted: Floats = self.whitened.dot(self.whiten)  # S⁻¹ v
+        self._set_root(whitener(add_to_diagonal(covariance, rows.variance)))
+
+    def widen(self, variance: Floats) -> None:
+        """To a larger R, by Potter's square-root update, since few rows change."""
+        extra, whiten = variance - self.rows.variance, self.whiten
+        if not len(changed := extra.nonzero()[0]):
+            return
+        for row in changed.tolist():
+            column = whiten[:, row] * math.sqrt(extra[row])
+            spread = 1 + column.dot(column)
+            whiten -= (column / (spread + math.sqrt(spread)))[:, None] * column.dot(whiten)
+        self.rows = self.rows._replace(variance=variance)
+        self._set_root(whiten)
+
+    def _set_root(self, whiten: Floats) -> None:
+        self.whiten = whiten  # L⁻¹
+        self.whitened: Floats = whiten.dot(self.rows.innovation)  # L⁻¹ v
+        self.weighted: Floats = self.whitened.dot(whiten)  # S⁻¹ v
 
 
 class State:

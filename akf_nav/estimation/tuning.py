@@ -17,7 +17,8 @@ class Vehicle:
 class Outage:
     longest_s = 330.0  # Five minutes, and the time to lock again.
     repair_within_s = 120.0  # Then a cycle slip is given up.
-    fewest_locked = 7  # Satellites. With fewer, the phases cannot check each other.
+    fewest_locked = 7  # Satellites. With fewer, the phases cannot check each other,
+    amply_locked = 14  # and with so many, no one of them can move the position far.
 
 
 class Validation:

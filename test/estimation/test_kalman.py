@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from akf_nav.estimation.kalman import (
+    Innovations,
     Process,
     PseudoMeasurement,
     Rows,
@@ -36,6 +37,18 @@ def test_an_update_of_any_size_and_memory_order_is_the_textbook_one(count, order
     mean, covariance = textbook_update(prior, rows)
     np.testing.assert_allclose(state.mean, mean, atol=1e-9)
     np.testing.assert_allclose(state.covariance, covariance, atol=1e-8)
+
+
+def test_widened_rows_update_as_if_they_had_been_so_wide():
+    state, rows = random_case(40)
+    variance = rows.variance.copy()
+    variance[[3, 17, 39]] += 0.5, 1e3, 1e12
+    expected = textbook_update(state.covariance, rows._replace(variance=variance))
+    innovations = Innovations(state, rows)
+    innovations.widen(variance)
+    state.correct(innovations)
+    np.testing.assert_allclose(state.mean, expected[0], atol=1e-9)
+    np.testing.assert_allclose(state.covariance, expected[1], atol=1e-8)
 
 
 def test_an_element_keeps_its_values_while_others_come_and_go():

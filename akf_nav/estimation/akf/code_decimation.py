@@ -37,9 +37,9 @@ class CodeDecimation:
         if (
             self.waited_s + measured.step_s < Tuning.every_s
             and self.was_locked
-            and satellite_count(measured.continuous & ~is_first) >= Outage.fewest_locked
+            and measured.locked >= Outage.fewest_locked
             # Phases that return in numbers must not be repaired before their codes are heard.
-            and satellite_count(measured.new_arc) < FEWEST_SATELLITES
+            and satellite_count(measured.new_arc | is_first) < FEWEST_SATELLITES
             # Melbourne-Wübbena jumps at a code outlier too, which only the code's row can show.
             and not np.count_nonzero(measured.suspect)
         ):

@@ -11,7 +11,6 @@ import math
 
 import numpy as np
 
-from akf_nav.estimation.measurements.observations import satellite_count
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.tuning import Outage
 from akf_nav.gnss.arrays import Floats, median
@@ -42,7 +41,7 @@ class Diffraction:
 
         Among many satellites the screening finds such errors, and the rest keep their weight.
         """
-        if satellite_count(measured.continuous) >= 2 * Outage.fewest_locked:
+        if measured.locked >= Outage.amply_locked:
             return 0.0
         observations = measured.observations
         fade_db = self.cn0_dbhz[1].take(observations.satellite, 0) - observations.cn0_dbhz

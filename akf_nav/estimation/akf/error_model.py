@@ -142,7 +142,7 @@ class ErrorModel:
 
     def _advance_clocks(self, keys: Ints, observed: Bools, measured: Measurements) -> float:
         """Returns the variance of how much further the antenna may have turned unseen."""
-        is_blind, step_s = not np.count_nonzero(measured.continuous), measured.step_s
+        is_blind, step_s = not measured.locked, measured.step_s
         before_s, self.blind_s = self.blind_s, (self.blind_s + step_s) * is_blind
         self.sky_s, self.waited_s = self.sky_s + step_s * (not is_blind), self.waited_s + step_s
         self.in_view_s[keys], self.observed_s[keys[observed]] = self.sky_s, measured.gps_s

@@ -62,26 +62,29 @@ class OpenSlips:
     def open(self, slots: Ints, wavelength_m: Floats, gps_s: float) -> Ints:
         """The keys of the states that take these signals' slips; -1 where there is no room."""
         self.slot[self.are_closed(gps_s)] = _NO_SLOT
-        free = np.delete(SLIP_KEYS, self.keys - SLIP_KEYS[0])
-        new = np.flatnonzero(~(slots[:, None] == self.slot).any(1))[: len(free)]
-        self.keys, self.slot = (
-            np.append(self.keys, free[: len(new)]),
-            np.append(self.slot, slots[new]),
-        )
-        self.wavelength_m = np.append(self.wavelength_m, wavelength_m[new])
-        self.slipped_s = np.append(self.slipped_s, np.zeros(len(new)))
-        self.unsearched += len(new)
-        for it in self._sets:
-            it.table = np.hstack(
-                [it.table[:, :-1], np.zeros((len(it), len(new))), it.table[:, -1:]]
-            )
+        new = np.flatnonzero(~(slots[:, None] == self.slot).any(1))
+        self._append(slots[new], wavelength_m[new])
         signal, taken = (slots[:, None] == self.slot).nonzero()
         self.slipped_s[taken], keys = gps_s, np.full(len(slots), -1)
         keys[signal] = self.keys[taken]
         # A slip that was set aside as a fraction may be whole again with this one.
         alone = np.eye(len(self.keys), len(self.keys) + 1)[taken[~self.basis.slips[taken]]]
-        self.basis.table = np.vstack([self.basis.table, alone])
+        self.basis.table = np.concatenate([self.basis.table, alone])
         return keys
+
+    def _append(self, slots: Ints, wavelength_m: Floats) -> None:
+        """As many as there is room for."""
+        is_free = np.ones(len(SLIP_KEYS), bool)
+        is_free[self.keys - SLIP_KEYS[0]] = False
+        count = len(keys := SLIP_KEYS[is_free][: len(slots)])
+        self.keys = np.concatenate([self.keys, keys])
+        self.slot = np.concatenate([self.slot, slots[:count]])
+        self.wavelength_m = np.concatenate([self.wavelength_m, wavelength_m[:count]])
+        self.slipped_s = np.concatenate([self.slipped_s, np.zeros(count)])
+        self.unsearched += count
+        for it in self._sets:
+            parts = it.table[:, :-1], np.zeros((len(it), count)), it.table[:, -1:]
+            it.table = np.concatenate(parts, 1)
 
     def are_closed(self, gps_s: float) -> Bools:
         """To further slips of their signals."""

@@ -40,10 +40,11 @@ from akf_nav.estimation.filter_interface import (
     Vector,
 )
 from akf_nav.estimation.kalman import UNKNOWN_M2, Innovations, Process, State
-from akf_nav.estimation.measurements.observations import CODE, PHASE, slots
+from akf_nav.estimation.measurements.observations import PHASE, slots
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.estimation.screening import Outliers
 from akf_nav.estimation.settings import Settings
+from akf_nav.estimation.tuning import Outage
 from akf_nav.gnss.arrays import Bools, Floats
 from akf_nav.gnss.constants import LIGHT_MPS
 
@@ -116,9 +117,7 @@ class PppFilter:
         signals = signal_rows(state, measured, *variances, new_phase)
         signals, innovations, outliers = self._screened(measured, signals)
         variance = fault_detection.with_outliers(signals, outliers)
-        variance = reliability.with_unchecked_codes(signals, variance)
-        if np.count_nonzero(variance > signals.rows.variance):
-            innovations = Innovations(state, signals.rows._replace(variance=variance))
+        innovations.widen(reliability.with_unchecked_codes(signals, variance))
         state.correct(innovations)
         fit = Fit.of(innovations, signals, outliers.flagged)
 
@@ -137,16 +136,7 @@ class PppFilter:
         return fit
 
     def validate(self, measured: Measurements, fit: Fit) -> Findings:
-        has_phase = np.isfinite(measured.phase_m)
-        phases, is_kept = np.count_nonzero(has_phase), self.state.index[states.AMBIGUITY_KEYS] >= 0
-        evidence = Evidence(
-            gps_s=measured.gps_s,
-            locked=fit.locked,
-            tracked_share=phases / max(int(np.count_nonzero(is_kept)), 1),
-            rejected_share=np.count_nonzero(fit.faulty[CODE] & has_phase) / max(int(phases), 1),
-            factors=self.noise.factors,
-            wheel_step=measured.wheel_step,
-        )
+        evidence = Evidence(measured.gps_s, fit, self.noise.factors, measured.wheel_step)
         return self.provisional.validate(self.state, evidence)
 
     def output(self, measured: Measurements, fit: Fit, findings: Findings) -> FilterOutput:
@@ -208,7 +198,7 @@ class PppFilter:
         innovations = Innovations(self.state, signals.rows)
         outliers = fault_detection.outliers(innovations, signals)
         noise_m2 = np.where(fault_detection.cycle_slips(outliers, signals, measured), UNKNOWN_M2, 0)
-        if not np.count_nonzero(noise_m2):
+        if not np.count_nonzero(noise_m2) and measured.locked < Outage.amply_locked:
             noise_m2 = reliability.unchecked_phases_m2(innovations, signals)
         while np.count_nonzero(noise_m2):  # Then a code may turn out sound, or a phase unchecked.
             signals = self._loosened(measured, signals, noise_m2)

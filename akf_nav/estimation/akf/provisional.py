@@ -13,11 +13,11 @@ import numpy as np
 
 from akf_nav.estimation.akf import states
 from akf_nav.estimation.akf.measurement_noise import Factors
+from akf_nav.estimation.akf.observation_model import Fit
 from akf_nav.estimation.akf.output_model import DISPLACEMENT_ROWS, POSITION_ROWS
 from akf_nav.estimation.filter_interface import Findings
 from akf_nav.estimation.kalman import Moments, Process, PseudoMeasurement, State
 from akf_nav.estimation.measurements.preprocessing import WheelStep
-from akf_nav.estimation.measurements.single_point import FEWEST_SATELLITES
 from akf_nav.gnss.arrays import Floats, Ints
 
 
@@ -25,16 +25,9 @@ class Evidence(NamedTuple):
     """What an epoch brings to a test, beside the state."""
 
     gps_s: float
-    locked: int  # How many satellites have an unbroken phase.
-    tracked_share: float  # Of the ambiguities: those whose phase is there.
-    rejected_share: float  # Of those phases: the ones whose code was screened out.
+    fit: Fit
     factors: Factors
     wheel_step: WheelStep | None
-
-    @property
-    def is_carried(self) -> bool:
-        """Whether the phase has measured the step."""
-        return self.locked >= FEWEST_SATELLITES
 
 
 class ProvisionalUpdate(Protocol):
@@ -82,16 +75,17 @@ class ProvisionalUpdates:
                 findings = findings.plus(found)
             given += update.rows()
         own = state.keys[state.keys >= states.FIRST_PROVISIONAL]
-        if len(own) > sum(len(it.keys) for it in self.updates):
+        if len(own) and len(own) > sum(len(it.keys) for it in self.updates):
             state.drop(np.setdiff1d(own, np.concatenate([it.keys for it in self.updates]), True))
         self.condition(state)
         return findings
 
     def condition(self, state: State) -> None:
         """Renews the estimate, after any change of the state."""
-        rows, safe = _rows_of(self.updates), [it for it in self.updates if not it.fault_probability]
+        rows = _rows_of(self.updates)
         self.estimate, self.inflation = state.given(rows, states.PUBLISHED), None
         if rows and (risk := max(it.fault_probability for it in self.updates if it.rows())):
+            safe = [it for it in self.updates if not it.fault_probability]
             without = state.given(_rows_of(safe), states.PUBLISHED)
             self.inflation = _inflation(without, self.estimate, risk)
 

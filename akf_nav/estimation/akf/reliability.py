@@ -45,8 +45,9 @@ def with_unchecked_codes(signals: SignalRows, variance_m2: Floats) -> Floats:
     Its MDB is then δ / √r sigmas, where the redundancy number r is that of least squares.
     """
     code, satellite, given_m2 = signals.code, signals.satellite[signals.code], signals.rows.variance
-    passed = set(satellite[variance_m2[code] == given_m2[code]].tolist())
-    if not len(satellite) or len(passed) >= Tuning.many_satellites:
+    if not len(satellite):
+        return variance_m2
+    if len(set(satellite[variance_m2[code] == given_m2[code]].tolist())) >= Tuning.many_satellites:
         return variance_m2
     own_m2 = (variance_m2 * (1 - signals.correlation_m2 / given_m2))[code]
     design = signals.rows.design[code, np.r_[POSITION, CLOCK]] / np.sqrt(own_m2)[:, None]

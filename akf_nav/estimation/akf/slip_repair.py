@@ -14,10 +14,11 @@ from akf_nav.estimation.akf.integer_search import without
 from akf_nav.estimation.akf.open_slips import OpenSlips
 from akf_nav.estimation.akf.provisional import Evidence
 from akf_nav.estimation.akf.repair_validation import certain_part, is_contradicted
-from akf_nav.estimation.akf.states import SLIP_KEYS
+from akf_nav.estimation.akf.states import AMBIGUITY_KEYS, SLIP_KEYS
 from akf_nav.estimation.akf.wheel_model import DeadReckoning
 from akf_nav.estimation.filter_interface import Findings
 from akf_nav.estimation.kalman import PseudoMeasurement, State
+from akf_nav.estimation.measurements.observations import CODE, PHASE
 from akf_nav.estimation.tuning import Outage, Validation
 from akf_nav.gnss.arrays import Ints
 
@@ -68,8 +69,13 @@ class SlipRepair:
         if not (len(self.keys) and self._is_search_due(evidence)):
             return None
         slips, held, gps_s = self.slips, len(self.integers), evidence.gps_s
+        rejected = evidence.fit.faulty[CODE, np.isfinite(evidence.fit.residuals[PHASE])]
+        if not held and np.count_nonzero(rejected) > Validation.disputed_share * len(rejected):
+            return None  # Floats that are metres off would find a wrong fit.
         self.searched_s, slips.unsearched = gps_s, 0
-        factor = Tuning.waiting_factor if evidence.tracked_share < Tuning.returned_share else 1.0
+        ambiguities = np.count_nonzero(state.index[AMBIGUITY_KEYS] >= 0)
+        are_back = len(rejected) >= Tuning.returned_share * ambiguities
+        factor = 1.0 if are_back else Tuning.waiting_factor
         floats = slips.floats(state, given, factor * evidence.factors.phase)
         found, fractions = slips.search(floats)
         for slip in fractions:
@@ -91,10 +97,8 @@ class SlipRepair:
 
     def _is_search_due(self, evidence: Evidence) -> bool:
         gps_s = evidence.gps_s
-        if evidence.locked < Outage.fewest_locked and self.slips.slipped_s.max() == gps_s:
+        if evidence.fit.locked < Outage.fewest_locked and self.slips.slipped_s.max() == gps_s:
             self.broken_s = gps_s
-        if evidence.rejected_share > Validation.disputed_share and not len(self.integers):
-            return False  # Floats that are metres off would find a wrong fit.
         wait_s = max(min((gps_s - self.broken_s) / 4, Validation.window_s), Tuning.search_every_s)
         return gps_s - self.searched_s >= wait_s or self.slips.unsearched >= _MANY_SLIPS
 

@@ -58,7 +58,7 @@ class ZeroVelocityUpdate(_Steps):
 
     def process(self, evidence: Evidence) -> Process | None:
         step, has_failed = evidence.wheel_step, evidence.gps_s - self.failed_s < Validation.window_s
-        if step and step.is_resting and evidence.is_carried and not has_failed:
+        if step and step.is_resting and evidence.fit.is_carried and not has_failed:
             process = self._extend(step.movement_m, step.covariance_m2, evidence.gps_s)
             self.movement_m, self._crept_m = step.movement_m + self._crept_m, np.zeros(3)
             return process
@@ -81,7 +81,7 @@ class DeadReckoning(_Steps):
 
     def release(self, evidence: Evidence) -> list[PseudoMeasurement]:
         """Its window lasts as long as a repair may come, or until the next break."""
-        window_s = Outage.repair_within_s if evidence.is_carried else Validation.window_s
+        window_s = Outage.repair_within_s if evidence.fit.is_carried else Validation.window_s
         if not (len(self.keys) and evidence.gps_s - self.last_s > window_s):
             return []
         self.committed_s = evidence.gps_s
@@ -92,7 +92,7 @@ class DeadReckoning(_Steps):
         if self.movement_m is None:
             self._earlier_m2 = self.allowed_m2 if len(self.keys) else None
         self.movement_m = None
-        if not (step := evidence.wheel_step) or evidence.is_carried:
+        if not (step := evidence.wheel_step) or evidence.fit.is_carried:
             return None
         covariance_m2 = _sum_of_alike(self._earlier_m2, step.run_m2)
         return self._extend(step.movement_m, covariance_m2, evidence.gps_s)

@@ -74,6 +74,7 @@ class Measurements(NamedTuple):
     b2_step_m: Floats  # Per satellite: the change of equation 7b, or NaN at a new arc.
     new_arc: Bools
     continuous: Bools  # A phase with no flagged slip, and no gap since its last.
+    locked: int  # How many satellites have one.
     new_code_bias: Bools  # A newly received group delay has moved the code.
     suspect: Bools  # Per satellite: geometry-free or Melbourne-Wübbena shows a cycle slip.
     ephemeris_step_m: Floats | None  # Per satellite: how far a new ephemeris moved the range.
@@ -114,6 +115,7 @@ class Preprocessor:
         observations, linearisation = selection
         origin_m, los = linearisation.origin_m, linearisation.los
         new_arc, continuous = self.locks.continuity(observations, gps_s, gap_s)
+        locked = satellite_count(continuous)
         observations = self.clock_jumps.aligned(observations, new_arc)
         if gps_s - self._tide_s >= _TIDE_EVERY_S:
             self._tide_m, self._tide_s = solid_tide_m(gps_s, origin_m), gps_s
@@ -148,7 +150,7 @@ class Preprocessor:
         return Measurements(
             gps_s=gps_s,
             step_s=step_s,
-            is_gap=step_s > gap_s and satellite_count(continuous) <= FEWEST_SATELLITES,
+            is_gap=step_s > gap_s and locked <= FEWEST_SATELLITES,
             origin_m=origin_m,
             observations=observations,
             los=los,
@@ -161,6 +163,7 @@ class Preprocessor:
             b2_step_m=b2_step_m,
             new_arc=new_arc,
             continuous=continuous,
+            locked=locked,
             new_code_bias=new_code_bias,
             suspect=suspect,
             ephemeris_step_m=ephemeris_step_m,

@@ -44,9 +44,9 @@ def prior_variances(observations: Observations, sin_elevation: Floats) -> Floats
     terms[1] = (sin_elevation**-2)[:, None]
     np.exp((Tuning.strong_dbhz - observations.cn0_dbhz) * _LOG_PER_DB, out=terms[2])
     np.putmask(terms[2], np.isnan(terms[2]), terms[1])  # Without C/N0, go by elevation.
-    sigmas = Tuning.code, Tuning.phase, Tuning.doppler
+    sigmas = np.array([*Tuning.code, *Tuning.phase, *Tuning.doppler]).reshape(3, 3)
     modelled = np.square(sigmas).dot(terms.reshape(3, -1)).reshape(terms.shape)
-    modelled[CODE] *= np.square(Tuning.code_scale)[observations.system, None]
+    modelled[CODE] *= np.square([*Tuning.code_scale])[observations.system, None]
     stated = np.square(observations.stated_sigmas)
     stated[DOPPLER] *= Tuning.stated_doppler_share**2
     variances: Floats = np.minimum(np.fmax(modelled, stated), 1e4)

@@ -148,6 +148,8 @@ class Odometer:
         return gps_s - self._broken_s <= Outage.repair_within_s
 
     def _published_m(self, time: GpsTime) -> Floats:
+        if not self._catch_up:
+            return self._travelled_m
         return self._travelled_m - self._catch_up.outstanding_m(time.gps_s)
 
     def _step_m(self, time: GpsTime, movement_m: Floats, motion: Motion, ends_gap: bool) -> Floats:

@@ -11,6 +11,7 @@ from akf_nav import Anchor, Settings, Status
 from akf_nav.api import navigate
 from akf_nav.estimation.akf import states
 from akf_nav.estimation.akf.measurement_noise import Factors
+from akf_nav.estimation.akf.observation_model import Fit
 from akf_nav.estimation.akf.open_slips import OpenSlips
 from akf_nav.estimation.akf.provisional import Evidence, ProvisionalUpdates
 from akf_nav.estimation.akf.slip_repair import SlipRepair
@@ -115,7 +116,8 @@ class OneSlip:
         self.state.constrain(
             PseudoMeasurement(self.keys, design, np.r_[cycles], np.r_[sigma_cycles**2])
         )
-        evidence = Evidence(gps_s, 0, 1.0, 0.0, Factors(), None)
+        fit = Fit(np.zeros((3, 1, 2)), np.zeros((3, 1, 2), bool), np.zeros((1, 2), bool), 0)
+        evidence = Evidence(gps_s, fit, Factors(), None)
         return self.provisional.validate(self.state, evidence)[:2]
 
 
