@@ -20,13 +20,14 @@ setup(
     install_requires=["numpy>=1.21", "pyserial>=3.5", "PyYAML>=5.4"],
     extras_require={
         "tools": ["hatanaka>=2.8", "matplotlib>=3.5", "rosbags>=0.11.7", "tqdm>=4.57"],
-        "test": ["pytest", "pytest-xdist", "georinex", "pymap3d", "pyubx2", "scipy>=1.8"],
+        "test": ["pytest", "pytest-xdist", "georinex", "pymap3d", "pyrtcm", "pyubx2", "scipy>=1.8"],
         "lint": ["mypy", "ruff", "types-PyYAML"],
     },
     entry_points={
         "console_scripts": [
             "akf-nav = akf_nav.cli.main:main",
             "akf_nav_node = akf_nav.ros.node.__main__:main",
+            "corrections_client = akf_nav.ros.corrections_client.__main__:main",
             "navsat_datum = akf_nav.ros.navsat_datum.__main__:main",
             "odometry_transform = akf_nav.ros.odometry_transform.__main__:main",
             "player = akf_nav.ros.player.__main__:main",

@@ -8,13 +8,14 @@ from pathlib import Path
 import pytest
 
 PACKAGE = Path(__file__).resolve().parents[1] / "akf_nav"
-CORE = {"gnss", "estimation", "ublox", "simulation", "formats", "api"}
+CORE = {"gnss", "estimation", "ublox", "rtcm", "simulation", "formats", "api"}
 MAY_IMPORT = {
     "gnss": set(),
     "estimation": {"gnss"},
     "ublox": {"gnss"},
-    "simulation": {"gnss", "ublox"},
-    "formats": {"gnss", "estimation", "ublox"},
+    "rtcm": {"gnss", "ublox"},
+    "simulation": {"gnss", "ublox", "rtcm"},
+    "formats": {"gnss", "estimation", "ublox", "rtcm"},
     "evaluation": {"gnss", "estimation", "formats"},
     "report": {"gnss", "estimation", "ublox", "evaluation"},
     "experiments": {"gnss", "estimation", "simulation", "api"},

@@ -63,14 +63,18 @@ class EphemerisStore:
     def current(self, satellite: int, gps_s: float) -> Ephemeris | None:
         """The latest valid ephemeris, healthy or not. If none was sent yet, the next one."""
         orbits = self._orbits[satellite]
-        first_s, last_s = _VALID_S[system_of(satellite)]
-        start = bisect_left(orbits, gps_s - last_s, key=_toe_s)
-        valid = orbits[start : bisect_right(orbits, gps_s - first_s, key=_toe_s)]
-        if not valid:
+        if not (valid := self._valid(satellite, gps_s)):
             return None
         chosen = _in_use(valid, gps_s)
         del orbits[: bisect_right(orbits, chosen.toe_s - _KEEP_S, key=_toe_s)]
         return _with_galileo_health(chosen, valid, gps_s)
+
+    def with_issue(self, satellite: int, issue: int, gps_s: float) -> KeplerEphemeris | None:
+        """The LNAV or I/NAV ephemeris that a correction names, which may be the one before."""
+        for orbit in reversed(self._valid(satellite, gps_s)):
+            if isinstance(orbit, KeplerEphemeris) and orbit.issue == issue and not _is_fnav(orbit):
+                return orbit
+        return None
 
     def signal_delays_s(self, satellite: int, gps_s: float) -> dict[str, float]:
         """By RINEX code, each from the message that is nearest in time."""
@@ -102,6 +106,11 @@ class EphemerisStore:
             by_time = sorted(messages, key=lambda one: one.transmitted_s)
             newest += {one.codes: one for one in by_time}.values()
         return [*newest, self.ionosphere(math.inf)] if self._ionospheres else newest
+
+    def _valid(self, satellite: int, gps_s: float) -> list[Ephemeris]:
+        orbits, (first_s, last_s) = self._orbits[satellite], _VALID_S[system_of(satellite)]
+        start = bisect_left(orbits, gps_s - last_s, key=_toe_s)
+        return orbits[start : bisect_right(orbits, gps_s - first_s, key=_toe_s)]
 
 
 def _in_use(valid: list[Ephemeris], gps_s: float) -> Ephemeris:

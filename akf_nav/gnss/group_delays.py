@@ -24,6 +24,7 @@ class DelaySource(IntEnum):
     NONE = 0  # Precise products without an ephemeris.
     EPHEMERIS = 1
     SIGNAL = 2  # The signal's own value, from CNAV or B-CNAV.
+    CORRECTION = 3  # The signal's own bias, from SSR corrections.
 
 
 def cnav_delays_s(l1ca_s: float, l2c_s: float, l5i_s: float, l5q_s: float) -> dict[str, float]:

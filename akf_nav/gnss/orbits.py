@@ -14,21 +14,32 @@ import numpy as np
 from akf_nav.gnss.arrays import Bools, Floats, Ints
 from akf_nav.gnss.beidou import beidou_kind
 from akf_nav.gnss.broadcast import broadcast_states
+from akf_nav.gnss.code_biases import CodeBiases
 from akf_nav.gnss.constants import LIGHT_MPS
-from akf_nav.gnss.ephemeris import BroadcastData, Ephemeris, GlonassEphemeris, Klobuchar
+from akf_nav.gnss.correction_store import CorrectionStore
+from akf_nav.gnss.ephemeris import (
+    BroadcastData,
+    Ephemeris,
+    GlonassEphemeris,
+    KeplerEphemeris,
+    Klobuchar,
+)
 from akf_nav.gnss.ephemeris_store import EphemerisStore
 from akf_nav.gnss.group_delays import DelaySource, group_delay_s, signal_delay_s
 from akf_nav.gnss.health import is_healthy, is_signal_healthy
 from akf_nav.gnss.precise import CLOCK_BANDS, PreciseProducts, ionosphere_free_weights
 from akf_nav.gnss.products import NavigationData
 from akf_nav.gnss.signals import BANDS, SATELLITE_SLOTS, SIGNALS, System, system_of
+from akf_nav.gnss.ssr import Correction, Corrections, clocks_to_correct_m, offsets_m, track_axes
 from akf_nav.gnss.time import WEEK_S, GpsTime
 
 _ARC_S = 900.0  # Seven terms follow an orbit to 0.1 mm over this span.
 _DEGREES = np.arange(7)
 _NODES = -np.cos((_DEGREES + 0.5) * np.pi / len(_DEGREES))  # Chebyshev's
-_FIT = np.linalg.inv(_NODES[:, None] ** _DEGREES)
+_AT_NODES = _NODES[:, None] ** _DEGREES
+_FIT = np.linalg.inv(_AT_NODES)
 _DERIVATIVE = np.diag(_DEGREES[1:] / (_ARC_S / 2), 1)
+_RATES_AT_NODES = _AT_NODES @ _DERIVATIVE @ _FIT
 _SYSTEM_BANDS = [[band for band in BANDS if band.system is system] for system in System]
 _FIRST_SIGNALS = np.searchsorted([it.band.system for it in SIGNALS], range(len(System) + 1))
 _SYSTEM_SIGNALS = [slice(*ends) for ends in pairwise(_FIRST_SIGNALS.tolist())]  # In SIGNALS.
@@ -56,21 +67,30 @@ class Orbits:
         self.group_delay_m = np.zeros((SATELLITE_SLOTS, len(SIGNALS)))
         self.delay_source = np.full((SATELLITE_SLOTS, len(SIGNALS)), int(DelaySource.NONE))
         self.unhealthy = np.zeros((SATELLITE_SLOTS, len(SIGNALS)), bool)
-        self.products = PreciseProducts()
+        self.corrected_s = np.full(SATELLITE_SLOTS, np.nan)  # The epoch of the correction in use.
+        self.corrected: set[int] = set()  # Those that have one.
+        self.products, self.corrections = PreciseProducts(), CorrectionStore()
         self._usable = np.zeros(SATELLITE_SLOTS, bool)
         self._stale = np.ones(SATELLITE_SLOTS, bool)
         self._centre_s = np.zeros(SATELLITE_SLOTS)
         self._arcs = np.zeros((SATELLITE_SLOTS, len(_DEGREES), 8))  # x, y, z, clock and their rates
+        self._plain_arcs = self._arcs.copy()  # Without the corrections.
+        self._axes = np.zeros((SATELLITE_SLOTS, len(_NODES), 3, 3))  # Theirs, at each node.
+        self._named: dict[int, KeplerEphemeris] = {}  # By satellite: what its correction names.
+        self._unmatched = np.zeros(SATELLITE_SLOTS, bool)  # Its correction may have changed.
+        self._code_biases = CodeBiases(self.group_delay_m, self.delay_source)
         self._steps_m = np.zeros((SATELLITE_SLOTS, 4))
         self._covered = np.zeros(SATELLITE_SLOTS, bool)
         self._has_products = False
         self._last_healthy: dict[int, Ephemeris] = {}
 
-    def add(self, data: NavigationData) -> None:
+    def add(self, data: NavigationData | Corrections) -> None:
         if isinstance(data, BroadcastData):
             self.broadcast.add(data)
             if not isinstance(data, Klobuchar):
                 self._stale[data.satellite] = True
+        elif isinstance(data, Corrections):
+            self.corrections.add(data)
         else:
             self.products.add(data)
             self._has_products = True
@@ -85,15 +105,16 @@ class Orbits:
             covered &= self.products.covers(time.gps_s)
             outdated |= covered != self._covered[satellites]
             self._covered[satellites] = covered
-        if np.count_nonzero(outdated):
-            refitted = satellites[outdated]
-            was_usable, old_m = self._usable[refitted], self._evaluate(time, refitted, 0.0)
-            had_delays = self.has_group_delays[refitted]
-            self._fit(time.gps_s, centre_s, refitted)
+        if self.corrections.advance(time.gps_s):
+            self._unmatched[:] = True
+        if np.count_nonzero(outdated | self._unmatched[satellites]):
+            was_usable, old_m = self._usable[satellites], self._evaluate(time, satellites, 0.0)
+            had_delays = self.has_group_delays[satellites]
+            self._renew(time.gps_s, centre_s, satellites, outdated)
             # The first group delays move a precise clock by metres, which is no range error.
-            was_usable &= had_delays == self.has_group_delays[refitted]
-            step_m = self._evaluate(time, refitted, 0.0) - old_m
-            self._steps_m[refitted] += np.where(was_usable[:, None], step_m[:, :4], np.nan)
+            was_usable &= had_delays == self.has_group_delays[satellites]
+            step_m = self._evaluate(time, satellites, 0.0) - old_m
+            self._steps_m[satellites] += np.where(was_usable[:, None], step_m[:, :4], np.nan)
         return self._usable[satellites]
 
     def take_steps_m(self, satellites: Ints) -> Floats:
@@ -137,6 +158,33 @@ class Orbits:
             states[:, 7] += np.where(precise, rate_mps, 0.0)
         return states
 
+    def _renew(self, gps_s: float, centre_s: float, satellites: Ints, outdated: Bools) -> None:
+        """Refits the outdated, and those whose correction names another ephemeris. Corrects all."""
+        uncovered = satellites[~self._covered[satellites]].tolist()
+        matched = self.corrections.matched(uncovered, gps_s, self.broadcast)
+        for row, satellite in enumerate(satellites.tolist()):
+            before = self._named.pop(satellite, None)
+            if satellite in matched:
+                self._named[satellite] = matched[satellite][1]
+            outdated[row] |= self._named.get(satellite) is not before
+        if np.count_nonzero(outdated):
+            self._fit(gps_s, centre_s, satellites[outdated])
+        self._unmatched[satellites], self.corrected_s[satellites] = False, np.nan
+        if source := self.corrections.source:
+            usable = {it: found[0] for it, found in matched.items() if self._usable[it]}
+            self._code_biases.apply(source, usable, satellites[outdated].tolist())
+            if usable:
+                self._correct(centre_s, usable)
+            self.corrected = self.corrected.difference(satellites.tolist()).union(usable)
+
+    def _correct(self, centre_s: float, corrections: dict[int, Correction]) -> None:
+        satellites, values = np.array(list(corrections)), list(corrections.values())
+        nodes_m = offsets_m(values, self._axes[satellites], centre_s + _NODES * (_ARC_S / 2))
+        common_m, bias_m = self.corrections.common_clock_m(), self._code_biases.for_clock_m
+        nodes_m[:, :, 3] -= [[common_m[system_of(it)] + bias_m[it]] for it in corrections]
+        self._arcs[satellites] = self._plain_arcs[satellites] + _arcs_through(nodes_m)
+        self.corrected_s[satellites] = [it.epoch_s for it in values]
+
     def _fit(self, gps_s: float, centre_s: float, satellites: Ints) -> None:
         typical_s = max(gps_s, centre_s)  # A file also holds what is sent during the arc.
         orbits = [self.broadcast.current(one, typical_s) for one in satellites.tolist()]
@@ -148,14 +196,20 @@ class Orbits:
         precise = np.isfinite(nodes_m).all(axis=(1, 2))
         self.precise[satellites] = precise
         healthy = {row: orbit for row, orbit in enumerate(orbits) if orbit and is_healthy(orbit)}
-        if fallback := {row: orbit for row, orbit in healthy.items() if not precise[row]}:
+        named = {row: self._named.get(orbit.satellite, orbit) for row, orbit in healthy.items()}
+        if fallback := {row: orbit for row, orbit in named.items() if not precise[row]}:
             centre = GpsTime.from_seconds(centre_s)
             nodes_m[list(fallback)] = broadcast_states(list(fallback.values()), centre, offsets_s)
+        if rows := [row for row, orbit in fallback.items() if orbit.satellite in self._named]:
+            motion = nodes_m[rows, :, :3], _RATES_AT_NODES @ nodes_m[rows, :, :3]
+            to_correct = [self._named[it] for it in satellites[rows].tolist()]
+            nodes_m[rows, :, 3] = clocks_to_correct_m(to_correct, centre_s + offsets_s, *motion)
+            self._axes[satellites[rows]] = track_axes(*motion)
 
         for row, (satellite, orbit) in enumerate(zip(satellites.tolist(), orbits, strict=True)):
             self._store_health(satellite, orbit.health if orbit else 0, gps_s)
             if row in healthy:
-                self._last_healthy[satellite] = healthy[row]
+                self._last_healthy[satellite] = named[row]
             if orbit and row not in healthy:
                 nodes_m[row] = np.nan
             elif satellite in self._last_healthy:  # Delays and channel outlast their ephemeris.
@@ -164,8 +218,8 @@ class Orbits:
                 nodes_m[row] = np.nan
         radius_m = np.linalg.norm(nodes_m[:, :, :3], axis=2)
         usable = ((radius_m > 2e7) & (radius_m < 5e7) & (abs(nodes_m[:, :, 3]) < 3e7)).all(axis=1)
-        arcs = _FIT @ np.where(usable[:, None, None], nodes_m, 0.0)
-        self._arcs[satellites] = np.concatenate([arcs, _DERIVATIVE @ arcs], axis=2)
+        arcs = _arcs_through(np.where(usable[:, None, None], nodes_m, 0.0))
+        self._arcs[satellites] = self._plain_arcs[satellites] = arcs
         self._usable[satellites] = usable
         self._centre_s[satellites] = centre_s
         self._stale[satellites] = False
@@ -203,4 +257,11 @@ class Orbits:
         if self.precise[satellite]:
             pair_s = [by_band_s[band.digit] for band in CLOCK_BANDS[system]]
             first_s -= float(ionosphere_free_weights(system) @ pair_s)
+        self._code_biases.in_clock_m[satellite] = LIGHT_MPS * first_s
         return LIGHT_MPS * first_s
+
+
+def _arcs_through(nodes_m: Floats) -> Floats:
+    """The polynomials of x, y, z and the clock, and those of their rates."""
+    arcs = _FIT @ nodes_m
+    return np.concatenate([arcs, _DERIVATIVE @ arcs], axis=2)

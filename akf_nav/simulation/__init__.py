@@ -2,4 +2,5 @@
 
 trajectories.py moves the antenna, sky.py the satellites, and encoders.py writes their messages.
 obstructions.py and roof_edges.py take the sky away, also from a real recording.
+corrections.py is the SSR stream that goes with the ephemerides.
 """

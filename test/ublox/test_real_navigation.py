@@ -72,7 +72,7 @@ def test_no_real_subframe_fails_its_check_and_no_ephemeris_comes_twice(data, nam
 def test_new_messages_of_the_x20p_are_counted_and_spoil_nothing(data):
     decoder = Decoder()
     orbits = decoded(logged(data / BOULDER), Ephemeris, decoder)
-    assert decoder.skipped[Skip.UNUSED_MESSAGE] == 307 + 634  # SBAS and E6
+    assert decoder.skipped[Skip.UNUSED_MESSAGE] == 307  # SBAS
     assert {orbit.message for orbit in orbits} == set(NavMessage) - {NavMessage.D2}
 
 

@@ -78,3 +78,23 @@ def join(words: Iterable[int], bits: int) -> int:
 def split(data: int, count: int, bits: int) -> list[int]:
     """The inverse of `join`."""
     return [data >> at * bits & (1 << bits) - 1 for at in reversed(range(count))]
+
+
+class BitReader:
+    """For a message whose layout depends on its content. Raises ValueError past its end."""
+
+    def __init__(self, message: bytes) -> None:
+        self._data, self._left = int.from_bytes(message, "big"), 8 * len(message)
+
+    def unsigned(self, bits: int) -> int:
+        self._left -= bits
+        return self._data >> self._left & (1 << bits) - 1  # A negative shift raises.
+
+    def signed(self, bits: int) -> int:
+        raw = self.unsigned(bits)
+        return raw - (raw >> bits - 1 << bits)
+
+    def mask(self, bits: int) -> list[int]:
+        """The places of the bits that are set, counting from 0 at the top."""
+        raw = self.unsigned(bits)
+        return [at for at in range(bits) if raw >> bits - 1 - at & 1]
