@@ -134,6 +134,10 @@
     # In akf, repair cycle slips as integers.
     slip_repair: true
 
+    # In akf with range_error, use orbit and clock corrections: RTCM 3 SSR on ~/corrections, and
+    # Galileo HAS in SFRBX.
+    use_corrections: true
+
 /**/ubx_receiver:
   ros__parameters:
     # A serial port, or socket://HOST:PORT. A name in /dev/serial/by-id survives replugging.

@@ -15,7 +15,14 @@ from akf_nav.estimation.measurements.selection import Selection, Selector
 from akf_nav.estimation.presets import FILTER_TYPES
 from akf_nav.estimation.saved_state import Resumption, SavedState, model_of
 from akf_nav.estimation.settings import Settings
-from akf_nav.estimation.solution import AnchorVerdict, FaultLog, Reason, Solution, Status
+from akf_nav.estimation.solution import (
+    AnchorVerdict,
+    CorrectionReport,
+    FaultLog,
+    Reason,
+    Solution,
+    Status,
+)
 from akf_nav.estimation.timeline import Tag, Timeline
 from akf_nav.estimation.track.odometer import Odometer
 from akf_nav.estimation.tuning import Outage
@@ -26,9 +33,10 @@ from akf_nav.gnss.ephemeris import BroadcastData
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.orbits import Orbits
 from akf_nav.gnss.products import NavigationData
+from akf_nav.gnss.ssr import Corrections
 from akf_nav.gnss.time import GpsTime, tabulated_leap_s
 
-Input = Epoch | NavigationData | Anchor | Home | WheelPose | SavedState
+Input = Epoch | NavigationData | Corrections | Anchor | Home | WheelPose | SavedState
 
 
 class Navigator:
@@ -47,7 +55,9 @@ class Navigator:
         self._leap_s: int | None = None
         self._restarted = False
 
-    def add(self, data: NavigationData | Anchor | Home | WheelPose | SavedState) -> None:
+    def add(
+        self, data: NavigationData | Corrections | Anchor | Home | WheelPose | SavedState
+    ) -> None:
         """Take anything but an epoch. A saved state replaces the filter at the next position."""
         if isinstance(data, SavedState):
             self.reset()
@@ -57,7 +67,7 @@ class Navigator:
             self._wheels.add(data)
         elif isinstance(data, Anchor | Home):
             self._anchoring.add(data)
-        else:
+        elif self._settings.takes_corrections or not isinstance(data, Corrections):
             self._orbits.add(data)
 
     def preview(self, anchor: Anchor) -> AnchorVerdict:
@@ -223,7 +233,17 @@ class Navigator:
             anchors=self._anchoring.report(now.gps_s) if now else None,
             faults=self._selector.faults + self._faults.recent(),
             wheels=None if reason is Reason.TIME_JUMP else self._wheels.report(estimate),
+            corrections=self._correction_report(now.gps_s, result) if now else None,
         )
+
+    def _correction_report(
+        self, gps_s: float, result: EpochResult | None
+    ) -> CorrectionReport | None:
+        if not (source := (store := self._orbits.corrections).source):
+            return None
+        used = set(result.signals.satellite[result.signals.used].tolist()) if result else set()
+        count = len(used & self._orbits.corrected)
+        return CorrectionReport(source, gps_s - store.newest_s, count, store.fits_ephemerides)
 
 
 def feed(navigator: Navigator, items: Iterable[Input]) -> Iterator[Solution]:

@@ -48,6 +48,7 @@ class Settings:
     adaptive_q: bool = setting(True, "Estimate the process noise (equation 19e).")
     range_error: bool = setting(True, "In akf, estimate each satellite's orbit and clock error.")
     slip_repair: bool = setting(True, "In akf, repair cycle slips as integers.")
+    use_corrections: bool = setting(True, "In akf, use orbit and clock corrections: SSR and HAS.")
     datum: tuple[float, ...] = setting(
         (),
         "The odometry's origin: latitude and longitude in degrees, and ellipsoidal height in "
@@ -73,6 +74,11 @@ class Settings:
     antenna_offset_m: tuple[float, ...] = setting(
         (), "The antenna's x, y and z in base_link, for the wheels. Unset, /tf_static gives it."
     )
+
+    @property
+    def takes_corrections(self) -> bool:
+        """Without a range error to take up their steps, the phases would seem to slip."""
+        return self.use_corrections and self.filter == "akf" and self.range_error
 
     def __post_init__(self) -> None:
         check_settings(self)

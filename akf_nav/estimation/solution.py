@@ -242,6 +242,13 @@ class AnchorReport:
     harm_m: float = 0.0  # How far off earlier anchors have turned out to be.
 
 
+class CorrectionReport(NamedTuple):
+    source: str
+    age_s: float  # Of its latest clocks.
+    satellites: int  # How many of those used were corrected.
+    fits_ephemerides: bool = True
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution:
     time: GpsTime  # The epoch's own time tag.
@@ -259,6 +266,11 @@ class Solution:
     repairs: int = 0  # How many cycle slips this epoch repaired as integers.
     repairs_taken_back: int = 0  # How many earlier repairs it contradicted.
     wheels: WheelReport | None = None  # From the first pose of the wheels on.
+    corrections: CorrectionReport | None = None  # From the first correction on.
+
+    @property
+    def corrected_satellites(self) -> int:
+        return self.corrections.satellites if self.corrections else 0
 
     @property
     def utc_unix_s(self) -> float | None:

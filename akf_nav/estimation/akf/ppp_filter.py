@@ -104,8 +104,9 @@ class PppFilter:
         multipath_m2 = self.noise.slow_multipath_m2(measured.code_m2)
         process, started = self.error_model.process(state, measured, multipath_m2)
         state.propagate(process)
-        if change := range_errors.ephemeris_change(measured, started[:, states.RANGE_ERROR]):
-            state.propagate(change.step)
+        if change := range_errors.ephemeris_change(state, measured, started[:, states.RANGE_ERROR]):
+            for step in change.steps:
+                state.propagate(step)
             state.constrain(*change.rows)
         return started
 

@@ -1,4 +1,4 @@
-"""Adapts each satellite's orbit and clock error to its changes of ephemeris, and to its drift."""
+"""Adapts each satellite's orbit and clock error to its ephemerides, corrections and drift."""
 
 from __future__ import annotations
 
@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from akf_nav.estimation.akf.corrected_ranges import CorrectedRanges
 from akf_nav.estimation.akf.states import RANGE_ERROR, SATELLITE_KEYS
-from akf_nav.estimation.kalman import Process, PseudoMeasurement
+from akf_nav.estimation.kalman import Process, PseudoMeasurement, State
 from akf_nav.estimation.measurements.preprocessing import Measurements
 from akf_nav.gnss.arrays import Bools, Floats
 from akf_nav.gnss.signals import SATELLITE_SLOTS
@@ -27,7 +28,7 @@ class Tuning:
 
 
 class EphemerisChange(NamedTuple):
-    step: Process
+    steps: list[Process]
     rows: list[PseudoMeasurement]
 
 
@@ -36,6 +37,7 @@ class RangeErrors:
 
     def __init__(self, is_estimated: bool) -> None:
         self.is_estimated = is_estimated
+        self.corrected: CorrectedRanges | None = None  # From the first correction on.
         self.step_square = np.ones(SATELLITE_SLOTS)  # The mean of its ephemeris steps, in sigmas.
         self.ephemeris_since_s = np.zeros(SATELLITE_SLOTS)
         self.phase_trend = np.zeros(SATELLITE_SLOTS)  # Of its innovations, in sigmas.
@@ -47,25 +49,50 @@ class RangeErrors:
         variance_m2, density_m2ps = measured.observations.range_error.T
         # Small steps do not make a satellite better than its system.
         factor = np.maximum(self.step_square[satellites], 1.0) * self.is_estimated
-        noise_m2ps = factor * self.ramp_gain[satellites] * density_m2ps
+        noise_m2ps = factor * density_m2ps
+        if self.corrected:
+            noise_m2ps = self.corrected.density_m2ps(measured, noise_m2ps)
+        noise_m2ps *= self.ramp_gain[satellites]
         return np.array([factor * variance_m2, noise_m2ps, density_m2ps / (2 * variance_m2)])
 
-    def ephemeris_change(self, measured: Measurements, is_new: Bools) -> EphemerisChange | None:
-        """A new ephemeris moves only the modelled range, so the range error takes up the step.
-
-        It is also a new estimate of the range, so that error is then measured as zero.
-        """
-        satellites, step_m = measured.observations.satellite, measured.ephemeris_step_m
+    def ephemeris_change(
+        self, state: State, measured: Measurements, is_new: Bools
+    ) -> EphemerisChange | None:
+        """An ephemeris or a correction moves only the model, so the error takes up its step."""
+        observations, step_m = measured.observations, measured.ephemeris_step_m
+        satellites = observations.satellite
         self.ephemeris_since_s[satellites[is_new]] = measured.gps_s
+        rows = []
+        if step_m is not None:
+            rows = self._new_estimates(measured, is_new, step_m)
+            step_m = np.where(is_new, 0.0, step_m)
+        if observations.correction_source:
+            self.corrected = self.corrected or CorrectedRanges()
+            if step_m is None and np.count_nonzero(is_new):
+                step_m = np.zeros(len(satellites))
+            gain = self.ramp_gain[satellites]
+            steps, zeros = self.corrected.follow(state, measured, is_new, step_m, gain)
+            return EphemerisChange(steps, rows + zeros)
         if step_m is None:
             return None
-        keys, rows = SATELLITE_KEYS[satellites, RANGE_ERROR], []
+        keys = SATELLITE_KEYS[satellites, RANGE_ERROR]
+        return EphemerisChange([Process(keys, shift=-step_m)], rows)
+
+    def _new_estimates(
+        self, measured: Measurements, is_new: Bools, step_m: Floats
+    ) -> list[PseudoMeasurement]:
+        """A new ephemeris is a new estimate of the range, so its error is measured as zero."""
+        satellites, corrected_s = measured.observations.satellite, measured.observations.corrected_s
         changed = ~is_new & (abs(step_m) > Tuning.same_ephemeris_m) & ~measured.precise
-        if self.is_estimated and (count := int(changed.sum())):
-            self._learn(measured, changed, step_m[changed])
-            variance_m2 = self.process(measured)[0, changed]
-            rows = [PseudoMeasurement(keys[changed], np.eye(count), np.zeros(count), variance_m2)]
-        return EphemerisChange(Process(keys[~is_new], shift=-step_m[~is_new]), rows)
+        changed &= np.isnan(corrected_s)
+        if self.corrected:  # The loss of a correction is no new estimate.
+            changed &= np.isnan(self.corrected.epoch_s[satellites])
+        if not (self.is_estimated and (count := int(changed.sum()))):
+            return []
+        self._learn(measured, changed, step_m[changed])
+        keys = SATELLITE_KEYS[satellites[changed], RANGE_ERROR]
+        variance_m2 = self.process(measured)[0, changed]
+        return [PseudoMeasurement(keys, np.eye(count), np.zeros(count), variance_m2)]
 
     def _learn(self, measured: Measurements, changed: Bools, step_m: Floats) -> None:
         """A satellite whose steps are larger than its random walk allows has a noisy clock."""

@@ -45,6 +45,8 @@ class Observations(NamedTuple):
     code_bias_m2: Floats  # The variance of the bias that the group delay leaves.
     range_error: Floats  # Not by band: its variance, and its process noise per second.
     unknown_delay_m2: Floats  # Per satellite: of a group delay that looks like ionosphere, on L1.
+    corrected_s: Floats  # Per satellite: the epoch of its orbit and clock correction.
+    correction_source: str | None  # One for all.
 
     @property
     def system(self) -> Ints:
@@ -85,6 +87,8 @@ def tabulate(epoch: Epoch, candidates: Candidates, orbits: Orbits) -> Observatio
         code_bias_m2=code_bias_m2(band, orbits.delay_source[rows, signal]),
         range_error=range_error_model(orbits, satellites),
         unknown_delay_m2=unknown_delay_m2(orbits, satellites),
+        corrected_s=orbits.corrected_s[satellites],
+        correction_source=orbits.corrections.source,
     )
 
 

@@ -92,6 +92,7 @@ class Selector:
         if np.count_nonzero(eligible) <= self._most_satellites:
             return eligible.nonzero()[0]
         range_error_m = np.sqrt(range_error_model(self._orbits, known.satellite)[:, 0])
+        range_error_m[self._orbits.corrected_s[known.satellite] > 0] = 0.0
         merit = eligible * (0.5 + known.phases(epoch)) * (1 + sine) / (1 + range_error_m)
         merit[self._in_use[known.satellite]] *= Tuning.in_use_merit
         rows: Ints = np.sort(merit.argsort(kind="stable")[-self._most_satellites :])

@@ -39,6 +39,8 @@ _CODE_BIAS_M = {
     System.QZSS: {"L1": 0.3, "L2": 0.4, "L5": 1.0},
 }
 _OWN_DELAY_BIAS_M = 0.4  # At most this remains once the signal's own delay is applied.
+# Likewise for a correction's bias, with the slow error of its orbit and clock.
+_CORRECTED_BIAS_M = {System.GPS: 0.2, System.GALILEO: 0.1}
 
 # Without an ephemeris no group delay is known. Most of it scales with frequency as the ionosphere
 # does, and cancels in the combination that precise clocks refer to. This is its sigma on L1.
@@ -55,6 +57,8 @@ _UNCORRECTED_BIAS_M = {"L5": 2.5, "E5b": 0.2, "B1C": 0.8, "B2I": 3.0, "B2a": 4.0
 
 def _code_bias_m(band: Band, source: DelaySource) -> float:
     sigma_m = _CODE_BIAS_M[band.system][band.name]
+    if source is DelaySource.CORRECTION:
+        return _CORRECTED_BIAS_M.get(band.system, sigma_m)
     if source is DelaySource.NONE:
         return _UNCORRECTED_BIAS_M.get(band.name, sigma_m)
     return min(sigma_m, _OWN_DELAY_BIAS_M) if source is DelaySource.SIGNAL else sigma_m
