@@ -18,6 +18,7 @@ from akf_nav.formats.files.source import Warn
 from akf_nav.formats.recording.reader import Paths, Recording
 from akf_nav.formats.run.anchor_sources import AnchoredRecording, Anchors
 from akf_nav.formats.run.run_checks import (
+    warn_of_unused_corrections,
     with_anchor_warnings,
     with_fault_warnings,
     with_orbit_checks,
@@ -69,6 +70,7 @@ def solve_recording(
     settings, (anchors, home_m, wheels, state) = settings or Settings(), extras
     anchored = AnchoredRecording(recording, settings, anchors, home_m)
     items = anchored if wheels is None else with_wheels(anchored, recording, settings, wheels)
+    warn_of_unused_corrections(recording, settings)
     unsaved = HeldError()
 
     def forward(run: Run, navigator: Navigator) -> Iterator[Solution]:

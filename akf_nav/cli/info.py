@@ -19,6 +19,7 @@ from akf_nav.gnss.ephemeris import Ephemeris
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.products import SatelliteAntenna
 from akf_nav.gnss.signals import SATELLITE_SLOTS, SIGNALS, SYSTEM_STRIDE, System
+from akf_nav.gnss.ssr import Corrections
 
 _SYSTEM_NAMES = dict(zip(System, ("GPS", "Galileo", "BeiDou", "GLONASS", "QZSS"), strict=True))
 _MESSAGE_NAMES = {"Rawx": "RAWX", "Sfrbx": "SFRBX", "NavPvt": "NAV-PVT"}
@@ -74,6 +75,7 @@ class _Contents:
         self._tracked = np.zeros((SATELLITE_SLOTS, len(SIGNALS)), bool)
         self._has_ephemeris = np.zeros(SATELLITE_SLOTS, bool)
         self._antennas = 0
+        self._corrected: dict[str, set[int]] = {}  # The satellites of each source.
 
     def counting(self, items: Iterator[Item]) -> Iterator[Item]:
         for item in items:
@@ -87,6 +89,8 @@ class _Contents:
             self._has_ephemeris[item.satellite] = True
         elif isinstance(item, SatelliteAntenna):
             self._antennas += 1
+        elif isinstance(item, Corrections):
+            self._corrected.setdefault(item.source, set()).update(item.by_satellite)
 
     def lines(self, inventory: Inventory) -> Iterator[tuple[str, str]]:
         if inventory.messages:
@@ -95,6 +99,8 @@ class _Contents:
                 counts.append(f"{anchors} anchors")
             if poses := inventory.messages["DatedWheels"]:
                 counts.append(f"{poses} poses of the wheels")
+            if chunks := inventory.messages["DatedCorrections"]:
+                counts.append(f"{chunks} of corrections")
             if inventory.messages["StartingState"]:
                 counts.append("a starting state")
             yield "messages", ", ".join(counts)
@@ -107,6 +113,8 @@ class _Contents:
             "clocks": inventory.clocks,
         }
         yield from ((label, str(span)) for label, span in spans.items() if span)
+        if sources := [f"{name}, {len(it)} satellites" for name, it in self._corrected.items()]:
+            yield "corrected", f"{inventory.corrected}, by {' and '.join(sources)}"
         if self._antennas:
             yield "antennas", f"{self._antennas} satellite entries"
         for system, name in _SYSTEM_NAMES.items():

@@ -27,7 +27,7 @@ def add_input_arguments(parser: ArgumentParser, others: str = "") -> None:
         metavar="INPUT",
         nargs="+",
         type=Path,
-        help=f"UBX logs, bags, RINEX, SP3, CLK and ANTEX files, in any order{others}",
+        help=f"UBX logs, bags, RINEX, SP3, CLK, ANTEX and RTCM 3 files, in any order{others}",
     )
     add_namespace_argument(parser)
 

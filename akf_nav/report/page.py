@@ -118,6 +118,8 @@ def _figures(run: RunSummary) -> Iterator[tuple[str, str]]:
     if fixes:
         yield "Median horizontal sigma", f"{math.sqrt(median(variances_m2)):.2f} m"
         yield "Median satellites", f"{median(fix.satellites for fix in fixes):.0f}"
+    if any(corrected := [fix.corrected_satellites for fix in fixes]):
+        yield "Median corrected", f"{median(corrected):.0f}"
 
 
 def _counts(run: RunSummary) -> Iterator[tuple[str, str]]:
@@ -160,6 +162,9 @@ def _charts(run: RunSummary, times: TimeAxis, is_solved: bool) -> Iterator[str]:
     else:
         about = "There is no fix of the receiver's own to compare with."
         yield _chart("Satellites", about, positions.satellite_count)
+    if any(sample.solution.corrections for sample in run.samples):
+        about = "How many of those in use have a corrected orbit and clock."
+        yield _chart("Corrected satellites", about, positions.corrected_count)
     if run.anchors:
         anchors = AnchorCharts(run, times)
         yield _chart("Anchor age", "The error grows with it.", anchors.age)

@@ -85,8 +85,14 @@ class PositionCharts:
         legend_above(axes)
 
     def satellite_count(self, figure: Figure) -> None:
-        axes = self._time.axes(figure, "satellites used")
         counts = [sample.solution.satellites for sample in self._run.samples]
+        self._draw_counts(self._time.axes(figure, "satellites used"), counts)
+
+    def corrected_count(self, figure: Figure) -> None:
+        counts = [sample.solution.corrected_satellites for sample in self._run.samples]
+        self._draw_counts(self._time.axes(figure, "satellites corrected"), counts)
+
+    def _draw_counts(self, axes: Axes, counts: list[int]) -> None:
         axes.fill_between(self._time.times, counts, step="post", facecolor=BLUE, alpha=0.12)
         axes.step(self._time.times, counts, where="post", color=BLUE)
         axes.set_ylim(bottom=0)

@@ -27,6 +27,7 @@ from akf_nav.formats.recording.reader import read_messages
 from akf_nav.formats.state.state_file import StateFile, decode_state, encode_state
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.ros.receiver.settings import ReceiverSettings
+from akf_nav.simulation.corrections import SimulatedStream
 from akf_nav.simulation.receiver import SimulatedReceiver
 from akf_nav.simulation.robot import Robot, Stage
 from akf_nav.ublox.messages import Rawx, Sfrbx
@@ -169,6 +170,13 @@ def test_a_log_resumes_from_the_state_with_the_wheels_csv_and_home_is_kept(tmp_p
     dock_m = RECEIVER.truth(RECEIVER.start).ecef_m + SHIFT_M
     assert Geodetic(*home.place).ecef_m() == pytest.approx(dock_m, abs=0.001)
     assert (home.heading_deg, home.instead_of) == (32.7, (47.0, 8.0, 500.0))
+
+
+@pytest.mark.parametrize("flags", [(), ("--smooth",)])
+def test_the_state_resumes_with_corrections_that_it_never_saw(tmp_path, flags):
+    SimulatedStream(RECEIVER).write_log(log := tmp_path / "log.rtcm3", int(BAG_S[-1]))
+    assert_resumed(result := commands.akf_nav("solve", BAG, log, "--config", PARAMETERS, *flags))
+    assert min(int(row["corrected_satellites"]) for row in result.rows) >= 5
 
 
 def test_without_its_tracking_the_state_still_gives_the_frame_and_the_wheels_scale():

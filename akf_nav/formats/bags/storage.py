@@ -15,6 +15,7 @@ from rosbags.typesys.store import Typestore
 from akf_nav.formats.bags.files import ZSTD_MAGIC, Storage, zstd
 from akf_nav.formats.bags.salvage import Records, Salvage
 from akf_nav.formats.bags.topics import Topic
+from akf_nav.formats.messages.correction_messages import DEFINITION, DatedCorrections
 from akf_nav.ublox.definitions import DEFINITIONS
 
 
@@ -22,7 +23,7 @@ from akf_nav.ublox.definitions import DEFINITIONS
 def own_types() -> Typestore:
     """The drivers' message types, built from our own field lists."""
     types = get_typestore(Stores.ROS2_HUMBLE)
-    for name, text in DEFINITIONS.items():
+    for name, text in (DEFINITIONS | {DatedCorrections.TYPE: DEFINITION}).items():
         types.register(get_types_from_msg(text, name))
     return types
 

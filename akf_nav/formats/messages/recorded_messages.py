@@ -9,23 +9,28 @@ from akf_nav.estimation.anchors.anchor import Anchor
 from akf_nav.estimation.saved_state import SavedState
 from akf_nav.estimation.wheels.wheel_track import WheelPose
 from akf_nav.formats.messages.anchor_messages import DatedAnchor, rtk_anchor
+from akf_nav.formats.messages.correction_messages import DatedCorrections
 from akf_nav.formats.messages.state_messages import StartingState
 from akf_nav.formats.messages.wheel_messages import DatedWheels, StampedWheels
 from akf_nav.gnss.ephemeris import BroadcastData
 from akf_nav.gnss.epoch import Epoch
+from akf_nav.gnss.ssr import Corrections
+from akf_nav.rtcm.ssr import SsrDecoder
 from akf_nav.ublox.decoder import Decoder
 from akf_nav.ublox.drivers import from_driver
 from akf_nav.ublox.messages import NavPvt, UbxMessage
 
 # The node publishes these itself, so that a bag keeps all of its input in a form that replays.
-Kept = DatedAnchor | DatedWheels | StartingState
-KEPT_KINDS: tuple[type[Kept], ...] = DatedAnchor, DatedWheels, StartingState
+Kept = DatedAnchor | DatedWheels | DatedCorrections | StartingState
+KEPT_KINDS: tuple[type[Kept], ...] = DatedAnchor, DatedWheels, DatedCorrections, StartingState
 RecordedMessage = UbxMessage | Kept
 
 
 def from_ros(msg: Any) -> RecordedMessage:
     if hasattr(msg, "latitude"):
         return DatedAnchor.from_fix(msg)
+    if hasattr(msg, "message"):
+        return DatedCorrections.from_ros(msg)
     if isinstance(getattr(msg, "data", None), str):
         return StartingState.from_ros(msg)
     return DatedWheels.from_ros(msg) if hasattr(msg, "transforms") else from_driver(msg)
@@ -38,13 +43,15 @@ def from_bag(msg: Any) -> RecordedMessage | StampedWheels | bytes:
 
 
 def decode(
-    message: RecordedMessage, decoder: Decoder, anchors_from_rtk: bool
-) -> Sequence[Epoch | BroadcastData | Anchor | WheelPose | SavedState]:
+    message: RecordedMessage, decoder: Decoder, ssr_decoder: SsrDecoder, anchors_from_rtk: bool
+) -> Sequence[Epoch | BroadcastData | Corrections | Anchor | WheelPose | SavedState]:
     """The node and `solve` both use this."""
     if isinstance(message, DatedAnchor):
         return [message.anchor]
     if isinstance(message, DatedWheels):
         return [message.pose]
+    if isinstance(message, DatedCorrections):
+        return message.decoded(ssr_decoder)
     if isinstance(message, StartingState):
         return [message.state]
     if anchors_from_rtk and isinstance(message, NavPvt) and (anchor := rtk_anchor(message)):

@@ -12,6 +12,7 @@ from akf_nav.formats.recording.kinds import RECEIVER_KINDS, Kind
 from akf_nav.gnss.ephemeris import Ephemeris
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.products import ClockTable, OrbitTable
+from akf_nav.gnss.ssr import Corrections
 
 _EPHEMERIS_VALID_S = 4 * 3600  # No ephemeris is used further from its toe.
 
@@ -54,6 +55,7 @@ class Inventory:
         self.observed = Span()  # Without the epochs that have no date.
         self.rate = EpochRate()
         self.broadcast, self.precise, self.clocks = Span(), Span(), Span()
+        self.corrected = Span()  # When corrections arrived that were of that time.
 
     def add(self, item: object) -> None:
         if isinstance(item, Epoch):
@@ -65,6 +67,8 @@ class Inventory:
                 self.observed.include(gps_s)
         elif isinstance(item, Ephemeris):
             self.broadcast.include(item.toe_s)
+        elif isinstance(item, Corrections):
+            self.corrected.include(item.usable_s)
         elif isinstance(item, OrbitTable | ClockTable):
             span = self.precise if isinstance(item, OrbitTable) else self.clocks
             span.include(float(item.times_s[0]))
@@ -81,7 +85,8 @@ class Inventory:
 
     def warnings(self) -> list[str]:
         """What makes the solution worse than it could be, with the cure."""
-        return list(filter(None, [self.rawx_loss(), self._missing_group_delays()]))
+        found = self.rawx_loss(), self._missing_group_delays(), self._missing_corrections()
+        return list(filter(None, found))
 
     def rawx_loss(self, least_share: float = _LEAST_RAWX_SHARE) -> str | None:
         """Judged by the gaps between the epochs, and by the number of NAV-PVT."""
@@ -104,6 +109,14 @@ class Inventory:
         return (
             "precise products hold no group delays or GLONASS channels, so the solution converges "
             f"more slowly; add a RINEX navigation file for {date_text(self.observed.start_s)[:10]}"
+        )
+
+    def _missing_corrections(self) -> str | None:
+        if Kind.CORRECTIONS not in self.files.values() or self.corrected or not self.observed:
+            return None
+        return (
+            f"{self._names(Kind.CORRECTIONS)}: the corrections are of another day or time, so they "
+            f"are not used; give those of {self.observed}"
         )
 
     def _names(self, *kinds: Kind) -> str:

@@ -9,9 +9,12 @@ from pathlib import Path
 from akf_nav.errors import InputError
 from akf_nav.formats.files.line_reader import HATANAKA_LABEL
 from akf_nav.formats.files.source import Source, open_binary, strip_encoding
+from akf_nav.rtcm import frames
+from akf_nav.rtcm.ssr import why_unusable
 
 _HEAD_BYTES = 4096
 _UBX_SEARCH_BYTES = 16 << 20  # A log may hold NMEA alone until the receiver is configured.
+_RTCM_SEARCH_BYTES = 1 << 17  # Over half a minute of any stream.
 _BAG_MAGICS = (b"#ROSBAG", b"\x89MCAP", b"SQLite format 3", b"\x28\xb5\x2f\xfd", b"rosbag2_bag")
 _ULOG_MAGIC = b"ULog\x01\x12\x35"
 _SP3_START = re.compile(r"#[a-dA-D ][PVpv ]\d{4} ")
@@ -25,6 +28,7 @@ class Kind(str, Enum):
     ORBITS = "SP3 orbits"
     CLOCKS = "RINEX clocks"
     ANTENNAS = "ANTEX antennas"
+    CORRECTIONS = "RTCM 3 corrections"
 
 
 RECEIVER_KINDS = (Kind.UBX, Kind.BAG)
@@ -58,6 +62,10 @@ def identify(path: Path) -> Kind:
             )
         if _has_ubx_frame(head, source):
             return Kind.UBX
+    if numbers := _rtcm_numbers(path):
+        if cause := why_unusable(numbers):
+            raise InputError(f"{path} is RTCM 3 with {cause}")
+        return Kind.CORRECTIONS
     if source.damage:
         raise InputError(f"{path}: {source.damage}; copy it again")
     if not text.strip() and len(head) < _HEAD_BYTES:
@@ -67,8 +75,22 @@ def identify(path: Path) -> Kind:
     if protocol := describe_other_protocol(head):
         raise (NmeaOnlyError if protocol == NMEA_ONLY else InputError)(f"{path} holds {protocol}")
     raise UnknownKindError(
-        f"{path} is not a UBX log, ROS bag, RINEX, SP3, CLK or ANTEX file; give one of those"
+        f"{path} is not a UBX log, ROS bag, RINEX, SP3, CLK, ANTEX or RTCM file; give one of those"
     )
+
+
+def has_corrections(path: Path, kind: Kind) -> bool:
+    """A logger may have put them between the receiver's frames."""
+    return kind is Kind.CORRECTIONS or (kind is Kind.UBX and not why_unusable(_rtcm_numbers(path)))
+
+
+def _rtcm_numbers(path: Path) -> set[int]:
+    """Of the messages at the file's start."""
+    head = b""
+    with open_binary(path) as source:
+        while len(head) < _RTCM_SEARCH_BYTES and (chunk := source.read()):
+            head += chunk
+    return set(map(frames.message_number, frames.FrameReader().feed(head)))
 
 
 def _text_kind(path: Path, text: str) -> Kind | None:

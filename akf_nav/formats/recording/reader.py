@@ -14,17 +14,20 @@ from akf_nav.estimation.saved_state import SavedState
 from akf_nav.estimation.wheels.wheel_track import WheelPose
 from akf_nav.formats.files.source import Warn, bytes_read
 from akf_nav.formats.recording.inventory import Inventory, is_dated
-from akf_nav.formats.recording.kinds import Kind, identify
+from akf_nav.formats.recording.kinds import Kind, has_corrections, identify
 from akf_nav.formats.recording.overlap import SAME_EPOCH_S, OverlapCheck
+from akf_nav.formats.recording.rtcm_log import with_corrections
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.products import NavigationData
+from akf_nav.gnss.ssr import Corrections
+from akf_nav.rtcm.ssr import SsrDecoder
 
 if TYPE_CHECKING:  # Each reader is imported on use, since a run needs few of them.
     from akf_nav.formats.messages.recorded_messages import RecordedMessage
     from akf_nav.ublox.decoder import Decoder
 
 Paths = str | Path | Iterable[str | Path]
-Item = Epoch | NavigationData | Anchor | WheelPose | SavedState
+Item = Epoch | NavigationData | Corrections | Anchor | WheelPose | SavedState
 
 _PRODUCT_KINDS = Kind.NAVIGATION, Kind.ORBITS, Kind.CLOCKS, Kind.ANTENNAS
 
@@ -79,10 +82,12 @@ class Recording:
         self.keeps_dated_wheels = True  # Those that a node recorded.
         self._namespace = namespace
         self._decoder: Decoder | None = None
+        self._ssr_decoder = SsrDecoder()
         self._finished: list[Path] = []
 
     def __iter__(self) -> Iterator[Item]:
-        for part in self._products(), self._measurements():
+        logs = [path for path, kind in self.inventory.files.items() if has_corrections(path, kind)]
+        for part in self._products(), with_corrections(self._measurements(), logs, self.warn):
             for item in part:
                 self.inventory.add(item)
                 yield item
@@ -160,7 +165,7 @@ class Recording:
         for message in read_messages(path, self.warn, self._namespace, self.wheels_topic):
             self.inventory.messages[type(message).__name__] += 1
             if self.keeps_dated_wheels or self.wheels_topic or not isinstance(message, DatedWheels):
-                yield from decode(message, self._decoder, self.anchors_from_rtk)
+                yield from decode(message, self._decoder, self._ssr_decoder, self.anchors_from_rtk)
 
     def _start(self, path: Path) -> tuple[float, bool, bytes]:
         """Its first dated epoch's time. A tie goes to the receiver's own log, then by content."""

@@ -6,15 +6,23 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from akf_nav.errors import InputError
+from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Fault, Reason, Solution
 from akf_nav.formats.files.source import Warn
 from akf_nav.formats.recording.inventory import Inventory, date_text
 from akf_nav.formats.recording.kinds import Kind
 from akf_nav.formats.recording.reader import Recording
 from akf_nav.formats.run.anchor_sources import AnchoredRecording
+from akf_nav.gnss.ssr import NO_MATCH
 
 _MOST_ANCHOR_WARNINGS = 5  # Further refusals are only counted.
 _MOST_INCONSISTENT_SHARE = 0.2
+
+
+def warn_of_unused_corrections(recording: Recording, settings: Settings) -> None:
+    is_wanted = settings.use_corrections and Kind.CORRECTIONS in recording.inventory.files.values()
+    if is_wanted and not settings.takes_corrections:
+        recording.warn("the corrections are not used; choose the filter akf, with range_error on")
 
 
 def with_orbit_checks(solutions: Iterable[Solution], recording: Recording) -> Iterator[Solution]:
@@ -49,7 +57,7 @@ def with_orbit_checks(solutions: Iterable[Solution], recording: Recording) -> It
 def with_fault_warnings(solutions: Iterable[Solution], warn: Warn) -> Iterator[Solution]:
     """Warns once of each fault in the measurements, and at the end if many were inconsistent."""
     faults: set[Fault] = set()
-    positions = inconsistent = 0
+    positions = inconsistent = unmatched = corrected = 0
     for solution in solutions:
         for fault in solution.faults:
             if fault not in faults:
@@ -57,7 +65,12 @@ def with_fault_warnings(solutions: Iterable[Solution], warn: Warn) -> Iterator[S
                 warn(f"at {date_text(solution.time.gps_s)}, {fault.value}")
         positions += solution.estimate is not None
         inconsistent += solution.reason is Reason.INCONSISTENT
+        if report := solution.corrections:
+            unmatched += not report.fits_ephemerides
+            corrected += report.satellites > 0
         yield solution
+    if unmatched > corrected:
+        warn(NO_MATCH)
     if positions and inconsistent > _MOST_INCONSISTENT_SHARE * positions:
         warn(
             f"{Reason.INCONSISTENT.value} at {inconsistent} epochs; look for reflections or "

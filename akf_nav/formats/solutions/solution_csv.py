@@ -19,7 +19,7 @@ _ESTIMATE_FORMATS = {
 COLUMNS = (
     "gps_week", "gps_tow_s", "utc", "status", *_ESTIMATE_FORMATS, "satellites",
     "odom_e_m", "odom_n_m", "odom_u_m", "odom_sigma_m", "anchor_age_s",
-    "heading_deg", "heading_sigma_deg",
+    "heading_deg", "heading_sigma_deg", "corrected_satellites",
 )  # fmt: skip
 OUTPUT_COLUMNS = COLUMNS[COLUMNS.index("ve_mps") :]  # All that follows the position.
 VELOCITY_COLUMNS = "ve_mps", "vn_mps", "vu_mps"
@@ -83,6 +83,7 @@ def output_numbers(solution: Solution) -> tuple[float, ...]:
         *([*odometry.position_enu_m.tolist(), odometry.sigma_m] if odometry else [math.nan] * 4),
         math.nan if age_s is None else age_s,
         *heading,
+        solution.corrected_satellites,
     )
 
 
@@ -98,7 +99,8 @@ def _row(solution: Solution) -> str:
     return (
         f"{week},{tow_s:.7f},{utc_text(solution.utc_unix_s)},{solution.status.value},"
         f"{estimate},{solution.satellites},{_odometry_cells(solution.odometry)},"
-        f"{'' if age_s is None else format(age_s, '.3f')},{_heading_cells(solution.wheels)}\n"
+        f"{'' if age_s is None else format(age_s, '.3f')},{_heading_cells(solution.wheels)},"
+        f"{solution.corrected_satellites}\n"
     )
 
 

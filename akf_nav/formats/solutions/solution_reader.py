@@ -13,6 +13,7 @@ from akf_nav.errors import InputError
 from akf_nav.estimation.solution import (
     AnchorReport,
     ContinuousOdometry,
+    CorrectionReport,
     Estimate,
     Reason,
     Solution,
@@ -51,6 +52,7 @@ def _solution(row: Row) -> Solution:
     if row.number("gps_week") == 0:
         return Solution(GpsTime(0, row.number("gps_tow_s")), 0, Status.NONE, Reason.NO_TIME)
     gps_s, status, age_s = row_gps_s(row), row_status(row), row.number("anchor_age_s")
+    corrected = row.number("corrected_satellites")
     return Solution(
         GpsTime(int(row.number("gps_week")), row.number("gps_tow_s")),
         round(gps_s + GPS_EPOCH_UNIX_S - tabulated_unix_s(gps_s)),
@@ -61,6 +63,7 @@ def _solution(row: Row) -> Solution:
         odometry=_odometry(row),
         anchors=None if math.isnan(age_s) else AnchorReport(0, 0, age_s, None, None, ()),
         wheels=_wheels(row),
+        corrections=CorrectionReport("", math.nan, int(corrected)) if corrected > 0 else None,
     )
 
 

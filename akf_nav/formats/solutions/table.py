@@ -36,6 +36,7 @@ def to_table(
         "utc": "datetime64[ms]",
         "status": str,
         "satellites": int,
+        "corrected_satellites": int,
     }
     table = {
         name: np.array([row[at] for row in rows], kinds.get(name, float))
