@@ -11,6 +11,7 @@ from launch_ros.actions import ComposableNodeContainer
 from launch_ros.descriptions import ComposableNode
 
 from akf_nav.errors import InputError
+from akf_nav.formats.parameters.caster_file import NODE, read_caster
 from akf_nav.ros.installed import require_executable, require_package
 from akf_nav.ros.launch_arguments import (
     is_on,
@@ -117,6 +118,14 @@ def ntrip_client(args):
     return checked_node(args, "ntrip_client", "ntrip_ros.py", name="ntrip_client", **options)
 
 
+def corrections_client(args):
+    """It is given the file's path alone, so that the password is no parameter."""
+    require_package("rtcm_msgs", "corrections:=")
+    (file,) = parameter_files(args, "corrections")
+    read_caster(Path(file))  # A mistake in it ends the launch before anything starts.
+    return required_node(args, "akf_nav", NODE, NODE, {}, arguments=[file])
+
+
 # Each driver's action and messages. With none, the parameter file chooses the messages.
 DRIVERS = {
     "builtin": (builtin, UBLOX_MSGS),
@@ -129,13 +138,14 @@ DRIVERS = {
 def recording_path(args):
     if args["record"].lower() == "false":
         return ""
+    extras = " or ".join(name for name in ("wheels", "corrections") if args[name])
     if args["record"].lower() == "true":
         name = time.strftime("akf_nav-%Y%m%d-%H%M%S")
-        return f"{name}.ubx" if args["driver"] == "builtin" and not args["wheels"] else name
+        return f"{name}.ubx" if args["driver"] == "builtin" and not extras else name
     if args["record"].endswith(".ubx") and args["driver"] != "builtin":
         raise InputError("only driver:=builtin records a .ubx log; name a bag's folder instead")
-    if args["record"].endswith(".ubx") and args["wheels"]:
-        raise InputError("a .ubx log cannot hold the wheels; name a bag's folder instead")
+    if args["record"].endswith(".ubx") and extras:
+        raise InputError(f"a .ubx log cannot hold the {extras}; name a bag's folder instead")
     return os.path.expanduser(args["record"])
 
 
@@ -177,6 +187,8 @@ def actions(args):
         started.append(driver(args))
     if args["ntrip"]:
         started.append(ntrip_client(args))
+    if args["corrections"]:
+        started.append(corrections_client(args))
     if records_bag(args):
         started.append(bag_recorder(args))
     return started
@@ -196,6 +208,7 @@ def generate_launch_description():
         argument("params_file", "", "Parameters for the node and the driver. Arguments win."),
         argument("rtk", "false", "Take corrections on rtcm, and anchor to RTK fixes."),
         argument("ntrip", "", "A parameter file for ntrip_client, to start it. It implies rtk."),
+        argument("corrections", "", "A parameter file with a caster of SSR, to fetch from it."),
         argument("wheels", "", "The topic of the robot's own Odometry, for a heading."),
         argument("record", "false", "A .ubx file or a bag's folder, or true for a dated name."),
         argument("ephemeris_cache", "auto", "A file, none, or auto for one in ROS_HOME."),

@@ -2,6 +2,7 @@
 
 node/                 akf_nav_node, which runs the filter
 receiver/             ubx_receiver, the driver
+corrections_client/   corrections_client, which fetches corrections from a caster
 player/               player, which replays a recording
 navsat_datum/         navsat_datum, which gives robot_localization its origin
 odometry_transform/   odometry_transform, which fits the continuous odometry to its odom frame

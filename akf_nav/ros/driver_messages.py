@@ -9,6 +9,8 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from akf_nav.errors import InputError
+from akf_nav.formats.messages.correction_messages import DatedCorrections
+from akf_nav.formats.messages.recorded_messages import KEPT_KINDS, Kept
 from akf_nav.ros.apt import apt_name
 from akf_nav.ros.qos import DEPTH
 from akf_nav.ublox.drivers import TOPICS, TYPE_NAMES, UBLOX_MSGS, to_driver
@@ -27,6 +29,15 @@ def message_class(type_name: str) -> Any:
         raise InputError(
             f"the message {type_name} is missing; install or upgrade {apt_name(package)}"
         ) from None
+
+
+def kept_kinds() -> list[type[Kept]]:
+    """Only those who take corrections need rtcm_msgs."""
+    try:
+        message_class(DatedCorrections.TYPE)
+    except InputError:
+        return [kind for kind in KEPT_KINDS if kind is not DatedCorrections]
+    return list(KEPT_KINDS)
 
 
 def make(type_name: str, **fields: Any) -> Any:

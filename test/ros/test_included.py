@@ -13,6 +13,7 @@ import yaml
 pytest.importorskip("launch_ros", reason="launch_ros has no wheel; source a ROS 2 installation")
 pytest.importorskip("pyubx2")
 
+from fake_caster import FakeCaster
 from nav_msgs.msg import Odometry
 from rcl_interfaces.srv import GetParameters
 from rclpy.parameter import parameter_value_to_python
@@ -23,6 +24,7 @@ from sensor_msgs.msg import NavSatFix, NavSatStatus
 from tf2_msgs.msg import TFMessage
 
 from akf_nav.ros.installed import is_installed
+from akf_nav.simulation.corrections import SimulatedStream
 
 
 def needs(*packages):
@@ -145,6 +147,20 @@ def test_a_ublox_dgnss_that_fails_to_load_fails_the_launch(ros):
     with launched(ros, "receiver", driver="ublox_dgnss", params_file=file) as launch:
         assert ros.exit_status(launch) != 0
     assert "ublox_dgnss could not be loaded" in ros.log()
+
+
+def test_a_casters_ssr_reaches_the_node_of_a_pushed_namespace(ros, northward, drive):
+    from rtcm_msgs.msg import Message
+
+    device, dated = ros.folder / "ttyFake", ros.listen(Message, "r1/akf_nav/corrections/gps_time")
+    with FakeReceiver(device) as fake, FakeCaster(ros.folder) as caster:
+        fake.to_send.append(drive.read_bytes())
+        ros.node.create_timer(1.0, lambda: caster.send(SimulatedStream(northward).frames(-5)))
+        with parent(
+            ros, pushed("r1", include("receiver", device=device, corrections=caster.file()))
+        ):
+            ros.wait(lambda: dated)
+    assert not fake.rtcm
 
 
 @needs("ntrip_client")

@@ -16,6 +16,7 @@ import yaml
 pytest.importorskip("launch_ros", reason="launch_ros has no wheel; source a ROS 2 installation")
 
 from composition_interfaces.srv import LoadNode
+from fake_caster import LOGIN, PASSWORD, FakeCaster
 from rcl_interfaces.srv import GetParameters
 from rclpy.parameter import Parameter
 from ros.launches import launched
@@ -23,7 +24,10 @@ from sensor_msgs.msg import NavSatFix, NavSatStatus
 from std_srvs.srv import Trigger
 
 from akf_nav.cli.main import main as akf_nav
+from akf_nav.formats.messages.correction_messages import DatedCorrections
+from akf_nav.ros.driver_messages import message_class
 from akf_nav.ros.installed import is_installed
+from akf_nav.simulation.corrections import SimulatedStream
 from akf_nav.simulation.trajectories import standing_still
 from akf_nav.ublox.messages import encode
 
@@ -171,6 +175,41 @@ def test_both_players_repeat_a_live_run_with_an_anchor(ros, northward):
         with launched(ros, "replay", bag=bag, player=player, rate=5, output=output) as launch:
             assert ros.exit_status(launch) == 0
         assert output.read_text() == live.read_text()
+
+
+def test_both_players_repeat_a_live_run_with_corrections(ros, northward, solved):
+    for module in "pyubx2", "ros2bag", "rosbags":
+        pytest.importorskip(module)
+    from ros.fake_receiver import FakeReceiver
+
+    device, bag, live, file = (ros.folder / it for it in ("ttyFake", "bag", "live.csv", "own.yaml"))
+    before, whole = (b"".join(map(encode, northward.messages(span_s))) for span_s in (5, 25))
+    file.write_text(yaml.safe_dump({"/**/akf_nav": {"ros__parameters": {"output": str(live)}}}))
+    arguments = {"device": device, "record": bag, "params_file": file, "ephemeris_cache": "none"}
+    with (
+        FakeReceiver(device) as fake,
+        FakeCaster(ros.folder) as caster,
+        launched(ros, "receiver", corrections=caster.file(), **arguments) as launch,
+    ):
+        fake.to_send.append(before)
+        ros.wait(lambda: live.exists() and live.read_text().count("\n") == 6 and caster.requests)
+        dated = ros.listen(
+            message_class(DatedCorrections.TYPE), f"akf_nav/{DatedCorrections.TOPIC}"
+        )
+        ros.node.create_timer(0.5, lambda: caster.send(SimulatedStream(northward).frames(-5)))
+        ros.wait(lambda: len(dated) > 10)
+        fake.to_send.append(whole.removeprefix(before))
+        ros.wait(lambda: live.read_text().count("\n") == 26)
+        assert ros.interrupt(launch) == 0
+    assert int(list(csv.DictReader(live.read_text().splitlines()))[-1]["corrected_satellites"]) >= 6
+    assert solved(bag) == live.read_text()
+    for player in "builtin", "rosbag2":
+        output = ros.folder / f"{player}.csv"
+        with launched(ros, "replay", bag=bag, player=player, rate=5, output=output) as launch:
+            assert ros.exit_status(launch) == 0
+        assert output.read_text() == live.read_text()
+    written = b"".join(it.read_bytes() for it in [*ros.folder.rglob("*.log"), *bag.iterdir()])
+    assert not [it for it in (PASSWORD, LOGIN) if it.encode() in written]
 
 
 def test_a_node_that_is_killed_comes_back_with_its_state_and_the_bag_replays_from_it(

@@ -10,12 +10,23 @@ from rclpy.clock import Clock, ClockType
 from rclpy.qos import ReliabilityPolicy
 from rclpy.subscription import Subscription
 
+from akf_nav.formats.messages.correction_messages import DatedCorrections
+from akf_nav.formats.messages.wheel_messages import ODOMETRY
 from akf_nav.formats.parameters.node_settings import NodeSettings
 from akf_nav.ros.executable import Executable
 from akf_nav.ros.node.health import NO_RAWX, STARTING, Finding, Health, Level
 from akf_nav.ros.node.output_messages import time_message
 from akf_nav.ublox.drivers import TOPICS
 from akf_nav.ublox.messages import Rawx
+
+_EXTRAS = {
+    "wheels": ("the wheels' Odometry", ODOMETRY, "give the topic of the robot's Odometry"),
+    "corrections": (
+        "the corrections",
+        DatedCorrections.TYPE,
+        "set ntrip_client's rtcm_message_package to rtcm_msgs",
+    ),
+}
 
 
 class Diagnostics:
@@ -25,11 +36,11 @@ class Diagnostics:
         settings: NodeSettings,
         health: Health,
         inputs: list[Subscription],
-        wheels: Subscription,
+        extras: dict[str, Subscription],
     ) -> None:
-        """`inputs` ends with RAWX."""
+        """`inputs` ends with RAWX. `extras` are the optional ones, by their private names."""
         self._rawx_topic = inputs[-1].topic_name
-        self._wheels_topic = wheels.topic_name
+        self._extras = extras
         self._node, self._settings, self._health, self._inputs = node, settings, health, inputs
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         # A steady clock ticks even when simulated time does not.
@@ -38,7 +49,7 @@ class Diagnostics:
     def _report(self) -> None:
         findings = list(self._health.findings(time.monotonic()))
         if findings != [STARTING]:
-            findings += self._findings_in_wheels()
+            findings += self._findings_in_extras()
         if findings and findings != [STARTING]:
             # A mistake in the graph is the cause of the other findings, so it replaces them.
             findings = list(self._findings_in_graph()) or findings
@@ -78,13 +89,16 @@ class Diagnostics:
                         Level.ERROR, f"{topics[Rawx]} is published: set input_messages to {package}"
                     )
 
-    def _findings_in_wheels(self) -> Iterator[Finding]:
-        """A topic that is remapped is wanted."""
-        topic = self._wheels_topic
-        is_wanted = topic != f"{self._node.get_fully_qualified_name()}/wheels"
-        if is_wanted and not self._node.count_publishers(topic):
-            text = f"Nothing publishes the wheels' Odometry on {topic}: check its name and driver"
-            yield Finding(Level.WARN, text)
+    def _findings_in_extras(self) -> Iterator[Finding]:
+        """A topic that is remapped is wanted. One of another type would stay silent."""
+        for name, source in self._extras.items():
+            topic, (what, type_name, cure) = source.topic_name, _EXTRAS[name]
+            types = {it.topic_type for it in self._node.get_publishers_info_by_topic(topic)}
+            if not types and topic != f"{self._node.get_fully_qualified_name()}/{name}":
+                text = f"Nothing publishes {what} on {topic}: check its name and driver"
+                yield Finding(Level.WARN, text)
+            elif types and type_name not in types:
+                yield Finding(Level.WARN, f"{topic} is published as {min(types)}: {cure}")
 
     def _explain_no_rawx(self) -> Finding:
         """If a driver is already running, the fault lies between it and the receiver."""

@@ -15,6 +15,7 @@ from akf_nav.gnss.signals import System, system_of
 from akf_nav.gnss.time import GpsTime
 from akf_nav.ros.node.anchor_monitor import AnchorMonitor
 from akf_nav.ros.node.band_monitor import BandMonitor
+from akf_nav.ros.node.correction_monitor import CorrectionMonitor
 from akf_nav.ublox.messages import Rawx
 
 _SILENCE_S = 5.0  # Plus the time between two epochs.
@@ -86,6 +87,7 @@ class Health:
         self._time: GpsTime | None = None  # The last that was believed.
         self._counts = dict.fromkeys(_COUNTS, 0)
         self.anchors = AnchorMonitor()
+        self.corrections = CorrectionMonitor()
         self._bands = BandMonitor(systems)
         self._rawx_at_s = now_s
         self._fault_at_s = -math.inf
@@ -131,6 +133,7 @@ class Health:
         self._counts["restarts"] += solution.restarted
         self._counts["repairs"] += solution.repairs
         self._counts["repairs_taken_back"] += solution.repairs_taken_back
+        self.corrections.note_epoch(solution, now_s)
         if solution.anchors:
             self.anchors.note_report(solution.anchors, now_s)
         if solution.signals:
@@ -157,7 +160,7 @@ class Health:
             yield Finding(Level.ERROR, "No RAWX is arriving any more: check the cable and driver")
         else:
             yield from self._findings_in(self._solution)
-        if warning := self.anchors.warning(now_s):
+        for warning in filter(None, [self.anchors.warning(now_s), self.corrections.warning(now_s)]):
             yield Finding(Level.WARN, warning)
         if now_s - self._wheels_warned_s < _FAULT_MEMORY_S:
             yield Finding(Level.WARN, f"Faulty input, {self._wheel_warning}")
@@ -186,6 +189,7 @@ class Health:
 
     def figures(self) -> dict[str, str]:
         figures: dict[str, object] = {**self._counts, **self.anchors.figures()}
+        figures |= self.corrections.figures()
         if solution := self._solution:
             used = satellites_by_system(solution)
             figures |= {"status": solution.status.value, "satellites": solution.satellites}

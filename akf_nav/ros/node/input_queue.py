@@ -1,4 +1,4 @@
-"""RAWX, SFRBX, anchors and wheels, put back in the order in which they were sent.
+"""RAWX, SFRBX, anchors, wheels and corrections, put back in the order in which they were sent.
 
 That order decides at which epoch an ephemeris or an anchor is first used, which affects every
 later fix. An executor would serve the topics in turns, and Humble's hides the send times.
@@ -18,9 +18,9 @@ from rclpy.time import Time
 from rclpy.waitable import NumberOfEntities, Waitable
 from std_msgs.msg import Header
 
-from akf_nav.formats.messages.recorded_messages import KEPT_KINDS, RecordedMessage, from_ros
+from akf_nav.formats.messages.recorded_messages import RecordedMessage, from_ros
 from akf_nav.formats.parameters.node_settings import NodeSettings
-from akf_nav.ros.driver_messages import PROGRESS_QOS, PROGRESS_TOPIC, message_class
+from akf_nav.ros.driver_messages import PROGRESS_QOS, PROGRESS_TOPIC, kept_kinds, message_class
 from akf_nav.ublox.drivers import TOPICS, TYPE_NAMES, rawx_from_cdr
 from akf_nav.ublox.messages import NavPvt, Rawx, Sfrbx, UbxMessage
 
@@ -68,7 +68,7 @@ class InputQueue(Waitable):
         )
         # RAWX comes last: a player that has discovered it has then discovered the others too.
         kinds: list[type[UbxMessage]] = [NavPvt, Sfrbx, Rawx] if takes_nav_pvt else [Sfrbx, Rawx]
-        names = [(kept.TYPE, f"~/{kept.TOPIC}") for kept in KEPT_KINDS]
+        names = [(kept.TYPE, f"~/{kept.TOPIC}") for kept in kept_kinds()]
         names += [(TYPE_NAMES[package][kind], TOPICS[package][kind]) for kind in kinds]
         self.subscriptions = [
             node.create_subscription(

@@ -17,19 +17,21 @@ from std_srvs.srv import Trigger
 from akf_nav.errors import InputError
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Estimate, Solution, Status
+from akf_nav.formats.messages.correction_messages import DatedCorrections
 from akf_nav.formats.messages.state_messages import StartingState
 from akf_nav.formats.messages.wheel_messages import DatedWheels
 from akf_nav.formats.parameters.node_settings import NodeSettings
 from akf_nav.formats.solutions.solution_csv import CsvWriter
 from akf_nav.formats.state.state_file import StateFile, encode_state
 from akf_nav.gnss.geodesy import Geodetic
-from akf_nav.ros.driver_messages import make, message_class
+from akf_nav.ros.driver_messages import kept_kinds, make, message_class
 from akf_nav.ros.executable import Executable, run_executable
 from akf_nav.ros.live_file import LiveFile
 from akf_nav.ros.node import output_messages
 from akf_nav.ros.node.anchor_inputs import AnchorInputs
 from akf_nav.ros.node.base_output import BaseOutput
 from akf_nav.ros.node.continuous_output import ContinuousOutput
+from akf_nav.ros.node.correction_inputs import CorrectionInputs
 from akf_nav.ros.node.diagnostics import Diagnostics
 from akf_nav.ros.node.dock import Dock
 from akf_nav.ros.node.header_stamps import HeaderStamper
@@ -70,6 +72,9 @@ class NavigationNode(Executable):
         self._continuous = ContinuousOutput(self, settings)
         self._base = BaseOutput(self, settings)
         self._wheels = WheelInputs(self, settings, self._health)
+        self._corrections = None
+        if filter_settings.use_corrections and DatedCorrections in kept_kinds():
+            self._corrections = CorrectionInputs(self, self._health.corrections)
         self._anchors = AnchorInputs(self, filter_settings, settings, self._health)
         self._dock = Dock(
             self, filter_settings, settings, self._pipeline, self._anchors, self._keeper
@@ -79,9 +84,10 @@ class NavigationNode(Executable):
         self.create_timer(_CACHE_PERIOD_S, self._pipeline.save_cache)
         takes_nav_pvt = filter_settings.anchor_source == "receiver"
         self._input_queue = InputQueue(self, settings, takes_nav_pvt, self._receive)
-        Diagnostics(
-            self, settings, self._health, self._input_queue.subscriptions, self._wheels.subscription
-        )
+        extras = {"wheels": self._wheels.subscription}
+        if self._corrections:
+            extras["corrections"] = self._corrections.subscription
+        Diagnostics(self, settings, self._health, self._input_queue.subscriptions, extras)
 
     def close(self) -> None:
         self._input_queue.drain()
@@ -153,6 +159,8 @@ class NavigationNode(Executable):
             self._time_reference.publish(output_messages.time_reference(header, utc_ns))
         self._anchors.clock.note_epoch(solution, stamp_ns, ros_ns)
         self._wheels.note_epoch(solution, ros_ns)
+        if self._corrections:
+            self._corrections.note_epoch(solution, ros_ns)
 
     def _publish_motion(self, header: Header, estimate: Estimate) -> None:
         if self._datum is None:

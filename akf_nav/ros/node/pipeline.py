@@ -16,6 +16,7 @@ from akf_nav.formats.messages.recorded_messages import RecordedMessage, decode
 from akf_nav.formats.messages.state_messages import StartingState
 from akf_nav.formats.state.ephemeris_cache import read_cache, write_cache
 from akf_nav.gnss.ephemeris import BroadcastData
+from akf_nav.rtcm.ssr import SsrDecoder
 from akf_nav.ublox.decoder import Decoder
 from akf_nav.ublox.messages import Rawx
 
@@ -26,7 +27,7 @@ _FRESH_STATE_S = 4 * 3600
 class Pipeline:
     def __init__(self, settings: Settings, cache: Path | None, warn: Callable[[str], None]) -> None:
         self._settings, self._cache, self._warn = settings, cache, warn
-        self._decoder, self._navigator = Decoder(), Navigator(settings)
+        self._decoders, self._navigator = (Decoder(), SsrDecoder()), Navigator(settings)
         self._first_s: float | None = None
         self._latest_s = self._resumed_s = 0.0
         self._since_epoch: deque[RecordedMessage] = deque(maxlen=4000)
@@ -44,7 +45,7 @@ class Pipeline:
     @property
     def skipped(self) -> int:
         """Messages and signals that were damaged, or of a kind that we do not use."""
-        return self._decoder.skipped.total()
+        return self._decoders[0].skipped.total() + self._decoders[1].malformed
 
     def reset(self) -> None:
         self._navigator.reset()
@@ -71,14 +72,14 @@ class Pipeline:
                 self._load_cache(gps_s)
         elif gps_s == self._first_s and self._latest_s - gps_s > SEEK_S:
             # A looped recording starts afresh, to repeat its results. A seek keeps ephemerides.
-            self._decoder, self._navigator = Decoder(), Navigator(self._settings)
+            self._decoders, self._navigator = (Decoder(), SsrDecoder()), Navigator(self._settings)
             for message in self._since_epoch:
                 self._solve(message)
         self._latest_s = gps_s
         self._since_epoch.clear()
 
     def _solve(self, message: RecordedMessage) -> Solution | None:
-        items = decode(message, self._decoder, self._settings.anchor_source == "receiver")
+        items = decode(message, *self._decoders, self._settings.anchor_source == "receiver")
         self._cache_is_stale |= any(isinstance(item, BroadcastData) for item in items)
         solutions = list(feed(self._navigator, items))
         return solutions[-1] if solutions else None

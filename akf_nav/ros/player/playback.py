@@ -15,9 +15,9 @@ from rclpy.utilities import remove_ros_args
 from rosgraph_msgs.msg import Clock
 
 from akf_nav.errors import InputError
-from akf_nav.formats.messages.recorded_messages import KEPT_KINDS, Kept, RecordedMessage
+from akf_nav.formats.messages.recorded_messages import Kept, RecordedMessage
 from akf_nav.formats.recording.reader import read_messages
-from akf_nav.ros.driver_messages import create_publishers, make, message_class, to_ros
+from akf_nav.ros.driver_messages import create_publishers, kept_kinds, make, message_class, to_ros
 from akf_nav.ros.executable import Executable, run_executable
 from akf_nav.ros.node.output_messages import time_message
 from akf_nav.ros.player.flow_control import FlowControl
@@ -44,7 +44,7 @@ class Player(Executable):
         self._args = args
         self._outputs: dict[type[RecordedMessage], Publisher] = {
             kind: self.create_publisher(message_class(kind.TYPE), f"akf_nav/{kind.TOPIC}", DEPTH)
-            for kind in KEPT_KINDS
+            for kind in kept_kinds()
         }
         self._outputs.update(create_publishers(self).items())
         self._clock_publisher = self.create_publisher(Clock, "/clock", 1)
@@ -108,8 +108,8 @@ class Player(Executable):
         self._clock_publisher.publish(Clock(clock=time_message(self._now_ns)))
 
     def _send(self, message: RecordedMessage) -> None:
-        kind, publisher = type(message), self._outputs[type(message)]
         ros_message = message.to_ros(make) if isinstance(message, Kept) else to_ros(message)
+        kind, publisher = type(message), self._outputs[type(message)]
         if publisher.get_subscription_count():
             if kind not in self._batch or len(self._batch) >= _BATCH:
                 self._await_nodes()
