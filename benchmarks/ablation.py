@@ -30,6 +30,7 @@ from akf_nav import InputError, Settings
 from akf_nav.api import navigate
 from akf_nav.estimation.akf import (
     code_decimation,
+    corrected_ranges,
     diffraction,
     error_model,
     measurement_noise,
@@ -57,6 +58,9 @@ ABLATIONS = {
     "adaptive R (`adaptive_r: false`)": Change({"adaptive_r": False}),
     "adaptive Q (`adaptive_q: false`)": Change({"adaptive_q": False}),
     "slip repair (`slip_repair: false`)": Change({"slip_repair": False}),
+    "corrections (`use_corrections: false`)": Change({"use_corrections": False}),
+    "slewing in the corrections' steps": tuned(corrected_ranges, slewing_s=1e9),
+    "learning each clock's noise from its corrections": tuned(corrected_ranges, walk_weight=0.0),
     "diffraction under trees": tuned(diffraction, walk_m_per_db=0.0),
     "the lower weight of a faded phase": tuned(diffraction, fade_m_per_db2=0.0),
     "loosening a phase that nothing can check": tuned(reliability, harmless_m=1e6),

@@ -42,6 +42,7 @@ COLUMNS = {
     "obstructed": (*_POSITION, "median_m", *_HONESTY, "worst_sigmas"),
     "edges": (*_POSITION[:2], "median_m", "within10cm", "inside95", "ever_sigmas"),
     "wheels": (*_POSITION[:2], *_HEADING, "odom240_m", "inside95", "worst_sigmas"),
+    "corrected": (*_POSITION, "odom240_m", *_HONESTY),
     "smoothed": (*_POSITION, "wander_m", *_HONESTY),
     "stations": (*_POSITION, "wander_m", *_HONESTY),
     "own": (*_POSITION, "wander_m", "drift10_m", *_HONESTY),

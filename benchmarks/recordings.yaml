@@ -585,3 +585,109 @@
       source_sha256: fbc63e502ea7f1917a3d8ffcd5ff556608dcf6d249f6104a232a03d0bf571809
       derived: its ephemerides, as decoded by RTKLIB EX 2.5.1
       sha256: 3baaa3864373d2c9322ea2bedfecb1cb5380ced6c16713e7f1c49ac539b2c602
+
+- repository: Azurehappen/Outlier_Accommodation_GNSS_ACC2024
+  commit: 40da05b87cf97d78b7aa6c9d06977f8ca83c9246
+  credit: Azurehappen; the corrections are CNES's
+  licence: GPL-3.0
+  files:
+    ssr-f9p-riverside-20210221/f9p.crx.gz:
+      path: data/VND_CNE/COM8_0221_VND_obs.mat
+      derived: converted to RINEX, and compressed
+      sha256: 8fc5c601cb8fb9522bc66c9a5ca3188e65f95236edfd6690f1d5135eaac2e824
+    ssr-f9p-riverside-20210221/day.nav.gz:
+      path: data/VND_CNE/JPLM00USA_051.rnx_nav.mat
+      derived: converted to RINEX, and compressed
+      sha256: 8f96844911686bc4db105f0222f4767777e7373479195e5c661528ee643b6e43
+    ssr-f9p-riverside-20210221/cnes.rtcm3.gz:
+      path: data/VND_CNE/SSRA00CNE00520.21C.mat
+      derived: its values framed as RTCM 3, and compressed
+      sha256: 62499c5cde89870dc7775105b628c4aa2bdd0743ce69a9e6fa36c82acecfcdd0
+    ssr-f9p-riverside-20210221/cnes-patchy.rtcm3.gz:
+      path: data/VND_CNE/SSRA00CNE00520.21C.mat
+      derived: its values framed as RTCM 3, cut to minutes 5 to 20 and 23 to 40, and compressed
+      sha256: cd0fd88db034ab228524b9794db65483d79fbd8533b6885dc48d6f3003162f99
+
+- repository: hal1278/MRTKLIB
+  commit: 7b811f308b0521d8231074a6a2a6392af8d00078
+  credit: H. Shiono
+  licence: BSD-2-Clause
+  files:
+    has-mosaic-tokyo-20260610/as-ubx.ubx.gz:
+      path: tests/data/has/has_testdata.tar.gz
+      derived: unpacked from the archive, rewritten as UBX with made-up sigmas, and compressed
+      sha256: 0392ded131c860094994f48589a1c6bffba8c55fccbc07245af6efe6c99ad9ec
+    has-mosaic-tokyo-20260610/day.nav.gz:
+      path: tests/data/has/has_testdata.tar.gz
+      derived: taken from the archive, and compressed
+      sha256: 81a3340ec709652d622a315880a3f93e1be00f279a60e62d1d3216ce29898142
+
+- repository: hal1278/MRTKLIB
+  commit: d08fdb4e38d9e8e44400ced063d06445bcb78f32
+  credit: H. Shiono
+  licence: BSD-2-Clause
+  files:
+    correction-streams/igs02-20260522.rtcm3.gz:
+      path: tests/data/igs/igsrts_testdata.tar.gz
+      derived: taken from the archive, and compressed
+      sha256: 7c3708932c2890d5690d597b6a02bd4ea27069c241f009a6b85958e202ac1587
+    correction-streams/igs02-20260522.nav.gz:
+      path: tests/data/igs/igsrts_testdata.tar.gz
+      derived: taken from the archive, and compressed
+      sha256: cd99d8a330b83801bf23ca1d080231341d3078133d1e917352434ace9303c45e
+
+- repository: hirokawa/cssrlib-data
+  commit: 3358afa46847a9848330896ee228f04c4419800c
+  credit: Rui Hirokawa; the final products are CODE's, and the matrix is from the HAS ICD
+  licence: MIT
+  files:
+    correction-streams/has-internet-20230817.rtcm3.gz:
+      path: data/doy2023-229/idd2023229c.rtc
+      derived: compressed, whole or in part
+      sha256: fa516e148e06af13fdc3ab2cca2f2379675cd8baaaba756e17d9ba45ae51388a
+    correction-streams/has-internet-20230817.nav.gz:
+      path: data/doy2023-229/OBE42023229c.nav
+      derived: compressed, whole or in part
+      sha256: 5a65c18d7dfe82c8e28177b64b2ba8b28854ff74b9281de58ea3e763994240f8
+    correction-streams/has-e6-20230708.txt.gz:
+      path: data/doy2023-189/gale6_189e.txt
+      derived: compressed, whole or in part
+      sha256: 9a915bc6447cf1acae5cd5afaa804c7296191a92d3cf0c4a6dd601d5e86f5b93
+    correction-streams/has-e6-20230708.nav.gz:
+      path: data/doy2023-189/SEPT1890.23P
+      derived: compressed, whole or in part
+      sha256: 14ea2f15e249d63a2bbbcb2c66abf3a75109bdd72441ec50f17b10fb98322b96
+
+- repository: hirokawa/cssrlib-data
+  commit: 045af15473f35b6b5b786a1fad0a3aa6b72aad5b
+  credit: Rui Hirokawa; the final products are CODE's, and the matrix is from the HAS ICD
+  licence: MIT
+  files:
+    correction-streams/COD0MGXFIN_20231890000_01D_05M_ORB.SP3.gz:
+      path: data/COD0MGXFIN_20231890000_01D_05M_ORB.SP3
+      derived: compressed, whole or in part
+      sha256: b0968c58b855580aa5c69a9d5d08fe562afd275e47b7c5d5b19ae9d8198dcc6a
+    correction-streams/COD0MGXFIN_20231890000_01D_01D_OSB.BIA.gz:
+      path: data/COD0MGXFIN_20231890000_01D_01D_OSB.BIA
+      derived: compressed, whole or in part
+      sha256: f968bd559339fc1e29b74bbeb5d3d753d105d23e33ba4c3cd6c590e1d1e6aca1
+
+- repository: hirokawa/cssrlib-data
+  commit: 71a53116305428f65ab0db9af9659677661b4755
+  credit: Rui Hirokawa; the final products are CODE's, and the matrix is from the HAS ICD
+  licence: MIT
+  files:
+    correction-streams/has-generator-matrix.csv.gz:
+      path: samples/Galileo-HAS-SIS-ICD_1.0_Annex_B_Reed_Solomon_Generator_Matrix.txt
+      derived: compressed, whole or in part
+      sha256: b5f072e6049c70e3c60a439115fc38702f132febcf7e18b5b63d6d148d9b92fa
+
+- repository: semuconsulting/pyrtcm
+  commit: 8dd2368409d63193ebfadf0b36395210b2309e54
+  credit: Steve Smith
+  licence: BSD-3-Clause
+  files:
+    correction-streams/igs-4076.rtcm3.gz:
+      path: tests/pygpsdata-NTRIP-4076.log
+      derived: compressed, whole or in part
+      sha256: b97c2a75f6c11c55e4223c7b955c18167107e4d3efac2cc2e54a3e68849fe23c

@@ -6,7 +6,7 @@ import resource
 import sys
 from itertools import islice
 
-from simulated import decoded, drive
+from simulated import corrected, decoded, drive
 
 # isort: split
 import numpy as np
@@ -14,20 +14,20 @@ import numpy as np
 from akf_nav import Status
 from akf_nav.api import navigate
 
-RUNS = ((1, 24), (20, 1))  # Hertz and hours.
+RUNS = ((1, 24, False), (1, 24, True), (20, 1, False))  # Hertz, hours, and whether corrected.
 PARTS = 6
 MEMORY_GROWTH_LIMIT = 1.05  # The peak at the end over the peak after a third of the run.
 ERROR_GROWTH_LIMIT = 1.5  # The second half's RMS over the first's.
 SAMPLE_EVERY = 20
 
 
-def soak(rate_hz: int, duration_s: float) -> list[str]:
+def soak(rate_hz: int, duration_s: float, is_corrected: bool) -> list[str]:
     """Prints a row for each sixth of the run, and returns what went wrong."""
     receiver = drive(rate_hz)
-    solutions = navigate(decoded(receiver, duration_s))
+    solutions = navigate((corrected if is_corrected else decoded)(receiver, duration_s))
     for _ in islice(solutions, 10 * rate_hz):  # The first fix.
         pass
-    print(f"Simulated F9P, {duration_s / 3600:g} h at {rate_hz} Hz")
+    print(f"Simulated F9P, {duration_s / 3600:g} h at {rate_hz} Hz{', corrected' * is_corrected}")
     print("part  rms_3d_m  sigma_3d_m  lost_fixes  restarts  peak_mb")
     problems, squares_m2, memory_mb = set(), [], []
     for part in range(1, PARTS + 1):
@@ -64,8 +64,8 @@ def main() -> int:
         "--share", type=float, default=1.0, help="run only this much of each length"
     )
     share = parser.parse_args().share
-    problems = [line for rate_hz, hours in RUNS for line in soak(rate_hz, share * hours * 3600)]
-    print(*problems or ["Both runs hold."], sep="\n")
+    problems = [it for hz, hours, ssr in RUNS for it in soak(hz, share * hours * 3600, ssr)]
+    print(*problems or ["All runs hold."], sep="\n")
     return bool(problems)
 
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 import argparse
 import sys
 import tempfile
+import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
@@ -28,7 +29,7 @@ from rtklib import Rtklib, add_rtklib_flags, chosen_rtklib, unpacked
 from rtklib_modes import TIMED_ONE_BAND_PPP, TIMED_PPP, timed_mode
 from step_costs import step_times_ms
 
-from akf_nav import InputError
+from akf_nav import Epoch, InputError, Navigator, Settings
 
 # By the name of its case: a recording's title, and the PPP of RTKLIB that suits its bands.
 RECORDINGS = {
@@ -38,6 +39,7 @@ RECORDINGS = {
     "open-sky": ("The station day", TIMED_PPP),
 }
 ROOFS = "roof-drive", "roof-car", "roof-city", "roof-walk"
+CORRECTED, CORRECTED_LIMIT = ("ssr-anchored", "has-anchored"), 1.15
 DRIVE_LIMIT = 1.35  # To the baseline, which repairs no slips.
 SLOWEST_LIMIT = 20.0  # To the median step.
 TIME_LIMIT, MEMORY_LIMIT = 11.0, 1.1  # Ratios to a run of a tenth of the length.
@@ -73,6 +75,22 @@ def roof_ratios(case: Case, rounds: int) -> Iterator[Ratio]:
     times_ms = np.min([list(step_timer.step_times_ms(items)) for _ in range(rounds)], axis=0)[1:]
     what = f"`{case.name}`: slowest step"
     yield Ratio(what, max(times_ms), "median step", median(times_ms), "ms", SLOWEST_LIMIT)
+
+
+def correction_ratios(case: Case, rounds: int) -> Iterator[Ratio]:
+    """Two filters take turns at each epoch. The mean counts, since most epochs bring no news."""
+    items, times_s = case.inputs(next(case.windows())), []
+    for _ in range(rounds):
+        navigators = [Navigator(Settings(use_corrections=it)) for it in (True, False)]
+        for item in items:
+            for navigator in navigators:
+                began_s = time.process_time()
+                (navigator.step if isinstance(item, Epoch) else navigator.add)(item)
+                times_s.append(time.process_time() - began_s)
+    epochs = sum(isinstance(it, Epoch) for it in items)
+    ours_ms, plain_ms = 1e3 * np.reshape(times_s, (rounds, -1, 2)).min(axis=0).sum(axis=0) / epochs
+    what = f"`{case.name}`: mean step"
+    yield Ratio(what, ours_ms, "without corrections", plain_ms, "ms", CORRECTED_LIMIT)
 
 
 def solve_ratios(
@@ -129,7 +147,7 @@ def _solving(checkout: Path, *files: Path) -> Job:
 
 
 def _arguments() -> argparse.Namespace:
-    parts = "solve", "step", "roof", "length"
+    parts = "solve", "step", "roof", "corrections", "length"
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, nargs="+", default=parts, help="by default, all")
     parser.add_argument(
@@ -155,6 +173,8 @@ def _ratios(
             parts.append(step_ratios(sides, folder, case, args.rounds))
     if "roof" in args.only:
         parts += [roof_ratios(case, args.rounds) for case in present_cases(ROOFS)]
+    if "corrections" in args.only:
+        parts += [correction_ratios(case, args.rounds) for case in present_cases(CORRECTED)]
     if "length" in args.only:
         parts.append(length_ratios(sides, folder))
     return chain.from_iterable(parts)

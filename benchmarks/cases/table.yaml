@@ -33,6 +33,16 @@ recordings:
     products: [x20p-boulder-walk-20250828/decoded-by-rtklib.nav]
     truth: {nav_pvt_carrier_solution: 2}
     truth_is_relative: true
+  riverside-ssr:
+    observations: [ssr-f9p-riverside-20210221/f9p.crx.gz]
+    products: [ssr-f9p-riverside-20210221/day.nav.gz, ssr-f9p-riverside-20210221/cnes.rtcm3.gz]
+    truth: {ecef_m: [-2430697.699, -4704189.201, 3544329.103]}
+    rtklib: false
+  tokyo-has:
+    observations: [has-mosaic-tokyo-20260610/as-ubx.ubx.gz]
+    products: [has-mosaic-tokyo-20260610/day.nav.gz]
+    truth: {ecef_m: [-3961905.2046, 3348992.8024, 3698212.479]}
+    rtklib: false
   oxford:
     observations: [f9p-oxford-walk-20211024/nhm.ubx]
     truth: {nav_pvt_carrier_solution: 1}
@@ -454,6 +464,36 @@ cases:
       anchors: {first_s: 30, for_s: 60}
       wheels: {scale: 1.02, gyro_bias_radps: 0.002}
       limits: {horizontal_m: 0.03, availability: 0.95, inside95: 0.9, worst_sigmas: 4}
+  corrected:
+    ssr-alone:
+      title: F9P at rest with CNES's stream, after 30 minutes †
+      recording: riverside-ssr
+      skip_s: 1800
+      limits: {horizontal_m: 0.1, vertical_m: 0.3, availability: 0.99, inside95: 0.9}
+    ssr-anchored:
+      title: The same, in the 74 minutes after an anchor †
+      recording: riverside-ssr
+      skip_s: 30
+      anchors: &one_minute {first_s: 30, for_s: 60, shift_enu_m: [1.5, -1, 1]}
+      limits: {horizontal_m: 0.04, vertical_m: 0.06, odom240_m: 0.03, availability: 0.99, inside95: 0.9, sigma_ratio: 3}
+    ssr-patchy:
+      title: The same, with the stream only in minutes 5 to 20 and 23 to 40 †
+      recording: riverside-ssr
+      products: [ssr-f9p-riverside-20210221/day.nav.gz, ssr-f9p-riverside-20210221/cnes-patchy.rtcm3.gz]
+      skip_s: 30
+      anchors: *one_minute
+      limits: {horizontal_m: 0.08, odom10_m: 0.012, odom_inside95: 0.9, availability: 0.99, inside95: 0.9, worst_sigmas: 4}
+    has-alone:
+      title: Septentrio at rest with HAS pages, minutes 5 to 15 †
+      recording: tokyo-has
+      skip_s: 330
+      limits: {horizontal_m: 0.25, availability: 0.99, inside95: 0.9}
+    has-anchored:
+      title: The same, after an anchor †
+      recording: tokyo-has
+      skip_s: 30
+      anchors: *one_minute
+      limits: {horizontal_m: 0.02, availability: 0.99, inside95: 0.9}
   smoothed:
     smooth-f9p:
       title: F9P at rest †

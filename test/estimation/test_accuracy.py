@@ -77,6 +77,23 @@ def test_the_default_filter_keeps_its_figures(data, name):
         assert measured[figure] <= ceiling, figure
 
 
+@pytest.mark.parametrize("name", ["ssr-anchored", "has-anchored"])
+def test_corrections_keep_the_centimetres_for_a_quarter_of_an_hour(data, name):
+    case = present(data, name)
+    case = replace(case, window_s=900)
+    windows = [next(case.windows())]
+    corrected, plain = (case.measure(windows, Settings(use_corrections=it)) for it in (True, False))
+    print(corrected, plain)
+    assert not case.misses(corrected)
+    assert corrected["horizontal_m"] < 0.8 * plain["horizontal_m"]
+
+
+def test_the_walk_keeps_its_figure_as_an_f9p_would_see_it(data):
+    case = present(data, "walk")
+    measured = case.measure(case.windows(), Settings(use_corrections=False))
+    assert measured["drift10_m"] <= GUARDS["walk"][1]["drift10_m"]
+
+
 def test_the_papers_filter_in_open_sky(data):
     case = present(data, "open-sky")
     measured = case.measure(islice(case.windows(), 2), Settings(filter="paper"))
