@@ -77,7 +77,7 @@ ABLATIONS = {
     "distrust of a single-point position": tuned(motion_model, reflected_position_m=0.0),
     "the state for the antenna's rotation": tuned(error_model, wind_up_walk_cycles=0.0),
     "an ionosphere that follows solar activity": tuned(
-        error_model, quiet_shell_m=1e6, least_activity=1.0
+        error_model, quiet_shell_m=1e6, least_walk_share=1.0
     ),
     "learning from changes of ephemeris": tuned(range_errors, step_weight=0.0),
     "the watch for drifting satellites": tuned(range_errors, ramp_gain=1.0),

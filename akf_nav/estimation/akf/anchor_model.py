@@ -18,7 +18,7 @@ _XYZ = np.eye(3)
 
 
 class Tuning:
-    white_share = 0.25  # Of an anchor's variance, which is new in each.
+    white_share = 1 / 3  # Of an anchor's variance, which is new in each.
     correlation_s = 60.0  # An RTK solution errs alike for many seconds,
     float_correlation_s = 300.0  # and a float one for minutes.
 

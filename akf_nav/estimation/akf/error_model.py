@@ -30,10 +30,10 @@ class Tuning:
     shell_sigma_m = 2.0
     shell_walk_m = 0.004
     shell_slope_share = 0.25  # Of those two, for the slopes.
-    quiet_shell_m = 5.0  # The ionosphere's sigmas are for this shell, and scale with its thickness,
-    least_activity = 0.85  # but not below this, since a thin shell is the least well known.
     ionosphere_sigma_m = 0.3  # Of a satellite overhead, beyond the shell.
     ionosphere_walk_m = 0.002
+    quiet_shell_m = 5.0  # The ionosphere's sigmas grow with a shell that is thicker than this,
+    least_walk_share = 0.75  # and under a thinner one, its walks fall to this.
     band_bias_sigma_m = 20.0
     band_bias_walk_m = 3e-4
     hardware_bias_s = 10_000.0  # The correlation time of a satellite's code bias,
@@ -57,7 +57,7 @@ def atmosphere_prior(measured: Measurements) -> Process:
         measured.ionosphere, measured.gps_s, los.place, los.azimuth_rad, los.elevation_rad
     )
     shell_m = np.linalg.pinv(shell_design(measured), 0.01).dot(delay_m)
-    sigmas_m = _with_slopes(_solar_activity(shell_m[0], measured) * Tuning.shell_sigma_m)
+    sigmas_m = _with_slopes(max(_solar_activity(shell_m[0], measured), 1.0) * Tuning.shell_sigma_m)
     variances_m2 = np.r_[Tuning.wet_sigma_m, sigmas_m] ** 2
     return Process(np.r_[states.WET_DELAY, SHELL], noise=variances_m2, shift=np.r_[0, shell_m])
 
@@ -78,7 +78,6 @@ class ErrorModel:
         self.density[states.WIND_UP] = Tuning.wind_up_walk_cycles**2
         self.density[states.DIVERGENCE] = Tuning.divergence_walk_m**2
         self.density[states.WET_DELAY] = Tuning.wet_walk_m**2
-        self.density[SHELL] = _with_slopes(Tuning.shell_walk_m) ** 2
         self.density[states.BAND_BIAS_KEYS[1:]] = Tuning.band_bias_walk_m**2
 
     def expired(self, keys: Ints, measured: Measurements) -> Ints:
@@ -122,10 +121,11 @@ class ErrorModel:
         """Notes the processes of the satellites' states, and returns their priors' variances."""
         observations = measured.observations
         variance, density = np.full(keys.shape, UNKNOWN_M2), np.zeros(keys.shape)
-        slant = (_solar_activity(shell_m, measured) * measured.ionosphere_slant) ** 2
-        variance[:, IONOSPHERE] = Tuning.ionosphere_sigma_m**2 * slant
+        activity, slant2 = _solar_activity(shell_m, measured), measured.ionosphere_slant**2
+        variance[:, IONOSPHERE] = (max(activity, 1.0) * Tuning.ionosphere_sigma_m) ** 2 * slant2
         variance[:, IONOSPHERE] += observations.unknown_delay_m2
-        density[:, IONOSPHERE] = Tuning.ionosphere_walk_m**2 * slant
+        density[:, IONOSPHERE] = (activity * Tuning.ionosphere_walk_m) ** 2 * slant2
+        self.density[SHELL] = _with_slopes(min(activity, 1.0) * Tuning.shell_walk_m) ** 2
         variance[:, CODE_BIAS] = observations.code_bias_m2 + multipath_m2
         density[:, CODE_BIAS] = (
             2 / Tuning.hardware_bias_s * observations.code_bias_m2
@@ -172,4 +172,4 @@ def _solar_activity(shell_m: float, measured: Measurements) -> float:
     """Under an active Sun the ionosphere departs further from a thin shell, even at night."""
     if measured.ionosphere != TYPICAL_IONOSPHERE:
         shell_m = max(shell_m, klobuchar_peak_m(measured.ionosphere))
-    return max(Tuning.least_activity, shell_m / Tuning.quiet_shell_m)
+    return max(Tuning.least_walk_share, shell_m / Tuning.quiet_shell_m)

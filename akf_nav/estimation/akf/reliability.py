@@ -13,14 +13,16 @@ from akf_nav.estimation.akf import fault_detection
 from akf_nav.estimation.akf.observation_model import SignalRows
 from akf_nav.estimation.akf.states import CLOCK, LAST_POSITION, POSITION
 from akf_nav.estimation.kalman import Innovations
-from akf_nav.estimation.measurements.single_point import BLUNDER_M
 from akf_nav.gnss.arrays import Floats, column_squares
 
 
 class Tuning:
     cycle_m = 0.2  # The likeliest fault of a phase. Half of it must be detectable,
     harmless_m = 0.3  # unless it would move the antenna's step by less than this.
-    harmless_sigmas = 4.0  # How far a code's fault may move the position.
+    # How far a code's fault may move the position. With few satellites the code's variance factor
+    # is over 2, so this is four of the published sigma.
+    harmless_sigmas = 6.0
+    reflection_sigma_m = 15.0  # Of a code that nothing checks at all.
     many_satellites = 8  # So many check each other's codes in any likely geometry.
 
 
@@ -54,7 +56,7 @@ def with_unchecked_codes(signals: SignalRows, variance_m2: Floats) -> Floats:
     leverage = np.einsum("ij,ji->i", design, np.linalg.pinv(design))
     redundancy = 1 - np.bincount(satellite, leverage)[satellite]  # Both bands are reflected alike.
     mdb_m2 = fault_detection.Tuning.code_sigmas**2 * own_m2 / np.maximum(redundancy, 1e-9)
-    least_m2 = np.minimum(mdb_m2, BLUNDER_M**2) / Tuning.harmless_sigmas**2
+    least_m2 = np.minimum(mdb_m2 / Tuning.harmless_sigmas**2, Tuning.reflection_sigma_m**2)
     factor = np.ones(len(variance_m2))
     factor[code] = np.maximum(least_m2 / own_m2, 1.0)
     return factor * variance_m2
