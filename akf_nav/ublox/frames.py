@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ SYNC = b"\xb5\x62"
 MAX_PAYLOAD_BYTES = 8192  # The largest possible RAWX has 8176.
 _HEAD_BYTES = 6  # Sync word, class, id and length.
 _CHECKSUM_BYTES = 2
+_SHORT_BYTES = 150  # Under this, calling numpy costs more than it saves.
 
 
 class Frame(NamedTuple):
@@ -71,5 +73,7 @@ def _checked(rest: bytes) -> Frame | None:
 
 def _checksum(body: bytes) -> bytes:
     """The 8-bit Fletcher algorithm."""
+    if len(body) < _SHORT_BYTES:
+        return bytes((sum(body) & 0xFF, sum(accumulate(body)) & 0xFF))
     running = np.frombuffer(body, np.uint8).cumsum(dtype=np.uint8)
     return bytes((running[-1], running.sum(dtype=np.uint8)))

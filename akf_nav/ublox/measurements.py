@@ -18,9 +18,15 @@ from akf_nav.ublox.messages import (
 )
 from akf_nav.ublox.signals import CODE_BY_SIG_ID, SYSTEM_BY_GNSS_ID
 
-_INDEX_MASK = 0x0F
-_POWERS = 2.0 ** np.arange(16)
-_INVALID_PHASE_STDEV = 15
+# What each value of a one-byte field means.
+_BYTES = np.arange(256, dtype=np.int64)
+_INDICES = _BYTES & 0x0F
+_CODE_SIGMAS_M, _DOPPLER_SIGMAS_HZ = CODE_STDEV_M * 2.0**_INDICES, DOPPLER_STDEV_HZ * 2.0**_INDICES
+_PHASE_SIGMAS_CYCLES, _IS_VALID_STDEV = PHASE_STDEV_CYCLES * _INDICES, _INDICES != 15
+_HAS_CODE, _HAS_PHASE = _BYTES & Tracking.CODE_VALID > 0, _BYTES & Tracking.PHASE_VALID > 0
+_FLAGS = HALF_CYCLE_OPEN * (_BYTES & Tracking.HALF_CYCLE_RESOLVED == 0)
+_FLAGS += HALF_CYCLE_SUBTRACTED * (_BYTES & Tracking.HALF_CYCLE_SUBTRACTED > 0)
+
 _OTHER_GNSS_ID = max(SYSTEM_BY_GNSS_ID) + 1  # Stands for all higher ones, to keep the tables small.
 
 
@@ -44,30 +50,28 @@ def to_epoch(rawx: Rawx, time: GpsTime) -> Epoch:
     gnss_id = np.minimum(rows["gnss_id"], _OTHER_GNSS_ID)
     satellite = _SATELLITES[gnss_id, rows["sv_id"]]
     signal = _SIGNALS[gnss_id, rows["sig_id"]]
-    known = (satellite >= 0) & (signal >= 0)
-    rows = rows[known]
+    known = np.flatnonzero((satellite >= 0) & (signal >= 0))
+    rows = rows.take(known)
 
-    tracking = rows["tracking"].astype(np.int64)
-    phase_stdev = rows["phase_stdev"] & _INDEX_MASK
+    tracking, phase_stdev = rows["tracking"], rows["phase_stdev"]
     with np.errstate(invalid="ignore"):  # Damaged input can hold signalling NaNs.
         code, phase, doppler = rows["code_m"], rows["phase_cycles"], rows["doppler_hz"]
-        has_code = (tracking & Tracking.CODE_VALID > 0) & (code > 0)
-        has_phase = (tracking & Tracking.PHASE_VALID > 0) & (phase_stdev != _INVALID_PHASE_STDEV)
+        has_code = _HAS_CODE.take(tracking) & (code > 0)
+        has_phase = _HAS_PHASE.take(tracking) & _IS_VALID_STDEV.take(phase_stdev)
         doppler_hz = _where_valid(doppler.astype(np.float64), True)
     return Epoch(
         time=time,
-        satellite=satellite[known],
-        signal=signal[known],
+        satellite=satellite.take(known),
+        signal=signal.take(known),
         code_m=_where_valid(code, has_code),
         phase_cycles=_where_valid(phase, has_phase),
         doppler_hz=doppler_hz,
         cn0_dbhz=rows["cn0_dbhz"].astype(np.float64),
-        code_sigma_m=CODE_STDEV_M * _POWERS[rows["code_stdev"] & _INDEX_MASK],
-        phase_sigma_cycles=PHASE_STDEV_CYCLES * phase_stdev.astype(np.float64),
-        doppler_sigma_hz=DOPPLER_STDEV_HZ * _POWERS[rows["doppler_stdev"] & _INDEX_MASK],
+        code_sigma_m=_CODE_SIGMAS_M.take(rows["code_stdev"]),
+        phase_sigma_cycles=_PHASE_SIGMAS_CYCLES.take(phase_stdev),
+        doppler_sigma_hz=_DOPPLER_SIGMAS_HZ.take(rows["doppler_stdev"]),
         lock_time_s=rows["lock_time_ms"].astype(np.float64) / 1000,
-        flags=HALF_CYCLE_OPEN * (tracking & Tracking.HALF_CYCLE_RESOLVED == 0)
-        + HALF_CYCLE_SUBTRACTED * (tracking & Tracking.HALF_CYCLE_SUBTRACTED > 0),
+        flags=_FLAGS.take(tracking),
         leap_s=rawx.leap_s if rawx.status & LEAP_KNOWN else None,
     )
 
