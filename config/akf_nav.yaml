@@ -107,7 +107,7 @@
     # reliable, or best_effort for a publisher that offers no more. That may lose messages.
     input_reliability: reliable
 
-    # How many messages of each input topic can wait. SFRBX comes in bursts of fifty and more.
+    # How many messages of each input topic can wait. Topics other than RAWX get at least 400.
     input_depth: 1000
 
     # ---- For study; see docs/algorithm.md

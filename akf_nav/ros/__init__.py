@@ -7,7 +7,8 @@ player/               player, which replays a recording
 navsat_datum/         navsat_datum, which gives robot_localization its origin
 odometry_transform/   odometry_transform, which fits the continuous odometry to its odom frame
 
-Start with executable.py, their shared main loop. launching.py serves the launch files.
+Start with executable.py, their shared main loop. inbox.py and outlet.py keep their topics cheap.
+launching.py serves the launch files.
 """
 
 import os

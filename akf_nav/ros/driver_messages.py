@@ -5,20 +5,18 @@ from __future__ import annotations
 from importlib import import_module
 from typing import Any
 
-from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile
-
 from akf_nav.errors import InputError
 from akf_nav.formats.messages.correction_messages import DatedCorrections
 from akf_nav.formats.messages.recorded_messages import KEPT_KINDS, Kept
 from akf_nav.ros.apt import apt_name
-from akf_nav.ros.qos import DEPTH
-from akf_nav.ublox.drivers import TOPICS, TYPE_NAMES, UBLOX_MSGS, to_driver
-from akf_nav.ublox.messages import UbxMessage
+from akf_nav.ros.executable import Executable
+from akf_nav.ros.outlet import Outlet
+from akf_nav.ublox.drivers import TOPICS, TYPE_NAMES, UBLOX_MSGS, rawx_to_cdr, to_driver
+from akf_nav.ublox.messages import Rawx, UbxMessage
 
-# For the player's flow control: each node publishes the send time of the last message it handled.
-PROGRESS_TOPIC = "{rawx}/_handled"
-PROGRESS_QOS = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+# For the player's flow control: each node publishes the send time of the last message it handled,
+# after each batch and when it is asked.
+PROGRESS_TOPIC, QUESTION_TOPIC = "{rawx}/_handled", "{rawx}/_question"
 
 
 def message_class(type_name: str) -> Any:
@@ -48,8 +46,13 @@ def to_ros(message: UbxMessage, package: str = UBLOX_MSGS) -> Any:
     return to_driver(message, package, make)
 
 
-def create_publishers(node: Node, package: str = UBLOX_MSGS) -> dict[type[UbxMessage], Any]:
+def to_publish(message: UbxMessage) -> Any:
+    """RAWX goes serialized, which saves building an object for each measurement."""
+    return rawx_to_cdr(message) if isinstance(message, Rawx) else to_ros(message)
+
+
+def create_outlets(node: Executable) -> dict[type[UbxMessage], Outlet]:
     return {
-        kind: node.create_publisher(message_class(type_name), TOPICS[package][kind], DEPTH)
-        for kind, type_name in TYPE_NAMES[package].items()
+        kind: Outlet(node, message_class(type_name), TOPICS[UBLOX_MSGS][kind])
+        for kind, type_name in TYPE_NAMES[UBLOX_MSGS].items()
     }

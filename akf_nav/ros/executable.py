@@ -9,15 +9,33 @@ import time
 from collections.abc import Callable
 
 import rclpy
+from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
+from rclpy.subscription import Subscription
 
 from akf_nav.errors import InputError
 from akf_nav.ros import shutdown
+from akf_nav.ros.chore import Chore
 
-_LONGEST_WAIT_S = 0.1  # Python runs signal handlers only between the executor's waits.
+LONGEST_WAIT_S = 0.5  # Python runs signal handlers only between the executor's waits.
+_POLL_S = 0.1  # For a condition that no callback brings about.
 _WARNING_PERIOD_S = 30.0
+_EVENTS_S = 3.0
+
+
+class _Unhurried(ReentrantCallbackGroup):
+    """Keeps subscriptions out of the executor, and lets their QoS events in only while it is open.
+
+    Each event costs time in every wait. Worse, Fast DDS ends a wait on a subscription's event
+    whenever that subscription has an unread message.
+    """
+
+    is_open = False
+
+    def can_execute(self, entity: object) -> bool:
+        return self.is_open and not isinstance(entity, Subscription)
 
 
 class Executable(Node):
@@ -28,9 +46,12 @@ class Executable(Node):
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(self)
         self._warned_at_s: dict[str, float] = {}
+        self.unhurried = _Unhurried()  # The callback group of each Inbox and Outlet.
+        self._events = Chore(_EVENTS_S, self._serve_events)
 
     def run(self) -> None:
-        self.spin_until(lambda: False)
+        while True:
+            self.spin_once(LONGEST_WAIT_S)
 
     def close(self) -> None:
         """Called when `run` returns or raises, while the node can still publish."""
@@ -48,14 +69,25 @@ class Executable(Node):
     def spin_once(self, timeout_s: float = 0.0) -> None:
         if shutdown.is_requested():
             raise KeyboardInterrupt
-        self._executor.spin_once(timeout_sec=min(timeout_s, _LONGEST_WAIT_S))
+        if not self._events.do_if_due():
+            self._executor.spin_once(timeout_sec=min(timeout_s, LONGEST_WAIT_S))
+
+    def poll(self) -> None:
+        """Runs one callback if any is ready. Ctrl-C has no effect here."""
+        self._executor.spin_once(timeout_sec=0.0)
+
+    def _serve_events(self) -> None:
+        """So that rclpy still warns of a peer whose QoS does not fit."""
+        self.unhurried.is_open = True
+        self.poll()
+        self.unhurried.is_open = False
 
     def spin_until(self, done: Callable[[], object], timeout_s: float = math.inf) -> bool:
         deadline_s = time.monotonic() + timeout_s
         while not done():
             if (left_s := deadline_s - time.monotonic()) <= 0:
                 return False
-            self.spin_once(left_s)
+            self.spin_once(min(left_s, _POLL_S))
         return True
 
     def sleep(self, span_s: float) -> None:

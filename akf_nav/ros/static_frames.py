@@ -5,23 +5,25 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from akf_nav.gnss.arrays import Floats
 from akf_nav.ros.driver_messages import message_class
+from akf_nav.ros.executable import Executable
+from akf_nav.ros.inbox import Inbox
 
 _QOS = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 class StaticFrames:
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Executable) -> None:
         self._by_child: dict[str, Any] = {}
         transforms = message_class("tf2_msgs/msg/TFMessage")
-        node.create_subscription(transforms, "/tf_static", self._add, _QOS)
+        self._inbox = Inbox(node, transforms, "/tf_static", _QOS)
 
-    def _add(self, message: Any) -> None:
-        self._by_child |= {stamped.child_frame_id: stamped for stamped in message.transforms}
+    def take(self) -> None:
+        for received in self._inbox.take():
+            self._by_child |= {it.child_frame_id: it for it in received.deserialized().transforms}
 
     def origin_m(self, frame: str, ancestor: str) -> Floats | None:
         """Where `frame` lies in `ancestor`; None if no static transforms lead there."""

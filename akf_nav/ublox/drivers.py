@@ -35,6 +35,7 @@ TOPICS: dict[str, dict[type[UbxMessage], str]] = {
 }
 
 Make = Callable[..., Any]
+LITTLE_ENDIAN_CDR = b"\x00\x01"
 
 # In the order of MEASUREMENT. ublox_msgs predates the signal id, which it calls reserved0.
 _MEASUREMENT_FIELDS = (
@@ -76,9 +77,16 @@ def rawx_from_cdr(serialized: bytes) -> Rawx | None:
     """
     head, count, measurements = serialized[4:20], serialized[20:24], serialized[28:]
     size = int.from_bytes(count, "little") * MEASUREMENT.itemsize
-    if serialized[:2] != b"\x00\x01" or not 0 < size <= len(measurements):
+    if serialized[:2] != LITTLE_ENDIAN_CDR or not 0 < size <= len(measurements):
         return None
     return Rawx.from_payload(head + measurements[:size])
+
+
+def rawx_to_cdr(rawx: Rawx) -> bytes:
+    """The reverse of `rawx_from_cdr`. An empty sequence has no padding."""
+    payload, count = rawx.payload(), len(rawx.measurements)
+    sequence = count.to_bytes(8 if count else 4, "little") + payload[16:]
+    return LITTLE_ENDIAN_CDR + bytes(2) + payload[:16] + sequence
 
 
 def to_driver(message: UbxMessage, package: str, make: Make) -> Any:

@@ -104,7 +104,7 @@ def among_the_epochs(wheels_at):
 def dated(at):
     gps_ns = round((RECEIVER.start.gps_s + SECONDS[at]) * 1e9)
     wheels = StampedWheels(gps_ns, tuple(POSES[at]), "odom", "base_link")
-    return DatedWheels(wheels, gps_ns, "gps", ROBOT.antenna_offset_m)
+    return DatedWheels((wheels,), gps_ns, "gps", ROBOT.antenna_offset_m)
 
 
 @pytest.fixture(scope="module")

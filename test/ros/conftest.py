@@ -20,6 +20,21 @@ def ros(tmp_path, monkeypatch):
         yield bench
 
 
+@pytest.fixture
+def executable(ros):
+    """One of our nodes in this process, in the same domain."""
+    import rclpy
+    from rclpy.signals import SignalHandlerOptions
+
+    from akf_nav.ros.executable import Executable
+
+    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+    node = Executable("own")
+    yield node
+    node.destroy_node()
+    rclpy.shutdown()
+
+
 @pytest.fixture(scope="session")
 def oxford(data):
     return data / "f9p-oxford-walk-20211024" / "nhm.ubx"

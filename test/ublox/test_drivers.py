@@ -9,6 +9,7 @@ from akf_nav.ublox.drivers import (
     UBLOX_UBX_MSGS,
     from_driver,
     rawx_from_cdr,
+    rawx_to_cdr,
     to_driver,
 )
 from akf_nav.ublox.messages import NavPvt, Rawx
@@ -57,6 +58,12 @@ def test_serialized_rawx_is_read_in_place(rawx):
     assert rawx_from_cdr(little).payload() == rawx.payload()
     assert rawx_from_cdr(big) is None
     assert rawx_from_cdr(little[:-1]) is None
+
+
+@pytest.mark.parametrize("count", [0, 1, 30])
+def test_rawx_is_serialized_as_rosbags_does_it(rawx, count):
+    rawx, name = replace(rawx, measurements=rawx.measurements[:count]), TYPE_NAMES[UBLOX_MSGS][Rawx]
+    assert rawx_to_cdr(rawx) == own_types().serialize_cdr(to_driver(rawx, UBLOX_MSGS, make), name)
 
 
 def test_the_bits_get_their_dgnss_names(rawx):

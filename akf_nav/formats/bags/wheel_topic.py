@@ -39,4 +39,4 @@ def with_dated_wheels(
                 offset_s = stamp_s - epoch_s
             last_s, epoch_s = epoch_s, None
         if math.isfinite(offset_s):
-            yield DatedWheels(message._replace(stamp_ns=round((stamp_s - offset_s) * 1e9)), 0)
+            yield DatedWheels((message._replace(stamp_ns=round((stamp_s - offset_s) * 1e9)),), 0)

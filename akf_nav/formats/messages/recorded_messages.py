@@ -49,7 +49,7 @@ def decode(
     if isinstance(message, DatedAnchor):
         return [message.anchor]
     if isinstance(message, DatedWheels):
-        return [message.pose]
+        return message.poses
     if isinstance(message, DatedCorrections):
         return message.decoded(ssr_decoder)
     if isinstance(message, StartingState):

@@ -21,7 +21,9 @@ class NodeSettings:
         choices=("reliable", "best_effort"),
     )
     input_depth: int = setting(
-        1000, "How many messages of each input topic can wait.", limits=(1, 5000)
+        1000,
+        "How many messages of each input topic can wait. Topics other than RAWX get at least 400.",
+        limits=(1, 5000),
     )
     frame_id: str = setting("gps", "The antenna's frame.")
     odometry_frame_id: str = setting("gps_enu", "The east-north-up frame about the datum.")

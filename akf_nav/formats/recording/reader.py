@@ -163,7 +163,8 @@ class Recording:
 
         self._decoder = self._decoder or Decoder()  # An ephemeris may straddle two files.
         for message in read_messages(path, self.warn, self._namespace, self.wheels_topic):
-            self.inventory.messages[type(message).__name__] += 1
+            count = len(message.wheels) if isinstance(message, DatedWheels) else 1
+            self.inventory.messages[type(message).__name__] += count
             if self.keeps_dated_wheels or self.wheels_topic or not isinstance(message, DatedWheels):
                 yield from decode(message, self._decoder, self._ssr_decoder, self.anchors_from_rtk)
 

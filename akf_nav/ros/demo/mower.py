@@ -83,7 +83,7 @@ class Mower:
         x_m, y_m, yaw_rad = self._robot.odometry(np.array(elapsed_s)).tolist()
         gps_ns = self._gps_ns(elapsed_s)
         wheels = StampedWheels(gps_ns, (x_m, y_m, yaw_rad), "odom", "base_link")
-        return DatedWheels(wheels, gps_ns - 10**8, "gps", self._robot.antenna_offset_m)
+        return DatedWheels((wheels,), gps_ns - 10**8, "gps", self._robot.antenna_offset_m)
 
     def _gps_ns(self, elapsed_s: float) -> int:
         return round(self.receiver.start.gps_s) * 10**9 + round(elapsed_s * 1e9)

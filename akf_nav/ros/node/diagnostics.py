@@ -6,7 +6,6 @@ import time
 from collections.abc import Iterator
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
-from rclpy.clock import Clock, ClockType
 from rclpy.qos import ReliabilityPolicy
 from rclpy.subscription import Subscription
 
@@ -16,6 +15,7 @@ from akf_nav.formats.parameters.node_settings import NodeSettings
 from akf_nav.ros.executable import Executable
 from akf_nav.ros.node.health import NO_RAWX, STARTING, Finding, Health, Level
 from akf_nav.ros.node.output_messages import time_message
+from akf_nav.ros.outlet import Outlet
 from akf_nav.ublox.drivers import TOPICS
 from akf_nav.ublox.messages import Rawx
 
@@ -42,11 +42,9 @@ class Diagnostics:
         self._rawx_topic = inputs[-1].topic_name
         self._extras = extras
         self._node, self._settings, self._health, self._inputs = node, settings, health, inputs
-        self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
-        # A steady clock ticks even when simulated time does not.
-        node.create_timer(1.0, self._report, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        self._outlet = Outlet(node, DiagnosticArray, "/diagnostics", 10)
 
-    def _report(self) -> None:
+    def report(self) -> None:
         findings = list(self._health.findings(time.monotonic()))
         if findings != [STARTING]:
             findings += self._findings_in_extras()
@@ -56,6 +54,9 @@ class Diagnostics:
             findings = [self._explain_no_rawx() if it == NO_RAWX else it for it in findings]
             for finding in findings:
                 self._node.warn(finding.text)
+        self._outlet.offer(self._message, findings)
+
+    def _message(self, findings: list[Finding]) -> DiagnosticArray:
         status = DiagnosticStatus(
             level=bytes([max((finding.level for finding in findings), default=Level.OK)]),
             name=f"{self._node.get_fully_qualified_name().lstrip('/')}: navigation",
@@ -65,7 +66,7 @@ class Diagnostics:
         )
         array = DiagnosticArray(status=[status])
         array.header.stamp = time_message(self._ros_time_ns() or time.time_ns())
-        self._publisher.publish(array)
+        return array
 
     def _findings_in_graph(self) -> Iterator[Finding]:
         if not self._ros_time_ns():

@@ -1,132 +1,118 @@
 """RAWX, SFRBX, anchors, wheels and corrections, put back in the order in which they were sent.
 
 That order decides at which epoch an ephemeris or an anchor is first used, which affects every
-later fix. An executor would serve the topics in turns, and Humble's hides the send times.
+later fix. RAWX wakes the node, and so does a player that asks how far the node has come.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 from rclpy.callback_groups import ReentrantCallbackGroup
-from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
-from rclpy.serialization import deserialize_message
-from rclpy.subscription import Subscription
-from rclpy.time import Time
 from rclpy.waitable import NumberOfEntities, Waitable
-from std_msgs.msg import Header
+from std_msgs.msg import Empty, Header
 
 from akf_nav.formats.messages.recorded_messages import RecordedMessage, from_ros
 from akf_nav.formats.parameters.node_settings import NodeSettings
-from akf_nav.ros.driver_messages import PROGRESS_QOS, PROGRESS_TOPIC, kept_kinds, message_class
+from akf_nav.ros.driver_messages import PROGRESS_TOPIC, QUESTION_TOPIC, kept_kinds, message_class
+from akf_nav.ros.executable import Executable
+from akf_nav.ros.inbox import Inbox, Received
+from akf_nav.ros.node.output_messages import header
+from akf_nav.ros.outlet import Outlet
+from akf_nav.ros.qos import DEPTH
 from akf_nav.ublox.drivers import TOPICS, TYPE_NAMES, rawx_from_cdr
 from akf_nav.ublox.messages import NavPvt, Rawx, Sfrbx, UbxMessage
 
 
-class ReceivedMessage(NamedTuple):
-    sent_ns: int
-    message_class: Any
-    serialized: bytes
-
-    def decode(self) -> RecordedMessage:
-        if self.message_class.__name__ == "RxmRAWX" and (rawx := rawx_from_cdr(self.serialized)):
-            return rawx
-        return from_ros(deserialize_message(self.serialized, self.message_class))
+def decoded(received: Received) -> RecordedMessage:
+    is_rawx = received.message_class.__name__ == "RxmRAWX"
+    if is_rawx and (rawx := rawx_from_cdr(received.serialized)):
+        return rawx
+    return from_ros(received.deserialized())
 
 
-class _InputCallbackGroup(ReentrantCallbackGroup):
-    """Runs the InputQueue once ROS time is non-zero. Its subscriptions never run on their own."""
-
-    def __init__(self, node: Node) -> None:
-        super().__init__()
-        self._clock = node.get_clock()
-
-    def can_execute(self, entity: object) -> bool:
-        if isinstance(entity, InputQueue):
-            return bool(self._clock.now().nanoseconds)
-        return not isinstance(entity, Subscription)
-
-
-class InputQueue(Waitable):
-    """Input waits in its queues until simulated time starts, so that no stamp is zero."""
-
-    def __init__(
-        self,
-        node: Node,
-        settings: NodeSettings,
-        takes_nav_pvt: bool,
-        handle: Callable[[ReceivedMessage], None],
-    ):
-        super().__init__(_InputCallbackGroup(node))
-        self._node, self._handle = node, handle
+class InputQueue:
+    def __init__(self, node: Executable, settings: NodeSettings, takes_nav_pvt: bool) -> None:
         package = settings.input_messages
-        qos = QoSProfile(
-            depth=settings.input_depth,
-            reliability=ReliabilityPolicy[settings.input_reliability.upper()],
-        )
-        # RAWX comes last: a player that has discovered it has then discovered the others too.
-        kinds: list[type[UbxMessage]] = [NavPvt, Sfrbx, Rawx] if takes_nav_pvt else [Sfrbx, Rawx]
+        reliability = ReliabilityPolicy[settings.input_reliability.upper()]
+        kinds: list[type[UbxMessage]] = [NavPvt, Sfrbx] if takes_nav_pvt else [Sfrbx]
         names = [(kept.TYPE, f"~/{kept.TOPIC}") for kept in kept_kinds()]
         names += [(TYPE_NAMES[package][kind], TOPICS[package][kind]) for kind in kinds]
-        self.subscriptions = [
-            node.create_subscription(
-                message_class(type_name), topic, handle, qos, callback_group=self.callback_group
-            )
-            for type_name, topic in names
-        ]
-        progress_topic = PROGRESS_TOPIC.format(rawx=self.subscriptions[-1].topic_name)
-        self._progress = node.create_publisher(Header, progress_topic, PROGRESS_QOS)
-        self._wait_set_indices: list[int] = []
-        node.add_waitable(self)
+        # These wait for the next beat, so their queues must hold a burst.
+        qos = QoSProfile(depth=max(settings.input_depth, DEPTH), reliability=reliability)
+        self._inboxes = [Inbox(node, message_class(name), topic, qos) for name, topic in names]
+        self._sfrbx = self._inboxes[-1]
+        # RAWX comes last: a player that has discovered it has then discovered the others too.
+        qos = QoSProfile(depth=settings.input_depth, reliability=reliability)
+        rawx = Inbox(node, message_class(TYPE_NAMES[package][Rawx]), TOPICS[package][Rawx], qos)
+        self._inboxes.append(rawx)
+        self.subscriptions = [inbox.subscription for inbox in self._inboxes]
 
-    def drain(self) -> None:
-        if self.callback_group.can_execute(self):
-            self._deliver(self.take_data())
+        topic = rawx.subscription.topic_name
+        self._questions = Inbox(node, Empty, QUESTION_TOPIC.format(rawx=topic), 1)
+        self._progress = Outlet(node, Header, PROGRESS_TOPIC.format(rawx=topic), 10)
+        self._name, self._handled_ns = node.get_fully_qualified_name(), 0
+        self._urgent = [rawx, self._questions]
+        self._bell = _Bell(self._urgent)
+        node.add_waitable(self._bell)
 
-    def _deliver(self, batch: list[ReceivedMessage]) -> None:
-        for received in batch:
-            self._handle(received)
-        if batch:
-            stamp = Time(nanoseconds=batch[-1].sent_ns).to_msg()
-            name = self._node.get_fully_qualified_name()
-            self._progress.publish(Header(stamp=stamp, frame_id=name))
+    @property
+    def is_urgent(self) -> bool:
+        return self._bell.has_rung
 
-    def take_data(self) -> list[ReceivedMessage]:
+    def wake_for_subframes(self, wanted: bool) -> None:
+        """Just before an epoch, a burst that is left waiting would delay the fix."""
+        self._bell.inboxes = [*self._urgent, self._sfrbx] if wanted else self._urgent
+
+    def take(self) -> list[Received]:
         """Takes until all queues are empty at once, so that no older message is left behind."""
-        batch: list[ReceivedMessage] = []
-        while taken := [received for source in self.subscriptions if (received := _take(source))]:
+        self._questions.take()
+        batch: list[Received] = []
+        while taken := [received for inbox in self._inboxes for received in inbox.take()]:
             batch += taken
         return sorted(batch, key=lambda received: received.sent_ns)
 
-    async def execute(self, batch: list[ReceivedMessage]) -> None:
-        # As a task of its own, it runs after a /clock message that arrived with the batch.
-        self._node.executor.create_task(self._deliver, batch)
+    def confirm(self, batch: list[Received]) -> None:
+        """Once it has been handled."""
+        if batch:
+            self._handled_ns = batch[-1].sent_ns
+        if batch or self._bell.has_rung:
+            self._progress.offer(lambda: header(self._handled_ns, self._name))
+        self._bell.has_rung = False
+
+
+class _UntilRung(ReentrantCallbackGroup):
+    def can_execute(self, bell: _Bell) -> bool:
+        return not bell.has_rung
+
+
+class _Bell(Waitable):
+    """Ends the executor's wait when one of the inboxes has a message, and leaves it there."""
+
+    def __init__(self, inboxes: list[Inbox]) -> None:
+        super().__init__(_UntilRung())
+        self.has_rung = False
+        self.inboxes = inboxes
+        self._indices: list[int] = []
 
     def get_num_entities(self) -> NumberOfEntities:
-        return NumberOfEntities(num_subs=len(self.subscriptions))
+        return NumberOfEntities(num_subs=len(self.inboxes))
 
     def add_to_wait_set(self, wait_set: Any) -> None:
-        self._wait_set_indices = [
-            wait_set.add_subscription(source.handle) for source in self.subscriptions
-        ]
+        self._indices = [wait_set.add_subscription(it.subscription.handle) for it in self.inboxes]
 
     def is_ready(self, wait_set: Any) -> bool:
-        return any(wait_set.is_ready("subscription", place) for place in self._wait_set_indices)
+        return any(wait_set.is_ready("subscription", index) for index in self._indices)
+
+    def take_data(self) -> None:
+        pass
+
+    async def execute(self, _: None) -> None:
+        self.has_rung = True
 
     def __enter__(self) -> None:
         """Nothing needs locking, since the subscriptions outlive the executor."""
 
     def __exit__(self, *_: object) -> None:
         pass
-
-
-def _take(source: Subscription) -> ReceivedMessage | None:
-    """Takes a message still serialized: this outpaces any publisher, and accepts any content."""
-    # Only the handle can take outside a callback, and only it gives the send time in Humble.
-    with source.handle:
-        taken = source.handle.take_message(source.msg_type, True)
-    return (
-        ReceivedMessage(taken[1]["source_timestamp"], source.msg_type, taken[0]) if taken else None
-    )

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import time
 import traceback
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TextIO, cast
 
@@ -18,30 +20,34 @@ from akf_nav.errors import InputError
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Estimate, Solution, Status
 from akf_nav.formats.messages.correction_messages import DatedCorrections
+from akf_nav.formats.messages.recorded_messages import RecordedMessage
 from akf_nav.formats.messages.state_messages import StartingState
 from akf_nav.formats.messages.wheel_messages import DatedWheels
 from akf_nav.formats.parameters.node_settings import NodeSettings
 from akf_nav.formats.solutions.solution_csv import CsvWriter
 from akf_nav.formats.state.state_file import StateFile, encode_state
 from akf_nav.gnss.geodesy import Geodetic
+from akf_nav.ros.chore import Chore
 from akf_nav.ros.driver_messages import kept_kinds, make, message_class
-from akf_nav.ros.executable import Executable, run_executable
+from akf_nav.ros.executable import LONGEST_WAIT_S, Executable, run_executable
+from akf_nav.ros.inbox import Received
 from akf_nav.ros.live_file import LiveFile
 from akf_nav.ros.node import output_messages
 from akf_nav.ros.node.anchor_inputs import AnchorInputs
 from akf_nav.ros.node.base_output import BaseOutput
+from akf_nav.ros.node.beat import Beat
 from akf_nav.ros.node.continuous_output import ContinuousOutput
 from akf_nav.ros.node.correction_inputs import CorrectionInputs
 from akf_nav.ros.node.diagnostics import Diagnostics
 from akf_nav.ros.node.dock import Dock
 from akf_nav.ros.node.header_stamps import HeaderStamper
 from akf_nav.ros.node.health import Health
-from akf_nav.ros.node.input_queue import InputQueue, ReceivedMessage
+from akf_nav.ros.node.input_queue import InputQueue, decoded
 from akf_nav.ros.node.pipeline import Pipeline
 from akf_nav.ros.node.state_keeper import StateKeeper
 from akf_nav.ros.node.wheel_inputs import WheelInputs
+from akf_nav.ros.outlet import Outlet
 from akf_nav.ros.parameters import declare, report_misspellings
-from akf_nav.ros.qos import DEPTH
 from akf_nav.ublox.messages import Rawx, Sfrbx
 
 _CACHE_PERIOD_S = 10.0
@@ -65,32 +71,47 @@ class NavigationNode(Executable):
         self._output = LiveFile(settings.output, self.warn) if settings.output else None
         self._csv = CsvWriter(cast(TextIO, self._output)) if self._output else None
 
-        self._fix = self.create_publisher(NavSatFix, "~/fix", DEPTH)
-        self._odometry = self.create_publisher(Odometry, "~/odometry", DEPTH)
-        self._velocity = self.create_publisher(TwistWithCovarianceStamped, "~/velocity", DEPTH)
-        self._time_reference = self.create_publisher(TimeReference, "~/time_reference", DEPTH)
+        self._fix = Outlet(self, NavSatFix, "~/fix")
+        self._odometry = Outlet(self, Odometry, "~/odometry")
+        self._velocity = Outlet(self, TwistWithCovarianceStamped, "~/velocity")
+        self._time_reference = Outlet(self, TimeReference, "~/time_reference")
         self._continuous = ContinuousOutput(self, settings)
         self._base = BaseOutput(self, settings)
-        self._wheels = WheelInputs(self, settings, self._health)
+        self._wheels = WheelInputs(self, settings, self._health, self._feed)
         self._corrections = None
         if filter_settings.use_corrections and DatedCorrections in kept_kinds():
-            self._corrections = CorrectionInputs(self, self._health.corrections)
+            self._corrections = CorrectionInputs(self, self._health.corrections, self._feed)
         self._anchors = AnchorInputs(self, filter_settings, settings, self._health)
         self._dock = Dock(
             self, filter_settings, settings, self._pipeline, self._anchors, self._keeper
         )
         self._resume()
         self.create_service(Trigger, "~/reset", self._reset)
-        self.create_timer(_CACHE_PERIOD_S, self._pipeline.save_cache)
         takes_nav_pvt = filter_settings.anchor_source == "receiver"
-        self._input_queue = InputQueue(self, settings, takes_nav_pvt, self._receive)
-        extras = {"wheels": self._wheels.subscription}
+        self._queue, self._beat = InputQueue(self, settings, takes_nav_pvt), Beat()
+        extras = {"wheels": self._wheels.inbox.subscription}
         if self._corrections:
-            extras["corrections"] = self._corrections.subscription
-        Diagnostics(self, settings, self._health, self._input_queue.subscriptions, extras)
+            extras["corrections"] = self._corrections.inbox.subscription
+        inputs = self._queue.subscriptions
+        self._diagnostics = Diagnostics(self, settings, self._health, inputs, extras)
+
+    def run(self) -> None:
+        chores = Chore(1.0, self._report), Chore(_CACHE_PERIOD_S, self._pipeline.save_cache)
+        while True:
+            # In simulated time it is /clock that ends the wait.
+            is_simulated = self.get_clock().ros_time_is_active
+            self.spin_once(LONGEST_WAIT_S if is_simulated else self._beat.wait_s(self._now_ns()))
+            if (now_ns := self._now_ns()) and not self._beat.wait_s(now_ns):
+                self._beat.note_taken(now_ns)
+                self._guarded(self._wheels.take)
+                self._take_corrections_and_queue()
+            elif self._queue.is_urgent:
+                self._take_queue()
+            for chore in chores:
+                chore.do_if_due()
 
     def close(self) -> None:
-        self._input_queue.drain()
+        self._take_queue()
         self._pipeline.save_cache()
         self._keeper.close()
         if self._output:
@@ -104,17 +125,38 @@ class NavigationNode(Executable):
             topic, kind = f"~/{StartingState.TOPIC}", message_class(StartingState.TYPE)
             self.create_publisher(kind, topic, _LATCHED).publish(starting.to_ros(make))
 
-    def _receive(self, received: ReceivedMessage) -> None:
+    def _now_ns(self) -> int:
+        return int(self.get_clock().now().nanoseconds)
+
+    def _guarded(self, work: Callable[[], object]) -> None:
         try:
-            self._handle(received)
+            work()
         except Exception:  # A bad message must not end the node.
             self._health.note_fault(time.monotonic())
             self.get_logger().error(traceback.format_exc(), throttle_duration_sec=10.0)
 
-    def _handle(self, received: ReceivedMessage) -> None:
-        now_ns, steady_s = self.get_clock().now().nanoseconds, time.monotonic()
+    def _report(self) -> None:
+        self._take_corrections_and_queue()  # A simulated clock that has stopped gives no beat.
+        self._diagnostics.report()
+
+    def _take_corrections_and_queue(self) -> None:
+        if self._corrections:
+            self._guarded(self._corrections.take)
+        self._take_queue()
+
+    def _take_queue(self) -> None:
+        """Input waits there until simulated time starts, so that no stamp is zero."""
+        if self._now_ns():
+            if (batch := self._queue.take()) and self.get_clock().ros_time_is_active:
+                self.poll()  # For a /clock message that arrived with the batch.
+            for received in batch:
+                self._guarded(partial(self._handle, received))
+            self._queue.confirm(batch)
+            self._queue.wake_for_subframes(self._beat.expects_epoch)
+
+    def _handle(self, received: Received) -> None:
         try:
-            message = received.decode()
+            message = decoded(received)
         except InputError as error:  # Only an anchor and a state are checked as they are decoded.
             self._anchors.refuse(error)
             return
@@ -124,8 +166,12 @@ class NavigationNode(Executable):
             self._health.note_sfrbx()
         if isinstance(message, StartingState) and self._keeper.at_start:  # Its own echo.
             return
+        self._feed(message)
+
+    def _feed(self, message: RecordedMessage) -> None:
+        now_ns, steady_s = self._now_ns(), time.monotonic()
         if isinstance(message, DatedWheels):
-            self._base.note_frames(message.wheels)
+            self._base.note_frames(message.wheels[-1])
         if solution := self._pipeline.feed(message):
             gps_s = None if solution.utc_unix_s is None else solution.time.gps_s
             arrival_s = now_ns / 1e9 if self.get_clock().ros_time_is_active else steady_s
@@ -143,21 +189,20 @@ class NavigationNode(Executable):
         utc_ns = None if solution.utc_unix_s is None else round(solution.utc_unix_s * 1e6) * 1000
         in_utc = self._settings.stamp_source == "gnss"
         stamp_ns = utc_ns if utc_ns and in_utc else ros_ns
-        stamp = output_messages.time_message(stamp_ns)
-        header = Header(stamp=stamp, frame_id=self._settings.frame_id)
-        self._fix.publish(
-            output_messages.nav_sat_fix(header, solution, self._settings.precise_sigma_m)
-        )
+        header = output_messages.header(stamp_ns, self._settings.frame_id)
+        precise_sigma_m = self._settings.precise_sigma_m
+        self._fix.offer(output_messages.nav_sat_fix, header, solution, precise_sigma_m)
         if solution.status is Status.FIX and solution.estimate:
-            local = Header(stamp=stamp, frame_id=self._settings.odometry_frame_id)
+            local = output_messages.header(stamp_ns, self._settings.odometry_frame_id)
             self._publish_motion(local, solution.estimate)
         if solution.odometry:
-            self._continuous.publish(stamp, solution.odometry)
+            self._continuous.publish(stamp_ns, solution.odometry)
         if solution.wheels:
             self._base.publish(stamp_ns, solution.wheels, self._datum)
         if utc_ns:
-            self._time_reference.publish(output_messages.time_reference(header, utc_ns))
+            self._time_reference.offer(output_messages.time_reference, header, utc_ns)
         self._anchors.clock.note_epoch(solution, stamp_ns, ros_ns)
+        self._beat.note_epoch(ros_ns)
         self._wheels.note_epoch(solution, ros_ns)
         if self._corrections:
             self._corrections.note_epoch(solution, ros_ns)
@@ -167,8 +212,8 @@ class NavigationNode(Executable):
             self._datum = estimate.geodetic
             self.get_logger().info("The datum is [{:.9f}, {:.9f}, {:.3f}]".format(*self._datum))
         antenna = self._settings.frame_id
-        self._odometry.publish(output_messages.odometry(header, antenna, estimate, self._datum))
-        self._velocity.publish(output_messages.velocity(header, estimate))
+        self._odometry.offer(output_messages.odometry, header, antenna, estimate, self._datum)
+        self._velocity.offer(output_messages.velocity, header, estimate)
 
     def _record(self, solution: Solution) -> None:
         if solution.status is Status.FIX and self._status is not Status.FIX:

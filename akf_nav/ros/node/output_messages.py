@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from builtin_interfaces.msg import Time
@@ -14,9 +14,11 @@ from sensor_msgs.msg import NavSatFix, NavSatStatus, TimeReference
 from std_msgs.msg import Header
 
 from akf_nav.estimation.solution import BaseLink, ContinuousOdometry, Estimate, Solution, Status
+from akf_nav.formats.messages.wheel_messages import transform
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.signals import System
+from akf_nav.ros.driver_messages import make
 from akf_nav.ros.node.health import satellites_by_system
 
 _State = Estimate | ContinuousOdometry | BaseLink
@@ -37,6 +39,18 @@ _SERVICES = {
 def time_message(instant_ns: int) -> Time:
     seconds, nanoseconds = divmod(instant_ns, 10**9)
     return Time(sec=min(max(seconds, 0), 2**31 - 1), nanosec=nanoseconds)
+
+
+def header(stamp_ns: int, frame: str) -> Header:
+    return Header(stamp=time_message(stamp_ns), frame_id=frame)
+
+
+def tf_message(
+    stamp_ns: int, frames: tuple[str, str], place_m: tuple[float, ...], yaw_rad: float
+) -> Any:
+    stamped = transform(make, 0, frames, place_m, yaw_rad)
+    stamped.header.stamp = time_message(stamp_ns)
+    return make("tf2_msgs/msg/TFMessage", transforms=[stamped])
 
 
 def without_up_correlations(solution: Solution) -> Solution:

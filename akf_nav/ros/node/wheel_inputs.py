@@ -1,8 +1,4 @@
-"""~/wheels, and the lever arm from /tf_static.
-
-This only dates each pose in GPS time and publishes it on ~/wheels/gps_time. The node takes it from
-there, so a bag of that topic repeats the live result.
-"""
+"""~/wheels, and the lever arm from /tf_static. This only thins the poses and dates them."""
 
 from __future__ import annotations
 
@@ -15,66 +11,85 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from akf_nav.estimation.solution import Reason, Solution
 from akf_nav.formats.messages.wheel_messages import DatedWheels, StampedWheels, why_not_wheels
 from akf_nav.formats.parameters.node_settings import NodeSettings
-from akf_nav.ros.driver_messages import make, message_class
 from akf_nav.ros.executable import Executable
+from akf_nav.ros.inbox import Inbox, Received
+from akf_nav.ros.node.beat import MARGIN_NS
 from akf_nav.ros.node.health import Health
-from akf_nav.ros.qos import DEPTH
+from akf_nav.ros.node.kept_input import Feed, KeptInput
+from akf_nav.ros.planar_pose import planar_pose
 from akf_nav.ros.static_frames import StaticFrames
 
 _SHORTEST_STEP_NS = 35 * 10**6  # Faster poses would only cost time.
 _LONGEST_DELAY_NS = 450 * 10**6  # The filter estimates a shorter one.
 _DELAYS_KEPT = 50
 _FEWEST_DELAYS = 10  # One late pose does not show another clock.
-_MARGIN_NS = 20 * 10**6  # A recorder may swap two messages that are closer together.
 _LAST_NS = 2**31 * 10**9  # That a stamp can hold.
-_QOS = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)  # It suits any publisher.
+_QOS = QoSProfile(depth=1000, reliability=ReliabilityPolicy.BEST_EFFORT)  # It suits any publisher.
 
 
 class WheelInputs:
-    def __init__(self, node: Executable, settings: NodeSettings, health: Health) -> None:
-        self._node, self._settings, self._health = node, settings, health
+    def __init__(
+        self, node: Executable, settings: NodeSettings, health: Health, feed: Feed
+    ) -> None:
+        self._clock, self._settings, self._health = node.get_clock(), settings, health
+        self._own_frames = settings.odometry_frame_id, settings.continuous_frame_id
         self._frames = StaticFrames(node)
         self._to_gps_ns: int | None = None  # From the ROS clock.
         self._delays_ns: deque[int] = deque(maxlen=_DELAYS_KEPT)
-        self._last_ns = 0
-        self._dated = node.create_publisher(
-            message_class(DatedWheels.TYPE), f"~/{DatedWheels.TOPIC}", DEPTH
-        )
-        self.subscription = node.create_subscription(Odometry, "~/wheels", self._take, _QOS)
+        self._last_ns = 0  # The stamp of the last pose that was kept.
+        self._dated = KeptInput(node, DatedWheels, feed)
+        self.inbox = Inbox(node, Odometry, "~/wheels", _QOS)
 
     def note_epoch(self, solution: Solution, ros_ns: int) -> None:
         """A receiver that does not know the date still counts seconds."""
         if solution.reason is not Reason.TIME_JUMP and 0 <= solution.time.gps_s < _LAST_NS / 1e9:
             self._to_gps_ns = round(solution.time.gps_s * 1e6) * 1000 - ros_ns
 
-    def _take(self, odometry: Odometry) -> None:
-        wheels, settings = StampedWheels.from_ros(odometry), self._settings
-        own_frames = settings.odometry_frame_id, settings.continuous_frame_id
-        if cause := why_not_wheels(wheels.frame, own_frames):
-            self._health.note_wheel_warning(cause, time.monotonic())
+    def take(self) -> None:
+        self._frames.take()
+        batch, now_ns = self.inbox.take(), self._clock.now().nanoseconds
+        wheels = self._thinned([it for received in batch if (it := self._read(received, now_ns))])
+        if not wheels or (to_ros_ns := self._to_ros_ns()) is None or self._to_gps_ns is None:
             return
-        now_ns = self._node.get_clock().now().nanoseconds
-        ros_ns = self._on_ros_clock(wheels.stamp_ns or now_ns, now_ns)
-        if ros_ns is None or self._to_gps_ns is None:
-            return
-        gps_ns, usable_ns = ros_ns + self._to_gps_ns, now_ns + _MARGIN_NS + self._to_gps_ns
-        if 0 <= ros_ns - self._last_ns < _SHORTEST_STEP_NS or not 0 < gps_ns < _LAST_NS - 10**10:
-            return
-        self._last_ns, base_link = ros_ns, wheels.child_frame or "base_link"
-        offset_m = self._frames.origin_m(settings.frame_id, base_link)
-        dated = DatedWheels(
-            wheels._replace(stamp_ns=gps_ns, frame=wheels.frame or "odom", child_frame=base_link),
-            usable_ns,
-            settings.frame_id,
-            () if offset_m is None else tuple(offset_m.tolist()),
+        dated = tuple(
+            it._replace(stamp_ns=gps_ns)
+            for it in wheels
+            if it.stamp_ns + to_ros_ns <= now_ns + _LONGEST_DELAY_NS
+            and 0 < (gps_ns := it.stamp_ns + to_ros_ns + self._to_gps_ns) < _LAST_NS - 10**10
         )
-        self._dated.publish(dated.to_ros(make))
+        if dated:
+            antenna = self._settings.frame_id
+            arm_m = self._frames.origin_m(antenna, dated[-1].child_frame)
+            offset_m = () if arm_m is None else tuple(arm_m.tolist())
+            usable_ns = now_ns + MARGIN_NS + self._to_gps_ns
+            self._dated.put(DatedWheels(dated, usable_ns, antenna, offset_m))
 
-    def _on_ros_clock(self, stamp_ns: int, now_ns: int) -> int | None:
-        """On another clock, the promptest of the recent poses counts as undelayed."""
-        self._delays_ns.append(now_ns - stamp_ns)
-        if abs(delay_ns := min(self._delays_ns, key=abs)) <= _LONGEST_DELAY_NS:
-            return stamp_ns if stamp_ns <= now_ns + _LONGEST_DELAY_NS else None
+    def _read(self, received: Received, now_ns: int) -> StampedWheels | None:
+        stamp_ns, pose, frame, child = planar_pose(received)
+        if cause := why_not_wheels(frame, self._own_frames):
+            self._health.note_wheel_warning(cause, time.monotonic())
+            return None
+        arrival_ns = now_ns if self._clock.ros_time_is_active else received.received_ns or now_ns
+        stamp_ns = stamp_ns or arrival_ns
+        self._delays_ns.append(arrival_ns - stamp_ns)
+        return StampedWheels(stamp_ns, pose, frame or "odom", child or "base_link")
+
+    def _thinned(self, wheels: list[StampedWheels]) -> list[StampedWheels]:
+        """Counted from the newest, since the filter must extrapolate from that to the epoch."""
+        kept: list[StampedWheels] = []
+        for it in reversed(wheels):
+            is_after_last = 0 <= it.stamp_ns - self._last_ns < _SHORTEST_STEP_NS
+            is_before_next = kept and 0 <= kept[-1].stamp_ns - it.stamp_ns < _SHORTEST_STEP_NS
+            if not (is_after_last or is_before_next):
+                kept.append(it)
+        if kept:
+            self._last_ns = kept[0].stamp_ns
+        return kept[::-1]
+
+    def _to_ros_ns(self) -> int | None:
+        """From the stamps' clock. On another, the promptest recent pose counts as undelayed."""
+        if min(map(abs, self._delays_ns)) <= _LONGEST_DELAY_NS:
+            return 0
         if len(self._delays_ns) < _FEWEST_DELAYS:
             return None
         delay_ns = min(self._delays_ns)
@@ -84,4 +99,4 @@ class WheelInputs:
             "are dated by their arrival; synchronise the clocks, and check use_sim_time",
             time.monotonic(),
         )
-        return stamp_ns + delay_ns
+        return delay_ns

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 from nav_msgs.msg import Odometry
-from rclpy.qos import qos_profile_sensor_data
+from rclpy.qos import QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Header
 
-from akf_nav.formats.messages.wheel_messages import yaw_rad
-from akf_nav.ros.executable import Executable, run_executable
+from akf_nav.formats.messages.wheel_messages import StampedWheels
+from akf_nav.ros.executable import LONGEST_WAIT_S, Executable, run_executable
+from akf_nav.ros.inbox import Inbox
 from akf_nav.ros.odometry_transform.alignment import Alignment
+from akf_nav.ros.planar_pose import planar_pose
 from akf_nav.ros.static_frames import StaticFrames
 
 # The track's slow drift defines the odom frame, so only its short-term error counts here. Most of
@@ -17,28 +19,32 @@ from akf_nav.ros.static_frames import StaticFrames
 _HORIZONTAL_M2 = 0.03**2
 _UNOBSERVED = 1e3
 _COVARIANCE = np.diag([_HORIZONTAL_M2] * 2 + [_UNOBSERVED] * 4).ravel()
+_EKF_QOS = QoSProfile(depth=200, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 class OdometryTransform(Executable):
     def __init__(self) -> None:
         super().__init__("odometry_transform")
         self._alignment, self._frames = Alignment(), StaticFrames(self)
-        self._ekf: Odometry | None = None
+        self._ekf: StampedWheels | None = None
         self._publisher = self.create_publisher(Odometry, "odometry/gnss", 10)
-        self.create_subscription(Odometry, "odometry/local", self._on_ekf, qos_profile_sensor_data)
+        self._ekf_poses = Inbox(self, Odometry, "odometry/local", _EKF_QOS)
         self.create_subscription(Odometry, "odometry/continuous", self._on_antenna, 10)
 
-    def _on_ekf(self, ekf: Odometry) -> None:
-        self._alignment.note_ekf_pose(
-            _stamp_s(ekf), _position_m(ekf), yaw_rad(ekf.pose.pose.orientation)
-        )
-        self._ekf = ekf
+    def run(self) -> None:
+        while True:
+            self.spin_once(LONGEST_WAIT_S)
+            self._frames.take()  # Also while no fix comes, since a full queue drops the oldest.
 
     def _on_antenna(self, antenna: Odometry) -> None:
+        for ekf in map(planar_pose, self._ekf_poses.take()):
+            x_m, y_m, yaw_rad = ekf.pose
+            self._alignment.note_ekf_pose(ekf.stamp_ns / 1e9, complex(x_m, y_m), yaw_rad)
+            self._ekf = ekf
         if self._ekf is None:
             self.warn("No pose from the EKF on odometry/local yet: it needs the wheels or the Imu")
             return
-        base_link = self._ekf.child_frame_id
+        base_link = self._ekf.child_frame
         lever_arm_m = self._frames.origin_m(antenna.child_frame_id, base_link)
         if lever_arm_m is None:
             self.warn(
@@ -51,7 +57,7 @@ class OdometryTransform(Executable):
             _stamp_s(antenna), _position_m(antenna), drift_m2, complex(*lever_arm_m[:2])
         )
         if position_m is not None:
-            header = Header(stamp=antenna.header.stamp, frame_id=self._ekf.header.frame_id)
+            header = Header(stamp=antenna.header.stamp, frame_id=self._ekf.frame)
             message = Odometry(header=header, child_frame_id=base_link)
             position = message.pose.pose.position
             position.x, position.y = position_m.real, position_m.imag

@@ -7,9 +7,9 @@ from typing import Any
 
 from rclpy.node import Node
 from rclpy.publisher import Publisher
-from std_msgs.msg import Header
+from std_msgs.msg import Empty, Header
 
-from akf_nav.ros.driver_messages import PROGRESS_QOS, PROGRESS_TOPIC
+from akf_nav.ros.driver_messages import PROGRESS_TOPIC, QUESTION_TOPIC
 
 
 class FlowControl:
@@ -19,7 +19,9 @@ class FlowControl:
         self._handled_ns: dict[str, int] = {}  # By node: the send time of its last message.
         self._sent_to: set[str] = set()
         self._sent_ns = 0
-        player.create_subscription(Header, self._topic, self._note_progress, PROGRESS_QOS)
+        player.create_subscription(Header, self._topic, self._note_progress, 10)
+        questions = QUESTION_TOPIC.format(rawx=rawx.topic_name)
+        self._questions = player.create_publisher(Empty, questions, 1)
 
     def connected(self) -> set[str]:
         """The nodes with both topics matched. DDS drops what is sent before a topic is matched."""
@@ -38,6 +40,9 @@ class FlowControl:
 
     def note_sending(self) -> None:
         self._sent_ns = time.time_ns()
+
+    def ask(self) -> None:
+        self._questions.publish(Empty())
 
     def have_caught_up(self) -> bool:
         behind = {name for name in self._sent_to if self._handled_ns.get(name, 0) < self._sent_ns}

@@ -17,7 +17,7 @@ from rosgraph_msgs.msg import Clock
 from akf_nav.errors import InputError
 from akf_nav.formats.messages.recorded_messages import Kept, RecordedMessage
 from akf_nav.formats.recording.reader import read_messages
-from akf_nav.ros.driver_messages import create_publishers, kept_kinds, make, message_class, to_ros
+from akf_nav.ros.driver_messages import create_outlets, kept_kinds, make, message_class, to_publish
 from akf_nav.ros.executable import Executable, run_executable
 from akf_nav.ros.node.output_messages import time_message
 from akf_nav.ros.player.flow_control import FlowControl
@@ -46,7 +46,7 @@ class Player(Executable):
             kind: self.create_publisher(message_class(kind.TYPE), f"akf_nav/{kind.TOPIC}", DEPTH)
             for kind in kept_kinds()
         }
-        self._outputs.update(create_publishers(self).items())
+        self._outputs |= {kind: it.publisher for kind, it in create_outlets(self).items()}
         self._clock_publisher = self.create_publisher(Clock, "/clock", 1)
         self._nodes = FlowControl(self, self._outputs[Rawx], self._outputs[Sfrbx])
         self._batch: list[type[RecordedMessage]] = []  # Sent, and not yet confirmed.
@@ -96,7 +96,8 @@ class Player(Executable):
 
     def _wait_until(self, due_s: float, then_ns: int) -> None:
         """Runs the clock up to `then_ns`, which it reads at `due_s`."""
-        self._await_nodes()  # Hold the clock until the nodes have stamped the last epoch.
+        if Rawx in self._batch:  # Hold the clock until the nodes have stamped the last epoch.
+            self._await_nodes()
         while (left_s := due_s - time.monotonic()) > 0:
             self._now_ns = max(then_ns - round(left_s * self._args.rate * 1e9), self._now_ns)
             self._tick()
@@ -108,7 +109,7 @@ class Player(Executable):
         self._clock_publisher.publish(Clock(clock=time_message(self._now_ns)))
 
     def _send(self, message: RecordedMessage) -> None:
-        ros_message = message.to_ros(make) if isinstance(message, Kept) else to_ros(message)
+        ros_message = message.to_ros(make) if isinstance(message, Kept) else to_publish(message)
         kind, publisher = type(message), self._outputs[type(message)]
         if publisher.get_subscription_count():
             if kind not in self._batch or len(self._batch) >= _BATCH:
@@ -121,8 +122,11 @@ class Player(Executable):
 
     def _await_nodes(self) -> None:
         deadline_s = time.monotonic() + _NODE_TIMEOUT_S
+        if self._batch and Rawx not in self._batch and not self._nodes.have_caught_up():
+            self._nodes.ask()  # Only RAWX wakes a node by itself.
         while self._batch and not self.spin_until(self._nodes.have_caught_up, _TICK_S):
             self._tick()  # A node handles no input until it has received /clock.
+            self._nodes.ask()  # The question may have overtaken the batch.
             if time.monotonic() > deadline_s:
                 self.warn(f"A node has been silent for {_NODE_TIMEOUT_S:.0f} s; playing on")
                 self._has_timed_out = True

@@ -11,11 +11,12 @@ from pathlib import Path
 from sensor_msgs.msg import NavSatFix
 from std_msgs.msg import Header
 
-from akf_nav.ros.driver_messages import create_publishers, to_ros
+from akf_nav.ros.chore import Chore
+from akf_nav.ros.driver_messages import create_outlets, to_publish
 from akf_nav.ros.executable import Executable, run_executable
 from akf_nav.ros.live_file import LiveFile
+from akf_nav.ros.outlet import Outlet
 from akf_nav.ros.parameters import declare, report_misspellings
-from akf_nav.ros.qos import DEPTH
 from akf_nav.ros.receiver.own_fix import nav_sat_fix
 from akf_nav.ros.receiver.rate_monitor import RateMonitor
 from akf_nav.ros.receiver.rtk_bridge import RtkBridge
@@ -34,6 +35,7 @@ _NEW_BAUD_S = 0.25  # The receiver hears nothing for about 0.1 s.
 _SUBSCRIBER_TIMEOUT_S = 30.0
 _MATCHING_S = 1.0  # A subscriber finds the publisher a little after the publisher has found it.
 _POLL_S = 0.05
+_SPIN_S = 0.25  # While it listens, the executor serves only diagnostics and parameters.
 
 
 class Receiver(Executable):
@@ -44,8 +46,9 @@ class Receiver(Executable):
         self._rtk = RtkBridge(self, settings)
         log_file = settings.log_file
         self._log = LiveFile(log_file, self.warn, append=True) if log_file else None
-        self._ubx_publishers = create_publishers(self)
-        self._fix = self.create_publisher(NavSatFix, "~/fix", DEPTH)
+        self._outlets = create_outlets(self)
+        self._fix = Outlet(self, NavSatFix, "~/fix")
+        self._spinning = Chore(_SPIN_S, self.spin_once)
         self._rate = RateMonitor(settings.rate) if settings.configure else None
         self._reader = FrameReader()
         self._baud = settings.baud or _BAUDS[0]  # The last that worked.
@@ -69,7 +72,7 @@ class Receiver(Executable):
     def _wait_for_subscribers(self) -> None:
         """So that a recorder and the node both get the stream from its first message."""
         wanted = self._settings.wait_for_subscribers
-        publishers = self._ubx_publishers[Rawx], self._ubx_publishers[Sfrbx]
+        publishers = self._outlets[Rawx].publisher, self._outlets[Sfrbx].publisher
 
         def are_subscribed() -> bool:
             return all(it.get_subscription_count() >= wanted for it in publishers)
@@ -194,25 +197,29 @@ class Receiver(Executable):
         """Publishes and logs each chunk before yielding, since the caller may stop early."""
         deadline_s = time.monotonic() + span_s
         while time.monotonic() < deadline_s:
-            if not pass_corrections:  # During set-up, the baud rate may still be wrong.
+            if self.get_clock().ros_time_is_active:  # /clock cannot wait.
                 self.spin_once()
-            elif corrections := self._rtk.take_corrections():
+            self._spinning.do_if_due()
+            # During set-up, the baud rate may still be wrong.
+            if pass_corrections and (corrections := self._rtk.take_corrections()):
                 connection.write(corrections)
             chunk = connection.read(_POLL_S)
             frames = self._reader.feed(chunk)
             for message in filter(None, map(parse, frames)):
-                self._ubx_publishers[type(message)].publish(to_ros(message))
+                self._outlets[type(message)].offer(to_publish, message)
                 if isinstance(message, Rawx) and self._rate:
                     if warning := self._rate.warning(message.tow_s):
                         self.warn(warning)
                 elif isinstance(message, NavPvt):
                     self._rtk.note_pvt(message)
-                    stamp = self.get_clock().now().to_msg()
-                    header = Header(stamp=stamp, frame_id=self._settings.frame_id)
-                    self._fix.publish(nav_sat_fix(header, message))
+                    self._fix.offer(self._own_fix, message)
             if self._log:
                 self._log.write(chunk)
             yield from frames
+
+    def _own_fix(self, pvt: NavPvt) -> NavSatFix:
+        stamp = self.get_clock().now().to_msg()
+        return nav_sat_fix(Header(stamp=stamp, frame_id=self._settings.frame_id), pvt)
 
 
 def _likely_ports(device: str) -> list[Port]:

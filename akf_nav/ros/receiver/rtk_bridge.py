@@ -11,10 +11,13 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.clock import Clock, ClockType
+from std_msgs.msg import Header
 
 from akf_nav.errors import InputError
-from akf_nav.ros.driver_messages import message_class
+from akf_nav.ros.driver_messages import make, message_class
 from akf_nav.ros.executable import Executable
+from akf_nav.ros.inbox import Inbox
+from akf_nav.ros.outlet import Outlet
 from akf_nav.ros.qos import DEPTH
 from akf_nav.ros.receiver.gga import gga_sentence
 from akf_nav.ros.receiver.rtk_status import STALE_S, RtkStatus
@@ -31,24 +34,19 @@ class RtkBridge:
         self._node, self._settings = node, settings
         self._status = RtkStatus()
         self._waiting: deque[tuple[float, bytes]] = deque(maxlen=DEPTH)  # With their arrival times.
-        self._received = 0
         self._started_s = time.monotonic()
         self._gga_second: int | None = None
         self._rtcm = self._nmea = None
         if (settings.configure or settings.rtk) and (rtcm := self._message_class(_RTCM_TYPE)):
-            self._rtcm = node.create_subscription(rtcm, "rtcm", self._on_rtcm, DEPTH)
+            self._rtcm = Inbox(node, rtcm, "rtcm", DEPTH)
         if sentence := self._message_class(_NMEA_TYPE):
-            self._nmea = node.create_publisher(sentence, "nmea", 10)
-        self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+            self._nmea = Outlet(node, sentence, "nmea", 10)
+        self._diagnostics = Outlet(node, DiagnosticArray, "/diagnostics", 10)
         node.create_timer(1.0, self._report, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def take_corrections(self) -> bytes:
         """What has arrived since the last call, without what has gone stale meanwhile."""
-        for _ in range(DEPTH):  # A spin takes one message, and an epoch's corrections are several.
-            received = self._received
-            self._node.spin_once()
-            if self._received == received:
-                break
+        self._take_rtcm()
         oldest_s = time.monotonic() - STALE_S
         corrections = b"".join(data for at_s, data in self._waiting if at_s >= oldest_s)
         self._waiting.clear()
@@ -60,9 +58,11 @@ class RtkBridge:
         second = pvt.i_tow // 1000
         if self._nmea and second != self._gga_second and (text := gga_sentence(pvt)):
             self._gga_second = second
-            sentence = self._nmea.msg_type(sentence=text)
-            sentence.header.stamp = self._node.get_clock().now().to_msg()
-            self._nmea.publish(sentence)
+            self._nmea.offer(self._sentence, text)
+
+    def _sentence(self, text: str) -> Any:
+        header = Header(stamp=self._node.get_clock().now().to_msg())
+        return make(_NMEA_TYPE, header=header, sentence=text)
 
     def _message_class(self, type_name: str) -> Any:
         try:
@@ -72,13 +72,14 @@ class RtkBridge:
                 raise
             return None
 
-    def _on_rtcm(self, message: Any) -> None:
-        now_s, data = time.monotonic(), bytes(message.message)
-        self._received += 1
-        self._waiting.append((now_s, data))
-        self._status.note_rtcm(len(data), now_s)
+    def _take_rtcm(self) -> None:
+        for received in self._rtcm.take() if self._rtcm else ():
+            now_s, data = time.monotonic(), bytes(received.deserialized().message)
+            self._waiting.append((now_s, data))
+            self._status.note_rtcm(len(data), now_s)
 
     def _report(self) -> None:
+        self._take_rtcm()  # Also while there is no receiver, so that they go stale.
         if not (self._settings.rtk or self._status.has_had_corrections):
             return
         now_s = time.monotonic()
@@ -87,6 +88,9 @@ class RtkBridge:
             warning = self._type_mismatch() or warning
             if now_s - self._started_s > STALE_S:  # Until then, the link is still coming up.
                 self._node.warn(warning)
+        self._diagnostics.offer(self._message, warning, now_s)
+
+    def _message(self, warning: str | None, now_s: float) -> DiagnosticArray:
         status = DiagnosticStatus(
             level=DiagnosticStatus.WARN if warning else DiagnosticStatus.OK,
             name=f"{self._node.get_fully_qualified_name().lstrip('/')}: corrections",
@@ -96,12 +100,12 @@ class RtkBridge:
         )
         array = DiagnosticArray(status=[status])
         array.header.stamp = self._node.get_clock().now().to_msg()
-        self._diagnostics.publish(array)
+        return array
 
     def _type_mismatch(self) -> str | None:
         """ntrip_client's node publishes mavros_msgs unless it is told otherwise."""
         if self._rtcm:
-            topic = self._rtcm.topic_name
+            topic = self._rtcm.subscription.topic_name
             for publisher in self._node.get_publishers_info_by_topic(topic):
                 if publisher.topic_type != _RTCM_TYPE:
                     return (

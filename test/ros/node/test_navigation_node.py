@@ -11,17 +11,19 @@ import pytest
 
 pytest.importorskip("rclpy", reason="needs ROS 2; run `make test`")
 
+from builtin_interfaces.msg import Time
 from rcl_interfaces.msg import ParameterType
 from rcl_interfaces.srv import DescribeParameters, GetParameters
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from ros.bench import Driver, seconds
+from rosgraph_msgs.msg import Clock
 from scipy.spatial.transform import Rotation
 from std_srvs.srv import Trigger
 
 from akf_nav.estimation.settings import Settings
 from akf_nav.formats.parameters.node_settings import NodeSettings
 from akf_nav.gnss.geodesy import Geodetic
-from akf_nav.ros.driver_messages import to_ros
+from akf_nav.ros.driver_messages import message_class, to_ros
 from akf_nav.ublox.messages import Rawx, Sfrbx
 
 BEST_EFFORT = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -173,6 +175,21 @@ def test_no_message_ends_the_node_or_spoils_a_fix(ros, northward, drive):
         assert np.linalg.eigvalsh(fix.position_covariance.reshape(3, 3)).min() > 0
     assert ros.interrupt(node) == 0
     assert "Traceback" not in ros.log()
+
+
+def test_a_burst_of_subframes_is_counted_whole_with_no_epoch_to_wake_the_node(ros):
+    clock = ros.node.create_publisher(Clock, "/clock", 1)  # It stands still.
+    ros.start_node(input_depth=1, use_sim_time=True)
+    ros.node.create_timer(0.1, lambda: clock.publish(Clock(clock=Time(sec=1))))
+    ros.wait_for_diagnosis("No RAWX")  # It has had the clock by then, or it would say so.
+    Driver(ros).connect().send([Sfrbx(0, 3, 0, 0, 0, 2, (0,) * 10)] * 400)
+    assert ros.wait_for_figure("sfrbx", 400)["rawx"] == "0"
+
+
+def test_rclpy_still_warns_of_a_queued_input_whose_qos_does_not_fit(ros):
+    ros.start_node()
+    ros.node.create_publisher(message_class("tf2_msgs/msg/TFMessage"), "/tf_static", 1)
+    ros.wait_for_log("offering incompatible QoS")
 
 
 def test_a_full_disk_is_reported_and_stops_no_fix(ros, drive):

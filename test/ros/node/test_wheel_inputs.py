@@ -32,7 +32,7 @@ TF_MESSAGE = message_class(DatedWheels.TYPE)
 class Mower:
     """Its lever arm is 0.5 m, its wheels read 2% long, and its gyro drifts by 0.01 rad/s."""
 
-    def __init__(self, ros, stages, rate_hz, shed_until_s=0.0, **parameters):
+    def __init__(self, ros, stages, rate_hz, shed_until_s=0.0, is_recorded=True, **parameters):
         self.ros, self.robot, self.shed_until_s = ros, Robot(stages), shed_until_s
         self.receiver = SimulatedReceiver(
             self.robot.antenna, rate_hz, satellites=14, head_start_s=40
@@ -41,10 +41,10 @@ class Mower:
         self.messages = self.receiver.messages()
         self.headings = ros.listen(Imu, "akf_nav/heading")
         self.poses = ros.listen(Odometry, "akf_nav/odometry/base")
-        self.dated = []
-        ros.node.create_subscription(
-            TF_MESSAGE, f"akf_nav/{DatedWheels.TOPIC}", lambda it: self.dated.append(it), 100
-        )
+        self.dated, self.is_recorded, self.step_s = [], is_recorded, 0.1
+        if is_recorded:
+            topic = f"akf_nav/{DatedWheels.TOPIC}"
+            ros.node.create_subscription(TF_MESSAGE, topic, lambda it: self._record(it), 100)
         home = Geodetic.from_ecef(self.receiver.truth(self.receiver.start).ecef_m)
         places = {"home": list(home), "datum": list(map(float, self.receiver.origin))}
         self.node = ros.start_node(use_sim_time=True, **places, **parameters)
@@ -53,7 +53,7 @@ class Mower:
         lever_arm = transform(make, 0, ("base_link", "gps"), self.robot.antenna_offset_m, 0.0)
         frames.publish(TF_MESSAGE(transforms=[lever_arm]))
         self.clock = ros.node.create_publisher(Clock, "/clock", 1)
-        self.wheels = ros.node.create_publisher(Odometry, "akf_nav/wheels", 100)
+        self.wheels = ros.node.create_publisher(Odometry, "akf_nav/wheels", 1000)
         ros.wait(
             lambda: all(it.get_subscription_count() for it in (frames, self.clock, self.wheels))
         )
@@ -62,19 +62,18 @@ class Mower:
         self.driver = Driver(ros).connect()
 
     def run_until(self, end_s, is_heard=True):
-        """Before each epoch come the wheels' poses since the last, at 10 Hz."""
+        """Before each epoch come the wheels' poses since the last, and then the node's beat."""
         while self.now_s is None or self.now_s < end_s - 0.01:
             message = next(self.messages)
             if isinstance(message, Rawx):
                 before_s, self.now_s = self.now_s, message.time.since(self.receiver.start)
-                if before_s is not None:
-                    self._drive(np.arange(self.now_s - 0.04, before_s, -0.1)[::-1], is_heard)
+                if before_s:  # Two epochs give the node its beat.
+                    times_s = np.arange(self.now_s - 0.04, before_s, -self.step_s)[::-1]
+                    self._drive(times_s, is_heard and self.is_recorded)
                 if self.now_s < self.shed_until_s:
                     message = Rawx(**vars(message) | {"measurements": message.measurements[:0]})
                 self._set_clock(self.now_s)
-                for _ in range(2):  # Round trips, so that the node has the time before the epoch.
-                    answer = self.echo.call_async(GetParameters.Request())
-                    self.ros.wait(answer.done)
+                self._settle()
             self.sent.append(message)
             self.driver.send([message])
             if isinstance(message, Rawx):
@@ -83,9 +82,17 @@ class Mower:
     def _set_clock(self, elapsed_s):
         self.clock.publish(Clock(clock=time_message(round((START_S + elapsed_s) * 1e9))))
 
+    def _settle(self, trips=2):
+        for _ in range(trips):  # So that the node has all that was sent.
+            self.ros.wait(self.echo.call_async(GetParameters.Request()).done)
+
+    def _record(self, message):
+        self.dated.append(DatedWheels.from_ros(message))
+        self.sent.append(self.dated[-1])
+
     def _drive(self, times_s, is_heard):
-        self._set_clock(times_s[-1])
-        count = len(self.dated)
+        if not (count := len(self.dated)):
+            self._settle()  # The first beat may come after its epoch.
         for at_s, (x_m, y_m, yaw) in zip(times_s, self.robot.odometry(times_s), strict=True):
             message = Odometry(child_frame_id="base_link")
             stamp = time_message(round((START_S + at_s + self.stamp_offset_s) * 1e9))
@@ -94,9 +101,12 @@ class Mower:
             pose.position.x, pose.position.y = x_m, y_m
             pose.orientation.z, pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
             self.wheels.publish(message)
+        self._settle(trips=1)
+        self._set_clock(self.now_s - 0.03)
         if is_heard:
-            self.ros.wait(lambda: len(self.dated) == count + len(times_s))
-            self.sent += map(DatedWheels.from_ros, self.dated[count:])
+            self.ros.wait(lambda: len(self.dated) > count)
+        else:
+            self._settle()
 
     def errors(self, first_s):
         """From then on: of base_link in east and north, and of the heading in degrees."""
@@ -120,7 +130,8 @@ class Mower:
 
 def test_the_heading_is_found_and_the_map_transform_puts_the_robot_in_its_place(ros):
     transforms = ros.listen(TF_MESSAGE, "/tf")
-    mower = Mower(ros, [Stage(9), Stage(12, 0.5), Stage(5, 0.5, 0.3)], 5, publish_map_tf=True)
+    stages = [Stage(9), Stage(12, 0.5), Stage(5, 0.5, 0.3)]
+    mower = Mower(ros, stages, 5, is_recorded=False, publish_map_tf=True)
     mower.run_until(9)
     assert mower.at_home().success
     ros.wait(lambda: mower.poses)
@@ -151,6 +162,20 @@ def test_the_heading_is_found_and_the_map_transform_puts_the_robot_in_its_place(
         true[[0, 1, 3]], abs=0.05
     )
     assert float(ros.wait_for_figure("epochs", 131)["wheel_scale"]) == pytest.approx(0.98, abs=0.01)
+
+
+@pytest.mark.parametrize(("rate_hz", "count"), [(5, 5), (0.5, 50)])
+def test_poses_at_100_hz_make_one_message_an_epoch_which_that_epoch_may_use(ros, rate_hz, count):
+    mower = Mower(ros, [Stage(12, 0.5)], rate_hz)
+    mower.step_s = 0.01
+    mower.run_until(6 / rate_hz)
+    epochs_s = [it.time.gps_s for it in mower.sent if isinstance(it, Rawx)][2:]
+    assert len(mower.dated) == len(epochs_s) == 5
+    for dated, epoch_s in zip(mower.dated, epochs_s, strict=True):
+        before_s = [epoch_s - it.time.gps_s for it in dated.poses]
+        assert before_s[::-1][: count - 1] == pytest.approx(0.04 * np.arange(1, count), abs=0.003)
+        assert before_s[-1] > epoch_s - dated.usable_ns / 1e9 > 0
+        assert dated.antenna_offset_m == mower.robot.antenna_offset_m
 
 
 def test_parked_for_ten_minutes_it_stays_put(ros):

@@ -1,0 +1,48 @@
+"""How poses that have queued are read and dated, on the system clock."""
+
+import math
+import time
+
+import pytest
+
+pytest.importorskip("rclpy", reason="needs ROS 2; run `make test`")
+
+from nav_msgs.msg import Odometry
+from rclpy.serialization import serialize_message
+
+from akf_nav.estimation.solution import Solution, Status
+from akf_nav.formats.messages.wheel_messages import StampedWheels
+from akf_nav.formats.parameters.node_settings import NodeSettings
+from akf_nav.gnss.time import GpsTime
+from akf_nav.ros.node.health import Health
+from akf_nav.ros.node.output_messages import header
+from akf_nav.ros.node.wheel_inputs import WheelInputs
+
+
+@pytest.mark.parametrize("frame", ["", "ödom", *("f" * length for length in range(1, 9))])
+@pytest.mark.parametrize("child", ["", "abc", "base_link"])
+def test_a_serialized_odometry_is_read_in_place_at_every_alignment(frame, child):
+    odometry = Odometry(header=header(1_700_000_000_123_456_789, frame), child_frame_id=child)
+    place, turn = odometry.pose.pose.position, odometry.pose.pose.orientation
+    place.x, place.y, place.z, turn.x, turn.y, turn.z, turn.w = 1.5, -2.5, 9.0, 0.1, 0.2, 0.3, 0.4
+    serialized = serialize_message(odometry)
+    assert StampedWheels.from_cdr(serialized) == StampedWheels.from_ros(odometry)
+    assert StampedWheels.from_cdr(bytes(2) + serialized[2:]) is None
+
+
+def test_poses_without_stamps_are_dated_by_their_arrival_and_not_by_the_beat(executable):
+    fed, epoch = [], GpsTime(2369, 100.0)
+    inputs = WheelInputs(executable, NodeSettings(), Health(0.0), fed.append)
+    inputs.note_epoch(Solution(epoch, 18, Status.FIX, None, True), epoch_ns := time.time_ns())
+    publisher = executable.create_publisher(Odometry, "~/wheels", 10)  # It delivers at once.
+    assert executable.spin_until(publisher.get_subscription_count, math.inf)
+    spans_ns = []
+    for _ in range(3):
+        time.sleep(0.04)
+        before_ns = time.time_ns()
+        publisher.publish(Odometry())
+        spans_ns.append((before_ns, time.time_ns()))
+    inputs.take()
+    (dated,) = fed
+    for wheels, (before_ns, after_ns) in zip(dated.wheels, spans_ns, strict=True):
+        assert before_ns <= wheels.stamp_ns - round(epoch.gps_s) * 10**9 + epoch_ns <= after_ns
