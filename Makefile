@@ -35,9 +35,9 @@ test-humble:
 data:
 	$(TOOLS) python benchmarks/recordings.py $(ARGS)
 
-# The ROS wheels slow every start of Python, so only the last runs among them.
+# The ROS wheels slow every start of Python, so only the last two run among them.
 benchmark:
-	$(MAKE) --keep-going $(addprefix benchmark-,accuracy ablation outages speed check smoother soak latency)
+	$(MAKE) --keep-going $(addprefix benchmark-,accuracy ablation outages speed check smoother soak latency launch)
 
 # RTKLIB=PATH names the rnx2rtkp to compare with. ARGS holds further flags for one benchmark.
 benchmark-accuracy benchmark-speed: benchmark-%:
@@ -45,6 +45,9 @@ benchmark-accuracy benchmark-speed: benchmark-%:
 
 benchmark-latency:
 	$(ROS) python benchmarks/latency.py $(ARGS)
+
+benchmark-launch:
+	$(ROS) python benchmarks/launch_cost.py $(ARGS)
 
 benchmark-%:
 	$(TOOLS) python benchmarks/$*.py $(ARGS)

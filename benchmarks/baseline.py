@@ -13,7 +13,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 THIS_CHECKOUT = Path(__file__).resolve().parents[1]
-RELEASED = "d8375ba"
+RELEASED = "0e6d252"
 BASELINE_LIMIT = 1.15  # Of any time or memory, as a ratio to the baseline's.
 
 

@@ -1,7 +1,8 @@
 """The node's latency and memory beside a baseline's: a real walk, looped at 20 Hz over DDS.
 
 Latency runs from just before RAWX is published to the NavSatFix callback in this process. Both
-nodes get every epoch, half a period apart. Exits 1 if a ratio is over its limit.
+nodes get every epoch, half a period apart: first alone, and then with wheels at 100 Hz. Exits 1 if
+a ratio is over its limit.
 """
 
 from __future__ import annotations
@@ -26,6 +27,7 @@ from rclpy.node import Node
 from rclpy.serialization import serialize_message
 from recordings import data_folder
 from sensor_msgs.msg import NavSatFix
+from wheel_publisher import REMAPPING, publishing_wheels
 
 from akf_nav.formats.recording.reader import read_messages
 from akf_nav.ros.driver_messages import message_class, to_ros
@@ -35,6 +37,7 @@ from akf_nav.ublox.drivers import TOPICS, TYPE_NAMES, UBLOX_MSGS
 from akf_nav.ublox.messages import Rawx, Sfrbx
 
 RATE_HZ = 20
+WHEELS_START_S = 10
 GROWTH_LIMIT = 1.02  # A ratio to the memory after the first fifth of the run.
 
 SerializedEpoch = tuple[list[bytes], bytes]  # A RAWX, after the SFRBX before it.
@@ -69,7 +72,7 @@ class Side:
             for kind in (Rawx, Sfrbx)
         )
         probe.create_subscription(NavSatFix, f"/{name}/akf_nav/fix", self._note, DEPTH)
-        arguments = "--ros-args", "-r", f"__ns:=/{name}", "--log-level", "warn"
+        arguments = "--ros-args", "-r", f"__ns:=/{name}", "--log-level", "error", *REMAPPING
         node = running("node", *arguments, cwd=checkout, env=environment_of(checkout))
         self._status = Path(f"/proc/{stack.enter_context(node).pid}/status")
 
@@ -102,15 +105,24 @@ class Probe(Executable):
             sides = [Side(self, name, folder, stack) for name, folder in self._folders.items()]
             self._warm_up(sides)
             # Back at its very first epoch, a node would forget the ephemerides.
-            self._play(sides, islice(cycle(self._epochs[1:]), self._timed_epochs))
-        sys.exit(0 if report(*sides) else 1)
+            laps = cycle(self._epochs[1:])
+            self._play(sides, islice(laps, self._timed_epochs))
+            holds = report(*sides, "without wheels")
+            with publishing_wheels():
+                self._play_untimed(sides, islice(laps, WHEELS_START_S * RATE_HZ))
+                self._play(sides, islice(laps, self._timed_epochs))
+            holds &= report(*sides, "with wheels")
+        sys.exit(0 if holds else 1)
 
     def _warm_up(self, sides: Sequence[Side]) -> None:
         """The first lap brings the ephemerides, and is not timed."""
         for side in sides:
             if not self.spin_until(side.sfrbx.get_subscription_count, 60):
                 sys.exit(f"The {side.name} node did not start.")
-        self._play(sides, self._epochs)
+        self._play_untimed(sides, self._epochs)
+
+    def _play_untimed(self, sides: Sequence[Side], played: Iterable[SerializedEpoch]) -> None:
+        self._play(sides, played)
         for side in sides:
             side.forget()
 
@@ -128,7 +140,8 @@ class Probe(Executable):
         self.sleep(1)
 
 
-def report(ours: Side, theirs: Side) -> bool:
+def report(ours: Side, theirs: Side, title: str) -> bool:
+    print(f"\nThe walk {title}:")
     sent = len(ours.sent_s)
     for side in ours, theirs:
         lost = sent - len(side.received_s)
@@ -156,7 +169,7 @@ def report(ours: Side, theirs: Side) -> bool:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=300)
+    parser.add_argument("--seconds", type=float, default=300, help="of each of the two parts")
     add_baseline_flags(parser)
     args = parser.parse_args()
     if not args.seconds >= 1:

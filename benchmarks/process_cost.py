@@ -51,6 +51,14 @@ def cost_of(job: Job) -> Cost:
     return costs_of(job)[0]
 
 
+def cost_so_far(pid: int) -> Cost:
+    """Of a process that is still running, with all its threads."""
+    folder = Path("/proc", str(pid))
+    user, system = (folder / "stat").read_text().rpartition(")")[2].split()[11:13]
+    peak_kib = (folder / "status").read_text().partition("VmHWM:")[2].split()[0]
+    return Cost((int(user) + int(system)) / os.sysconf("SC_CLK_TCK"), int(peak_kib) * 1.024e-3)
+
+
 def share_a_core(runs: Sequence[subprocess.Popen[str]]) -> None:
     """The cores of a virtual machine differ in speed, and a process tends to stay on its own."""
     for run in runs:

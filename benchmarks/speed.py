@@ -40,7 +40,6 @@ RECORDINGS = {
 }
 ROOFS = "roof-drive", "roof-car", "roof-city", "roof-walk"
 CORRECTED, CORRECTED_LIMIT = ("ssr-anchored", "has-anchored"), 1.15
-DRIVE_LIMIT = 1.35  # To the baseline, which repairs no slips.
 SLOWEST_LIMIT = 20.0  # To the median step.
 TIME_LIMIT, MEMORY_LIMIT = 11.0, 1.1  # Ratios to a run of a tenth of the length.
 SHORT_S = 600
@@ -66,7 +65,7 @@ def step_ratios(sides: Sequence[Path], folder: Path, case: Case, rounds: int) ->
         theirs_ms += times_ms[1]
     for name, average in ("median", median), ("mean", mean):
         what = f"{title}: {name} step"
-        yield Ratio(what, average(ours_ms), "baseline", average(theirs_ms), "ms", _time_limit(case))
+        yield Ratio(what, average(ours_ms), "baseline", average(theirs_ms), "ms", BASELINE_LIMIT)
 
 
 def roof_ratios(case: Case, rounds: int) -> Iterator[Ratio]:
@@ -117,7 +116,7 @@ def solve_ratios(
         costs += [costs_of(*jobs) for _ in range(rounds)]
     totals = [total(own, rounds) for own in zip(*costs, strict=True)]
     (ours_s, ours_mb), (theirs_s, theirs_mb) = totals[:2]
-    yield Ratio(f"{title}: time", ours_s, "baseline", theirs_s, "s", _time_limit(case))
+    yield Ratio(f"{title}: time", ours_s, "baseline", theirs_s, "s", BASELINE_LIMIT)
     yield Ratio(f"{title}: peak memory", ours_mb, "baseline", theirs_mb, "MB", BASELINE_LIMIT)
     if mode:
         yield Ratio(f"{title}: time", ours_s, f"RTKLIB, {mode.name}", totals[2].processor_s, "s")
@@ -136,10 +135,6 @@ def length_ratios(sides: Sequence[Path], folder: Path) -> Iterator[Ratio]:
     peer = f"{SHORT_S} epochs"
     yield Ratio(f"Solving {10 * SHORT_S} epochs", long_s, peer, short_s, "s", TIME_LIMIT)
     yield Ratio("Its peak memory", long_mb, peer, short_mb, "MB", MEMORY_LIMIT)
-
-
-def _time_limit(case: Case) -> float:
-    return DRIVE_LIMIT if case.name == "more-drive" else BASELINE_LIMIT
 
 
 def _solving(checkout: Path, *files: Path) -> Job:
