@@ -79,7 +79,7 @@ class NavigationNode(Executable):
         self._base = BaseOutput(self, settings)
         self._wheels = WheelInputs(self, settings, self._health, self._feed)
         self._corrections = None
-        if filter_settings.use_corrections and DatedCorrections in kept_kinds():
+        if filter_settings.takes_corrections and DatedCorrections in kept_kinds():
             self._corrections = CorrectionInputs(self, self._health.corrections, self._feed)
         self._anchors = AnchorInputs(self, filter_settings, settings, self._health)
         self._dock = Dock(
