@@ -93,7 +93,7 @@ def altered(path, target, change):
 @pytest.fixture(scope="module")
 def with_heading(runs):
     """With a made-up heading just west of north."""
-    text = re.sub(r"(?m),,$", ",359.9,0.5", (runs / "first.csv").read_text())
+    text = re.sub(r"(?m),,(?=,0$)", ",359.9,0.5", (runs / "first.csv").read_text())
     (runs / "heading.csv").write_text(text)
     return runs / "heading.csv"
 

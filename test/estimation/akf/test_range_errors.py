@@ -38,12 +38,15 @@ def test_a_large_step_marks_a_noisy_satellite_and_each_new_ephemeris_is_a_prior(
         ephemeris_step_m=step_m,
         precise=SATELLITES == 5,
         observations=SimpleNamespace(
-            satellite=SATELLITES, range_error=np.tile([VARIANCE_M2, WALK_M2PS], (5, 1))
+            satellite=SATELLITES,
+            range_error=np.tile([VARIANCE_M2, WALK_M2PS], (5, 1)),
+            corrected_s=np.full(5, np.nan),
+            correction_source=None,
         ),
     )
     errors = RangeErrors(is_estimated=True)
-    change = errors.ephemeris_change(measured, is_new=SATELLITES == 4)
-    state.propagate(change.step)
+    change = errors.ephemeris_change(state, measured, is_new=SATELLITES == 4)
+    state.propagate(*change.steps)
     state.constrain(*change.rows)
     assert errors.process(measured)[0] / VARIANCE_M2 == pytest.approx([1, 5, 1, 1, 1])
     assert state.mean == pytest.approx([0.05, 0.1 * 5 / 6, 0.1, 0.1, 0.1])
