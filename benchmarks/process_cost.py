@@ -80,9 +80,7 @@ def _paused(job: Job) -> Iterator[subprocess.Popen[str]]:
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             text=True,
-            # A signal to its group reaches the command too. In a session of its own, the kernel
-            # would not end a paused group when the benchmark is killed.
-            preexec_fn=os.setpgrp,
+            preexec_fn=_start_a_group,
         ) as run,
     ):
         try:
@@ -93,6 +91,14 @@ def _paused(job: Job) -> Iterator[subprocess.Popen[str]]:
         finally:
             if run.returncode is None:
                 os.killpg(run.pid, signal.SIGKILL)
+
+
+def _start_a_group() -> None:
+    """A signal to it reaches the command too. If the benchmark is killed, the kernel hangs up on
+    the paused group. It would not in a session of its own, and nohup would have that ignored.
+    """
+    os.setpgrp()
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)
 
 
 def _take_turn(run: subprocess.Popen[str], turn_s: float | None) -> Cost | None:

@@ -26,7 +26,8 @@ def test_recovery_counts_the_epochs_until_the_error_stays_down():
 
 def test_both_experiments(data, tmp_path):
     pytest.importorskip("matplotlib")
-    station = [str(path) for path in (data / "sta-esbc-2020-177").glob("*.gz")]
+    folder = data / "sta-esbc-2020-177"  # Of its files, those that `make data` brings.
+    station = [str(path) for path in (*folder.glob("ESBC*.gz"), *folder.glob("GRG*.gz"))]
     truth = ["--truth", "3582104.889,532590.192,5232755.322"]
     assert main(["reproduce", *station, *truth, "-o", str(tmp_path), "--seeds", "2"]) == 0
     assert sorted(path.name for path in tmp_path.glob("*.png")) == [

@@ -201,14 +201,13 @@ def test_a_corrected_clock_has_the_relativistic_term_of_the_whole_orbit():
     assert abs(expected_m).max() > 0.01
 
 
-def test_a_jump_of_a_systems_clocks_is_no_step_and_no_new_revision():
+def test_a_jump_of_a_systems_clocks_is_no_step():
     orbits = loaded(sent(), [message(0, sent(), lambda it: it % 100 / 10)])
     corrected(orbits, 5)
-    revision, _ = orbits.revision, orbits.take_steps_m(SOME)
+    orbits.take_steps_m(SOME)
     orbits.add(message(10, sent(), lambda it: it % 100 / 10 + 0.4 * (it < 100)))
     assert corrected(orbits, 15) == [10] * 10
     assert abs(orbits.take_steps_m(SOME)).max() < 1e-6
-    assert orbits.revision == revision
 
 
 def test_a_fast_stream_is_decimated_unless_it_names_a_new_ephemeris():

@@ -209,7 +209,7 @@ class Anchoring:
             self._accepted, self._refusal = self._accepted + 1, None
             if self.accepted_s is None or self._is_float_alone or not anchor.is_float:
                 self.accepted_s, self._is_float_alone = gps_s, anchor.is_float
-            self._dispute.note_accepted(is_new_frame=widening_m2 > 0)
+            self._dispute.note_accepted(widening_m2 > 0, motion)
             self._wheels.take_heading(anchor)
             self._warnings += [verdict.message] * is_notable
         if not anchor.is_float:

@@ -7,6 +7,7 @@ import numpy as np
 from akf_nav.estimation.anchors import anchor_gate
 from akf_nav.estimation.anchors.anchor_history import LEAP_S
 from akf_nav.estimation.filter_interface import Motion, Vector
+from akf_nav.estimation.tuning import Vehicle
 from akf_nav.gnss.arrays import Floats
 
 
@@ -19,11 +20,14 @@ class Dispute:
     def __init__(self, is_resumed: bool = False) -> None:
         self.inflation_m2: Floats | None = None  # To add to the position's covariance, in ECEF.
         self._support = Tuning.refusals * is_resumed  # The anchors accepted in this frame.
-        self._refusals = 0  # Since the last of them.
+        self._refusals = 0  # Since the last dispute was settled.
 
-    def note_accepted(self, is_new_frame: bool) -> None:
+    def note_accepted(self, is_new_frame: bool, motion: Motion) -> None:
         self._support = 1 if is_new_frame else self._support + 1
-        self.settle()
+        # With a wrong clock, a moving antenna's anchor fits now and then by chance.
+        is_moving = np.linalg.norm(motion.velocity_mps) > Vehicle.at_rest_mps
+        if is_new_frame or not is_moving or self._support >= self._refusals:
+            self.settle()
 
     def note_refused(self, place_m: Floats, motion: Motion, frame_offset: Vector) -> None:
         """One false fix does not outweigh many good ones."""

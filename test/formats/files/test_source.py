@@ -99,7 +99,7 @@ UNUSABLE = {
     "is empty": b"",
     "is not a UBX log": b"\x89PNG\r\n" + bytes(range(256)),
     "holds NMEA but no UBX": b"$GNGGA,120000.00,,,,,0,00,99.99,,,,,,*7B\r\n",
-    "holds RTCM 3": b"$GNTXT,01\r\n"
+    "is RTCM 3 with a station's observations": b"$GNTXT,01\r\n"
     + bytes.fromhex("d300133ed7d30202980edeef34b4bd62ac0941986f33360b98"),
     "holds NovAtel": (b"\xaa\x44\x12\x1c" + bytes(60)) * 5,
     "holds Septentrio SBF": (b"$@\x12\x34\xbb\x0f\x40\x00" + bytes(56)) * 5,

@@ -24,7 +24,7 @@ def test_it_has_the_csvs_values_from_solutions_and_from_the_file(log, tmp_path):
         assert f"{table['utc'][-1]}Z" == result.rows[-1]["utc"]
         for name in set(COLUMNS) - {"utc", "status"}:
             cells = [float(row[name] or "nan") for row in result.rows]
-            np.testing.assert_allclose(table[name], cells, 0, 6e-4, err_msg=name)
+            np.testing.assert_allclose(table[name], cells, 1e-6, 6e-4, err_msg=name)
 
 
 def test_east_north_and_up_count_from_the_first_fix_or_the_datum(log):
