@@ -89,7 +89,7 @@ cases:
       skip_s: 1800
       limits: {wander_m: 0.17, availability: 0.999}
     more-drive:
-      title: Drive on one band
+      title: Drive on one band †
       recording: riverside
       skip_s: 30
       limits: {horizontal_m: 0.4, drift10_m: 0.03, availability: 0.999, inside95: 0.9}
@@ -134,7 +134,7 @@ cases:
 
   odometry:
     odom-drive:
-      title: Drive on one band
+      title: Drive on one band †
       recording: riverside
       rtklib: false
       skip_s: 30
@@ -158,7 +158,7 @@ cases:
       skip_s: 30
       limits: {odom10_m: 0.015, odom240_m: 0.08, odom_inside95: 0.85, odom_sigma_ratio: 4}
     odom-robot:
-      title: Ground robot
+      title: Ground robot †
       recording: robot-c
       rtklib: false
       skip_s: 30
@@ -166,7 +166,7 @@ cases:
 
   anchored:
     anchor-drive:
-      title: Drive on one band, 5-minute outages
+      title: Drive on one band, 5-minute outages †
       recording: riverside
       skip_s: 30
       anchors: {for_s: 30, every_s: 330, shift_enu_m: [1.5, -1, 1]}
@@ -178,7 +178,7 @@ cases:
       anchors: {for_s: 30, every_s: 330, shift_enu_m: [1.5, -1, 1]}
       limits: {horizontal_m: 0.05, vertical_m: 0.08, availability: 0.99, inside95: 0.9, sigma_ratio: 3}
     anchor-robot:
-      title: Ground robot, 5-minute outages
+      title: Ground robot, 5-minute outages †
       recording: robot-a
       skip_s: 60
       anchors: {first_s: 30, for_s: 30, every_s: 330, shift_enu_m: [1.5, -1, 1]}
@@ -190,7 +190,7 @@ cases:
       anchors: {for_s: 20}
       limits: {horizontal_m: 0.06, vertical_m: 0.12, availability: 0.99, inside95: 0.85}
     anchor-drive-once:
-      title: Drive on one band, anchored once
+      title: Drive on one band, anchored once †
       recording: riverside
       skip_s: 30
       anchors: {for_s: 30}
@@ -508,7 +508,7 @@ cases:
       smooth: true
       limits: {horizontal_m: 0.22, wander_m: 0.02, availability: 0.999, inside95: 0.9}
     smooth-robot:
-      title: Ground robot
+      title: Ground robot †
       recording: robot-a
       skip_s: 0
       smooth: true
@@ -520,7 +520,7 @@ cases:
       smooth: true
       limits: {horizontal_m: 1.3, wander_m: 0.06, availability: 0.99, inside95: 0.8}
     smooth-anchored:
-      title: Drive on one band, 5-minute outages
+      title: Drive on one band, 5-minute outages †
       recording: riverside
       skip_s: 0
       anchors: {for_s: 30, every_s: 330, shift_enu_m: [1.5, -1, 1]}
