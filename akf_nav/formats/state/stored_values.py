@@ -76,7 +76,10 @@ def matrix(rows: Any, height: int, width: int) -> Floats:
 def semi_definite(covariance: Floats) -> Floats:
     expect((abs(covariance) < _LARGEST).all() and np.allclose(covariance, covariance.T))
     slack = np.diag(_ROUNDING * covariance.diagonal() + _EXACT)
-    np.linalg.cholesky(covariance + slack)  # Its LinAlgError is a ValueError.
+    try:
+        np.linalg.cholesky(covariance + slack)
+    except np.linalg.LinAlgError as error:  # In Humble's numpy it is no ValueError.
+        raise ValueError from error
     return covariance
 
 
