@@ -11,9 +11,10 @@ import numpy as np
 from akf_nav.api import navigate
 from akf_nav.cli.inputs import add_input_arguments, is_simulated
 from akf_nav.cli.terminal import warn, with_progress
+from akf_nav.estimation.navigator import Input
 from akf_nav.estimation.solution import Reason, Solution, Status
 from akf_nav.formats.recording.inventory import Inventory, is_dated
-from akf_nav.formats.recording.reader import Item, Recording
+from akf_nav.formats.recording.reader import Recording
 from akf_nav.formats.run.run_checks import explain_no_position, with_fault_warnings
 from akf_nav.gnss.ephemeris import Ephemeris
 from akf_nav.gnss.epoch import Epoch
@@ -77,12 +78,12 @@ class _Contents:
         self._antennas = 0
         self._corrected: dict[str, set[int]] = {}  # The satellites of each source.
 
-    def counting(self, items: Iterator[Item]) -> Iterator[Item]:
+    def counting(self, items: Iterator[Input]) -> Iterator[Item]:
         for item in items:
             self._count(item)
             yield item
 
-    def _count(self, item: Item) -> None:
+    def _count(self, item: Input) -> None:
         if isinstance(item, Epoch) and is_dated(item):
             self._tracked[item.satellite, item.signal] = True
         elif isinstance(item, Ephemeris):

@@ -26,7 +26,7 @@ from akf_nav.estimation.solution import (
 from akf_nav.estimation.timeline import Tag, Timeline
 from akf_nav.estimation.track.odometer import Odometer
 from akf_nav.estimation.tuning import Outage
-from akf_nav.estimation.wheels.wheel_fusion import WheelFusion
+from akf_nav.estimation.wheels.wheel_fusion import GivenHeading, WheelFusion
 from akf_nav.estimation.wheels.wheel_track import WheelPose
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.ephemeris import BroadcastData
@@ -36,7 +36,8 @@ from akf_nav.gnss.products import NavigationData
 from akf_nav.gnss.ssr import Corrections
 from akf_nav.gnss.time import GpsTime, tabulated_leap_s
 
-Input = Epoch | NavigationData | Corrections | Anchor | Home | WheelPose | SavedState
+Aid = NavigationData | Corrections | Anchor | Home | WheelPose | GivenHeading | SavedState
+Input = Epoch | Aid
 
 
 class Navigator:
@@ -55,9 +56,7 @@ class Navigator:
         self._leap_s: int | None = None
         self._restarted = False
 
-    def add(
-        self, data: NavigationData | Corrections | Anchor | Home | WheelPose | SavedState
-    ) -> None:
+    def add(self, data: Aid) -> None:
         """Take anything but an epoch. A saved state replaces the filter at the next position."""
         if isinstance(data, SavedState):
             self.reset()
@@ -65,6 +64,8 @@ class Navigator:
             self._wheels.resume(data.wheel_calibration)
         elif isinstance(data, WheelPose):
             self._wheels.add(data)
+        elif isinstance(data, GivenHeading):
+            pass
         elif isinstance(data, Anchor | Home):
             self._anchoring.add(data)
         elif self._settings.takes_corrections or not isinstance(data, Corrections):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,6 +33,12 @@ class Tuning:
     home_heading_sigma_deg = 1.0
     speed_share = 0.05  # The sigma of their velocity,
     least_speed_sigma_mps = 0.01  # and its floor.
+
+
+class GivenHeading(NamedTuple):
+    gps_s: float
+    yaw_rad: float
+    sigma_rad: float
 
 
 class WheelFusion:

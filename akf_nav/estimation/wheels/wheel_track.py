@@ -34,6 +34,7 @@ class WheelPose(NamedTuple):
     yaw_rad: float
     antenna_offset_m: tuple[float, ...] = ()  # From TF. The setting of that name goes first.
     usable_s: float = -math.inf  # No earlier epoch uses it, so a replay need not keep the order.
+    tilt_rad: tuple[float, ...] = ()  # The roll and the pitch of base_link, if they are measured.
 
 
 class Reading(NamedTuple):

@@ -15,9 +15,9 @@ from akf_nav.formats.bags.topics import Topic, choose_odometry, choose_topics
 from akf_nav.formats.bags.wheel_topic import with_dated_wheels
 from akf_nav.formats.files.extras import require
 from akf_nav.formats.files.source import Warn
-from akf_nav.formats.messages.recorded_messages import RecordedMessage, from_bag
+from akf_nav.formats.messages.recorded_messages import RecordedMessage, from_ros
 from akf_nav.formats.messages.state_messages import StartingState
-from akf_nav.formats.messages.wheel_messages import DatedWheels
+from akf_nav.formats.messages.wheel_messages import DatedWheels, StampedWheels
 from akf_nav.ublox.frames import FrameReader
 from akf_nav.ublox.messages import parse
 
@@ -42,7 +42,7 @@ def read_bag(
         kept = {topic for topic in chosen if topic.type != DatedWheels.TYPE}
         return kept | {choose_odometry(Path(path), topics, wheels_topic)}
 
-    messages = _unpacked(read_topics(Path(path), warn, choose, from_bag), path, warn)
+    messages = _unpacked(read_topics(Path(path), warn, choose, _from_bag), path, warn)
     yield from _state_first(with_dated_wheels(messages))
 
 
@@ -76,6 +76,12 @@ def read_topics(
     if faults or unreadable:
         faults.append(f"read {count} messages and skipped {unreadable} unreadable ones")
         warn(f"{path}: {'; '.join(faults)}")
+
+
+def _from_bag(msg: Any) -> RecordedMessage | StampedWheels | bytes:
+    if hasattr(msg, "layout"):
+        return bytes(msg.data)
+    return StampedWheels.from_ros(msg) if hasattr(msg, "child_frame_id") else from_ros(msg)
 
 
 def _unpacked(messages: Iterator[Any], path: str | Path, warn: Warn) -> Iterator[Any]:

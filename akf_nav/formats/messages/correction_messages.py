@@ -6,6 +6,7 @@ from array import array
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+from akf_nav.formats.messages.headers import make_header, stamp_ns
 from akf_nav.gnss.ssr import Corrections
 from akf_nav.rtcm.frames import FrameReader
 from akf_nav.rtcm.ssr import SsrDecoder
@@ -26,13 +27,10 @@ class DatedCorrections:
 
     @classmethod
     def from_ros(cls, message: Any) -> DatedCorrections:
-        stamp = message.header.stamp
-        return cls(bytes(message.message), int(stamp.sec) * 10**9 + int(stamp.nanosec))
+        return cls(bytes(message.message), stamp_ns(message))
 
     def to_ros(self, make: Make) -> Any:
-        seconds, nanoseconds = divmod(self.usable_ns, 10**9)
-        stamp = make("builtin_interfaces/msg/Time", sec=seconds, nanosec=nanoseconds)
-        header = make("std_msgs/msg/Header", stamp=stamp, frame_id="")
+        header = make_header(make, self.usable_ns)
         return make(self.TYPE, header=header, message=array("B", self.frames))
 
     def decoded(self, decoder: SsrDecoder) -> list[Corrections]:

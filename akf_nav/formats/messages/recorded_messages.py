@@ -3,32 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, get_args
 
-from akf_nav.estimation.anchors.anchor import Anchor
-from akf_nav.estimation.saved_state import SavedState
-from akf_nav.estimation.wheels.wheel_track import WheelPose
+from akf_nav.estimation.navigator import Input
 from akf_nav.formats.messages.anchor_messages import DatedAnchor, rtk_anchor
 from akf_nav.formats.messages.correction_messages import DatedCorrections
+from akf_nav.formats.messages.heading_messages import DatedHeading
 from akf_nav.formats.messages.state_messages import StartingState
-from akf_nav.formats.messages.wheel_messages import DatedWheels, StampedWheels
-from akf_nav.gnss.ephemeris import BroadcastData
-from akf_nav.gnss.epoch import Epoch
-from akf_nav.gnss.ssr import Corrections
+from akf_nav.formats.messages.wheel_messages import DatedWheels
 from akf_nav.rtcm.ssr import SsrDecoder
 from akf_nav.ublox.decoder import Decoder
 from akf_nav.ublox.drivers import from_driver
 from akf_nav.ublox.messages import NavPvt, UbxMessage
 
 # The node publishes these itself, so that a bag keeps all of its input in a form that replays.
-Kept = DatedAnchor | DatedWheels | DatedCorrections | StartingState
-KEPT_KINDS: tuple[type[Kept], ...] = DatedAnchor, DatedWheels, DatedCorrections, StartingState
+Kept = DatedAnchor | DatedHeading | DatedWheels | DatedCorrections | StartingState
+KEPT_KINDS: tuple[type[Kept], ...] = get_args(Kept)
 RecordedMessage = UbxMessage | Kept
 
 
 def from_ros(msg: Any) -> RecordedMessage:
     if hasattr(msg, "latitude"):
         return DatedAnchor.from_fix(msg)
+    if hasattr(msg, "pose"):
+        return DatedHeading.from_ros(msg)
     if hasattr(msg, "message"):
         return DatedCorrections.from_ros(msg)
     if isinstance(getattr(msg, "data", None), str):
@@ -36,18 +34,14 @@ def from_ros(msg: Any) -> RecordedMessage:
     return DatedWheels.from_ros(msg) if hasattr(msg, "transforms") else from_driver(msg)
 
 
-def from_bag(msg: Any) -> RecordedMessage | StampedWheels | bytes:
-    if hasattr(msg, "layout"):
-        return bytes(msg.data)
-    return StampedWheels.from_ros(msg) if hasattr(msg, "child_frame_id") else from_ros(msg)
-
-
 def decode(
     message: RecordedMessage, decoder: Decoder, ssr_decoder: SsrDecoder, anchors_from_rtk: bool
-) -> Sequence[Epoch | BroadcastData | Corrections | Anchor | WheelPose | SavedState]:
+) -> Sequence[Input]:
     """The node and `solve` both use this."""
     if isinstance(message, DatedAnchor):
         return [message.anchor]
+    if isinstance(message, DatedHeading):
+        return [message.heading]
     if isinstance(message, DatedWheels):
         return message.poses
     if isinstance(message, DatedCorrections):

@@ -11,10 +11,12 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
 from akf_nav.estimation.wheels.wheel_track import WheelPose
+from akf_nav.formats.messages.headers import make_header, stamp_ns
 from akf_nav.gnss.time import GpsTime
 from akf_nav.ublox.drivers import LITTLE_ENDIAN_CDR, Make
 
 ODOMETRY = "nav_msgs/msg/Odometry"
+TF_MESSAGE = "tf2_msgs/msg/TFMessage"
 MAP_FRAME = "map"
 
 
@@ -39,7 +41,7 @@ class StampedWheels(NamedTuple):
     def from_ros(cls, odometry: Any) -> StampedWheels:
         header, pose = odometry.header, odometry.pose.pose
         planar = pose.position.x, pose.position.y, yaw_rad(pose.orientation)
-        return cls(_ns(header.stamp), planar, header.frame_id, odometry.child_frame_id)
+        return cls(stamp_ns(odometry), planar, header.frame_id, odometry.child_frame_id)
 
     @classmethod
     def from_cdr(cls, serialized: bytes) -> StampedWheels | None:
@@ -60,7 +62,7 @@ class StampedWheels(NamedTuple):
         header, place = stamped.header, stamped.transform.translation
         # Rounded, so that a player's trip through a quaternion changes no bit.
         planar = place.x, place.y, round(yaw_rad(stamped.transform.rotation), 9)
-        return cls(_ns(header.stamp), planar, header.frame_id, stamped.child_frame_id)
+        return cls(stamp_ns(stamped), planar, header.frame_id, stamped.child_frame_id)
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ class DatedWheels:
     """
 
     TOPIC: ClassVar[str] = "wheels/gps_time"  # Under the node's name.
-    TYPE: ClassVar[str] = "tf2_msgs/msg/TFMessage"
+    TYPE: ClassVar[str] = TF_MESSAGE
 
     wheels: tuple[StampedWheels, ...]
     usable_ns: int
@@ -86,12 +88,12 @@ class DatedWheels:
         wheels = tuple(map(StampedWheels.from_transform, (first, *later)))
         arm = antenna.transform.translation
         offset_m = (arm.x, arm.y, arm.z) if antenna.child_frame_id else ()
-        return cls(wheels, _ns(antenna.header.stamp), antenna.child_frame_id, offset_m)
+        return cls(wheels, stamp_ns(antenna), antenna.child_frame_id, offset_m)
 
     def to_ros(self, make: Make) -> Any:
         transforms = [
-            transform(make, stamp_ns, (frame, child), (x_m, y_m, 0.0), yaw)
-            for stamp_ns, (x_m, y_m, yaw), frame, child in self.wheels
+            transform(make, at_ns, (frame, child), (x_m, y_m, 0.0), yaw)
+            for at_ns, (x_m, y_m, yaw), frame, child in self.wheels
         ]
         arm_m = self.antenna_offset_m or (0.0, 0.0, 0.0)
         frames = self.wheels[-1].child_frame, self.antenna_frame if self.antenna_offset_m else ""
@@ -108,16 +110,14 @@ class DatedWheels:
 
 
 def transform(
-    make: Make, stamp_ns: int, frames: tuple[str, str], place_m: tuple[float, ...], yaw: float
+    make: Make, at_ns: int, frames: tuple[str, str], place_m: tuple[float, ...], yaw: float
 ) -> Any:
     """A level TransformStamped, from the parent frame to the child."""
-    seconds, nanoseconds = divmod(stamp_ns, 10**9)
-    stamp = make("builtin_interfaces/msg/Time", sec=seconds, nanosec=nanoseconds)
     x, y, z = map(float, place_m)
     quaternion = {"x": 0.0, "y": 0.0, "z": math.sin(yaw / 2), "w": math.cos(yaw / 2)}
     return make(
         "geometry_msgs/msg/TransformStamped",
-        header=make("std_msgs/msg/Header", stamp=stamp, frame_id=frames[0]),
+        header=make_header(make, at_ns, frames[0]),
         child_frame_id=frames[1],
         transform=make(
             "geometry_msgs/msg/Transform",
@@ -135,7 +135,3 @@ def yaw_rad(q: Any) -> float:
 def _yaw_rad(x: float, y: float, z: float, w: float) -> float:
     sine, cosine = 2 * (w * z + x * y), w * w + x * x - y * y - z * z
     return math.atan2(sine, cosine) if 0 < abs(sine) + abs(cosine) < math.inf else math.nan
-
-
-def _ns(stamp: Any) -> int:
-    return int(stamp.sec) * 10**9 + int(stamp.nanosec)

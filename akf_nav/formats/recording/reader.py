@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from akf_nav.errors import InputError
 from akf_nav.estimation.anchors.anchor import Anchor
-from akf_nav.estimation.saved_state import SavedState
+from akf_nav.estimation.navigator import Input
 from akf_nav.estimation.wheels.wheel_track import WheelPose
 from akf_nav.formats.files.source import Warn, bytes_read
 from akf_nav.formats.recording.inventory import Inventory, is_dated
@@ -19,7 +19,6 @@ from akf_nav.formats.recording.overlap import SAME_EPOCH_S, OverlapCheck
 from akf_nav.formats.recording.rtcm_log import with_corrections
 from akf_nav.gnss.epoch import Epoch
 from akf_nav.gnss.products import NavigationData
-from akf_nav.gnss.ssr import Corrections
 from akf_nav.rtcm.ssr import SsrDecoder
 
 if TYPE_CHECKING:  # Each reader is imported on use, since a run needs few of them.
@@ -27,14 +26,13 @@ if TYPE_CHECKING:  # Each reader is imported on use, since a run needs few of th
     from akf_nav.ublox.decoder import Decoder
 
 Paths = str | Path | Iterable[str | Path]
-Item = Epoch | NavigationData | Corrections | Anchor | WheelPose | SavedState
 
 _PRODUCT_KINDS = Kind.NAVIGATION, Kind.ORBITS, Kind.CLOCKS, Kind.ANTENNAS
 
 
 def read_recording(
     paths: Paths, *, namespace: str | None = None, warn: Warn = warnings.warn
-) -> Iterator[Item]:
+) -> Iterator[Input]:
     """The products in the files, and then the receiver's epochs and ephemerides in time order."""
     return iter(Recording(paths, warn, namespace))
 
@@ -85,7 +83,7 @@ class Recording:
         self._ssr_decoder = SsrDecoder()
         self._finished: list[Path] = []
 
-    def __iter__(self) -> Iterator[Item]:
+    def __iter__(self) -> Iterator[Input]:
         logs = [path for path, kind in self.inventory.files.items() if has_corrections(path, kind)]
         for part in self._products(), with_corrections(self._measurements(), logs, self.warn):
             for item in part:
@@ -114,7 +112,7 @@ class Recording:
         for items in files:
             yield from items
 
-    def _measurements(self) -> Iterator[Item]:
+    def _measurements(self) -> Iterator[Input]:
         paths = self.inventory.recorded
         starts = {path: self._start(path) for path in paths} if len(paths) > 1 else {}
         paths.sort(key=lambda path: starts.get(path, ()))
@@ -135,7 +133,7 @@ class Recording:
             if repeated > 1:  # Consecutive files often share the epoch between them.
                 self.warn(f"{path}: skipped {repeated} epochs whose time another input covers")
 
-    def _read_checked(self, path: Path, later_starts_s: dict[Path, float]) -> Iterator[Item]:
+    def _read_checked(self, path: Path, later_starts_s: dict[Path, float]) -> Iterator[Input]:
         """Refuses a later file that covers the same time with another receiver's measurements."""
         checks = [
             OverlapCheck(path, later, start_s, self._dated_epochs(later))
@@ -151,7 +149,7 @@ class Recording:
             for check in checks:
                 check.close()
 
-    def _read(self, path: Path) -> Iterator[Item]:
+    def _read(self, path: Path) -> Iterator[Input]:
         if self.inventory.files[path] is Kind.OBSERVATIONS:
             from akf_nav.formats.rinex.observations import read_observations
 

@@ -40,6 +40,7 @@ from akf_nav.ros.node.continuous_output import ContinuousOutput
 from akf_nav.ros.node.correction_inputs import CorrectionInputs
 from akf_nav.ros.node.diagnostics import Diagnostics
 from akf_nav.ros.node.dock import Dock
+from akf_nav.ros.node.gps_clock import GpsClock
 from akf_nav.ros.node.header_stamps import HeaderStamper
 from akf_nav.ros.node.health import Health
 from akf_nav.ros.node.input_queue import InputQueue, decoded
@@ -48,6 +49,7 @@ from akf_nav.ros.node.state_keeper import StateKeeper
 from akf_nav.ros.node.wheel_inputs import WheelInputs
 from akf_nav.ros.outlet import Outlet
 from akf_nav.ros.parameters import declare, report_misspellings
+from akf_nav.ros.static_frames import StaticFrames
 from akf_nav.ublox.messages import Rawx, Sfrbx
 
 _CACHE_PERIOD_S = 10.0
@@ -77,7 +79,10 @@ class NavigationNode(Executable):
         self._time_reference = Outlet(self, TimeReference, "~/time_reference")
         self._continuous = ContinuousOutput(self, settings)
         self._base = BaseOutput(self, settings)
-        self._wheels = WheelInputs(self, settings, self._health, self._feed)
+        self._gps_clock, frames = GpsClock(), StaticFrames(self)
+        self._wheels = WheelInputs(
+            self, settings, self._health, self._feed, self._gps_clock, frames
+        )
         self._corrections = None
         if filter_settings.takes_corrections and DatedCorrections in kept_kinds():
             self._corrections = CorrectionInputs(self, self._health.corrections, self._feed)
@@ -203,7 +208,7 @@ class NavigationNode(Executable):
             self._time_reference.offer(output_messages.time_reference, header, utc_ns)
         self._anchors.clock.note_epoch(solution, stamp_ns, ros_ns)
         self._beat.note_epoch(ros_ns)
-        self._wheels.note_epoch(solution, ros_ns)
+        self._gps_clock.note_epoch(solution, ros_ns)
         if self._corrections:
             self._corrections.note_epoch(solution, ros_ns)
 

@@ -8,12 +8,13 @@ from collections import deque
 from nav_msgs.msg import Odometry
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
-from akf_nav.estimation.solution import Reason, Solution
+from akf_nav.formats.messages.headers import LAST_NS
 from akf_nav.formats.messages.wheel_messages import DatedWheels, StampedWheels, why_not_wheels
 from akf_nav.formats.parameters.node_settings import NodeSettings
 from akf_nav.ros.executable import Executable
 from akf_nav.ros.inbox import Inbox, Received
 from akf_nav.ros.node.beat import MARGIN_NS
+from akf_nav.ros.node.gps_clock import GpsClock
 from akf_nav.ros.node.health import Health
 from akf_nav.ros.node.kept_input import Feed, KeptInput
 from akf_nav.ros.planar_pose import planar_pose
@@ -23,45 +24,44 @@ _SHORTEST_STEP_NS = 35 * 10**6  # Faster poses would only cost time.
 _LONGEST_DELAY_NS = 450 * 10**6  # The filter estimates a shorter one.
 _DELAYS_KEPT = 50
 _FEWEST_DELAYS = 10  # One late pose does not show another clock.
-_LAST_NS = 2**31 * 10**9  # That a stamp can hold.
 _QOS = QoSProfile(depth=1000, reliability=ReliabilityPolicy.BEST_EFFORT)  # It suits any publisher.
 
 
 class WheelInputs:
     def __init__(
-        self, node: Executable, settings: NodeSettings, health: Health, feed: Feed
+        self,
+        node: Executable,
+        settings: NodeSettings,
+        health: Health,
+        feed: Feed,
+        gps_clock: GpsClock,
+        frames: StaticFrames,
     ) -> None:
         self._clock, self._settings, self._health = node.get_clock(), settings, health
         self._own_frames = settings.odometry_frame_id, settings.continuous_frame_id
-        self._frames = StaticFrames(node)
-        self._to_gps_ns: int | None = None  # From the ROS clock.
+        self._gps_clock, self._frames = gps_clock, frames
         self._delays_ns: deque[int] = deque(maxlen=_DELAYS_KEPT)
         self._last_ns = 0  # The stamp of the last pose that was kept.
         self._dated = KeptInput(node, DatedWheels, feed)
         self.inbox = Inbox(node, Odometry, "~/wheels", _QOS)
 
-    def note_epoch(self, solution: Solution, ros_ns: int) -> None:
-        """A receiver that does not know the date still counts seconds."""
-        if solution.reason is not Reason.TIME_JUMP and 0 <= solution.time.gps_s < _LAST_NS / 1e9:
-            self._to_gps_ns = round(solution.time.gps_s * 1e6) * 1000 - ros_ns
-
     def take(self) -> None:
         self._frames.take()
         batch, now_ns = self.inbox.take(), self._clock.now().nanoseconds
         wheels = self._thinned([it for received in batch if (it := self._read(received, now_ns))])
-        if not wheels or (to_ros_ns := self._to_ros_ns()) is None or self._to_gps_ns is None:
+        if not wheels or (to_ros_ns := self._to_ros_ns()) is None:
             return
         dated = tuple(
             it._replace(stamp_ns=gps_ns)
             for it in wheels
             if it.stamp_ns + to_ros_ns <= now_ns + _LONGEST_DELAY_NS
-            and 0 < (gps_ns := it.stamp_ns + to_ros_ns + self._to_gps_ns) < _LAST_NS - 10**10
+            and 0 < (gps_ns := self._gps_clock.gps_ns(it.stamp_ns + to_ros_ns)) < LAST_NS - 10**10
         )
         if dated:
             antenna = self._settings.frame_id
             arm_m = self._frames.origin_m(antenna, dated[-1].child_frame)
             offset_m = () if arm_m is None else tuple(arm_m.tolist())
-            usable_ns = now_ns + MARGIN_NS + self._to_gps_ns
+            usable_ns = self._gps_clock.gps_ns(now_ns + MARGIN_NS)
             self._dated.put(DatedWheels(dated, usable_ns, antenna, offset_m))
 
     def _read(self, received: Received, now_ns: int) -> StampedWheels | None:

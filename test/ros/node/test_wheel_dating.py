@@ -14,9 +14,11 @@ from akf_nav.estimation.solution import Solution, Status
 from akf_nav.formats.messages.wheel_messages import StampedWheels
 from akf_nav.formats.parameters.node_settings import NodeSettings
 from akf_nav.gnss.time import GpsTime
+from akf_nav.ros.node.gps_clock import GpsClock
 from akf_nav.ros.node.health import Health
 from akf_nav.ros.node.output_messages import header
 from akf_nav.ros.node.wheel_inputs import WheelInputs
+from akf_nav.ros.static_frames import StaticFrames
 
 
 @pytest.mark.parametrize("frame", ["", "ödom", *("f" * length for length in range(1, 9))])
@@ -32,8 +34,9 @@ def test_a_serialized_odometry_is_read_in_place_at_every_alignment(frame, child)
 
 def test_poses_without_stamps_are_dated_by_their_arrival_and_not_by_the_beat(executable):
     fed, epoch = [], GpsTime(2369, 100.0)
-    inputs = WheelInputs(executable, NodeSettings(), Health(0.0), fed.append)
-    inputs.note_epoch(Solution(epoch, 18, Status.FIX, None, True), epoch_ns := time.time_ns())
+    clock, frames = GpsClock(), StaticFrames(executable)
+    inputs = WheelInputs(executable, NodeSettings(), Health(0.0), fed.append, clock, frames)
+    clock.note_epoch(Solution(epoch, 18, Status.FIX, None, True), epoch_ns := time.time_ns())
     publisher = executable.create_publisher(Odometry, "~/wheels", 10)  # It delivers at once.
     assert executable.spin_until(publisher.get_subscription_count, math.inf)
     spans_ns = []
