@@ -86,6 +86,7 @@ class AnchorMeasurement(NamedTuple):
     movement: Vector  # From the anchor's instant to the latest epoch.
     widening_m2: float  # Added to the frame offset's variance first, where the frame is new.
     is_float: bool = False
+    is_repeated: bool = False  # It has the last one's error, and so confirms nothing.
 
 
 class FilterState(NamedTuple):
@@ -97,6 +98,14 @@ class FilterState(NamedTuple):
     processes: Floats  # By element: noise and decay per second, and when it was last observed.
     signals: dict[int, list[int]]  # By satellite: the two that its elements belong to.
     learnt: dict[str, float]
+
+    @property
+    def position_m2(self) -> float:
+        """In the anchors' frame, summed over the axes."""
+        rows = [
+            [it in (f"position {at}", f"frame offset {at}") for it in self.names] for at in range(3)
+        ]
+        return float(np.vdot(np.dot(rows, self.covariance), rows))
 
 
 class Filter(Protocol):

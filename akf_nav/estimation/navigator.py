@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from copy import deepcopy
 
 import numpy as np
 
-from akf_nav.estimation.anchors.anchor import Anchor, Home
-from akf_nav.estimation.anchors.anchoring import Anchoring
+from akf_nav.estimation.anchors.anchor import Anchor
+from akf_nav.estimation.coasting import Coasting, RobotInput
 from akf_nav.estimation.epoch_processor import EpochProcessor, EpochResult
 from akf_nav.estimation.filter_interface import Filter, FilterState, Findings, Vector
 from akf_nav.estimation.measurements.observations import satellite_count
@@ -18,7 +19,6 @@ from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import (
     AnchorVerdict,
     CorrectionReport,
-    FaultLog,
     Reason,
     Solution,
     Status,
@@ -26,8 +26,7 @@ from akf_nav.estimation.solution import (
 from akf_nav.estimation.timeline import Tag, Timeline
 from akf_nav.estimation.track.odometer import Odometer
 from akf_nav.estimation.tuning import Outage
-from akf_nav.estimation.wheels.wheel_fusion import GivenHeading, WheelFusion
-from akf_nav.estimation.wheels.wheel_track import WheelPose
+from akf_nav.estimation.wheels.saved_pose import SavedPose
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.ephemeris import BroadcastData
 from akf_nav.gnss.epoch import Epoch
@@ -36,7 +35,7 @@ from akf_nav.gnss.products import NavigationData
 from akf_nav.gnss.ssr import Corrections
 from akf_nav.gnss.time import GpsTime, tabulated_leap_s
 
-Aid = NavigationData | Corrections | Anchor | Home | WheelPose | GivenHeading | SavedState
+Aid = NavigationData | Corrections | RobotInput | SavedState
 Input = Epoch | Aid
 
 
@@ -46,9 +45,8 @@ class Navigator:
         self._orbits = Orbits()
         self._selector = Selector(self._settings, self._orbits)
         self._processor: EpochProcessor | None = None
-        self._faults = FaultLog()
-        self._wheels = WheelFusion(self._settings, self._faults)
-        self._anchoring = Anchoring(self._settings, self._wheels)
+        self._coasting = robot = Coasting(self._settings)
+        self._faults, self._wheels, self._anchoring = robot.faults, robot.wheels, robot.anchoring
         self._odometer: Odometer | None = None  # From the first fix on.
         self._timeline = Timeline()
         self._resumption = Resumption(self._settings, self._orbits, self._faults)
@@ -61,13 +59,9 @@ class Navigator:
         if isinstance(data, SavedState):
             self.reset()
             self._resumption.add(data)
-            self._wheels.resume(data.wheel_calibration)
-        elif isinstance(data, WheelPose):
-            self._wheels.add(data)
-        elif isinstance(data, GivenHeading):
-            pass
-        elif isinstance(data, Anchor | Home):
-            self._anchoring.add(data)
+            self._wheels.resume(data.wheel_calibration, data.pose)
+        elif isinstance(data, RobotInput):
+            self._coasting.add(data)
         elif self._settings.takes_corrections or not isinstance(data, Corrections):
             self._orbits.add(data)
 
@@ -76,19 +70,26 @@ class Navigator:
         published_m = self._processor.published_m if self._processor else None
         return self._anchoring.preview(anchor, published_m)
 
+    def coasting(self) -> Coasting:
+        """A copy that can go on without epochs, and leaves this Navigator as it is."""
+        return deepcopy(self._coasting)
+
+    def saved_pose(self) -> SavedPose | None:
+        return self._wheels.saved_pose()
+
     def ephemerides(self) -> list[BroadcastData]:
         """The newest of each satellite, and the ionosphere model."""
         return self._orbits.broadcast.newest()
 
     def saved_state(self) -> SavedState | None:
         """For the next run. None if there has been no position, and no state was given."""
-        if self._resumption.pending or not self._last_position:
-            return self._resumption.pending
+        if (pending := self._resumption.pending) or not self._last_position:
+            return pending and pending._replace(pose=self.saved_pose())
         anchoring, offset = self._anchoring, self._anchoring.frame_offset
         interval_s = self._timeline.interval_s
         tracking = self._processor.tracking(interval_s) if self._processor else None
-        if offset and anchoring.inflation_m2 is not None:  # The next run knows of no dispute.
-            offset, tracking = offset.plus(Vector(np.zeros(3), anchoring.inflation_m2)), None
+        if offset and (dispute_m2 := anchoring.lasting_inflation_m2) is not None:
+            offset, tracking = offset.plus(Vector(np.zeros(3), dispute_m2)), None
         return SavedState(
             *self._last_position,
             model_of(self._settings),
@@ -97,6 +98,7 @@ class Navigator:
             anchoring.accepted_s,
             self._wheels.calibration,
             tracking,
+            self.saved_pose(),
         )
 
     def reset(self) -> None:
@@ -113,8 +115,7 @@ class Navigator:
             return None
         if tag is Tag.JUMPED:
             return self._without_time(time, Reason.TIME_JUMP)
-        self._faults.gps_s = time.gps_s
-        self._wheels.advance(time.gps_s)  # In a shed, a receiver may never learn the date.
+        self._coasting.advance(time.gps_s)  # In a shed, a receiver may never learn the date.
         if tag is Tag.UNDATED:
             self._anchoring.note_no_position(time.gps_s)
             return self._without_time(time, Reason.NO_TIME)
@@ -178,7 +179,7 @@ class Navigator:
             self._odometer = Odometer(self._settings, time, first, estimate.ecef_m)
         self._faults.note(*dict(output.findings.contradicted))
         self._last_position = time, estimate.ecef_m
-        self._wheels.follow(estimate, output, restarted)
+        self._wheels.follow(estimate, output, is_new, self._anchoring.frame_offset is not None)
         return self._solution(time, leap_s, reason, result, restarted)
 
     def _new_processor(self, time: GpsTime, start_m: Floats) -> EpochProcessor:
@@ -218,6 +219,7 @@ class Navigator:
     ) -> Solution:
         now, estimate = self._timeline.time, result.estimate if result else None
         findings = result.output.findings if result else Findings()
+        dock_m2 = self._anchoring.dock_inflation_m2
         return Solution(
             time=time,
             leap_s=leap_s,
@@ -233,8 +235,9 @@ class Navigator:
             odometry=self._odometer.odometry if self._odometer else None,
             anchors=self._anchoring.report(now.gps_s) if now else None,
             faults=self._selector.faults + self._faults.recent(),
-            wheels=None if reason is Reason.TIME_JUMP else self._wheels.report(estimate),
+            wheels=None if reason is Reason.TIME_JUMP else self._wheels.report(estimate, dock_m2),
             corrections=self._correction_report(now.gps_s, result) if now else None,
+            resumed=self._resumption.report(),
         )
 
     def _correction_report(

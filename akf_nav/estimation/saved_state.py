@@ -12,6 +12,7 @@ from akf_nav.estimation.measurements.single_point import BLUNDER_M
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Fault, FaultLog
 from akf_nav.estimation.tuning import Outage, Vehicle
+from akf_nav.estimation.wheels.saved_pose import SavedPose
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.ephemeris import BroadcastData
 from akf_nav.gnss.orbits import Orbits
@@ -45,6 +46,7 @@ class SavedState(NamedTuple):
     anchored_s: float | None = None  # When the last anchor was accepted.
     wheel_calibration: Vector | None = None  # Yaw drift, turn scale and scale.
     tracking: Tracking | None = None
+    pose: SavedPose | None = None
 
 
 def model_of(settings: Settings) -> dict[str, object]:
@@ -58,6 +60,7 @@ class Resumption:
         self._settings, self._orbits, self._faults = settings, orbits, faults
         self.pending: SavedState | None = None
         self._has_met_an_epoch = False
+        self._summary = ""
 
     def add(self, saved: SavedState) -> None:
         self.pending, self._has_met_an_epoch = saved, False
@@ -80,7 +83,22 @@ class Resumption:
         if saved:
             saved, *faults = _applicable(saved, self._settings, time, position_m)
             self._faults.note(*filter(None, faults))
+            self._summary = _summary(saved, time)
         return saved
+
+    def report(self) -> str:
+        """What has been taken. Each is reported once."""
+        summary, self._summary = self._summary, ""
+        return summary
+
+
+def _summary(saved: SavedState, time: GpsTime) -> str:
+    phases = (
+        f"the phases of {len(saved.tracking.filter.signals)} satellites" if saved.tracking else ""
+    )
+    frame = "the anchors' frame" if saved.frame_offset else ""
+    kept = " and ".join(filter(None, [phases, frame])) or "neither the phases nor an anchor"
+    return f"{kept}, from {time.since(saved.time):.0f} s ago"
 
 
 def _applicable(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from enum import Enum
 from typing import NamedTuple
 
@@ -32,6 +32,7 @@ class Reason(str, Enum):
     INTERRUPTED = "tracking was interrupted"
     UNCERTAIN = "the position is too uncertain"
     NO_ANCHOR = "there has been no anchor yet"
+    NO_EPOCHS = "the receiver is silent"
 
 
 class Fault(str, Enum):
@@ -112,6 +113,10 @@ class Fault(str, Enum):
     HOME_HEADING = (
         "home_heading_deg contradicts the measured heading, whose sigma now covers both; "
         "give it in degrees clockwise from north"
+    )
+    GIVEN_HEADING = (
+        "the heading that was given or saved contradicts the measurements, so it is uncertain "
+        "until the robot has driven; check ~/initialpose and home_heading_deg"
     )
 
 
@@ -213,6 +218,11 @@ class WheelReport:
     drift_radps: float
     lag_s: float  # Of their stamps.
     slip_m: float  # By how much they have contradicted the phase, in all.
+    _: KW_ONLY
+    turn_scale: float = 1.0  # The true turn over the wheels'.
+    reckoned_antenna: BaseLink | None = None  # Without a position.
+    is_anchored: bool = False  # `base` is in the anchors' frame.
+    is_resumed: bool | None = None  # Whether a saved heading was kept. None if there was none.
 
     @property
     def heading_deg(self) -> float | None:
@@ -267,6 +277,7 @@ class Solution:
     repairs_taken_back: int = 0  # How many earlier repairs it contradicted.
     wheels: WheelReport | None = None  # From the first pose of the wheels on.
     corrections: CorrectionReport | None = None  # From the first correction on.
+    resumed: str = ""  # What still held of a saved state, at the first position after it.
 
     @property
     def corrected_satellites(self) -> int:

@@ -36,6 +36,10 @@ class LiveFile:
             with suppress(OSError):  # A device or a pipe cannot take it back.
                 self._stream.truncate(self._stream.seek(-written, os.SEEK_CUR))
 
+    def clear(self) -> None:
+        with suppress(OSError):  # A device or a pipe holds nothing.
+            self._stream.truncate(0)
+
     def close(self) -> None:
         self.write(b"")
         self._stream.close()

@@ -5,18 +5,22 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, ParamSpec
 
+from rclpy.qos import DurabilityPolicy, QoSProfile
+
 from akf_nav.ros.executable import Executable
 from akf_nav.ros.qos import DEPTH
+
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 _Arguments = ParamSpec("_Arguments")
 
 
 class Outlet:
     def __init__(
-        self, node: Executable, message_class: Any, topic: str, depth: int = DEPTH
+        self, node: Executable, message_class: Any, topic: str, qos: QoSProfile | int = DEPTH
     ) -> None:
         self.publisher = node.create_publisher(
-            message_class, topic, depth, callback_group=node.unhurried
+            message_class, topic, qos, callback_group=node.unhurried
         )
 
     def offer(

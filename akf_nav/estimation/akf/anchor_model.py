@@ -27,7 +27,7 @@ def anchor_process(anchor: AnchorMeasurement, last: AnchorMeasurement | None) ->
     keep = 0.0
     if last and last.is_float == anchor.is_float and not anchor.widening_m2:
         correlation_s = Tuning.float_correlation_s if anchor.is_float else Tuning.correlation_s
-        keep = math.exp(-abs(anchor.gps_s - last.gps_s) / correlation_s)
+        keep = math.exp(-abs(anchor.gps_s - last.gps_s) / correlation_s * (not anchor.is_repeated))
     noise = np.repeat([anchor.widening_m2, 1 - keep**2], 3)
     return Process(np.r_[FRAME_OFFSET, ANCHOR_ERROR], np.repeat([1.0, keep], 3), noise)
 

@@ -171,7 +171,7 @@ class PppFilter:
         elif is_decisive:
             self.provisional.commit(state, place.end(), place.fault_probability)
             state.propagate(place.begin(anchor.gps_s))
-        place.anchors += 1
+        place.anchors += not anchor.is_repeated
         state.propagate(anchor_process(anchor, self.last_anchor))
         state.constrain(anchor_rows(anchor, place.keys))
         self.last_anchor, self.has_frame = anchor, True

@@ -27,6 +27,7 @@ class Anchor:
     covariance_enu_m2: Floats
     heading_deg: float | None = None  # Of the robot, clockwise from north, as on its dock.
     is_float: bool = False  # An RTK float, whose error lasts for minutes.
+    is_docked: bool = False  # One of many from a dock's contacts, which never overrule the track.
 
     def __post_init__(self) -> None:
         ecef_m = np.array(self.ecef_m, float)

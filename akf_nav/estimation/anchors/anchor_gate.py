@@ -16,6 +16,7 @@ from akf_nav.gnss.geodesy import Geodetic, is_place
 
 _HIGHEST_GEOID_M = 110.0
 _SWAPPED_M = 1000.0
+_DOCK_CURE = "check ~/docked and home; if the robot is on its dock, ~/at_home overrules the track"
 
 
 class Tuning:
@@ -30,6 +31,7 @@ class Judgement(NamedTuple):
     verdict: AnchorVerdict
     widening_m2: float = 0.0  # To add to the frame offset's variance before the update.
     is_notable: bool = False  # Accepted, but the user should know.
+    is_repeated: bool = False  # From the same stay on the dock as the last.
 
 
 class _RefusedRun(NamedTuple):
@@ -45,6 +47,12 @@ class AnchorGate:
         self._frame_m2 = frame_sigma_m**2
         self._refused: _RefusedRun | None = None
         self.was_float = False  # The last anchor that was accepted.
+        self._docked_s = -math.inf
+        self._is_dock_taken = self._is_dock_contradicted = False  # In the present stay.
+
+    def note_contradiction(self) -> None:
+        """Later signals have shown the last anchor to be wrong, and the sigma now covers it."""
+        self._is_dock_contradicted = True
 
     def judge(self, anchor: Anchor, carried: Vector, motion: Motion) -> Judgement:
         """`carried` is the anchor at the epoch of `motion`."""
@@ -55,6 +63,9 @@ class AnchorGate:
     def _judge(self, anchor: Anchor, carried: Vector, motion: Motion) -> Judgement:
         misclosure = Vector(carried.m - motion.position_m, carried.m2)
         combined_m2 = misclosure.m2 + motion.position_m2
+        if anchor.is_docked:
+            return self._judge_docked(anchor, misclosure.m, combined_m2, motion)
+        self._is_dock_taken = self._is_dock_contradicted = False
         if motion.frame_offset is None:
             return self._judge_first(anchor, misclosure.m, combined_m2, motion)
         distance_m = math.hypot(*misclosure.m)
@@ -75,6 +86,22 @@ class AnchorGate:
             "check the base station or the dock's coordinates"
         )
         return Judgement(AnchorVerdict(True, distance_m, message), 1 + distance_m**2, True)
+
+    def _judge_docked(
+        self, anchor: Anchor, misclosure_m: Floats, combined_m2: Floats, motion: Motion
+    ) -> Judgement:
+        if abs(anchor.time.gps_s - self._docked_s) > Validation.window_s:
+            self._is_dock_taken = self._is_dock_contradicted = False
+        self._docked_s, is_first = anchor.time.gps_s, motion.frame_offset is None
+        square = _chi_square(misclosure_m, combined_m2 + is_first * self._frame_m2 * np.eye(3))
+        if square > Validation.chi_square or self._is_dock_contradicted:
+            return _refusal(anchor, misclosure_m, motion, _DOCK_CURE)
+        is_repeated, self._is_dock_taken = self._is_dock_taken, True
+        if is_first:
+            return self._judge_first(anchor, misclosure_m, combined_m2, motion)
+        distance_m = math.hypot(*misclosure_m)
+        verdict = AnchorVerdict(True, distance_m, _accepted(distance_m))
+        return Judgement(verdict, is_repeated=is_repeated)
 
     def _judge_first(
         self, anchor: Anchor, misclosure_m: Floats, combined_m2: Floats, motion: Motion

@@ -7,8 +7,11 @@ from __future__ import annotations
 
 import heapq
 import math
+from collections import deque
 from copy import copy
 from itertools import count
+
+import numpy as np
 
 from akf_nav.estimation.anchors import anchor_history
 from akf_nav.estimation.anchors.anchor import Anchor, Home
@@ -26,12 +29,15 @@ from akf_nav.estimation.filter_interface import (
 )
 from akf_nav.estimation.presets import why_no_anchors
 from akf_nav.estimation.settings import Settings
-from akf_nav.estimation.solution import AnchorReport, AnchorVerdict
+from akf_nav.estimation.solution import AnchorReport, AnchorVerdict, Fault
+from akf_nav.estimation.tuning import Validation
 from akf_nav.estimation.wheels.wheel_fusion import WheelFusion
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.geodesy import Geodetic
+from akf_nav.gnss.time import DAY_S
 
 _MOST_WAITING = 200_000  # Bounds the memory when anchors arrive and epochs do not.
+_SAME_EPOCH_S = 0.001
 _AT_HOME_S = 1.0  # How long the antenna must be seen at rest.
 _NOT_YET = "not yet: there is no position to compare the anchor with; try again once there is a fix"
 _MOVING = "not yet: the antenna moves at {:.2f} m/s; call again once the robot rests on its dock"
@@ -42,6 +48,10 @@ _TOO_LATE = (
 )
 
 
+class Tuning:
+    dock_slip_m = 0.25  # Wheels spin against a dock's stop, and without sky nothing else sees that.
+
+
 class Anchoring:
     def __init__(self, settings: Settings, wheels: WheelFusion) -> None:
         self._wheels = wheels
@@ -50,6 +60,7 @@ class Anchoring:
         self._gate = AnchorGate(settings.anchor_frame_sigma_m)
         self._waiting: list[tuple[float, int, Anchor]] = []  # A heap, by time and then arrival.
         self._arrivals = count()
+        self._docked: deque[Anchor] = deque(maxlen=_MOST_WAITING)  # Their clock may change.
         self._home: Home | None = None
         self._first_s = math.inf  # Of any epoch.
         self._track, self._history, self._dispute = RecentTrack(), AnchorHistory(), Dispute()
@@ -69,6 +80,8 @@ class Anchoring:
             self._refuse(self._unsupported)
         elif isinstance(anchor, Home):
             self._home = anchor
+        elif anchor.is_docked:
+            self._docked.append(anchor)
         elif len(self._waiting) < _MOST_WAITING:
             heapq.heappush(self._waiting, (anchor.time.gps_s, next(self._arrivals), anchor))
 
@@ -88,11 +101,29 @@ class Anchoring:
 
     @property
     def inflation_m2(self) -> Floats | None:
+        parts_m2 = [
+            it for it in (self.lasting_inflation_m2, self.dock_inflation_m2) if it is not None
+        ]
+        return np.sum(parts_m2, axis=0) if parts_m2 else None
+
+    @property
+    def lasting_inflation_m2(self) -> Floats | None:
+        """The part that a saved state must hold. A dock would repeat its claim."""
         return self._dispute.inflation_m2
+
+    @property
+    def dock_inflation_m2(self) -> Floats | None:
+        return self._dispute.dock_m2
+
+    def note_silence(self, gps_s: float) -> None:
+        """For an instant without an epoch."""
+        self._motion = None
+        if (docked := self._due_dock(gps_s)) and self._wheels.is_live:
+            self._carry(docked)
 
     def note_no_position(self, gps_s: float) -> None:
         """Unless the wheels can carry it, an anchor of such an instant is of no use."""
-        self._motion = None
+        self.note_silence(gps_s)
         self._start_on_wheels(gps_s)
         while self._waiting and self._waiting[0][0] <= gps_s:
             anchor = heapq.heappop(self._waiting)[2]
@@ -101,8 +132,7 @@ class Anchoring:
 
     def preview(self, anchor: Anchor, published_m: Floats | None) -> AnchorVerdict:
         """What would become of a dock's anchor, going by the latest epoch. Changes nothing."""
-        speed_mps = self._track.speed_mps(_AT_HOME_S) if self._motion else self._wheels.speed_mps
-        if speed_mps and not self._unsupported:
+        if (speed_mps := self._speed_mps()) and not self._unsupported:
             return AnchorVerdict(False, math.nan, _MOVING.format(speed_mps))
         gate = copy(self._gate)
         if self._motion is None and self._wheels.is_live:
@@ -120,7 +150,11 @@ class Anchoring:
         self._start_on_wheels(gps_s)
         if self._home and gps_s - self._track.first_s >= _AT_HOME_S:
             self._start_at(self._home)
-        motion = output.motion
+        if Fault.ANCHOR_CONTRADICTED in dict(output.findings.contradicted):
+            self._gate.note_contradiction()
+        motion = self._motion = output.motion
+        if docked := self._due_dock(gps_s):
+            heapq.heappush(self._waiting, (docked.time.gps_s, next(self._arrivals), docked))
         if carried := self._wheels.hand_over():
             if measurement := self._admit(carried, motion):
                 motion = target.anchor(measurement)
@@ -160,6 +194,19 @@ class Anchoring:
             self._harm_m,
         )
 
+    def _speed_mps(self) -> float:
+        return self._track.speed_mps(_AT_HOME_S) if self._motion else self._wheels.speed_mps
+
+    def _due_dock(self, gps_s: float) -> Anchor | None:
+        """The latest, unless the wheels have set off since."""
+        due = None
+        while self._docked and not _SAME_EPOCH_S < self._docked[0].time.gps_s - gps_s < DAY_S:
+            due = self._docked.popleft()
+        if not due and self._dispute.is_dock_silent(gps_s):
+            self._dispute.note_dock_silent(has_left=self._speed_mps() > 0)
+        is_fresh = due and abs(gps_s - due.time.gps_s) <= Validation.window_s
+        return due if is_fresh and not self._wheels.is_moving else None
+
     def _start_on_wheels(self, gps_s: float) -> None:
         """With wheels from the start, home need not wait for a position."""
         self._first_s = min(self._first_s, gps_s)
@@ -171,15 +218,21 @@ class Anchoring:
         verdict = self._judge_without_sky(anchor, self._gate)
         if verdict.accepted:
             self._wheels.carry(anchor)
-        else:
-            self._refuse(verdict.message)
+            self._dispute.dock_m2, self._refusal = None, None
+            return
+        self._refuse(verdict.message)
+        if anchor.is_docked and (place := self._wheels.place()):
+            self._dispute.note_dock_refused(anchor.time.gps_s, anchor.ecef_m - place.m)
 
     def _judge_without_sky(self, anchor: Anchor, gate: AnchorGate) -> AnchorVerdict:
         """Only against where the wheels put the robot. It is judged again once there is sky."""
         if not (place := self._wheels.place()):
             return AnchorVerdict(True, 0.0, _CARRIED)
-        still = NO_MOVEMENT
-        at_rest = Motion(place.m, still.m, place.m2, still.m2, still, still, self.frame_offset)
+        still, place_m2, frame_offset = NO_MOVEMENT, place.m2, self.frame_offset
+        if anchor.is_docked:
+            place_m2 = place_m2 + Tuning.dock_slip_m**2 * np.eye(3)
+            frame_offset = still if self._wheels.is_anchored else None
+        at_rest = Motion(place.m, still.m, place_m2, still.m2, still, still, frame_offset)
         verdict = gate.judge(anchor, anchor.place, at_rest).verdict
         return verdict._replace(message=_CARRIED) if verdict.accepted else verdict
 
@@ -199,20 +252,26 @@ class Anchoring:
         if self._track.began_after(gps_s) or self._is_needless(anchor, motion):
             return None
         place, movement, measurement = anchor.place, self._track.movement_since(gps_s), None
-        verdict, widening_m2, is_notable = self._judge(anchor, movement, motion, self._gate)
+        judgement = self._judge(anchor, movement, motion, self._gate)
+        verdict, widening_m2, is_notable, is_repeated = judgement
         if not (verdict.accepted and movement):
             self._refuse(verdict.message)
             if motion.frame_offset and movement and not math.isnan(verdict.distance_m):
-                self._dispute.note_refused(place.m + movement.m, motion, motion.frame_offset)
+                if anchor.is_docked:
+                    self._dispute.note_dock_refused(gps_s, place.m + movement.m - motion.position_m)
+                else:
+                    self._dispute.note_refused(place.m + movement.m, motion, motion.frame_offset)
         else:
-            measurement = AnchorMeasurement(gps_s, place, movement, widening_m2, anchor.is_float)
+            measurement = AnchorMeasurement(
+                gps_s, place, movement, widening_m2, anchor.is_float, is_repeated
+            )
             self._accepted, self._refusal = self._accepted + 1, None
             if self.accepted_s is None or self._is_float_alone or not anchor.is_float:
                 self.accepted_s, self._is_float_alone = gps_s, anchor.is_float
             self._dispute.note_accepted(widening_m2 > 0, motion)
             self._wheels.take_heading(anchor)
             self._warnings += [verdict.message] * is_notable
-        if not anchor.is_float:
+        if not (anchor.is_float or anchor.is_docked):
             self._examine(anchor, measurement is not None, motion)
         return measurement
 
@@ -250,7 +309,7 @@ class Anchoring:
         """`movement` is the antenna's since the anchor's instant."""
         if movement is None:
             return Judgement(AnchorVerdict(False, math.nan, _TOO_LATE))
-        if finding := self._history.finding:
+        if (finding := self._history.finding) and not anchor.is_docked:
             distance_m = math.nan if finding.late_s else math.dist(anchor.ecef_m, motion.position_m)
             return Judgement(AnchorVerdict(False, distance_m, finding.message))
         return gate.judge(anchor, anchor.place.plus(movement), motion)

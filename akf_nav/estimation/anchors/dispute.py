@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from akf_nav.estimation.anchors import anchor_gate
@@ -14,11 +16,15 @@ from akf_nav.gnss.arrays import Floats
 class Tuning:
     refusals = 3  # In a row, which inflate the covariance.
     fewest_timed = 10  # With fewer accepted anchors, their clock may be wrong.
+    dock_pause_s = 3.0  # A dock that is silent for longer no longer claims the robot.
 
 
 class Dispute:
     def __init__(self, is_resumed: bool = False) -> None:
-        self.inflation_m2: Floats | None = None  # To add to the position's covariance, in ECEF.
+        # To add to the position's covariance, in ECEF: for a dock, and for other anchors.
+        self.dock_m2: Floats | None = None
+        self.inflation_m2: Floats | None = None
+        self._dock_s = math.inf  # Its latest claim.
         self._support = Tuning.refusals * is_resumed  # The anchors accepted in this frame.
         self._refusals = 0  # Since the last dispute was settled.
 
@@ -47,8 +53,19 @@ class Dispute:
                 inflation_m2 += mistimed_m**2 * np.eye(3)
         self.inflation_m2 = inflation_m2
 
+    def note_dock_refused(self, gps_s: float, misclosure_m: Floats) -> None:
+        if np.linalg.norm(misclosure_m) <= anchor_gate.Tuning.farthest_frame_m:
+            self.dock_m2, self._dock_s = _either_way(misclosure_m), gps_s
+
+    def is_dock_silent(self, gps_s: float) -> bool:
+        return gps_s - self._dock_s > Tuning.dock_pause_s
+
+    def note_dock_silent(self, has_left: bool) -> None:
+        """A claim that ends with the robot at rest was false. One that it has left may be true."""
+        self.dock_m2, self._dock_s = self.dock_m2 if has_left else None, math.inf
+
     def settle(self) -> None:
-        self.inflation_m2, self._refusals = None, 0
+        self.inflation_m2, self.dock_m2, self._refusals = None, None, 0
 
 
 def _either_way(off_m: Floats) -> Floats:

@@ -16,7 +16,7 @@ import numpy as np
 
 from akf_nav.estimation.filter_interface import Vector
 from akf_nav.estimation.kalman import Innovations, Process, Rows, State
-from akf_nav.estimation.tuning import Validation
+from akf_nav.estimation.tuning import Validation, Vehicle
 from akf_nav.estimation.wheels import wheel_track
 from akf_nav.estimation.wheels.wheel_track import Reading
 from akf_nav.gnss.arrays import Floats
@@ -32,6 +32,7 @@ YAW_DRIFT = 10  # In rad/m, as unequal wheels cause it.
 TURN_SCALE, SCALE = 11, 12  # The truth over the odometry's figure.
 LAG = 13  # Of the odometry's stamps, in seconds.
 CALIBRATION = slice(GYRO_BIAS, LAG + 1)
+LASTING = slice(YAW, LAG + 1)  # While the odometry runs.
 LEVER_ARM = slice(14, 16)  # Forward and left.
 
 UNKNOWN_RAD = math.pi / math.sqrt(3)  # The sigma of an angle that may be any.
@@ -65,6 +66,7 @@ class Tuning:
     unknown_lever_arm_m = 0.5
     at_rest_mps = 0.005  # An odometry that fuses an accelerometer is never quite still.
     linear_yaw_rad = 0.1  # An error of the yaw up to this moves a segment's end along a line.
+    usual_mps, usual_radps = 0.5, 0.1  # The mean speed and turn of a robot that nobody watches.
     settling_s = 0.9  # Any sooner, the end of a turn could be taken for the gyro's bias.
 
 
@@ -104,6 +106,23 @@ class OdometryFilter:
     def take_calibration(self, saved: Vector) -> None:
         variances = saved.m2.diagonal() + Tuning.ageing**2
         self.state.propagate(Process(slice(YAW_DRIFT, SCALE + 1), 0.0, variances, saved.m))
+
+    @property
+    def lasting(self) -> Vector:
+        return Vector(*self.state.given([], LASTING))
+
+    def take_lasting(self, saved: Vector, unseen_s: float) -> None:
+        """`unseen_s` is for how long the robot has driven a path of which only the end is known."""
+        self.state.propagate(Process(LASTING, 0.0, saved.m2, saved.m))
+        self.is_aligned, variances = True, self.state.covariance.diagonal()
+        per_rad2 = (self.value(TURN_SCALE) - 1) ** 2 + variances[TURN_SCALE]
+        per_m2 = self.value(YAW_DRIFT) ** 2 + variances[YAW_DRIFT]
+        rate_radps = math.sqrt(per_rad2 * Tuning.usual_radps**2 + per_m2 * Tuning.usual_mps**2)
+        self.inflate_yaw(rate_radps * unseen_s)
+
+    @property
+    def is_resting(self) -> bool:
+        return max(abs(self._velocity_mps), abs(self.yaw_rate_radps)) < Vehicle.at_rest_mps
 
     @property
     def yaw_rate_radps(self) -> float:

@@ -48,7 +48,7 @@ class WheelCheck:
         self._misfit_share = 0.0
         self._fits_in_a_row = 0
         self._is_misfit = self._has_blamed_arm = False
-        self._is_yaw_given = False  # By the dock, and not contradicted since.
+        self._is_yaw_given = False  # Or saved, and not contradicted since.
         self._start_rad = 0.0  # The yaw at the segment's start.
         self._swing_rad = math.inf  # What a wrong lever arm could have done to the yaw's alignment.
         self._tested_rad = 0.0  # How much of a turn has fitted the lever arm since.
@@ -75,6 +75,11 @@ class WheelCheck:
         if fault := self.conventions.fault:
             return fault
         return Fault.WHEELS_MISFIT if self._is_misfit or self._is_odd() else None
+
+    @property
+    def is_yaw_untested(self) -> bool:
+        """It was given or saved, and the phase has not measured it."""
+        return self._is_yaw_given and not self._fits_in_a_row
 
     def note_given_yaw(self) -> None:
         self._is_yaw_given = True
@@ -148,6 +153,11 @@ class WheelCheck:
         self._is_misfit = self._misfit_share > limit
         if is_plausible and not fits:  # As the robot starts, with stamps that are late.
             return None
+        if not fits and is_as_long and self.is_yaw_untested and turn_rad < Tuning.straight_rad:
+            self._is_yaw_given = False
+            odometry.turn(cmath.phase(measured.m / expected_m))
+            odometry.inflate_yaw(Tuning.unconfirmed_yaw_rad)
+            return Fault.GIVEN_HEADING
         if not fits:
             self._blame(
                 float(np.hypot(*innovations.rows.innovation)), expected_m, swing_rad, is_as_long

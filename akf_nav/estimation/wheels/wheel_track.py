@@ -6,6 +6,8 @@ import cmath
 import math
 from bisect import bisect_left
 from collections import deque
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from akf_nav.estimation.solution import Fault
@@ -14,6 +16,9 @@ from akf_nav.gnss.time import DAY_S, GpsTime
 
 _MOST_POSES = 2_000_000  # Bounds the memory when poses arrive and epochs do not.
 _KEPT_S = 3.0  # Before the latest instant that was asked for.
+_UNREAD_S = 60.0  # So much waits for the poses to come on a new clock.
+_LONGEST_STEP_S = 1.0  # The gyro bias bends a longer one.
+_MOST_STEPS = 1000
 _OUT_OF_ORDER_S = 2.0  # A pose from any further back is on a new clock.
 _RATE_SPAN_S = 0.1  # A rate over less time is noisy.
 _FARTHEST_M = 1e9
@@ -46,12 +51,14 @@ class Reading(NamedTuple):
     blind_s: float  # For how long, so far, jumps have hidden the robot's motion.
     unseen_m: float = 0.0  # The errors of not having a pose of this very instant.
     unseen_rad: float = 0.0
+    tilt_rad: complex | None = None  # Roll + i pitch.
 
 
 class WheelTrack:
     def __init__(self) -> None:
         self.antenna_offset_m: tuple[float, ...] = ()
         self.faults: set[Fault] = set()  # Since it was last cleared.
+        self.last: Reading | None = None  # The latest that has been driven to.
         self._waiting: deque[WheelPose] = deque(maxlen=_MOST_POSES)
         self._readings: list[Reading] = []
         self._shift_m, self._turn_rad = 0j, 0.0  # From the odometry's present frame to the track's.
@@ -70,7 +77,21 @@ class WheelTrack:
             self._append(self._waiting.popleft())
 
     def forget_before(self, gps_s: float) -> None:
+        if self.last:
+            gps_s = min(gps_s, max(self.last.gps_s, self._readings[-1].gps_s - _UNREAD_S))
         del self._readings[: max(self._index(gps_s - _KEPT_S) - 2, 0)]
+
+    def is_on_clock_of(self, gps_s: float) -> bool:
+        """Not just after the receiver has lost or learnt the date."""
+        return bool(self._readings) and abs(self._readings[-1].gps_s - gps_s) < DAY_S
+
+    def steps_to(self, now: Reading) -> Iterator[tuple[Reading, Reading]]:
+        """From `last`, which it then replaces."""
+        last, self.last = self.last or now, now
+        span_s = now.gps_s - last.gps_s
+        count = min(max(math.ceil(span_s / _LONGEST_STEP_S - 0.5), 1), _MOST_STEPS)
+        between = (self.at(last.gps_s + span_s * it / count) for it in range(1, count))
+        return pairwise([last, *filter(None, between), now])
 
     def at(self, gps_s: float) -> Reading | None:
         """Interpolated, or extrapolated a little. None if no pose is near enough."""
@@ -96,6 +117,7 @@ class WheelTrack:
             after.blind_s,
             mps2 * unseen_s2,
             radps2 * unseen_s2,
+            _between(before.tilt_rad, after.tilt_rad, share),
         )
 
     def rates(self, now: Reading) -> tuple[complex, float]:
@@ -116,15 +138,17 @@ class WheelTrack:
     def _append(self, pose: WheelPose) -> None:
         self.antenna_offset_m = pose.antenna_offset_m or self.antenna_offset_m
         gps_s, own_m = pose.time.gps_s, complex(pose.x_m, pose.y_m)
+        is_tilt_known = len(pose.tilt_rad) == 2 and all(abs(it) < math.pi for it in pose.tilt_rad)
+        tilt_rad = complex(*pose.tilt_rad) if is_tilt_known else None
         if not self._readings:
-            self._readings.append(Reading(gps_s, own_m, pose.yaw_rad, 0.0))
+            self._readings.append(Reading(gps_s, own_m, pose.yaw_rad, 0.0, tilt_rad=tilt_rad))
             return
         last = self._readings[-1]
         if -_OUT_OF_ORDER_S < (step_s := gps_s - last.gps_s) <= 0:
             return
         if not 0 < step_s < DAY_S:  # A seek, or a receiver that has just learnt the date.
-            last = last._replace(gps_s=gps_s - _RATE_SPAN_S)
-            self._readings = [last]
+            self._shift_clock(step_s - _RATE_SPAN_S)
+            last = self._readings[-1]
         place_m = self._shift_m + own_m * cmath.exp(1j * self._turn_rad)
         turned_rad = math.remainder(pose.yaw_rad + self._turn_rad - last.yaw_rad, math.tau)
         reading = Reading(gps_s, place_m, last.yaw_rad + turned_rad, last.blind_s)
@@ -135,7 +159,17 @@ class WheelTrack:
             self._shift_m = expected.place_m - own_m * cmath.exp(1j * self._turn_rad)
             blind_s = last.blind_s + gps_s - last.gps_s
             reading = Reading(gps_s, expected.place_m, expected.yaw_rad, blind_s)
-        self._readings.append(reading)
+        self._readings.append(reading._replace(tilt_rad=tilt_rad) if is_tilt_known else reading)
+
+    def _shift_clock(self, by_s: float) -> None:
+        self._readings = [it._replace(gps_s=it.gps_s + by_s) for it in self._readings]
+        self.last = self.last and self.last._replace(gps_s=self.last.gps_s + by_s)
+
+
+def _between(before: complex | None, after: complex | None, share: float) -> complex | None:
+    if before is None or after is None:
+        return after
+    return before + min(max(share, 0.0), 2.0) * (after - before)
 
 
 def _accelerations(first: Reading, second: Reading, third: Reading) -> tuple[float, float]:

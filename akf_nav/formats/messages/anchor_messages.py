@@ -13,6 +13,7 @@ import numpy as np
 from akf_nav.errors import InputError
 from akf_nav.estimation.anchors.anchor import Anchor, place_m
 from akf_nav.formats.files.fixed_width import number
+from akf_nav.formats.messages.headers import make_header, stamp_ns
 from akf_nav.formats.messages.rtk_grade import Rtk
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.time import WEEK_S, GpsTime
@@ -20,6 +21,7 @@ from akf_nav.ublox.drivers import Make
 from akf_nav.ublox.messages import NavPvt
 
 _HEADING = "heading_deg "  # A NavSatFix has no field for it, so frame_id holds it after this.
+_DOCKED = "docked "  # And this comes first.
 _COVARIANCE_UNKNOWN, _COVARIANCE_KNOWN = 0, 3
 _FLOAT_SIGMAS_M = 0.4, 0.4, 0.6  # At least, since an RTK float states a fraction of its error.
 
@@ -37,6 +39,7 @@ class DatedAnchor:
     height_m: float
     covariance_enu_m2: tuple[float, ...]  # Row by row.
     heading_deg: float | None = None
+    is_docked: bool = False
 
     @classmethod
     def from_fix(cls, fix: Any) -> DatedAnchor:
@@ -51,22 +54,23 @@ class DatedAnchor:
                 "an anchor cannot have an unknown covariance; "
                 "fill in position_covariance, and set position_covariance_type to 2"
             )
-        gps_ns = fix.header.stamp.sec * 10**9 + fix.header.stamp.nanosec
+        place = fix.latitude, fix.longitude, fix.altitude
         covariance_m2 = tuple(map(float, fix.position_covariance))
-        name = fix.header.frame_id
+        name, is_docked = (
+            fix.header.frame_id.removeprefix(_DOCKED),
+            fix.header.frame_id.startswith(_DOCKED),
+        )
         heading_deg = number(name.removeprefix(_HEADING)) if name.startswith(_HEADING) else None
-        dated = cls(gps_ns, fix.latitude, fix.longitude, fix.altitude, covariance_m2, heading_deg)
+        dated = cls(stamp_ns(fix), *place, covariance_m2, heading_deg, is_docked)
         _ = dated.anchor  # Making it checks the numbers.
         return dated
 
     def to_ros(self, make: Make) -> Any:
         """`make(type_name, **fields)` builds one object."""
-        seconds, nanoseconds = divmod(self.gps_ns, 10**9)
-        stamp = make("builtin_interfaces/msg/Time", sec=seconds, nanosec=nanoseconds)
         name = "" if self.heading_deg is None else f"{_HEADING}{self.heading_deg}"
         return make(
             self.TYPE,
-            header=make("std_msgs/msg/Header", stamp=stamp, frame_id=name),
+            header=make_header(make, self.gps_ns, _DOCKED * self.is_docked + name),
             status=make("sensor_msgs/msg/NavSatStatus", status=0, service=0),
             latitude=self.latitude_deg,
             longitude=self.longitude_deg,
@@ -80,7 +84,8 @@ class DatedAnchor:
         week, tow_ns = divmod(self.gps_ns, WEEK_S * 10**9)
         ecef_m = place_m(self.latitude_deg, self.longitude_deg, self.height_m)
         covariance_m2 = np.reshape(self.covariance_enu_m2, (3, 3))
-        return Anchor(GpsTime(week, tow_ns / 1e9), ecef_m, covariance_m2, self.heading_deg)
+        time = GpsTime(week, tow_ns / 1e9)
+        return Anchor(time, ecef_m, covariance_m2, self.heading_deg, is_docked=self.is_docked)
 
 
 def float_covariance_m2(stated_m2: Floats) -> Floats:

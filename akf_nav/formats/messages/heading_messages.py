@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from akf_nav.errors import InputError
-from akf_nav.estimation.wheels.wheel_fusion import GivenHeading
+from akf_nav.estimation.wheels.given_heading import GivenHeading
 from akf_nav.formats.messages.headers import make_header, stamp_ns
 from akf_nav.formats.messages.wheel_messages import MAP_FRAME, yaw_rad
 from akf_nav.ublox.drivers import Make

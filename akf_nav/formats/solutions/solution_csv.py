@@ -21,6 +21,7 @@ COLUMNS = (
     "odom_e_m", "odom_n_m", "odom_u_m", "odom_sigma_m", "anchor_age_s",
     "heading_deg", "heading_sigma_deg", "corrected_satellites",
 )  # fmt: skip
+HEADER = ",".join(COLUMNS) + "\n"
 OUTPUT_COLUMNS = COLUMNS[COLUMNS.index("ve_mps") :]  # All that follows the position.
 VELOCITY_COLUMNS = "ve_mps", "vn_mps", "vu_mps"
 ODOMETRY_COLUMNS = "odom_e_m", "odom_n_m", "odom_u_m"
@@ -33,20 +34,9 @@ _NO_ESTIMATE = "," * (len(_ESTIMATE_FORMATS) - 1)
 _BATCH_ROWS = 32
 
 
-class CsvWriter:
-    """Writes the header at once, and then a row for each solution."""
-
-    def __init__(self, stream: TextIO) -> None:
-        self._stream = stream
-        stream.write(",".join(COLUMNS) + "\n")
-
-    def write(self, *solutions: Solution) -> None:
-        self._stream.write("".join(map(_row, solutions)))
-
-
 def write_csv(stream: TextIO, solutions: Iterable[Solution]) -> None:
     """Writes in batches: between two steps of the filter, a row takes several times as long."""
-    writer = CsvWriter(stream)
+    stream.write(HEADER)
     size = 1 if stream.isatty() else _BATCH_ROWS
     batch: list[Solution] = []
     try:
@@ -54,9 +44,9 @@ def write_csv(stream: TextIO, solutions: Iterable[Solution]) -> None:
             batch.append(solution)
             if len(batch) == size:
                 full, batch = batch, []
-                writer.write(*full)
+                stream.write("".join(map(csv_row, full)))
     finally:  # The rows before an error or an interrupt are kept.
-        writer.write(*batch)
+        stream.write("".join(map(csv_row, batch)))
 
 
 def utc_text(unix_s: float | None) -> str:
@@ -92,7 +82,7 @@ def _motion_and_covariance(estimate: Estimate) -> tuple[float, ...]:
     return *estimate.velocity_enu_mps.tolist(), ee, en, eu, nn, nu, uu
 
 
-def _row(solution: Solution) -> str:
+def csv_row(solution: Solution) -> str:
     week, tow_s = solution.time
     estimate = _estimate_cells(solution.estimate) if solution.estimate else _NO_ESTIMATE
     age_s = solution.anchors.age_s if solution.anchors else None

@@ -17,19 +17,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from akf_nav.errors import InputError
-from akf_nav.estimation.filter_interface import Vector
 from akf_nav.estimation.saved_state import SavedState, model_of
 from akf_nav.estimation.settings import Settings
 from akf_nav.formats.files.source import Warn
 from akf_nav.formats.state.ephemeris_entries import from_entries, to_entries
+from akf_nav.formats.state.pose_file import from_pose_members, to_pose_members
 from akf_nav.formats.state.stored_values import (
     DAMAGE,
-    definite,
     expect,
-    matrix,
+    from_pair,
     number,
     number_or_none,
     numbers,
+    to_pair,
     whole,
 )
 from akf_nav.formats.state.tracking_members import from_tracking_members, to_tracking_members
@@ -84,15 +84,20 @@ def read_state(path: Path, warn: Warn) -> StateFile | None:
 
 
 def write_state(path: Path, content: StateFile) -> None:
-    """A crash or a power cut at any moment leaves the old state or the new."""
-    target, data = path.resolve(), encode_state(content)
+    replace_file(path, encode_state(content), outlasts_power_cut=True)
+
+
+def replace_file(path: Path, data: bytes, outlasts_power_cut: bool) -> None:
+    """A crash at any moment leaves the old content or the new."""
+    target = path.resolve()
     draft = target.with_name(f".{target.name[:100]}.part")  # The next write reuses what is left.
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         with draft.open("wb") as stream:
             stream.write(data)
-            stream.flush()
-            os.fsync(stream.fileno())
+            if outlasts_power_cut:
+                stream.flush()
+                os.fsync(stream.fileno())
         draft.replace(target)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}; the last state stays") from None
@@ -130,18 +135,16 @@ def _is_too_large(data: bytes, text: bytes) -> bool:
 
 
 def _members(state: SavedState, home: SavedHome | None) -> dict[str, Any]:
-    def pair(vector: Vector | None) -> list[Any] | None:
-        return None if vector is None else [vector.m.tolist(), vector.m2.tolist()]
-
     return {
         "time": [state.time.week, state.time.tow_s],
         "ecef_m": state.ecef_m.tolist(),
         "model": {key: state.model[name] for key, (name, _) in _MODEL.items()},
         "ephemerides": to_entries(state.ephemerides),
-        "frame_offset": pair(state.frame_offset),
+        "frame_offset": to_pair(state.frame_offset),
         "anchored_s": state.anchored_s,
-        "wheels": pair(state.wheel_calibration),
+        "wheels": to_pair(state.wheel_calibration),
         "tracking": state.tracking and to_tracking_members(state.tracking),
+        "pose": to_pose_members(state.pose),
         "home": home
         and {"place": home.place, "heading_deg": home.heading_deg, "instead_of": home.instead_of},
     }
@@ -156,10 +159,11 @@ def _state(members: dict[str, Any]) -> SavedState:
         ecef_m=np.array(ecef_m),
         model=_model(members["model"]),
         ephemerides=from_entries(members["ephemerides"]),
-        frame_offset=_vector(members["frame_offset"]),
+        frame_offset=from_pair(members["frame_offset"]),
         anchored_s=number_or_none(members["anchored_s"]),
-        wheel_calibration=_vector(members["wheels"]),
+        wheel_calibration=from_pair(members["wheels"]),
         tracking=None if tracking is None else from_tracking_members(tracking),
+        pose=from_pose_members(members.get("pose")),
     )
 
 
@@ -168,13 +172,6 @@ def _model(members: dict[str, Any]) -> dict[str, object]:
     values = {name: members.get(key, absent) for key, (name, absent) in _MODEL.items()}
     expect(all(type(values[name]) is type(absent) for name, absent in _MODEL.values()))
     return model_of(Settings(**values))
-
-
-def _vector(pair: Any) -> Vector | None:
-    if pair is None:
-        return None
-    mean, rows = pair
-    return Vector(np.array(numbers(mean, 3)), definite(matrix(rows, 3, 3)))
 
 
 def _home(members: dict[str, Any] | None) -> SavedHome | None:

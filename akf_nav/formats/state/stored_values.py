@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from akf_nav.estimation.filter_interface import Vector
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.signals import LAST_PRN, System, satellite_id
 
@@ -87,3 +88,15 @@ def definite(covariance: Floats) -> Floats:
     """For what no filter can know exactly."""
     expect(np.linalg.eigvalsh(semi_definite(covariance))[0] > _EXACT)
     return covariance
+
+
+def to_pair(vector: Vector | None) -> list[Any] | None:
+    return None if vector is None else [vector.m.tolist(), vector.m2.tolist()]
+
+
+def from_pair(pair: Any, size: int = 3) -> Vector | None:
+    """A mean and its covariance."""
+    if pair is None:
+        return None
+    mean, rows = pair
+    return Vector(np.array(numbers(mean, size)), definite(matrix(rows, size, size)))

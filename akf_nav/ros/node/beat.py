@@ -15,6 +15,7 @@ _LEAD_NS = MARGIN_NS + 15 * 10**6  # A busy computer wakes the node late.
 _LONGEST_NS = 300 * 10**6  # Slower epochs get several beats each.
 _SHORTEST_NS = 20 * 10**6
 _JITTER_NS = 5 * 10**6  # An epoch that moves the beat by less does not repeat it.
+_OVERDUE_NS, _SHORTEST_SILENCE_NS = 150 * 10**6, 500 * 10**6
 _STEPS_KEPT = 5
 
 
@@ -42,6 +43,13 @@ class Beat:
     def expects_epoch(self) -> bool:
         """From the last beat before an epoch until that comes."""
         return self._last_ns + _JITTER_NS >= self._phase_ns + self._interval_ns
+
+    def is_silent(self, now_ns: int) -> bool:
+        """Whether an epoch is overdue, or there has been none."""
+        if self._epoch_ns is None:
+            return True
+        patience_ns = max((self._interval_ns or 10**9) + _OVERDUE_NS, _SHORTEST_SILENCE_NS)
+        return now_ns - self._epoch_ns > patience_ns
 
     def wait_s(self, now_ns: int) -> float:
         """Zero if it is due, as it is when the clock has been set back."""

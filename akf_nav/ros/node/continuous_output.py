@@ -5,13 +5,12 @@ from __future__ import annotations
 from nav_msgs.msg import Odometry
 
 from akf_nav.estimation.solution import ContinuousOdometry
+from akf_nav.formats.messages.wheel_messages import TF_MESSAGE
 from akf_nav.formats.parameters.node_settings import NodeSettings
 from akf_nav.ros.driver_messages import message_class
 from akf_nav.ros.executable import Executable
 from akf_nav.ros.node import output_messages
 from akf_nav.ros.outlet import Outlet
-
-_TF_MESSAGE = "tf2_msgs/msg/TFMessage"
 
 
 class ContinuousOutput:
@@ -20,7 +19,7 @@ class ContinuousOutput:
         self._odometry = Outlet(node, Odometry, "~/odometry/continuous")
         self._tf = None
         if settings.publish_tf:
-            self._tf = Outlet(node, message_class(_TF_MESSAGE), "/tf")
+            self._tf = Outlet(node, message_class(TF_MESSAGE), "/tf")
         self._yaw_rad = 0.0
 
     def publish(self, stamp_ns: int, odometry: ContinuousOdometry) -> None:

@@ -15,12 +15,15 @@ from akf_nav.formats.parameters.node_settings import NodeSettings
 from akf_nav.ros.executable import Executable
 from akf_nav.ros.node.health import NO_RAWX, STARTING, Finding, Health, Level
 from akf_nav.ros.node.output_messages import time_message
+from akf_nav.ros.node.readiness import Readiness
 from akf_nav.ros.outlet import Outlet
 from akf_nav.ublox.drivers import TOPICS
 from akf_nav.ublox.messages import Rawx
 
 _EXTRAS = {
     "wheels": ("the wheels' Odometry", ODOMETRY, "give the topic of the robot's Odometry"),
+    "docked": ("whether the robot is docked", "std_msgs/msg/Bool", "give the topic of a Bool"),
+    "imu": ("the Imu", "sensor_msgs/msg/Imu", "give the topic of an Imu"),
     "corrections": (
         "the corrections",
         DatedCorrections.TYPE,
@@ -44,7 +47,8 @@ class Diagnostics:
         self._node, self._settings, self._health, self._inputs = node, settings, health, inputs
         self._outlet = Outlet(node, DiagnosticArray, "/diagnostics", 10)
 
-    def report(self) -> None:
+    def report(self, readiness: Readiness, is_awaited: bool) -> None:
+        """That the pose is not ready is a warning only if somebody listens for it."""
         findings = list(self._health.findings(time.monotonic()))
         if findings != [STARTING]:
             findings += self._findings_in_extras()
@@ -54,15 +58,19 @@ class Diagnostics:
             findings = [self._explain_no_rawx() if it == NO_RAWX else it for it in findings]
             for finding in findings:
                 self._node.warn(finding.text)
-        self._outlet.offer(self._message, findings)
+        if readiness.cause and is_awaited:
+            findings.append(Finding(Level.WARN, f"Not ready, {readiness.cause}"))
+        self._outlet.offer(self._message, findings, readiness)
 
-    def _message(self, findings: list[Finding]) -> DiagnosticArray:
+    def _message(self, findings: list[Finding], readiness: Readiness) -> DiagnosticArray:
+        figures = self._health.figures()
+        figures |= {"ready": str(readiness.is_ready).lower(), "not_ready": readiness.cause or ""}
         status = DiagnosticStatus(
             level=bytes([max((finding.level for finding in findings), default=Level.OK)]),
             name=f"{self._node.get_fully_qualified_name().lstrip('/')}: navigation",
             message=". ".join(finding.text for finding in findings) or "Fix",
             hardware_id=self._settings.frame_id,
-            values=[KeyValue(key=key, value=text) for key, text in self._health.figures().items()],
+            values=[KeyValue(key=key, value=text) for key, text in figures.items()],
         )
         array = DiagnosticArray(status=[status])
         array.header.stamp = time_message(self._ros_time_ns() or time.time_ns())

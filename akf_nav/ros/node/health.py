@@ -9,8 +9,10 @@ from collections.abc import Collection, Iterator
 from enum import IntEnum
 from typing import NamedTuple
 
+import numpy as np
+
 from akf_nav.estimation.settings import Settings
-from akf_nav.estimation.solution import Reason, Solution, WheelReport
+from akf_nav.estimation.solution import Fault, Reason, Solution, WheelReport
 from akf_nav.gnss.signals import System, system_of
 from akf_nav.gnss.time import GpsTime
 from akf_nav.ros.node.anchor_monitor import AnchorMonitor
@@ -30,6 +32,7 @@ _COUNTS = (
 _ADVICE = {
     Reason.NO_TIME: "this takes up to a minute under open sky; after that, check the antenna",
     Reason.NO_ANCHOR: "call ~/at_home on the dock, wait for RTK, or turn require_anchor off",
+    Reason.NO_EPOCHS: "check its cable and driver",
     Reason.TIME_JUMP: "the next epoch settles it; if this recurs, check the link",
     Reason.FEW_SIGNALS: "check the antenna, its cable and its view of the sky",
     Reason.FEW_EPHEMERIDES: "they come in SFRBX, in about 30 s of clear sky",
@@ -84,6 +87,8 @@ class Health:
 
     def __init__(self, now_s: float, systems: Collection[str] = Settings().systems) -> None:
         self._solution: Solution | None = None
+        self._faults: tuple[Fault, ...] = ()
+        self._wheels: WheelReport | None = None
         self._time: GpsTime | None = None  # The last that was believed.
         self._counts = dict.fromkeys(_COUNTS, 0)
         self.anchors = AnchorMonitor()
@@ -130,15 +135,27 @@ class Health:
         self._solution, self._lag_s, self._rawx_at_s = solution, lag_s, now_s
         self._work_s.append(work_s)
         self._counts["epochs"] += 1
+        self.note_pose(solution, now_s)
+        if not (solution.signals and np.isfinite(solution.signals.phase_residual_m).any()):
+            self._note_obstruction(solution.reason)
         self._counts["restarts"] += solution.restarted
         self._counts["repairs"] += solution.repairs
         self._counts["repairs_taken_back"] += solution.repairs_taken_back
         self.corrections.note_epoch(solution, now_s)
-        if solution.anchors:
-            self.anchors.note_report(solution.anchors, now_s)
         if solution.signals:
             self._counts["slips"] += int(solution.signals.slipped.sum())
             self._counts["rejections"] += int(solution.signals.rejected.sum())
+
+    def note_pose(self, solution: Solution, now_s: float) -> None:
+        """Of an epoch, or of the wheels alone."""
+        self._faults, self._wheels = solution.faults, solution.wheels
+        if solution.anchors:
+            self.anchors.note_report(solution.anchors, now_s)
+
+    def _note_obstruction(self, reason: Reason | None) -> None:
+        """A receiver must lock again and then wait for a subframe to begin."""
+        if self._counts["sfrbx"] and reason is not Reason.FEW_EPHEMERIDES:
+            self._without_sfrbx_s = -_SFRBX_SILENCE_S
 
     def _note_step(self, step_s: float) -> None:
         if step_s > 0:
@@ -160,6 +177,8 @@ class Health:
             yield Finding(Level.ERROR, "No RAWX is arriving any more: check the cable and driver")
         else:
             yield from self._findings_in(self._solution)
+        for fault in self._faults:
+            yield Finding(Level.WARN, f"Faulty input, {fault.value}")
         for warning in filter(None, [self.anchors.warning(now_s), self.corrections.warning(now_s)]):
             yield Finding(Level.WARN, warning)
         if now_s - self._wheels_warned_s < _FAULT_MEMORY_S:
@@ -170,8 +189,6 @@ class Health:
         is_overdue = self._without_sfrbx_s > _SFRBX_SILENCE_S
         if is_overdue and reason not in (Reason.NO_TIME, Reason.FEW_SIGNALS):
             yield Finding(Level.ERROR, _NO_SFRBX)
-        for fault in solution.faults:
-            yield Finding(Level.WARN, f"Faulty input, {fault.value}")
         if reason:
             yield Finding(Level.WARN, f"No fix, {reason.value}: {_ADVICE[reason]}")
         if self._lag_s > _LAG_S:
@@ -204,8 +221,8 @@ class Health:
                 figures["vertical_sigma_m"] = f"{math.sqrt(up):.3f}"
             if solution.odometry:
                 figures["odometry_sigma_m"] = f"{solution.odometry.sigma_m:.3f}"
-            if wheels := solution.wheels:
-                figures |= _wheel_figures(wheels)
+        if self._wheels:
+            figures |= _wheel_figures(self._wheels)
         return {name: str(value) for name, value in figures.items()}
 
 
@@ -215,6 +232,7 @@ def _wheel_figures(wheels: WheelReport) -> dict[str, str]:
         "heading_deg": "" if heading_deg is None else f"{heading_deg:.2f}",
         "heading_sigma_deg": f"{wheels.heading_sigma_deg:.2f}",
         "wheel_scale": f"{wheels.scale:.4f}",
+        "wheel_turn_scale": f"{wheels.turn_scale:.4f}",
         "wheel_drift_radps": f"{wheels.drift_radps:.5f}",
         "wheel_lag_s": f"{wheels.lag_s:.3f}",
         "wheel_slip_m": f"{wheels.slip_m:.2f}",

@@ -14,7 +14,8 @@ from sensor_msgs.msg import NavSatFix, NavSatStatus, TimeReference
 from std_msgs.msg import Header
 
 from akf_nav.estimation.solution import BaseLink, ContinuousOdometry, Estimate, Solution, Status
-from akf_nav.formats.messages.wheel_messages import transform
+from akf_nav.formats.messages.headers import make_time
+from akf_nav.formats.messages.wheel_messages import TF_MESSAGE, transform
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.signals import System
@@ -37,8 +38,7 @@ _SERVICES = {
 
 
 def time_message(instant_ns: int) -> Time:
-    seconds, nanoseconds = divmod(instant_ns, 10**9)
-    return Time(sec=min(max(seconds, 0), 2**31 - 1), nanosec=nanoseconds)
+    return make_time(make, instant_ns)
 
 
 def header(stamp_ns: int, frame: str) -> Header:
@@ -48,9 +48,7 @@ def header(stamp_ns: int, frame: str) -> Header:
 def tf_message(
     stamp_ns: int, frames: tuple[str, str], place_m: tuple[float, ...], yaw_rad: float
 ) -> Any:
-    stamped = transform(make, 0, frames, place_m, yaw_rad)
-    stamped.header.stamp = time_message(stamp_ns)
-    return make("tf2_msgs/msg/TFMessage", transforms=[stamped])
+    return make(TF_MESSAGE, transforms=[transform(make, stamp_ns, frames, place_m, yaw_rad)])
 
 
 def without_up_correlations(solution: Solution) -> Solution:
@@ -59,16 +57,15 @@ def without_up_correlations(solution: Solution) -> Solution:
     robot_localization's two_d_mode sets the z variance to 1e-6 and keeps those terms. The matrix
     is then indefinite, and its EKF diverges.
     """
-    estimate, continuous, wheels = solution.estimate, solution.odometry, solution.wheels
+    estimate, continuous = solution.estimate, solution.odometry
     return replace(
         solution,
-        estimate=estimate and _decoupled(estimate),
-        odometry=continuous and _decoupled(continuous),
-        wheels=wheels and replace(wheels, base=wheels.base and _decoupled(wheels.base)),
+        estimate=estimate and decoupled(estimate),
+        odometry=continuous and decoupled(continuous),
     )
 
 
-def _decoupled(state: _SomeState) -> _SomeState:
+def decoupled(state: _SomeState) -> _SomeState:
     return replace(
         state,
         covariance_enu_m2=state.covariance_enu_m2 * _HORIZONTAL_AND_VERTICAL,
@@ -78,8 +75,9 @@ def _decoupled(state: _SomeState) -> _SomeState:
 
 
 def nav_sat_fix(
-    header: Header, solution: Solution, precise_sigma_m: float | None = None
+    header: Header, solution: Solution, precise_sigma_m: float | None, last_place: Geodetic | None
 ) -> NavSatFix:
+    """Without a position it holds `last_place`, since viewers draw a fix whatever its status."""
     fix = NavSatFix(header=header)
     usable = solution.status is Status.FIX
     fix.status.status = NavSatStatus.STATUS_FIX if usable else NavSatStatus.STATUS_NO_FIX
@@ -91,6 +89,7 @@ def nav_sat_fix(
         if usable and estimate.covariance_enu_m2[:2, :2].trace() < (precise_sigma_m or 0.0) ** 2:
             fix.status.status = NavSatStatus.STATUS_GBAS_FIX
     else:
+        fix.latitude, fix.longitude, fix.altitude = map(float, last_place or (0, 0, 0))
         fix.position_covariance = _NO_POSITION_M2 * np.eye(3).ravel()
     return fix
 

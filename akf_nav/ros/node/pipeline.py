@@ -8,10 +8,12 @@ from pathlib import Path
 
 from akf_nav.errors import InputError
 from akf_nav.estimation.anchors.anchor import Anchor
+from akf_nav.estimation.coasting import Coasting, RobotInput
 from akf_nav.estimation.navigator import Navigator, feed
 from akf_nav.estimation.saved_state import SavedState
 from akf_nav.estimation.settings import Settings
-from akf_nav.estimation.solution import AnchorVerdict, Solution
+from akf_nav.estimation.solution import AnchorVerdict, Reason, Solution
+from akf_nav.estimation.wheels.saved_pose import SavedPose
 from akf_nav.formats.messages.recorded_messages import RecordedMessage, decode
 from akf_nav.formats.messages.state_messages import StartingState
 from akf_nav.formats.state.ephemeris_cache import read_cache, write_cache
@@ -32,10 +34,12 @@ class Pipeline:
         self._latest_s = self._resumed_s = 0.0
         self._since_epoch: deque[RecordedMessage] = deque(maxlen=4000)
         self._cache_is_stale = False
+        self._coasting: Coasting | None = None  # While the receiver is silent.
 
     def feed(self, message: RecordedMessage) -> Solution | None:
         if isinstance(message, StartingState):
-            self._resumed_s = message.state.time.gps_s
+            state, self._coasting = message.state, None
+            self._resumed_s = state.time.gps_s if state.ephemerides else 0.0
         if not isinstance(message, Rawx):
             self._since_epoch.append(message)
         elif time := message.time:
@@ -50,7 +54,19 @@ class Pipeline:
     def reset(self) -> None:
         self._navigator.reset()
 
+    def reckon(self, gps_s: float) -> Solution:
+        """What the wheels give at an instant without an epoch. It changes no later solution."""
+        self._coasting = self._coasting or self._navigator.coasting()
+        return self._coasting.reckon(gps_s)
+
+    def saved_pose(self) -> SavedPose | None:
+        return (
+            self._coasting.wheels.saved_pose() if self._coasting else self._navigator.saved_pose()
+        )
+
     def preview(self, anchor: Anchor) -> AnchorVerdict:
+        if self._coasting:
+            return self._coasting.anchoring.preview(anchor, None)
         return self._navigator.preview(anchor)
 
     def saved_state(self) -> SavedState | None:
@@ -82,6 +98,11 @@ class Pipeline:
         items = decode(message, *self._decoders, self._settings.anchor_source == "receiver")
         self._cache_is_stale |= any(isinstance(item, BroadcastData) for item in items)
         solutions = list(feed(self._navigator, items))
+        if solutions and solutions[-1].reason is not Reason.TIME_JUMP:
+            self._coasting = None
+        for item in items:
+            if self._coasting and isinstance(item, RobotInput):
+                self._coasting.add_now(item)
         return solutions[-1] if solutions else None
 
     def _load_cache(self, gps_s: float) -> None:
