@@ -29,7 +29,7 @@ class Coasting:
     def __init__(self, settings: Settings) -> None:
         self.faults = FaultLog()
         self.wheels = WheelFusion(settings, self.faults)
-        self.anchoring = Anchoring(settings, self.wheels)
+        self.anchoring = Anchoring(settings, self.wheels.reckoner, self.wheels.headings)
         self._instants_s: deque[float] = deque()
         self._last_s = -math.inf
 

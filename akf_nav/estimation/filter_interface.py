@@ -78,6 +78,7 @@ class FilterOutput(NamedTuple):
     is_carried: bool = True  # Enough unbroken phases have measured the movement.
     findings: Findings = Findings()
     uninflated_m2: float = 1.0  # The position's variance, if no provisional update is wrong.
+    is_shaded: bool = False  # Many signals are weaker than they have been.
 
 
 class AnchorMeasurement(NamedTuple):

@@ -157,7 +157,7 @@ class Navigator:
         return selected
 
     def _estimate(self, time: GpsTime, selection: Selection, leap_s: int) -> Solution:
-        wheel_step, is_new = self._wheels.step(), not self._processor
+        wheel_step, is_new = self._wheels.reckoner.step(), not self._processor
         start_m = selection.linearisation.origin_m
         processor = self._processor = self._processor or self._new_processor(time, start_m)
         # A new filter's step does not begin where that of the wheels does.
@@ -200,12 +200,12 @@ class Navigator:
     def _without_position(self, time: GpsTime, leap_s: int, reason: Reason) -> Solution:
         self._anchoring.note_no_position(time.gps_s)
         if self._odometer:
-            self._odometer.coast(time, wheel_step=self._wheels.step())
+            self._odometer.coast(time, wheel_step=self._wheels.reckoner.step())
         return self._solution(time, leap_s, reason)
 
     def _without_time(self, tag: GpsTime, reason: Reason) -> Solution:
         if self._odometer and self._timeline.time:
-            wheel_step = self._wheels.step() if reason is Reason.NO_TIME else None
+            wheel_step = self._wheels.reckoner.step() if reason is Reason.NO_TIME else None
             self._odometer.coast(self._timeline.time, self._timeline.perhaps_later_s, wheel_step)
         return self._solution(tag, 0, reason)
 

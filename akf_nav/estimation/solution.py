@@ -220,7 +220,7 @@ class WheelReport:
     slip_m: float  # By how much they have contradicted the phase, in all.
     _: KW_ONLY
     turn_scale: float = 1.0  # The true turn over the wheels'.
-    reckoned_antenna: BaseLink | None = None  # Without a position.
+    reckoned_antenna: BaseLink | None = None  # Without a position, or at a roof's edge.
     is_anchored: bool = False  # `base` is in the anchors' frame.
     is_resumed: bool | None = None  # Whether a saved heading was kept. None if there was none.
 

@@ -17,8 +17,8 @@ WHEEL_RATE_HZ = 20
 
 
 @cache
-def scene(stages, roofs, rate_hz, grade=0.0):
-    robot = Robot(stages, grade=grade)
+def scene(stages, roofs, rate_hz, grade=0.0, **build):
+    robot = Robot(stages, grade=grade, **build)
     duration_s = sum(stage.length_s for stage in stages)
     return robot, *simulate(
         duration_s, trajectory=robot.antenna, rate_hz=rate_hz, obstructions=roofs
@@ -34,7 +34,8 @@ class Ride:
     """Its arrays have an element for each epoch, and NaN where nothing is published.
 
     `spoil(seconds, odometry)` returns rows of x, y and yaw, where `odometry(seconds)` gives the
-    sound ones. Each epoch sees only the poses up to its own time, as live.
+    sound ones. Each epoch sees only the poses up to its own time, as live. `given` returns any
+    other input that comes before an epoch.
     """
 
     def __init__(
@@ -47,16 +48,19 @@ class Ride:
         rate_hz=5,
         grade=0.0,
         change=lambda epoch: epoch,
+        build=None,
+        has_imu=False,
+        given=lambda seconds, time, ride: (),
         **settings,
     ):
-        robot, receiver, items = scene(stages, roofs, rate_hz, grade)
+        robot, receiver, items = scene(stages, roofs, rate_hz, grade, **build or {})
         self.robot, self.receiver = robot, receiver
         seconds = np.arange(-0.5, sum(stage.length_s for stage in stages), 1 / WHEEL_RATE_HZ) + 0.01
         poses = [
             it for it in zip(seconds, spoil(seconds, robot.odometry), strict=True) if heard(it[0])
         ]
         navigator = Navigator(Settings(**{"antenna_offset_m": robot.antenna_offset_m, **settings}))
-        self.solutions, times = [], []
+        self.navigator, self.solutions, times = navigator, [], []
         for item in items:
             if not isinstance(item, Epoch):
                 navigator.add(item)
@@ -64,7 +68,10 @@ class Ride:
             now_s, epoch = item.time.since(receiver.start), change(item)
             while poses and poses[0][0] < now_s:
                 pose_s, pose = poses.pop(0)
-                navigator.add(WheelPose(epoch.time.plus(pose_s - now_s), *pose))
+                tilt_rad = tuple(robot.tilt(pose_s)) if has_imu else ()
+                navigator.add(WheelPose(epoch.time.plus(pose_s - now_s), *pose, tilt_rad=tilt_rad))
+            for data in given(now_s, epoch.time, self):
+                navigator.add(data)
             if home_s is not None and np.any(abs(now_s - home_s) < 0.05):
                 place_m = receiver.truth(item.time).ecef_m
                 navigator.add(

@@ -26,6 +26,7 @@ class Tuning:
     onset_db = 0.5  # The range of the median flutter around that, over which trees become certain.
     fade_m_per_db2 = 2.5e-4  # Behind a knife edge, the path grows with the square of the fade.
     walk_m_per_db = 0.0025  # Per root second, for flutter beyond the calm.
+    shade_db, shade_share = 3.0, 0.2  # Twice the calm, in so many signals.
 
 
 class Diffraction:
@@ -47,6 +48,12 @@ class Diffraction:
         fade_db = self.cn0_dbhz[1].take(observations.satellite, 0) - observations.cn0_dbhz
         variance_m2: Floats = Tuning.fade_m_per_db2**2 * np.fmax(fade_db, 0.0) ** 4
         return variance_m2
+
+    def is_shaded(self, measured: Measurements) -> bool:
+        observations = measured.observations
+        fade_db = self.cn0_dbhz[1].take(observations.satellite, 0) - observations.cn0_dbhz
+        shaded, all_signals = fade_db > Tuning.shade_db, np.isfinite(fade_db)
+        return bool(np.count_nonzero(shaded) > Tuning.shade_share * np.count_nonzero(all_signals))
 
     def density_m2ps(self, measured: Measurements, sky_s: float) -> Floats:
         """Of the ambiguities. `sky_s` stands still under a roof, whose edges are no flutter."""

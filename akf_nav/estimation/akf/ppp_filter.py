@@ -151,6 +151,8 @@ class PppFilter:
             is_carried=fit.is_carried,
             findings=findings,
             uninflated_m2=float(np.vdot(POSITION_ROWS.dot(covariance), POSITION_ROWS)),
+            is_shaded=bool(measured.wheel_step)
+            and self.error_model.diffraction.is_shaded(measured),
         )
 
     def motion(self) -> Motion:

@@ -31,7 +31,8 @@ from akf_nav.estimation.presets import why_no_anchors
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import AnchorReport, AnchorVerdict, Fault
 from akf_nav.estimation.tuning import Validation
-from akf_nav.estimation.wheels.wheel_fusion import WheelFusion
+from akf_nav.estimation.wheels.dead_reckoner import DeadReckoner
+from akf_nav.estimation.wheels.given_heading import GivenHeadings
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.time import DAY_S
@@ -53,8 +54,8 @@ class Tuning:
 
 
 class Anchoring:
-    def __init__(self, settings: Settings, wheels: WheelFusion) -> None:
-        self._wheels = wheels
+    def __init__(self, settings: Settings, wheels: DeadReckoner, headings: GivenHeadings) -> None:
+        self._wheels, self._headings = wheels, headings
         self.frame_offset: Vector | None = None
         self._unsupported = why_no_anchors(settings)
         self._gate = AnchorGate(settings.anchor_frame_sigma_m)
@@ -118,8 +119,9 @@ class Anchoring:
     def note_silence(self, gps_s: float) -> None:
         """For an instant without an epoch."""
         self._motion = None
+        self._wheels.note_no_position()
         if (docked := self._due_dock(gps_s)) and self._wheels.is_live:
-            self._carry(docked)
+            self._carry(docked, gps_s)
 
     def note_no_position(self, gps_s: float) -> None:
         """Unless the wheels can carry it, an anchor of such an instant is of no use."""
@@ -128,7 +130,7 @@ class Anchoring:
         while self._waiting and self._waiting[0][0] <= gps_s:
             anchor = heapq.heappop(self._waiting)[2]
             if self._wheels.is_live and gps_s - anchor.time.gps_s <= LONGEST_DELAY_S:
-                self._carry(anchor)
+                self._carry(anchor, gps_s)
 
     def preview(self, anchor: Anchor, published_m: Floats | None) -> AnchorVerdict:
         """What would become of a dock's anchor, going by the latest epoch. Changes nothing."""
@@ -155,7 +157,7 @@ class Anchoring:
         motion = self._motion = output.motion
         if docked := self._due_dock(gps_s):
             heapq.heappush(self._waiting, (docked.time.gps_s, next(self._arrivals), docked))
-        if carried := self._wheels.hand_over():
+        if carried := self._wheels.hand_over(gps_s):
             if measurement := self._admit(carried, motion):
                 motion = target.anchor(measurement)
             else:
@@ -212,12 +214,13 @@ class Anchoring:
         self._first_s = min(self._first_s, gps_s)
         if self._home and self._wheels.is_live and gps_s - self._first_s <= _AT_HOME_S:
             home, self._home = self._home, None
-            self._carry(home.anchor(gps_s))
+            self._carry(home.anchor(gps_s), gps_s)
 
-    def _carry(self, anchor: Anchor) -> None:
+    def _carry(self, anchor: Anchor, gps_s: float) -> None:
         verdict = self._judge_without_sky(anchor, self._gate)
         if verdict.accepted:
-            self._wheels.carry(anchor)
+            self._headings.take_home(anchor)
+            self._wheels.carry(anchor, gps_s)
             self._dispute.dock_m2, self._refusal = None, None
             return
         self._refuse(verdict.message)
@@ -231,7 +234,7 @@ class Anchoring:
         still, place_m2, frame_offset = NO_MOVEMENT, place.m2, self.frame_offset
         if anchor.is_docked:
             place_m2 = place_m2 + Tuning.dock_slip_m**2 * np.eye(3)
-            frame_offset = still if self._wheels.is_anchored else None
+            frame_offset = still if self._wheels.is_anchored() else None
         at_rest = Motion(place.m, still.m, place_m2, still.m2, still, still, frame_offset)
         verdict = gate.judge(anchor, anchor.place, at_rest).verdict
         return verdict._replace(message=_CARRIED) if verdict.accepted else verdict
@@ -269,7 +272,8 @@ class Anchoring:
             if self.accepted_s is None or self._is_float_alone or not anchor.is_float:
                 self.accepted_s, self._is_float_alone = gps_s, anchor.is_float
             self._dispute.note_accepted(widening_m2 > 0, motion)
-            self._wheels.take_heading(anchor)
+            if self._wheels.is_live:
+                self._headings.take_home(anchor)
             self._warnings += [verdict.message] * is_notable
         if not (anchor.is_float or anchor.is_docked):
             self._examine(anchor, measurement is not None, motion)

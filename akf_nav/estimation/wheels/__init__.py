@@ -2,5 +2,6 @@
 
 Start with wheel_fusion.py. wheel_track.py gives the odometry's pose at any instant,
 odometry_filter.py calibrates it against the phase, and wheel_check.py and conventions.py decide
-how far to trust it. What the wheels tell the akf filter is in akf/wheel_model.py.
+how far to trust it. dead_reckoner.py carries the antenna's place on it. What the wheels tell the
+akf filter is in akf/wheel_model.py.
 """

@@ -1,7 +1,7 @@
 """Dead reckoning: a small Kalman filter that turns the odometry into the antenna's movement.
 
     turned = turn scale (the odometry's turn - gyro bias * time) - yaw drift * distance
-    moved  = scale * the odometry's step, turned to the true yaw, plus the swing of the lever arm
+    moved  = scale * the odometry's step, turned to the true yaw, plus the lever arm's swing and tilt
 
 Places are complex: east + i north. Four sums of `moved` run side by side, each from its own start.
 """
@@ -53,13 +53,14 @@ class Calibration(NamedTuple):
 
 class Tuning:
     prior = Calibration(
-        gyro_bias_radps=0.015, yaw_drift_radpm=0.01, turn_scale=0.05, scale=0.03, lag_s=0.15
+        gyro_bias_radps=0.015, yaw_drift_radpm=0.01, turn_scale=0.09, scale=0.03, lag_s=0.15
     )
     walk_share = 0.002  # Of those, per root second.
     ageing = 0.005  # Of a saved yaw drift and the scales, as tyres and ground change.
     slip_m = 0.012  # Per root metre,
     turn_per_m_rad = 0.003  # and so is this;
     turn_per_rad = 0.005  # and this per root radian.
+    skid_share = 0.15  # Of a turn scale's distance from 1, by which it varies with the ground.
     gyro_walk_rad = 5e-4  # Per root second: a cheap MEMS gyro's.
     gyro_jitter_radps = 0.002  # Of its rate at rest, however long the step.
     given_lever_arm_m = 0.01
@@ -80,6 +81,8 @@ class OdometryFilter:
         self.state = State(_SIZE, _SIZE)
         self.is_aligned = False  # The yaw has been measured, though it may be lost since.
         self.noise_factor = 1.0  # How much more the wheels slip than the tuning says.
+        self.height_m = 0.0  # Of the antenna over base_link.
+        self.sway_m = 0.0  # How far it swings in each level axis, beyond any measured tilt.
         self._velocity_mps, self._yaw_rate_radps = 0j, 0.0  # As the odometry gives them.
         self._measured_mps: complex | None = None  # The antenna's, at this epoch.
         self._lag_s = 0.0  # With which it was read.
@@ -94,9 +97,18 @@ class OdometryFilter:
     def pair(self, elements: slice) -> complex:
         return complex(*self.state.mean[elements].tolist())
 
-    def set_lever_arm(self, forward_m: float, left_m: float) -> None:
-        known_m2 = Tuning.given_lever_arm_m**2
+    def set_lever_arm(self, forward_m: float, left_m: float, height_m: float) -> None:
+        self.height_m, known_m2 = height_m, Tuning.given_lever_arm_m**2
         self.state.propagate(Process(LEVER_ARM, 0.0, known_m2, np.array([forward_m, left_m])))
+
+    def tilted_arm_m(self, tilt_rad: complex | None) -> tuple[complex, float]:
+        """The lever arm in a level frame, forward + i left and up, after the roll and the pitch."""
+        arm_m = self.pair(LEVER_ARM)
+        if not tilt_rad:
+            return arm_m, self.height_m
+        rolled_m = complex(arm_m.imag, self.height_m) * cmath.exp(1j * tilt_rad.real)
+        pitched_m = complex(arm_m.real, rolled_m.imag) * cmath.exp(-1j * tilt_rad.imag)
+        return complex(pitched_m.real, rolled_m.real), pitched_m.imag
 
     @property
     def calibration(self) -> Vector:
@@ -105,6 +117,7 @@ class OdometryFilter:
 
     def take_calibration(self, saved: Vector) -> None:
         variances = saved.m2.diagonal() + Tuning.ageing**2
+        variances[TURN_SCALE - YAW_DRIFT] += _skid(saved.m[TURN_SCALE - YAW_DRIFT]) ** 2
         self.state.propagate(Process(slice(YAW_DRIFT, SCALE + 1), 0.0, variances, saved.m))
 
     @property
@@ -152,8 +165,15 @@ class OdometryFilter:
         """Begins a sum at the epoch, which an error of the lag puts beside the reading."""
         velocity_mps, transition = _xy(self.velocity_mps), np.diag([0, 0, 1.0])
         transition[:2, 2] = -velocity_mps
-        noise, shift = np.r_[[self._unseen_m**2] * 2, 0], np.r_[velocity_mps * self._lag_s, 0]
+        noise, shift = np.r_[self._unseen_m2().diagonal(), 0], np.r_[velocity_mps * self._lag_s, 0]
         self.state.propagate(Process(np.r_[since, LAG], transition, noise, shift))
+
+    def go_on_from(self, measured_m: complex) -> None:
+        """Begins a segment with the last one's residual, so that a sway is not summed up."""
+        if self.state.covariance[YAW, YAW] < Tuning.linear_yaw_rad**2 and self.sway_m:
+            self.state.propagate(Process(SEGMENT, shift=-_xy(measured_m)))
+        else:
+            self.start(SEGMENT)
 
     def note_reading(self, reading: Reading, gps_s: float, rates: tuple[complex, float]) -> None:
         """The reading that stands for the epoch at `gps_s`."""
@@ -182,7 +202,10 @@ class OdometryFilter:
         if bias and self._still_s >= Tuning.settling_s:
             self.state.correct(bias)
         else:
-            self._drive(step_m, turn_rad, step_s)
+            # A tilt that has only now become known has not moved the antenna.
+            tilts = before.tilt_rad, after.tilt_rad
+            arms_m = [self.tilted_arm_m(None if None in tilts else it)[0] for it in tilts]
+            self._drive(step_m, turn_rad, step_s, *arms_m)
         self._still_s = self._still_s + step_s if bias else 0.0
         return bias is not None
 
@@ -249,7 +272,14 @@ class OdometryFilter:
         innovations = Innovations(self.state, Rows(_UNIT[[GYRO_BIAS]], miss_radps, noise))
         return innovations if innovations.whitened[0] ** 2 < Validation.chi_square else None
 
-    def _drive(self, step_m: complex, turn_rad: float, step_s: float) -> None:
+    def _drive(
+        self,
+        step_m: complex,
+        turn_rad: float,
+        step_s: float,
+        first_arm_m: complex,
+        last_arm_m: complex,
+    ) -> None:
         yaw_rad, bias_radps, yaw_drift, turn_scale, scale = self.state.mean[YAW:LAG].tolist()
         turned_rad = turn_scale * (turn_rad - bias_radps * step_s) - yaw_drift * step_m.real
         of_turn = np.zeros(_SIZE)
@@ -260,9 +290,9 @@ class OdometryFilter:
         )
 
         first, middle, last = (cmath.exp(1j * (yaw_rad + it * turned_rad)) for it in (0, 0.5, 1))
-        lever_arm_m, driven_m = self.pair(LEVER_ARM), scale * step_m * middle
-        moved_m = driven_m + lever_arm_m * (last - first)
-        by_turn_m = 1j * (driven_m / 2 + lever_arm_m * last)
+        driven_m = scale * step_m * middle
+        moved_m = driven_m + last_arm_m * last - first_arm_m * first
+        by_turn_m = 1j * (driven_m / 2 + last_arm_m * last)
         of_move = by_turn_m * of_turn
         of_move[YAW], of_move[SCALE] = 1j * moved_m, step_m * middle
         of_move[LEVER_ARM] = last - first, 1j * (last - first)
@@ -272,7 +302,7 @@ class OdometryFilter:
         transition[: YAW + 1] += [*[of_move.real, of_move.imag] * len(_SUMS), of_turn]
 
         turn_rad2 = Tuning.turn_per_m_rad**2 * abs(step_m) + Tuning.turn_per_rad**2 * abs(turn_rad)
-        turn_rad2 += Tuning.gyro_walk_rad**2 * step_s
+        turn_rad2 += Tuning.gyro_walk_rad**2 * step_s + _skid(turn_scale) ** 2 * abs(turn_rad)
         of_noise = np.zeros((_SIZE, 3))
         of_noise[:YAW], of_noise[YAW, 2] = [[1, 0, by_turn_m.real], [0, 1, by_turn_m.imag]] * 4, 1
         noise = self.noise_factor * np.array([*[Tuning.slip_m**2 * abs(step_m)] * 2, turn_rad2])
@@ -287,7 +317,12 @@ class OdometryFilter:
         return design, self.pair(since) + self.velocity_mps * (self.value(LAG) - self._lag_s)
 
     def _unseen_m2(self) -> Floats:
-        return self._unseen_m**2 * np.eye(2)
+        return (self._unseen_m**2 + self.sway_m**2) * np.eye(2)
+
+
+def _skid(turn_scale: float) -> float:
+    """Tracks and skid steering turn by sliding. A few percent are only a wrong track width."""
+    return Tuning.skid_share * min(max(0.9 - turn_scale, 0.0), 1.0)
 
 
 def _xy(place: complex) -> Floats:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from akf_nav.estimation.filter_interface import Vector
 from akf_nav.estimation.tuning import Outage
 from akf_nav.estimation.wheels.wheel_track import Reading
@@ -43,6 +45,11 @@ class SavedPose(NamedTuple):
             return True
         is_in_reach = moved_m < Tuning.fastest_mps * stopped_s < math.inf
         return is_in_reach and moved_m < 2 * _distance_m(now, 0.0, 0.0, 0.0)
+
+    def place(self, now: Reading) -> Vector | None:
+        """The antenna's, as it was saved."""
+        unseen_m2 = math.isinf(self.stopped_s(now)) * Tuning.moved_by_hand_m**2
+        return self.antenna and self.antenna.plus(Vector(np.zeros(3), unseen_m2 * np.eye(3)))
 
     def reading(self, now: Reading) -> Reading:
         """On the track of `now`, with the least turn between them."""

@@ -5,12 +5,12 @@ from __future__ import annotations
 import cmath
 import math
 
-import numpy as np
-
 from akf_nav.estimation.filter_interface import NO_MOVEMENT, Vector
 from akf_nav.estimation.solution import Fault
 from akf_nav.estimation.tuning import Validation
 from akf_nav.estimation.wheels.conventions import Conventions
+from akf_nav.estimation.wheels.ground import Ground
+from akf_nav.estimation.wheels.sway import Sway
 from akf_nav.estimation.wheels.odometry_filter import (
     LAG,
     SCALE,
@@ -30,6 +30,7 @@ class Tuning:
     distrust_share = 0.3  # Of the segments that do not fit: where the wheels are set aside,
     trust_share = 0.1  # and where they are taken back.
     oddest_scale = 0.25  # They are also set aside with a scale further from 1,
+    least_turn_scale = 0.3  # a turn scale under that of any skid steering,
     longest_lag_s = 0.5  # or with a longer lag.
     largest_factor = 9.0  # On the variances of their slip, as on wet grass.
     turning_slip_m = 0.25  # Half a robot's track: one wheel that slips so far turns it by a radian.
@@ -37,8 +38,6 @@ class Tuning:
     wrong_arm_m = 0.5  # What it may be off by until then.
     straight_rad = 0.1  # A segment whose direction that could change by less is straight.
     unconfirmed_yaw_rad = 0.5  # The least sigma of a yaw that no second segment has tested.
-    least_tilt_rad = 0.035  # Ground that looks level has 2 degrees.
-    tilt_memory_m = 100.0
 
 
 class WheelCheck:
@@ -54,16 +53,17 @@ class WheelCheck:
         self._tested_rad = 0.0  # How much of a turn has fitted the lever arm since.
         self.conventions = Conventions()
         self.slip_m = 0.0  # The sum of all misfits.
-        self.tilt_rad = Tuning.least_tilt_rad  # The steepest recent slope.
+        self.ground, self._sway = Ground(), Sway(odometry)
 
     @property
     def least_yaw_sigma_rad(self) -> float:
         if self.distrust:
             return UNKNOWN_RAD
         if self._is_yaw_given:
-            return 0.0
+            return self._sway.least_yaw_sigma_rad
         # A segment that sets the yaw cannot also test it.
-        untested_rad = Tuning.unconfirmed_yaw_rad * (self._fits_in_a_row < 2)
+        is_untested = self._fits_in_a_row < 2
+        untested_rad = Tuning.unconfirmed_yaw_rad if is_untested else self._sway.least_yaw_sigma_rad
         swing_rad = 0.0 if self._tested_rad > Tuning.arm_proof_rad else self._swing_rad
         return min(max(untested_rad, swing_rad, self.conventions.yaw_error_rad), UNKNOWN_RAD)
 
@@ -84,15 +84,19 @@ class WheelCheck:
     def note_given_yaw(self) -> None:
         self._is_yaw_given = True
 
-    def start_segment(self) -> None:
+    def start_segment(self, fitted_m: complex = 0j) -> None:
+        """`fitted_m` is the last one, if it has just fitted."""
         self._segment, self._start_rad = NO_MOVEMENT, self._filter.value(YAW)
-        self._filter.start(SEGMENT)
+        if fitted_m:
+            self._filter.go_on_from(fitted_m)
+        else:
+            self._filter.start(SEGMENT)
 
     def extend_segment(self, movement: Vector) -> Fault | None:
         """Takes each step in east, north and up. Returns what went wrong, if anything."""
         segment = self._segment = self._segment.plus(movement)
         level_m, expected_m = complex(*segment.m[:2]), self._filter.displacement(SEGMENT).m
-        sigma_m = math.sqrt(segment.m2[:2, :2].trace())
+        sigma_m = math.sqrt(segment.m2[:2, :2].trace() + self._filter.sway_m**2)
         if max(abs(level_m), abs(expected_m)) < max(
             Tuning.segment_m, Tuning.segment_sigmas * sigma_m
         ):
@@ -100,14 +104,13 @@ class WheelCheck:
         # The wheels measure along the slope.
         rise_m = max(abs(segment.m[2]) - 2 * math.sqrt(segment.m2[2, 2]), 0.0)
         slope_rad = math.atan2(rise_m, max(abs(level_m), abs(expected_m)))
-        fault = self._judge(
-            Displacement(level_m / math.cos(slope_rad), segment.m2[:2, :2]), expected_m
+        measured, fits = (
+            Displacement(level_m / math.cos(slope_rad), segment.m2[:2, :2]),
+            self._fits_in_a_row,
         )
-        keep = math.exp(-abs(level_m) / Tuning.tilt_memory_m)
-        self.tilt_rad = max(
-            keep * self.tilt_rad, 0.0 if fault else slope_rad, Tuning.least_tilt_rad
-        )
-        self.start_segment()
+        fault = self._judge(measured, expected_m)
+        self.ground.note_segment(segment, is_driven=not fault)
+        self.start_segment(measured.m * (self._fits_in_a_row > fits))
         return fault
 
     def note_misfit(self, miss_m: float, length_m: float) -> None:
@@ -117,34 +120,56 @@ class WheelCheck:
         self.slip_m, self._swing_rad = self.slip_m + miss_m, math.inf
 
     def _blame(
-        self, miss_m: float, expected_m: complex, swing_rad: float, is_as_long: bool
-    ) -> None:
-        """The first misfit that an untested lever arm can explain is put down to that."""
-        was_in_turn = Tuning.straight_rad < self._swing_rad < math.inf
-        is_in_turn = was_in_turn or swing_rad > Tuning.straight_rad
-        if is_in_turn and self._tested_rad < Tuning.arm_proof_rad and not self._has_blamed_arm:
+        self, measured_m: complex, expected_m: complex, miss_m: float, swing_rad: float
+    ) -> Fault | None:
+        """A misfit goes to the first cause that can explain it, and that has not been tested."""
+        odometry, is_as_long = self._filter, _is_as_long(measured_m, expected_m)
+        was_in_turn, may_be_arm = self._was_in_turn, self._may_be_arm(swing_rad)
+        self._sway.note_misfit()
+        if is_as_long and self.is_yaw_untested and not may_be_arm:
+            self._is_yaw_given = False
+            odometry.turn(cmath.phase(measured_m / expected_m))
+            odometry.inflate_yaw(Tuning.unconfirmed_yaw_rad)
+            return Fault.GIVEN_HEADING
+        if may_be_arm:
             self._has_blamed_arm, self._tested_rad = True, 0.0
-            self._filter.inflate_lever_arm()
+            odometry.inflate_lever_arm()
             self.note_misfit(miss_m, abs(expected_m) if was_in_turn else math.inf)
-            return
-        self.note_misfit(miss_m, abs(expected_m))
-        if is_as_long:  # The yaw went wrong, and no slip explains it.
-            self._filter.inflate_calibration()
+        else:
+            self.note_misfit(miss_m, abs(expected_m))
+            if is_as_long:  # The yaw went wrong, and no slip explains it.
+                odometry.inflate_calibration()
+        return Fault.WHEELS_CARRIED if 2 * abs(expected_m) < abs(measured_m) else Fault.WHEELS_SLIP
+
+    @property
+    def _was_in_turn(self) -> bool:
+        """The alignment."""
+        return Tuning.straight_rad < self._swing_rad < math.inf
+
+    def _may_be_arm(self, swing_rad: float) -> bool:
+        is_in_turn = self._was_in_turn or swing_rad > Tuning.straight_rad
+        return is_in_turn and self._tested_rad < Tuning.arm_proof_rad and not self._has_blamed_arm
 
     def _is_odd(self) -> bool:
         """Whether the segments fit only with a calibration that no sound odometry has."""
         scale, turn_scale, lag_s = map(self._filter.value, (SCALE, TURN_SCALE, LAG))
-        is_scaled = max(abs(scale - 1), abs(turn_scale - 1)) > Tuning.oddest_scale
-        return is_scaled or abs(lag_s) > Tuning.longest_lag_s
+        is_scaled = max(abs(scale - 1), turn_scale - 1) > Tuning.oddest_scale
+        return (
+            is_scaled or turn_scale < Tuning.least_turn_scale or abs(lag_s) > Tuning.longest_lag_s
+        )
 
     def _judge(self, measured: Displacement, expected_m: complex) -> Fault | None:
         odometry, turn_rad = self._filter, abs(self._filter.value(YAW) - self._start_rad)
         swing_rad = turn_rad * Tuning.wrong_arm_m / max(abs(expected_m), abs(measured.m))
-        is_as_long = abs(abs(measured.m) - abs(expected_m)) < Tuning.oddest_scale * abs(expected_m)
-        if is_as_long and not odometry.is_aligned:
+        if _is_as_long(measured.m, expected_m) and not odometry.is_aligned:
             odometry.turn(cmath.phase(measured.m / expected_m))
         innovations = odometry.compare(measured)
         square = float(innovations.whitened @ innovations.whitened)
+        miss_m = math.hypot(*innovations.rows.innovation)
+        may_be_bump = square >= Validation.chi_square and not self._may_be_arm(swing_rad)
+        if may_be_bump and self._sway.take_for_bump(miss_m):
+            innovations = odometry.compare(measured)
+            square = float(innovations.whitened @ innovations.whitened)
         is_plausible = square < Validation.chi_square
         fits = is_plausible and odometry.is_aligned
         is_bad = not fits or self._is_odd()
@@ -153,19 +178,11 @@ class WheelCheck:
         self._is_misfit = self._misfit_share > limit
         if is_plausible and not fits:  # As the robot starts, with stamps that are late.
             return None
-        if not fits and is_as_long and self.is_yaw_untested and turn_rad < Tuning.straight_rad:
-            self._is_yaw_given = False
-            odometry.turn(cmath.phase(measured.m / expected_m))
-            odometry.inflate_yaw(Tuning.unconfirmed_yaw_rad)
-            return Fault.GIVEN_HEADING
         if not fits:
-            self._blame(
-                float(np.hypot(*innovations.rows.innovation)), expected_m, swing_rad, is_as_long
-            )
-            is_carried = 2 * abs(expected_m) < abs(measured.m)
-            return Fault.WHEELS_CARRIED if is_carried else Fault.WHEELS_SLIP
+            return self._blame(measured.m, expected_m, miss_m, swing_rad)
         odometry.state.correct(innovations)
         self._fits_in_a_row += 1
+        self._sway.note_fit(square)
         if self._is_yaw_given:
             self.conventions.prove()
         # In a steady turn, a wrong lever arm looks like a wrong yaw. Driving straight tells which.
@@ -175,3 +192,7 @@ class WheelCheck:
         factor = max(odometry.noise_factor * (1 + change), 1.0)
         odometry.noise_factor = min(factor, Tuning.largest_factor)
         return None
+
+
+def _is_as_long(measured_m: complex, expected_m: complex) -> bool:
+    return abs(abs(measured_m) - abs(expected_m)) < Tuning.oddest_scale * abs(expected_m)

@@ -9,7 +9,7 @@ from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu
 
 from akf_nav.estimation.solution import BaseLink, WheelReport
-from akf_nav.estimation.wheels import wheel_fusion
+from akf_nav.estimation.wheels import dead_reckoner
 from akf_nav.formats.messages.frame_tree import FrameTree
 from akf_nav.formats.messages.wheel_messages import StampedWheels
 from akf_nav.formats.parameters.node_settings import NodeSettings
@@ -55,7 +55,7 @@ class BaseOutput:
         place_m = datum.enu_axes() @ (wheels.base.ecef_m - datum.ecef_m())
         self._odometry.offer(self._base_odometry, stamp_ns, place_m, wheels, wheels.base, yaw_rad2)
         # A transform has no covariance to warn with.
-        if self._tf and wheels.yaw_sigma_rad < wheel_fusion.Tuning.useful_yaw_rad:
+        if self._tf and wheels.yaw_sigma_rad < dead_reckoner.Tuning.useful_yaw_rad:
             frames = self._odom_frame, self._base_frame
             self._tf.publish(ros_ns, stamp_ns, frames, complex(*place_m[:2]), wheels)
 

@@ -102,7 +102,7 @@ class Dock:
         """And its sigma. With `require_anchor`, a position that awaits its first anchor will do."""
         solution = self._solution
         wheels, heading_deg = solution and solution.wheels, None
-        antenna = solution and (solution.estimate or (wheels and wheels.reckoned_antenna))
+        antenna = solution and ((wheels and wheels.reckoned_antenna) or solution.estimate)
         if not (solution and antenna):
             raise InputError(_NO_FIX)
         sigma_m = math.sqrt(antenna.covariance_enu_m2[:2, :2].trace())

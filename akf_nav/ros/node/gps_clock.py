@@ -33,7 +33,7 @@ class GpsClock:
         """Then the wheels' poses may still be on the clock before."""
         return 0 <= ros_ns - self._changed_ns < _SETTLING_NS
 
-    def _continued_run(self, ros_ns: int) -> PoseFile | None:
+    def continued_run(self, ros_ns: int) -> PoseFile | None:
         """The last one, if it ended no longer ago than an outage may last."""
         if (run := self._last_run) and run.pose:
             stopped_s = ros_ns / 1e9 + run.clock_offset_us / 1e6 - run.pose.gps_s
@@ -42,6 +42,6 @@ class GpsClock:
 
     def gps_ns(self, ros_ns: int) -> int:
         if self._offset_ns is None:
-            run = self._continued_run(ros_ns)
+            run = self.continued_run(ros_ns)
             self._offset_ns = run.clock_offset_us * 1000 if run else _MADE_UP_START_NS - ros_ns
         return ros_ns + self._offset_ns

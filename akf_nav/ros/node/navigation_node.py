@@ -195,7 +195,13 @@ class NavigationNode(Executable):
         if isinstance(message, Rawx):  # Last, so that it does not delay the fix.
             self._health.note_rawx(message)
 
+    def _keep_datum(self, ros_ns: int) -> None:
+        """The map stays in place over a respawn."""
+        if not self._outputs.datum and (run := self._gps_clock.continued_run(ros_ns)) and run.datum:
+            self._outputs.offer_datum(Geodetic(*run.datum))
+
     def _publish(self, solution: Solution, ros_ns: int) -> None:
+        self._keep_datum(ros_ns)
         stamp_ns = self._outputs.publish_epoch(solution, ros_ns)
         self._anchors.clock.note_epoch(solution, stamp_ns, ros_ns)
         self._gps_clock.note_epoch(solution, ros_ns)
@@ -209,6 +215,7 @@ class NavigationNode(Executable):
             self._publish_pose(solution, ros_ns)
 
     def _reckon(self, ros_ns: int) -> None:
+        self._keep_datum(ros_ns)
         solution = self._pipeline.reckon(self._gps_clock.gps_ns(ros_ns) / 1e9)
         self._publish_pose(solution, ros_ns)
         self._health.note_pose(solution, time.monotonic())
@@ -218,8 +225,6 @@ class NavigationNode(Executable):
         if self._logs_heading and solution.wheels and solution.wheels.is_resumed is not None:
             self._logs_heading, is_kept = False, solution.wheels.is_resumed
             self.get_logger().info(_HEADING_KEPT if is_kept else _HEADING_LOST)
-            if is_kept and (run := self._keeper.last_run) and run.datum:  # The map stays in place.
-                self._outputs.offer_datum(Geodetic(*run.datum))
         self._outputs.publish_pose(solution, ros_ns)
 
     def _record(self, solution: Solution, ros_ns: int) -> None:

@@ -6,7 +6,7 @@ import math
 
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Reason, Solution, Status, WheelReport
-from akf_nav.estimation.wheels import wheel_fusion
+from akf_nav.estimation.wheels import dead_reckoner
 from akf_nav.formats.parameters.node_settings import NodeSettings
 
 _STEADY_S = 2.0
@@ -54,7 +54,7 @@ class Readiness:
         return cause
 
     def _cause_in_wheels(self, wheels: WheelReport) -> str | None:
-        if wheels.yaw_sigma_rad > wheel_fusion.Tuning.useful_yaw_rad:
+        if wheels.yaw_sigma_rad > dead_reckoner.Tuning.useful_yaw_rad:
             return _NO_HEADING
         if self._requires_anchor and not wheels.is_anchored:
             return _NO_ANCHOR
