@@ -6,6 +6,7 @@ import numpy as np
 from estimation.scenes import simulate
 
 from akf_nav import Anchor, Epoch, Navigator, Settings, WheelPose
+from akf_nav.formats.state.state_file import StateFile, decode_state, encode_state
 from akf_nav.simulation.robot import Robot, Stage
 
 # It stands, drives, turns, spins on the spot, reverses, moves sideways and drives on.
@@ -35,7 +36,8 @@ class Ride:
 
     `spoil(seconds, odometry)` returns rows of x, y and yaw, where `odometry(seconds)` gives the
     sound ones. Each epoch sees only the poses up to its own time, as live. `given` returns any
-    other input that comes before an epoch.
+    other input that comes before an epoch. Epochs within `silent_s` are missing. With `restarts`,
+    so is all else, and a new Navigator then begins from the saved state.
     """
 
     def __init__(
@@ -51,21 +53,30 @@ class Ride:
         build=None,
         has_imu=False,
         given=lambda seconds, time, ride: (),
+        silent_s=(0, 0),
+        restarts=False,
         **settings,
     ):
         robot, receiver, items = scene(stages, roofs, rate_hz, grade, **build or {})
-        self.robot, self.receiver = robot, receiver
+        self.robot, self.receiver, self._restarted_s = robot, receiver, restarts * silent_s[1]
         seconds = np.arange(-0.5, sum(stage.length_s for stage in stages), 1 / WHEEL_RATE_HZ) + 0.01
         poses = [
             it for it in zip(seconds, spoil(seconds, robot.odometry), strict=True) if heard(it[0])
         ]
-        navigator = Navigator(Settings(**{"antenna_offset_m": robot.antenna_offset_m, **settings}))
-        self.navigator, self.solutions, times = navigator, [], []
+        self.settings = Settings(**{"antenna_offset_m": robot.antenna_offset_m, **settings})
+        navigator, self.solutions, times = Navigator(self.settings), [], []
         for item in items:
             if not isinstance(item, Epoch):
                 navigator.add(item)
                 continue
             now_s, epoch = item.time.since(receiver.start), change(item)
+            if silent_s[0] < now_s < silent_s[1]:
+                if restarts:
+                    saved = encode_state(StateFile(navigator.saved_state()))
+                    navigator, restarts = Navigator(self.settings), False
+                    navigator.add(decode_state(saved).state)
+                    poses = [it for it in poses if it[0] > silent_s[1] - 0.3]
+                continue
             while poses and poses[0][0] < now_s:
                 pose_s, pose = poses.pop(0)
                 tilt_rad = tuple(robot.tilt(pose_s)) if has_imu else ()
@@ -105,6 +116,11 @@ class Ride:
         self.base_m = np.hypot(*(self.place_m - true[:, :2]).T)
         self.fix_m = np.hypot(*(rows[:, 5:7] - true_antenna_m).T)
         self.drift_enu_m = drift_m - drift_m[np.isfinite(drift_m[:, 0]).argmax()]
+        if self._restarted_s:  # The continuous odometry begins anew.
+            later = self.seconds >= self._restarted_s
+            self.drift_enu_m[later] -= (
+                drift_m[later & self.is_published[3]][0] - drift_m[self.is_published[3]][0]
+            )
         self.drift_m = np.hypot(*self.drift_enu_m.T)
         self.yaw_sigma_deg, self.base_sigma_m, self.fix_sigma_m, self.drift_sigma_m = rows.T[1::3]
 
@@ -123,4 +139,5 @@ class Ride:
     def assert_honest(self, apart_from=(0, 0)):
         assert len(self.solutions) == len(self.seconds)
         assert all(one.wheels for one in self.solutions)
-        assert self.sigmas()[:, ~self.during(*apart_from)].max() < 4
+        is_off = (self.sigmas() >= 4) & ~self.during(*apart_from)
+        assert not is_off.any(), [self.seconds[it].round(1).tolist() for it in is_off]

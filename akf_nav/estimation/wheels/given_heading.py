@@ -43,6 +43,7 @@ class GivenHeadings:
             given = self._waiting.popleft()
             if self._is_users and self._check.is_yaw_untested:  # A second try replaces the first.
                 self._filter.inflate_yaw(UNKNOWN_RAD)
+                self._filter.is_aligned = False
             missed_rad = self._filter.yaw_rate_radps * min(abs(gps_s - given.gps_s), 1.0)
             sigma_rad = math.hypot(max(given.sigma_rad, Tuning.home_sigma_rad), missed_rad)
             self._is_users = self._take(given.yaw_rad, sigma_rad, Fault.GIVEN_HEADING)

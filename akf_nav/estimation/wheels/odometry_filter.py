@@ -60,7 +60,8 @@ class Tuning:
     slip_m = 0.012  # Per root metre,
     turn_per_m_rad = 0.003  # and so is this;
     turn_per_rad = 0.005  # and this per root radian.
-    skid_share = 0.15  # Of a turn scale's distance from 1, by which it varies with the ground.
+    skid_scale = 0.35  # The turn scale's sigma, once a robot is known to skid.
+    skid_share = 0.15  # Of that scale's distance from 1, by which it varies with the ground.
     gyro_walk_rad = 5e-4  # Per root second: a cheap MEMS gyro's.
     gyro_jitter_radps = 0.002  # Of its rate at rest, however long the step.
     given_lever_arm_m = 0.01
@@ -250,6 +251,21 @@ class OdometryFilter:
         widest = np.square(Tuning.prior._replace(turn_scale=1.0))
         lacking = widest - self.state.covariance.diagonal()[CALIBRATION]
         self.state.propagate(Process(CALIBRATION, noise=np.maximum(lacking, 0.0)))
+
+    def allow_skid(self, misfit: Innovations) -> bool:
+        """Widens an untested turn scale as if its prior had been so, if that explains the misfit."""
+        variance = self.state.covariance[TURN_SCALE, TURN_SCALE]
+        slopes, extra = (
+            self.state.covariance[TURN_SCALE] / variance,
+            Tuning.skid_scale**2 - variance,
+        )
+        along, miss = misfit.whiten @ misfit.rows.design @ slopes, misfit.whitened
+        change = along @ miss / (along @ along + 1 / Tuning.skid_scale**2)
+        is_untested = Tuning.prior.turn_scale**2 / 2 < variance < Tuning.skid_scale**2 / 2
+        fits = miss @ miss - change * along @ miss < Validation.chi_square / 2
+        if is_skid := bool(is_untested and fits and change < 0):
+            self.state.propagate(Process(slice(_SIZE), noise=extra * np.outer(slopes, slopes)))
+        return is_skid
 
     def inflate_lever_arm(self) -> None:
         """After a turn that did not fit it."""

@@ -6,6 +6,7 @@ import cmath
 import math
 
 from akf_nav.estimation.filter_interface import NO_MOVEMENT, Vector
+from akf_nav.estimation.kalman import Innovations
 from akf_nav.estimation.solution import Fault
 from akf_nav.estimation.tuning import Validation
 from akf_nav.estimation.wheels.conventions import Conventions
@@ -82,7 +83,7 @@ class WheelCheck:
         return self._is_yaw_given and not self._fits_in_a_row
 
     def note_given_yaw(self) -> None:
-        self._is_yaw_given = True
+        self._is_yaw_given, self._start_rad = True, self._filter.value(YAW)
 
     def start_segment(self, fitted_m: complex = 0j) -> None:
         """`fitted_m` is the last one, if it has just fitted."""
@@ -119,6 +120,29 @@ class WheelCheck:
         self._fits_in_a_row, self._is_yaw_given = 0, False
         self.slip_m, self._swing_rad = self.slip_m + miss_m, math.inf
 
+    def _turns_given_yaw(self, measured_m: complex, expected_m: complex) -> bool:
+        """If the first segment points elsewhere. A linear test would blame the stamps' lag."""
+        if not (
+            self.is_yaw_untested and abs(expected_m) / 2 < abs(measured_m) < 2 * abs(expected_m)
+        ):
+            return False
+        off_rad, sigma_rad = cmath.phase(measured_m / expected_m), self._filter.yaw()[1]
+        if off_rad**2 < Validation.chi_square * (sigma_rad**2 + Tuning.straight_rad**2):
+            return False
+        self._is_yaw_given = False
+        self._filter.turn(off_rad)
+        self._filter.inflate_yaw(Tuning.unconfirmed_yaw_rad)
+        return True
+
+    def _widens_model(self, innovations: Innovations, swing_rad: float) -> bool:
+        """Sound wheels misfit too, until their robot is known to skid or to sway."""
+        odometry, misfits = self._filter, _chi_square(innovations) >= Validation.chi_square
+        if misfits and odometry.allow_skid(innovations):
+            return True
+        is_rough = odometry.noise_factor > Tuning.largest_factor / 2 and not odometry.sway_m
+        may_be_bump = (misfits or is_rough) and not self._may_be_arm(swing_rad)
+        return may_be_bump and self._sway.take_for_bump(math.hypot(*innovations.rows.innovation))
+
     def _blame(
         self, measured_m: complex, expected_m: complex, miss_m: float, swing_rad: float
     ) -> Fault | None:
@@ -126,11 +150,6 @@ class WheelCheck:
         odometry, is_as_long = self._filter, _is_as_long(measured_m, expected_m)
         was_in_turn, may_be_arm = self._was_in_turn, self._may_be_arm(swing_rad)
         self._sway.note_misfit()
-        if is_as_long and self.is_yaw_untested and not may_be_arm:
-            self._is_yaw_given = False
-            odometry.turn(cmath.phase(measured_m / expected_m))
-            odometry.inflate_yaw(Tuning.unconfirmed_yaw_rad)
-            return Fault.GIVEN_HEADING
         if may_be_arm:
             self._has_blamed_arm, self._tested_rad = True, 0.0
             odometry.inflate_lever_arm()
@@ -161,15 +180,14 @@ class WheelCheck:
     def _judge(self, measured: Displacement, expected_m: complex) -> Fault | None:
         odometry, turn_rad = self._filter, abs(self._filter.value(YAW) - self._start_rad)
         swing_rad = turn_rad * Tuning.wrong_arm_m / max(abs(expected_m), abs(measured.m))
+        if turn_rad < Tuning.straight_rad and self._turns_given_yaw(measured.m, expected_m):
+            return Fault.GIVEN_HEADING
         if _is_as_long(measured.m, expected_m) and not odometry.is_aligned:
             odometry.turn(cmath.phase(measured.m / expected_m))
         innovations = odometry.compare(measured)
-        square = float(innovations.whitened @ innovations.whitened)
-        miss_m = math.hypot(*innovations.rows.innovation)
-        may_be_bump = square >= Validation.chi_square and not self._may_be_arm(swing_rad)
-        if may_be_bump and self._sway.take_for_bump(miss_m):
+        if self._widens_model(innovations, swing_rad):
             innovations = odometry.compare(measured)
-            square = float(innovations.whitened @ innovations.whitened)
+        square, miss_m = _chi_square(innovations), math.hypot(*innovations.rows.innovation)
         is_plausible = square < Validation.chi_square
         fits = is_plausible and odometry.is_aligned
         is_bad = not fits or self._is_odd()
@@ -192,6 +210,10 @@ class WheelCheck:
         factor = max(odometry.noise_factor * (1 + change), 1.0)
         odometry.noise_factor = min(factor, Tuning.largest_factor)
         return None
+
+
+def _chi_square(innovations: Innovations) -> float:
+    return float(innovations.whitened @ innovations.whitened)
 
 
 def _is_as_long(measured_m: complex, expected_m: complex) -> bool:

@@ -10,6 +10,7 @@ from akf_nav.errors import InputError
 from akf_nav.estimation.saved_state import SavedState, model_of
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Fault, Solution
+from akf_nav.estimation.tuning import Outage
 from akf_nav.estimation.wheels.saved_pose import SavedPose
 from akf_nav.formats.files.source import Warn
 from akf_nav.formats.state.pose_file import PoseFile, encode_pose, pose_path, read_pose
@@ -26,7 +27,8 @@ from akf_nav.ros.node.pipeline import Pipeline
 
 _EVERY_S = 60.0  # A slip is repaired across several times as long.
 _SOONEST_S = 5.0  # Between two tries.
-_BETTER_FOR_S = 150.0  # So long a stored state may outrank one whose slips await their repair.
+_BETTER_FOR_S = 240.0  # So long a stored state may outrank one whose slips await their repair.
+_DRIFT_M = 0.15  # What its position may lose meanwhile in any case.
 _POSE_EVERY_S, _PARKED_EVERY_S = 1.0, 15.0
 _PARKED_M = 0.01  # And radians.
 _REFUTING = {Fault.ANCHOR_CONTRADICTED, Fault.STATIC_MOVED, Fault.STATE_OF_OTHER_SETTINGS}
@@ -64,7 +66,7 @@ class StateKeeper:
         self._is_stale, gps_s, anchors = True, solution.time.gps_s, solution.anchors
         self._is_refuted |= not _REFUTING.isdisjoint(solution.faults)
         stored = self._stored
-        if abs(gps_s - self._tried_s) > 2 * _BETTER_FOR_S:  # The first position of a run.
+        if abs(gps_s - self._tried_s) > Outage.longest_s:  # The first position of a run.
             self._tried_s = self._first_s = gps_s
         anchor_s = -math.inf if not anchors or anchors.age_s is None else gps_s - anchors.age_s
         is_newly_anchored = anchor_s > ((stored and stored.anchored_s) or -math.inf) + 2 * _EVERY_S
@@ -114,7 +116,8 @@ class StateKeeper:
         stored = self._stored
         if self._is_refuted or not (stored and stored.tracking and state.tracking):
             return False
-        is_worse = state.tracking.filter.position_m2 > 4 * stored.tracking.filter.position_m2
+        stored_m2 = stored.tracking.filter.position_m2
+        is_worse = state.tracking.filter.position_m2 > 4 * stored_m2 + _DRIFT_M**2
         return is_worse and 0 < state.time.since(stored.time) < _BETTER_FOR_S
 
     def _finish(self, wait: bool) -> bool:

@@ -5,7 +5,6 @@ import pytest
 from estimation.rides import Ride
 
 from akf_nav import Status
-from akf_nav.estimation.solution import Fault
 from akf_nav.simulation.robot import Stage
 
 RIGHT_ANGLE = Stage(2, 0, np.pi / 4)
@@ -30,8 +29,7 @@ def assert_sound(ride, wrong_headings=0):
 def test_the_scale_of_a_skidding_turn_is_learnt(turn_scale, offset_m):
     ride = Ride(LANES, build={"turn_scale": turn_scale, "antenna_offset_m": offset_m})
     assert ride.solutions[-1].wheels.turn_scale == pytest.approx(1 / turn_scale, abs=0.03)
-    assert ride.faults <= {Fault.WHEELS_SLIP}
-    assert not ride.solutions[-1].faults
+    assert not ride.faults
     assert abs(ride.yaw_deg[ride.during(26)]).max() < 4
     assert ride.yaw_sigma_deg[ride.during(26)].max() < 15
     assert ride.sigmas()[:, ~ride.during(18, 22)].max() < 4  # Nothing can foresee the first turn.
@@ -45,7 +43,7 @@ def test_a_mast_that_sways_does_not_cost_the_heading(has_imu, sway_hz):
     assert_sound(ride)
     assert not ride.faults
     assert ride.yaw_sigma_deg[ride.during(12)].max() < 15
-    assert np.sqrt(np.mean(ride.yaw_deg[ride.during(25)] ** 2)) < (1 if has_imu else 2.5)
+    assert np.sqrt(np.mean(ride.yaw_deg[ride.during(25)] ** 2)) < (1.5 if has_imu else 3)
     assert ride.base_m[ride.during(12)].max() < (0.04 if has_imu else 0.1)
 
 

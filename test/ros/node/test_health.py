@@ -7,6 +7,7 @@ from akf_nav.estimation.solution import Fault, Reason, Solution, Status
 from akf_nav.formats.recording.ubx_log import read_ubx
 from akf_nav.ros.node.health import STARTING, Health, Level
 from akf_nav.ros.node.pipeline import Pipeline
+from akf_nav.simulation.obstructions import Roof
 from akf_nav.simulation.receiver import SimulatedReceiver
 from akf_nav.ublox.messages import Rawx
 
@@ -133,3 +134,18 @@ def test_messages_out_of_order_are_counted():
     for sent_ns in 1, 2, 2, 5, 3, 6:
         health.note_send_time(sent_ns)
     assert health.figures()["out_of_order"] == "1"
+
+
+def test_a_roof_is_not_blamed_on_missing_sfrbx(northward):
+    def complains(is_sent):
+        pipeline, health, said = Pipeline(Settings(), None, print), Health(0.0), []
+        for message in replace(northward, obstructions=(Roof(15, 30),)).messages(75):
+            if not isinstance(message, Rawx) and is_sent(len(said)):
+                health.note_sfrbx()
+            if solution := pipeline.feed(message):
+                health.note_epoch(solution, 0.0, 0.001, 0.0)
+                said.append(any("without SFRBX" in it.text for it in health.findings(0.0)))
+        return sum(said)
+
+    assert complains(lambda epoch: not 15 < epoch < 57) == 0
+    assert complains(lambda epoch: epoch <= 15) > 5
