@@ -7,6 +7,7 @@
   <maintainer email="maintainers@example.org">The akf_nav maintainers</maintainer>
   <license file="LICENSE">BSD-3-Clause</license>
 
+  <exec_depend>action_msgs</exec_depend>
   <exec_depend>ament_index_python</exec_depend>
   <exec_depend>builtin_interfaces</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>

@@ -28,9 +28,12 @@ setup(
             "akf-nav = akf_nav.cli.main:main",
             "akf_nav_node = akf_nav.ros.node.__main__:main",
             "corrections_client = akf_nav.ros.corrections_client.__main__:main",
+            "ekf_helper = akf_nav.ros.ekf_helper.__main__:main",
+            "mission = akf_nav.ros.mission.__main__:main",
             "navsat_datum = akf_nav.ros.navsat_datum.__main__:main",
             "odometry_transform = akf_nav.ros.odometry_transform.__main__:main",
             "player = akf_nav.ros.player.__main__:main",
+            "simulated_mower = akf_nav.ros.simulated_mower.__main__:main",
             "ubx_receiver = akf_nav.ros.receiver.__main__:main",
         ]
     },

@@ -33,7 +33,8 @@
     odom0_differential: false
     odom0_queue_size: 10
 
-    # The wheels: speed forwards, and none sideways.
+    # The wheels: speed forwards, and none sideways. Their driver must state variances: the EKF
+    # takes a zero for near certainty, and then ignores whatever disagrees.
     odom1: odom
     odom1_config: [false, false, false,
                    false, false, false,

@@ -49,6 +49,17 @@ def ekf_odom(args):
     ]
 
 
+def ekf_helper(args):
+    remappings = [
+        ("gps/fix", args["fix_topic"]),
+        ("odometry/enu", args["enu_topic"]),
+        ("heading", args["heading_topic"]),
+        ("odom", args["odom_topic"]),
+    ]
+    options = {"arguments": ["--start-ekf"] * (args["heading"] == "gnss"), "remappings": remappings}
+    return required_node(args, "akf_nav", "ekf_helper", "ekf_helper", {}, **options)
+
+
 def navsat_transform(args, **overrides):
     datum = (user_parameters(args, "navsat_transform") | overrides).get("datum", ())
     if len(datum) > 1 and (warning := utm_warning(*datum[:2], os.environ.get("ROS_DISTRO"))):
@@ -91,12 +102,12 @@ def navsat_transform_with_datum(args):
 def antenna_transform(args):
     x, y, z = map(str, numbers(args, "antenna", "x,y,z in metres"))
     frames = ["--frame-id", "base_link", "--child-frame-id", args["frame_id"] or "gps"]
-    options = {"name": "antenna_transform", "arguments": ["--x", x, "--y", y, "--z", z, *frames]}
-    return checked_node(args, "tf2_ros", "static_transform_publisher", **options)
+    executable, words = "static_transform_publisher", ["--x", x, "--y", y, "--z", z, *frames]
+    return required_node(args, "tf2_ros", executable, "antenna_transform", {}, arguments=words)
 
 
 def actions(args):
-    started = [navsat_transform_with_datum(args), ekf(args, "ekf_map")]
+    started = [navsat_transform_with_datum(args), ekf(args, "ekf_map"), ekf_helper(args)]
     if is_on(args, "odom_ekf"):
         started += ekf_odom(args)
     return [*started, antenna_transform(args)] if args["antenna"].strip() else started
@@ -122,9 +133,12 @@ def generate_launch_description():
             "odom_ekf", "false", "Also publish odom to base_link, from the continuous odometry."
         ),
         argument("continuous_topic", "akf_nav/odometry/continuous", "The continuous odometry."),
+        argument("enu_topic", "akf_nav/odometry", "The Odometry whose frame is linked to map."),
         argument("antenna", "", "x,y,z of the antenna from base_link. Unset, your URDF has it."),
         argument("frame_id", "gps", "The antenna's frame."),
         argument("namespace", "", "The namespace of all nodes and topics."),
+        argument("namespace_tf", "false", "Put tf and tf_static into the namespace too."),
+        argument("respawn", "false", "Start a node again if it ends."),
         argument("params_file", "", "Parameters over those of config/localization.yaml."),
         argument("use_sim_time", "", "true beside a replay. Unset, a parent's setting holds."),
     ]

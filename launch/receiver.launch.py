@@ -19,6 +19,7 @@ from akf_nav.ros.launch_arguments import (
     number,
     parameter_files,
     sim_time,
+    threaded_container,
     user_parameters,
 )
 from akf_nav.ros.launching import (
@@ -37,6 +38,7 @@ from akf_nav.ros.rosbag2_record import receiver_topics, record_command
 from akf_nav.ublox.drivers import UBLOX_MSGS, UBLOX_UBX_MSGS
 
 NTRIP_RETRY_S = 5.0  # Casters ban a client that tries more often.
+ROBOT_INPUTS = "wheels", "docked", "imu"  # Each is an argument, and a private topic of the node.
 
 
 def uses_rtk(args):
@@ -69,7 +71,8 @@ def ublox_gps(args):
 
 def ublox_dgnss(args):
     require_package("ublox_dgnss_node", "driver:=ublox_dgnss")
-    require_executable("rclcpp_components", "component_container_mt")
+    executable, words = threaded_container(os.environ.get("ROS_DISTRO"))
+    require_executable("rclcpp_components", executable)
     rate_hz = number(args, "rate")
     overrides = explicit_parameters(
         CFG_RATE_MEAS=round(1000 / rate_hz) if rate_hz else None,
@@ -92,7 +95,8 @@ def ublox_dgnss(args):
     )
     container = ComposableNodeContainer(
         package="rclcpp_components",
-        executable="component_container_mt",
+        executable=executable,
+        arguments=words,
         name="ublox_dgnss_container",
         namespace=args["namespace"],
         composable_node_descriptions=[driver],
@@ -107,6 +111,13 @@ def fail_if_not_loaded(event):
     """Launch only logs that, and would run on. The container itself has no other errors."""
     if re.search(rb"\[ERROR\].*ublox_dgnss_container\]", event.text):
         raise RuntimeError("ublox_dgnss could not be loaded; the lines above say why")
+
+
+def simulated(args):
+    """It is not respawned, since it would be back on its dock at an earlier time."""
+    overrides = explicit_parameters(rate=number(args, "rate"), frame_id=args["frame_id"])
+    name = "simulated_mower"
+    return required_node(args | {"respawn": "false"}, "akf_nav", name, name, overrides)
 
 
 def ntrip_client(args):
@@ -131,6 +142,7 @@ DRIVERS = {
     "builtin": (builtin, UBLOX_MSGS),
     "ublox_dgnss": (ublox_dgnss, UBLOX_UBX_MSGS),
     "ublox_gps": (ublox_gps, UBLOX_MSGS),
+    "simulated": (simulated, UBLOX_MSGS),
     "none": (None, None),
 }
 
@@ -138,7 +150,7 @@ DRIVERS = {
 def recording_path(args):
     if args["record"].lower() == "false":
         return ""
-    extras = " or ".join(name for name in ("wheels", "corrections") if args[name])
+    extras = " or ".join(name for name in (*ROBOT_INPUTS, "corrections") if args[name])
     if args["record"].lower() == "true":
         name = time.strftime("akf_nav-%Y%m%d-%H%M%S")
         return f"{name}.ubx" if args["driver"] == "builtin" and not extras else name
@@ -165,6 +177,8 @@ def kept_file(args, argument_name, parameter, file_name):
     """With auto, params_file may name it; otherwise it lies in ROS_HOME."""
     if args[argument_name] != "auto":
         return {parameter: "" if args[argument_name] == "none" else args[argument_name]}
+    if args["driver"] == "simulated":  # For this run alone: the others are a real robot's.
+        return {parameter: str(scratch_file(file_name))}
     if user_parameters(args, "akf_nav").get(parameter):
         return {}
     home = os.environ.get("ROS_HOME") or "~/.ros"
@@ -172,6 +186,10 @@ def kept_file(args, argument_name, parameter, file_name):
 
 
 def actions(args):
+    configs = []
+    if args["driver"] == "simulated":
+        args |= {"wheels": args["wheels"] or "odom", "docked": args["docked"] or "docked"}
+        configs.append("simulated.yaml")
     args["record"] = recording_path(args)
     driver, package = DRIVERS[args["driver"]]
     overrides = explicit_parameters(
@@ -181,8 +199,8 @@ def actions(args):
     )
     overrides |= kept_file(args, "ephemeris_cache", "ephemeris_cache", "ephemerides.cache")
     overrides |= kept_file(args, "state", "state_file", "filter.state")
-    remappings = [("~/wheels", args["wheels"])] if args["wheels"] else []
-    started = [navigation_node(args, overrides, remappings=remappings)]
+    remappings = [(f"~/{name}", args[name]) for name in ROBOT_INPUTS if args[name]]
+    started = [navigation_node(args, overrides, configs=configs, remappings=remappings)]
     if driver:
         started.append(driver(args))
     if args["ntrip"]:
@@ -196,7 +214,9 @@ def actions(args):
 
 def generate_launch_description():
     declared = [
-        argument("driver", "builtin", "What talks to the receiver.", *DRIVERS),
+        argument(
+            "driver", "builtin", "What talks to the receiver, or a simulated mower.", *DRIVERS
+        ),
         argument(
             "device",
             "",
@@ -205,11 +225,14 @@ def generate_launch_description():
         argument("rate", "", "Epochs a second; unset, 5."),
         argument("frame_id", "", "The antenna's frame; unset, gps."),
         argument("namespace", "", "The namespace of all nodes and topics."),
+        argument("namespace_tf", "false", "Put tf and tf_static into the namespace too."),
         argument("params_file", "", "Parameters for the node and the driver. Arguments win."),
         argument("rtk", "false", "Take corrections on rtcm, and anchor to RTK fixes."),
         argument("ntrip", "", "A parameter file for ntrip_client, to start it. It implies rtk."),
         argument("corrections", "", "A parameter file with a caster of SSR, to fetch from it."),
         argument("wheels", "", "The topic of the robot's own Odometry, for a heading."),
+        argument("docked", "", "The topic of a Bool that is true while the robot is on its dock."),
+        argument("imu", "", "The topic of an Imu, whose roll and pitch tilt the lever arm."),
         argument("record", "false", "A .ubx file or a bag's folder, or true for a dated name."),
         argument("ephemeris_cache", "auto", "A file, none, or auto for one in ROS_HOME."),
         argument("state", "auto", "Keeps the filter over a restart: a file, none or auto."),

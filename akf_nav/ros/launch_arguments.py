@@ -16,8 +16,13 @@ _UTM_ZONE_DEG, _UTM_MARGIN_M, _M_PER_DEG = 6, 5000.0, 111_000.0
 
 
 def resolved(given: Arguments, pushed_namespace: str) -> Arguments:
-    """`namespace` becomes absolute, with a parent's. The given one stays as `own_namespace`."""
-    namespace = PurePosixPath("/", pushed_namespace.strip("/"), given["namespace"])
+    """`namespace` becomes absolute, with a parent's. The given one stays as `own_namespace`.
+
+    A parent's own argument `namespace` reaches this file too. If it is pushed, it counts once.
+    """
+    namespace = PurePosixPath("/", pushed_namespace.strip("/"))
+    if f"/{given['namespace'].rstrip('/')}/" not in f"{namespace}/":
+        namespace /= given["namespace"]
     return given | {"namespace": str(namespace), "own_namespace": given["namespace"]}
 
 
@@ -83,6 +88,13 @@ def ntrip_parameters(args: Arguments) -> dict[str, Any]:
         "authenticate": authenticate,
         "rtcm_message_package": "rtcm_msgs",
     }
+
+
+def threaded_container(distro: str | None) -> tuple[str, list[str]]:
+    """The executable and its arguments. Lyrical deprecates the old; Jazzy would ignore the new."""
+    if distro and distro >= "lyrical":  # The names are alphabetical, and rolling comes after.
+        return "component_container", ["--executor-type", "multi-threaded"]
+    return "component_container_mt", []
 
 
 def utm_warning(latitude_deg: float, longitude_deg: float, distro: str | None) -> str | None:

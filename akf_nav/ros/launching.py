@@ -18,6 +18,7 @@ from akf_nav.ros.launch_arguments import Arguments, is_on, parameter_files, reso
 from launch import LaunchContext, LaunchDescription
 
 _RESPAWN_DELAY_S = 2.0
+_TF_IN_NAMESPACE = ("/tf", "tf"), ("/tf_static", "tf_static")
 
 
 def describe(
@@ -85,6 +86,8 @@ def shut_down_launch(event: Any, context: LaunchContext) -> list[Shutdown]:
 def checked_node(args: Arguments, package: str, executable: str, **options: Any) -> Node:
     """A node in the launch's namespace, whose exit ends the launch. It must be installed."""
     require_executable(package, executable)
+    if is_on(args, "namespace_tf"):
+        options["remappings"] = [*options.get("remappings", ()), *_TF_IN_NAMESPACE]
     if not options.get("respawn"):
         options.setdefault("on_exit", shut_down_launch)
     namespace = args["namespace"]
@@ -97,7 +100,7 @@ def required_node(
     args: Arguments,
     package: str,
     executable: str,
-    name: str,
+    name: str | None,
     overrides: dict[str, Any],
     configs: Sequence[str] = (),
     **options: Any,

@@ -50,11 +50,12 @@ def sin_elevations(orbits: Sequence[KeplerEphemeris], start: GpsTime, antenna: A
     return sine
 
 
-def line_of_sight_enu_m(orbit: KeplerEphemeris, start: GpsTime, antenna: Antenna) -> Floats:
-    """At the antenna's first instant."""
-    line_m, _ = _lines_of_sight([orbit], start, antenna, np.array(_USUAL_FLIGHT_S))
-    enu_m: Floats = antenna.enu_axes[0] @ line_m[0, 0]
-    return enu_m
+def directions_enu(orbits: Sequence[KeplerEphemeris], start: GpsTime, antenna: Antenna) -> Floats:
+    """Unit vectors, as [satellite, instant, axis]."""
+    line_m, _ = _lines_of_sight(orbits, start, antenna, np.array(_USUAL_FLIGHT_S))
+    enu_m = np.einsum("tij,stj->sti", antenna.enu_axes, line_m)
+    directions: Floats = enu_m / np.linalg.norm(enu_m, axis=-1, keepdims=True)
+    return directions
 
 
 def trace(orbits: Sequence[KeplerEphemeris], start: GpsTime, antenna: Antenna) -> Paths:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import count, islice
@@ -19,11 +19,12 @@ from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.signals import System
 from akf_nav.gnss.time import GpsTime, tabulated_leap_s
 from akf_nav.simulation.channels import Channels, reacquired
+from akf_nav.simulation.garden import Shade
 from akf_nav.simulation.obstructions import Obstructions, Roof, Slips
 from akf_nav.simulation.propagation import (
     Antenna,
     Paths,
-    line_of_sight_enu_m,
+    directions_enu,
     sin_elevations,
     trace,
 )
@@ -31,6 +32,7 @@ from akf_nav.simulation.roof_edges import EdgedRoof, EdgedRoofs
 from akf_nav.simulation.rtk import rtk_fix
 from akf_nav.simulation.sky import CONSTELLATIONS, Sky
 from akf_nav.simulation.subframes import subframes_ending
+from akf_nav.simulation.tracking_loops import TrackingLoops
 from akf_nav.simulation.trajectories import Trajectory, demo_drive
 from akf_nav.ublox.frames import Frame
 from akf_nav.ublox.messages import LEAP_KNOWN, Rawx, UbxMessage, encode
@@ -38,7 +40,6 @@ from akf_nav.ublox.messages import LEAP_KNOWN, Rawx, UbxMessage, encode
 # A UBX-INF-NOTICE that opens each log, so that it cannot pass for a real one.
 SIMULATED_NOTICE = Frame(b"\x04\x02", b"Simulated by akf_nav: not a real recording").encode()
 
-_BLOCK_EPOCHS = 100  # This many are computed at once.
 _LOWEST_SINE = math.sin(math.radians(5))
 _DIFFERENCE_S = 0.005  # Rates are central differences over twice this.
 
@@ -69,11 +70,13 @@ class SimulatedReceiver:
     seed: int = 0
     rtk_until_s: float = 0.0  # Until then, an RTK-fixed NAV-PVT follows each RAWX.
     obstructions: tuple[Roof | Slips, ...] = ()  # Their times count from the start.
-    edged_roofs: tuple[EdgedRoof, ...] = ()  # Likewise. A receiver has these or those, not both.
+    edged_roofs: tuple[EdgedRoof, ...] = ()  # Likewise.
+    scenery: Callable[[Floats, Floats], Shade] | None = None  # Such as garden.garden_shade.
+    block_epochs: int = 100  # Computed at once. With 1, the trajectory need not be known ahead.
 
     def __post_init__(self) -> None:
-        if self.obstructions and self.edged_roofs:
-            raise ValueError("give either obstructions or edged_roofs")
+        if sum(map(bool, (self.obstructions, self.edged_roofs, self.scenery))) > 1:
+            raise ValueError("give either obstructions or edged_roofs or scenery")
 
     def messages(self, duration_s: float = math.inf) -> Iterator[UbxMessage]:
         """The messages in the order sent, made as they are asked for."""
@@ -111,11 +114,12 @@ class SimulatedReceiver:
         channels = Channels(sky.orbits, np.random.default_rng(self.seed))
         obstructions = Obstructions(self.obstructions, self.seed)
         edged = EdgedRoofs(self.edged_roofs, partial(self._line_of_sight, sky), self.seed)
+        loops = TrackingLoops(channels.signals, self.seed)
         edge_random = np.random.default_rng([self.seed, 1])
         satellites = np.array([orbit.satellite for orbit in sky.orbits])
         since_s = np.full((len(sky.orbits), 1), -self.head_start_s)
-        for first in count(0, _BLOCK_EPOCHS):
-            grid_s = np.arange(first, first + _BLOCK_EPOCHS) / self.rate_hz
+        for first in count(0, self.block_epochs):
+            grid_s = np.arange(first, first + self.block_epochs) / self.rate_hz
             # An F9P measures close to the grid of GPS time: its tags drift by whole milliseconds.
             tagged_s = grid_s + np.round(_clock_offset_s(grid_s), 3)
             antenna = self._antenna(tagged_s - _clock_offset_s(tagged_s))
@@ -123,7 +127,9 @@ class SimulatedReceiver:
             tracked = self._tracked(sines)
             since_s = np.maximum.accumulate(np.where(tracked, since_s[:, -1:], grid_s), axis=1)
             rows = np.flatnonzero(tracked.any(axis=1))
-            paths, rates = self._paths([sky.orbits[row] for row in rows], antenna)
+            paths, rates = self._paths(orbits := [sky.orbits[row] for row in rows], antenna)
+            if self.scenery:
+                directions = directions_enu(orbits, self.start, antenna)
             measured = channels.measure(rows, grid_s, paths, rates, sines[rows], since_s[rows])
             for at, in_view in enumerate(tracked[rows].T):
                 visible = rows[in_view]
@@ -134,10 +140,17 @@ class SimulatedReceiver:
                     )
                     signals = reacquired(signals, reception)
                     locked_s = np.maximum(locked_s, grid_s[at] - reception.locked_s[::2])
+                added = None
+                if self.scenery:
+                    place_m = self.trajectory(grid_s[[at]])[0]
+                    shade = self.scenery(place_m, directions[in_view, at])
+                    cn0_dbhz = measured["cn0_dbhz"][in_view, at]
+                    added = loops.disturbance(visible, cn0_dbhz, shade, grid_s[at])
                 if self.edged_roofs:
                     added = edged.disturbance(
                         satellites[visible].repeat(2), channels.signals[visible].ravel(), grid_s[at]
                     )
+                if added:
                     signals = channels.disturbed(visible, signals, added, edge_random)
                     locked_s = np.maximum(locked_s, grid_s[at] - added.locked_s[::2])
                 locks = dict(zip(visible.tolist(), locked_s.tolist(), strict=True))
@@ -147,7 +160,8 @@ class SimulatedReceiver:
 
     def _line_of_sight(self, sky: Sky, satellite: int, elapsed_s: float) -> Floats:
         (orbit,) = (it for it in sky.orbits if it.satellite == satellite)
-        return line_of_sight_enu_m(orbit, self.start, self._antenna(np.array([elapsed_s])))
+        antenna = self._antenna(np.array([elapsed_s]))
+        return directions_enu([orbit], self.start, antenna).ravel()
 
     def _tracked(self, sines: Floats) -> Bools:
         rank = np.argsort(np.argsort(-sines, axis=0), axis=0)

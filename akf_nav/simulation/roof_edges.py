@@ -18,15 +18,22 @@ import numpy as np
 from akf_nav.gnss.arrays import Bools, Floats, Ints
 from akf_nav.gnss.constants import LIGHT_MPS
 from akf_nav.gnss.epoch import HALF_CYCLE_OPEN, LOST_LOCK, Epoch
-from akf_nav.gnss.signals import SIGNALS, System
+from akf_nav.gnss.signals import SIGNALS, Band, System
 
 # Of a satellite at a time: east, north and up, of any length.
 LineOfSight = Callable[[int, float], Floats]
 
 _LOWEST_RAD = 0.3  # A lower satellite is seen past the roof's side, not from far under it.
-_RETURN_S = 1.0  # At most, from the shadow's end to the code, and from the code to the phase.
-_MOST_CYCLES = 200
+RETURN_S = 1.0  # At most, from the shadow's end to the code, and from the code to the phase.
+MOST_CYCLES = 200
 _UPPER_BANDS_HZ = 1.5e9
+
+
+def has_data_bits(band: Band) -> bool:
+    """An F9P tracks the pilots of Galileo and L2C, which have none."""
+    return band.system in (System.BEIDOU, System.GLONASS) or (
+        band.centre_hz > _UPPER_BANDS_HZ and band.system is not System.GALILEO
+    )
 
 
 class Edges(NamedTuple):
@@ -154,13 +161,9 @@ class EdgedRoofs:
         own = random.Random(f"{self._seed} {at} {satellite} {band.digit}")
         is_first_band = band.centre_hz > _UPPER_BANDS_HZ
         lost_s = self._shadow_begins_s(at, satellite)
-        code_s = lost_s + length_s + of_satellite.uniform(0, _RETURN_S)
+        code_s = lost_s + length_s + of_satellite.uniform(0, RETURN_S)
         code_s += 0.0 if is_first_band else own.uniform(0, edges.second_band_s)
-        phase_s = code_s + own.uniform(0, _RETURN_S)
-        # An F9P tracks the pilots of Galileo and L2C, which have no data bits.
-        has_bits = band.system in (System.BEIDOU, System.GLONASS) or (
-            is_first_band and band.system is not System.GALILEO
-        )
+        phase_s = code_s + own.uniform(0, RETURN_S)
 
         def peaks() -> Floats:
             sharpness = of_satellite.uniform(0.25, 1)
@@ -173,8 +176,8 @@ class EdgedRoofs:
             shadow_s=(lost_s, lost_s + length_s),
             code_s=code_s,
             phase_s=phase_s,
-            resolved_s=phase_s + has_bits * own.uniform(0, edges.half_cycle_s),
-            cycles=own.randint(-_MOST_CYCLES, _MOST_CYCLES),
+            resolved_s=phase_s + has_data_bits(band) * own.uniform(0, edges.half_cycle_s),
+            cycles=own.randint(-MOST_CYCLES, MOST_CYCLES),
             is_inverted=own.random() < 0.5,
             edge_s=edges.edge_s,
             peaks=(peaks(), peaks()),

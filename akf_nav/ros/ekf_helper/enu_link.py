@@ -1,0 +1,49 @@
+"""The static transform from the EKF's map to gps_enu, whose datums may differ."""
+
+from __future__ import annotations
+
+import numpy as np
+from nav_msgs.msg import Odometry
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from sensor_msgs.msg import NavSatFix
+from tf2_msgs.msg import TFMessage
+
+from akf_nav.formats.messages.wheel_messages import transform
+from akf_nav.gnss.geodesy import Geodetic
+from akf_nav.ros.driver_messages import make
+from akf_nav.ros.ekf_helper.peers import Newest, Services
+from akf_nav.ros.executable import Executable
+
+_LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+_MOVED_M = 0.001
+
+
+class EnuLink:
+    """It is checked again and again, since without a datum each start of akf_nav has a new one."""
+
+    def __init__(self, node: Executable, services: Services, fixes: Newest, ekf: Newest) -> None:
+        self._services, self._fixes, self._ekf = services, fixes, ekf
+        self._odometry = Newest(node, Odometry, "odometry/enu")
+        self._static = node.create_publisher(TFMessage, "/tf_static", _LATCHED)
+        self._origin_m: complex | None = None
+
+    def update(self) -> None:
+        fix, odometry, ekf = self._fixes.get(), self._odometry.get(), self._ekf.get()
+        if not (fix and odometry and ekf and fix.header.stamp == odometry.header.stamp):
+            return
+        if (origin_m := self._services.in_map_m(_datum(fix, odometry))) is None:
+            return
+        if self._origin_m is None or abs(origin_m - self._origin_m) > _MOVED_M:
+            self._origin_m, frames = origin_m, (ekf.header.frame_id, odometry.header.frame_id)
+            link = transform(make, 0, frames, (origin_m.real, origin_m.imag, 0.0), 0.0)
+            self._static.publish(TFMessage(transforms=[link]))
+
+
+def _datum(fix: NavSatFix, odometry: Odometry) -> Geodetic:
+    """Of the odometry, from one epoch's place in both forms."""
+    datum = antenna = Geodetic(fix.latitude, fix.longitude, fix.altitude)
+    position = odometry.pose.pose.position
+    enu_m = np.array([position.x, position.y, position.z])
+    for _ in range(3):  # The axes are the datum's own.
+        datum = Geodetic.from_ecef(antenna.ecef_m() - enu_m @ datum.enu_axes())
+    return datum

@@ -1,0 +1,77 @@
+"""mission: drives its legs while the pose may be driven on, and exits on the dock."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from akf_nav.ros.executable import Executable, run_executable
+from akf_nav.ros.mission.follower import Follower
+from akf_nav.ros.mission.nav2_controller import Nav2Controller
+from akf_nav.ros.mission.pose_watch import PoseWatch
+from akf_nav.ros.mission.route import UNDOCKING, Leg, mowing
+from akf_nav.ros.parameters import declare, report_misspellings
+from akf_nav.setting_fields import check_settings, setting
+
+_STEP_S = 0.05
+
+
+@dataclass(frozen=True, kw_only=True)
+class MissionSettings:
+    controller: str = setting("nav2", "What steers.", choices=("nav2", "follower"))
+    lanes: int = setting(4, "How many lanes to mow.", limits=(1, 100))
+    lane_length_m: float = setting(6.0, "The length of each.", limits=(1.0, 100.0))
+    sky_wait_s: float = setting(
+        40.0, "How long to stand outside the shed, for the ephemerides.", limits=(0.0, 600.0)
+    )
+
+    def __post_init__(self) -> None:
+        check_settings(self)
+
+
+class Mission(Executable):
+    def __init__(self) -> None:
+        super().__init__("mission")
+        self._settings = settings = declare(self, MissionSettings)
+        report_misspellings(self)
+        self._watch = PoseWatch(self)
+        self._controller = Nav2Controller(self) if settings.controller == "nav2" else Follower(self)
+
+    def run(self) -> None:
+        self._drive(UNDOCKING)
+        # Each metre before the first fix would add the wheels' error to the dock's anchor.
+        self.get_logger().info(f"Standing for {self._settings.sky_wait_s:g} s, for the ephemerides")
+        for _ in range(round(self._settings.sky_wait_s / _STEP_S)):
+            self._step()
+        for leg in mowing(self._settings.lanes, self._settings.lane_length_m):
+            self._drive(leg)
+        self.get_logger().info("The mission is complete")
+
+    def close(self) -> None:
+        self._controller.stop()
+
+    def _drive(self, leg: Leg) -> None:
+        self.get_logger().info(leg.name)
+        while True:
+            self._step()
+            if self._watch.why_wait():
+                self._pause()
+            if self._controller.drive(leg, self._watch.pose()):
+                return
+
+    def _pause(self) -> None:
+        self._controller.stop()
+        told = None
+        while cause := self._watch.why_wait():
+            if cause != told:
+                self.get_logger().info(f"Paused: {cause}")
+            told = cause
+            self._step()
+        self.get_logger().info("Going on")
+
+    def _step(self) -> None:
+        self.sleep(_STEP_S)
+        self._watch.take()
+
+
+def main() -> int:
+    return run_executable(Mission)
