@@ -150,14 +150,16 @@ DRIVERS = {
 def recording_path(args):
     if args["record"].lower() == "false":
         return ""
-    extras = " or ".join(name for name in (*ROBOT_INPUTS, "corrections") if args[name])
+    extras = " or ".join(f"{name}:=" for name in (*ROBOT_INPUTS, "corrections") if args[name])
     if args["record"].lower() == "true":
         name = time.strftime("akf_nav-%Y%m%d-%H%M%S")
         return f"{name}.ubx" if args["driver"] == "builtin" and not extras else name
     if args["record"].endswith(".ubx") and args["driver"] != "builtin":
         raise InputError("only driver:=builtin records a .ubx log; name a bag's folder instead")
     if args["record"].endswith(".ubx") and extras:
-        raise InputError(f"a .ubx log cannot hold the {extras}; name a bag's folder instead")
+        raise InputError(
+            f"a .ubx log cannot hold the input of {extras}; name a bag's folder instead"
+        )
     return os.path.expanduser(args["record"])
 
 

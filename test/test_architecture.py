@@ -28,6 +28,7 @@ MAY_NOT_IMPORT = {
     "estimation.paper": ("estimation.akf", "estimation.track"),
     "estimation.track": ("estimation.paper",),
     "ros.node": ("ros.receiver", "ros.player"),
+    "ros.mission": ("simulation", "ros.simulated_mower", "ros.node"),
     "ros.receiver": ("ros.node", "ros.player"),
 }
 

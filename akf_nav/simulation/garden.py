@@ -57,14 +57,16 @@ def _covered_share(corners_m: Floats, directions: Floats) -> Floats:
     """Of each signal's Fresnel zone: a half where it grazes an edge. The antenna is at zero."""
     low_m, high_m = corners_m
     normal = int(np.argmin(high_m - low_m))
-    towards = directions[:, [normal]]
-    range_m = low_m[normal] / np.where(towards == 0, 1e-9, towards)
-    within_m = np.minimum(range_m * directions - low_m, high_m - range_m * directions)
-    across_m = within_m * abs(towards) / np.maximum(np.hypot(towards, directions), 1e-9)
+    towards = np.where(directions == 0, 1e-9, directions)[:, [normal]]
+    range_m = low_m[normal] / towards
+    hit_m = range_m * directions  # In the panel's plane.
+    # From each edge, at right angles to the signal.
+    across_m = np.minimum(hit_m - low_m, high_m - hit_m) / np.hypot(1, directions / towards)
     inside_m = np.delete(across_m, normal, axis=1).min(axis=1)
-    reach_m = np.clip(range_m[:, 0], 1e-3, np.linalg.norm(abs(corners_m).max(axis=0)))
-    share = np.clip(0.5 + inside_m / np.sqrt(_WAVELENGTH_M * reach_m), 0, 1)
-    return np.where(range_m[:, 0] > 0, share, 0.0)
+    ahead_m = (np.clip(hit_m, low_m, high_m) * directions).sum(axis=1)
+    zone_m = np.sqrt(_WAVELENGTH_M * np.maximum(ahead_m, 1e-3))
+    is_ahead = (range_m[:, 0] > 0) & (ahead_m > 0)
+    return np.where(is_ahead, np.clip(0.5 + inside_m / zone_m, 0, 1), 0.0)
 
 
 def _tree(antenna_m: Floats, directions: Floats) -> Shade:

@@ -1,8 +1,18 @@
 """Runs the real `ros2 launch`, on one of our files or on a parent that includes them."""
 
+import re
 import signal
 import subprocess
 from contextlib import contextmanager
+
+import pytest
+import yaml
+from rcl_interfaces.srv import GetParameters
+from rclpy.parameter import parameter_value_to_python
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from tf2_msgs.msg import TFMessage
+
+from akf_nav.ros.installed import is_installed
 
 
 @contextmanager
@@ -35,3 +45,36 @@ def parent(ros, *actions):
     path = ros.folder / "robot.launch.xml"
     path.write_text(f"<launch>{''.join(actions)}</launch>")
     return _running(ros, str(path))
+
+
+def needs(*packages):
+    absent = [it for it in packages if not is_installed(it)]
+    return pytest.mark.skipif(bool(absent), reason=f"{' and '.join(absent)} has no wheel")
+
+
+def parameter(ros, node, name):
+    (value,) = ros.call(GetParameters, f"{node}/get_parameters", names=[name]).values
+    return parameter_value_to_python(value)
+
+
+def parameter_file(ros, sections):
+    path = ros.folder / "own.yaml"
+    path.write_text(yaml.safe_dump({key: {"ros__parameters": it} for key, it in sections.items()}))
+    return path
+
+
+def process_id(ros, name):
+    started = rf"{name}-\d+\]: process started with pid \[(\d+)"
+    ros.wait(lambda: re.search(started, ros.log()))
+    return int(re.findall(started, ros.log())[-1])
+
+
+def listen_to_static(ros, topic):
+    """The newest transform, by its child frame."""
+    by_child, latched = {}, QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+    def note(message):
+        by_child.update({it.child_frame_id: it for it in message.transforms})
+
+    ros.node.create_subscription(TFMessage, topic, note, latched)
+    return by_child

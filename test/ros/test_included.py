@@ -8,59 +8,41 @@ from base64 import b64encode
 from pathlib import Path
 
 import pytest
-import yaml
 
 pytest.importorskip("launch_ros", reason="launch_ros has no wheel; source a ROS 2 installation")
 pytest.importorskip("pyubx2")
 
 from fake_caster import FakeCaster
 from nav_msgs.msg import Odometry
-from rcl_interfaces.srv import GetParameters
-from rclpy.parameter import parameter_value_to_python
-from rclpy.qos import DurabilityPolicy, QoSProfile
 from ros.fake_receiver import RTCM, FakeReceiver
-from ros.launches import include, launched, parent, pushed
+from ros.launches import (
+    include,
+    launched,
+    listen_to_static,
+    needs,
+    parameter,
+    parameter_file,
+    parent,
+    process_id,
+    pushed,
+)
 from sensor_msgs.msg import NavSatFix, NavSatStatus
-from tf2_msgs.msg import TFMessage
 
-from akf_nav.ros.installed import is_installed
 from akf_nav.simulation.corrections import SimulatedStream
 
-
-def needs(*packages):
-    absent = [it for it in packages if not is_installed(it)]
-    return pytest.mark.skipif(bool(absent), reason=f"{' and '.join(absent)} has no wheel")
-
-
-def parameter(ros, node, name):
-    (value,) = ros.call(GetParameters, f"{node}/get_parameters", names=[name]).values
-    return parameter_value_to_python(value)
-
-
-def parameter_file(ros, sections):
-    path = ros.folder / "own.yaml"
-    path.write_text(yaml.safe_dump({key: {"ros__parameters": it} for key, it in sections.items()}))
-    return path
-
-
-def process_id(ros, name):
-    started = rf"{name}-\d+\]: process started with pid \[(\d+)"
-    ros.wait(lambda: re.search(started, ros.log()))
-    return int(re.findall(started, ros.log())[-1])
+MAP_TF = {"publish_map_tf": True}
 
 
 @needs("robot_localization", "tf2_ros")
 def test_both_files_keep_the_lever_arm_and_its_end_is_the_launchs(ros):
-    heard, latched = [], QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-    ros.node.create_subscription(TFMessage, "/tf_static", lambda it: heard.append(it), latched)
+    heard = listen_to_static(ros, "/tf_static")
     own = include("receiver", driver="none"), include("localization", antenna="-0.2,0,0.6")
     # The parent sees none of our defaults.
     with parent(ros, *own, '<log message="frame_id is $(var frame_id unset)"/>') as launch:
         ros.wait(lambda: heard)
         os.kill(process_id(ros, "static_transform_publisher"), 9)
         ros.exit_status(launch)
-    (arm,) = heard[0].transforms
-    assert (arm.child_frame_id, arm.transform.translation.z) == ("gps", 0.6)
+    assert heard["gps"].transform.translation.z == 0.6
     assert "frame_id is unset" in ros.log()
 
 
@@ -120,6 +102,39 @@ def test_a_parents_argument_sets_every_clock(ros):
     with parent(ros, '<arg name="use_sim_time" default="True"/>', *own):
         for node in "akf_nav", "ekf_map", "navsat_transform":
             assert parameter(ros, node, "use_sim_time") is True
+
+
+@needs("robot_localization", "tf2_ros")
+def test_a_parent_that_pushes_its_argument_namespace_as_nav2_does_and_keeps_tf_in_it(ros):
+    declared = '<arg name="namespace" default="r1"/><arg name="namespace_tf" default="true"/>'
+    own = (
+        include(
+            "receiver", driver="none", params_file=parameter_file(ros, {"/**/akf_nav": MAP_TF})
+        ),
+        include("localization", datum="51,-1", antenna="0,0,1", odom_ekf="true"),
+    )
+    static = listen_to_static(ros, "/r1/tf_static")
+    with parent(ros, declared, pushed("$(var namespace)", *own)):
+        for node in "akf_nav", "ekf_map", "ekf_odom", "navsat_transform", "ekf_helper":
+            parameter(ros, f"r1/{node}", "use_sim_time")
+        ros.wait(lambda: static and ros.node.count_publishers("/r1/tf") >= 3)
+        assert {space for _, space in ros.node.get_node_names_and_namespaces()} == {"/", "/r1"}
+        assert not {"/tf", "/tf_static"} & set(dict(ros.node.get_topic_names_and_types()))
+
+
+@needs("robot_localization", "tf2_ros")
+def test_localization_respawns_even_the_node_that_waited_for_a_datum(ros):
+    fixes = ros.node.create_publisher(NavSatFix, "akf_nav/fix", 1)
+    fix = NavSatFix(status=NavSatStatus(status=0), latitude=51.0, longitude=-1.25)
+    with launched(ros, "localization", respawn="true", antenna="0,0,1") as launch:
+        ros.wait(lambda: fixes.publish(fix) or "The map's datum" in ros.log())
+        names = "navsat_transform_node", "static_transform_publisher", "ekf_helper"
+        killed = {name: process_id(ros, name) for name in names}
+        for pid in killed.values():
+            os.kill(pid, 9)
+        ros.wait(lambda: all(process_id(ros, name) != pid for name, pid in killed.items()))
+        assert parameter(ros, "navsat_transform", "datum")[0] == 51
+        assert launch.poll() is None
 
 
 def test_a_dump_of_the_parameters_loads_again(ros):

@@ -104,6 +104,8 @@ def test_replay_ends_by_itself_and_takes_a_parameter_file_but_not_its_cache(ros,
         ("receiver", {"params_file": "absent.yaml"}, "absent.yaml does not exist"),
         ("receiver", {"rate": 100, "device": "./absent"}, "give 0.1 to 25"),
         ("receiver", {"driver": "none", "record": "a.ubx"}, "only driver:=builtin"),
+        ("receiver", {"docked": "dock", "record": "a.ubx"}, "cannot hold the input of docked:="),
+        ("receiver", {"driver": "none", "namespace_tf": "r1"}, "write true or false"),
         ("receiver", {"driver": "none", "record": "."}, "exists already"),
         ("localization", {"datum": "51.7"}, "write latitude_deg,longitude_deg"),
         ("replay", {"bag": "absent"}, "absent does not exist"),
@@ -321,12 +323,14 @@ def test_heading_gnss_gives_our_heading_to_the_ekf_and_navsat_transform(ros, wit
         words, parameters = ekf("ekf_map")
         assert {"heading:=akf_nav/heading", "imu:=imu/data"} <= set(words)
         assert (parameters["imu0_config"][5], parameters["imu1_config"][5]) == (False, True)
+        assert parameters["odom1_config"][11]
         assert "imu:=akf_nav/heading" in navsat("navsat_transform")[0]
 
 
-def test_receiver_gives_the_node_its_wheels(ros):
-    with launched(ros, "receiver", driver="none", wheels="base/odom", namespace="mower"):
-        ros.wait(lambda: ros.node.count_subscribers("/mower/base/odom"))
+def test_receiver_gives_the_node_its_wheels_its_dock_and_its_imu(ros):
+    inputs = {"wheels": "base/odom", "docked": "charging", "imu": "imu/data"}
+    with launched(ros, "receiver", driver="none", namespace="mower", **inputs):
+        ros.wait(lambda: all(ros.node.count_subscribers(f"/mower/{it}") for it in inputs.values()))
         ros.wait_for_log("Nothing publishes the wheels' Odometry on /mower/base/odom")
 
 

@@ -12,6 +12,7 @@ from akf_nav.ros.launch_arguments import (
     ntrip_parameters,
     resolved,
     sim_time,
+    threaded_container,
     user_parameters,
     utm_warning,
 )
@@ -37,7 +38,7 @@ def arguments(tmp_path):
     return arguments
 
 
-@pytest.mark.parametrize("name", ["receiver", "replay", "localization"])
+@pytest.mark.parametrize("name", ["receiver", "replay", "localization", "mower"])
 def test_each_file_keeps_its_defaults_to_itself_and_watches_its_processes(name):
     path = f"launch/{name}.launch.py"
     assert len(calls(path, "describe")) == 1
@@ -66,6 +67,10 @@ def test_the_builtin_driver_always_waits_for_the_node():
         ("", "/r1", "/r1"),
         ("a", "/r1", "/r1/a"),
         ("/a", "/r1", "/a"),
+        ("r1", "/r1", "/r1"),
+        ("r1", "/r1/gnss", "/r1/gnss"),
+        ("fleet/r1", "/fleet/r1", "/fleet/r1"),
+        ("r1", "/r11", "/r11/r1"),
     ],
 )
 def test_the_namespace_includes_a_parents(given, pushed, whole):
@@ -89,6 +94,15 @@ def test_a_section_applies_by_ross_rules(arguments, section, applies):
 )
 def test_the_clock_is_set_only_if_it_is_given(word, expected):
     assert sim_time({"use_sim_time": word}) == expected
+
+
+@pytest.mark.parametrize(
+    ("distro", "is_old"),
+    [(None, True), ("humble", True), ("kilted", True), ("lyrical", False), ("rolling", False)],
+)
+def test_the_container_suits_the_distribution(distro, is_old):
+    executable, words = threaded_container(distro)
+    assert executable.endswith("_mt") == is_old == ("multi-threaded" not in words)
 
 
 def test_a_switch_that_is_neither_on_nor_off():

@@ -1,0 +1,62 @@
+"""The closed loop, without launch or Nav2. It runs in real time, and mostly waits."""
+
+from pathlib import Path
+
+import pytest
+
+pytest.importorskip("rclpy", reason="needs ROS 2; run `make test`")
+
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from ros.mowing import LANE_LENGTH_M, LANES, Lawn
+from std_msgs.msg import Bool
+
+from akf_nav.ros.installed import is_installed
+
+SHIPPED = Path(__file__).parents[3] / "config" / "simulated.yaml"
+
+
+def test_it_mows_and_docks_through_a_crash_and_an_unplugged_receiver(ros):
+    def start_node():
+        inputs = "-r", "~/wheels:=odom", "-r", "~/docked:=docked"
+        state_file = ros.folder / "filter.state"
+        return ros.start(
+            "node", "--ros-args", "--params-file", SHIPPED, *inputs, state_file=state_file
+        )
+
+    lawn, node = Lawn(ros), start_node()
+    ros.start("simulated_mower")
+    mission = ros.start("mission", controller="follower", lanes=LANES, lane_length_m=LANE_LENGTH_M)
+    lawn.wait_for_lane(1)
+    node.kill()
+    lawn.wait_for_rest()
+    start_node()
+    lawn.wait_for_lane(2)
+    lawn.unplug_for(3.0)
+    assert ros.exit_status(mission) == 0
+    lawn.wait_for_rest()
+    lawn.check()
+    assert "Paused: no fresh transform from map" in ros.log("mission").partition("lane 1")[2]
+
+
+def test_it_waits_for_ready_though_the_transforms_come(ros):
+    from tf2_msgs.msg import TFMessage
+
+    from akf_nav.ros.node.output_messages import tf_message
+
+    latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    ready = ros.node.create_publisher(Bool, "akf_nav/ready", latched)
+    ready.publish(Bool(data=False))
+    frames = ros.node.create_publisher(TFMessage, "/tf", 1)
+    ros.node.create_timer(0.1, lambda: frames.publish(tf_message(0, ("map", "odom"), (0, 0, 0), 0)))
+    ros.start("simulated_mower")
+    ros.start("mission", controller="follower")
+    ros.wait_for_log("Paused: akf_nav is not ready")
+    assert "Going on" not in ros.log()
+    ready.publish(Bool(data=True))
+    ros.wait_for_log("Going on")
+
+
+@pytest.mark.skipif(is_installed("nav2_msgs"), reason="Nav2 is installed")
+def test_without_nav2_it_names_the_follower(ros):
+    assert ros.exit_status(ros.start("mission")) == 2
+    assert "or set controller to follower" in ros.log()

@@ -1,0 +1,52 @@
+"""Watches the simulated mower on its mission, and does it harm on the way."""
+
+import numpy as np
+from nav_msgs.msg import Odometry
+from std_srvs.srv import SetBool
+
+from akf_nav.ros.mission.route import mowing
+
+LANES, LANE_LENGTH_M = 2, 4.0
+
+
+class Lawn:
+    def __init__(self, ros, namespace=""):
+        self._ros, self._mower = ros, f"{namespace}/simulated_mower"
+        self._truth = ros.listen(Odometry, f"{self._mower}/truth")
+
+    @property
+    def place_m(self):
+        return _place_m(self._truth[-1])
+
+    def wait_for_lane(self, number):
+        """Until the mower is well under way in it."""
+        for step in "Standing", "Mowing lane 1", f"Mowing lane {number}":
+            self._ros.wait_for_log(step)
+        self._ros.wait(lambda: self._truth and abs(self._truth[-1].twist.twist.linear.x) > 0.4)
+
+    def wait_for_rest(self):
+        self._ros.wait(lambda: self._truth[-1].twist.twist.linear.x == 0)
+
+    def unplug_for(self, span_s):
+        assert self._ros.call(SetBool, f"{self._mower}/plug_receiver", data=False).success
+        self._ros.wait_for("truth", len(self._truth) + round(20 * span_s))
+        assert self._ros.call(SetBool, f"{self._mower}/plug_receiver", data=True).success
+
+    def errors_across_lanes_m(self, lanes=LANES, lane_length_m=LANE_LENGTH_M):
+        """Every 10 cm of each lane, as the mower first gets there."""
+        track_m, errors_m = map(_place_m, self._truth), []
+        for leg in mowing(lanes, lane_length_m):
+            if leg.name.startswith("Mowing"):
+                offsets_m = map(leg.offset_m, track_m)
+                next(it for it in offsets_m if abs(it) < 0.25)
+                for along_m in np.arange(0.1, leg.length_m - 0.15, 0.1):
+                    errors_m.append(next(it.imag for it in offsets_m if it.real > along_m))
+        return np.array(errors_m)
+
+    def check(self):
+        assert abs(self.place_m) < 0.10
+        assert np.sqrt(np.mean(self.errors_across_lanes_m() ** 2)) < 0.10
+
+
+def _place_m(odometry):
+    return complex(odometry.pose.pose.position.x, odometry.pose.pose.position.y)
