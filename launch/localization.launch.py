@@ -2,6 +2,7 @@
 
 import os
 
+from launch.actions import GroupAction
 from launch.logging import get_logger
 
 from akf_nav.errors import InputError
@@ -49,25 +50,33 @@ def ekf_odom(args):
     ]
 
 
-def ekf_helper(args):
+def ekf_helper(args, datum):
     remappings = [
         ("gps/fix", args["fix_topic"]),
         ("odometry/enu", args["enu_topic"]),
         ("heading", args["heading_topic"]),
         ("odom", args["odom_topic"]),
     ]
-    options = {"arguments": ["--start-ekf"] * (args["heading"] == "gnss"), "remappings": remappings}
+    # navsat_transform, too, takes any other datum for zeros.
+    words = ["--datum", *(f"{it:.10f}" for it in (datum if len(datum) == 3 else (0, 0, 0)))]
+    own = user_parameters(args, "ekf_map")
+    words += ["--map-frame", own.get("map_frame", "map")]
+    words += ["--base-link-frame", own.get("base_link_frame", "base_link")]
+    words += ["--start-ekf"] * (args["heading"] == "gnss")
+    options = {"arguments": words, "remappings": remappings}
     return required_node(args, "akf_nav", "ekf_helper", "ekf_helper", {}, **options)
 
 
 def navsat_transform(args, **overrides):
+    """With ekf_helper, which needs the same datum."""
     datum = (user_parameters(args, "navsat_transform") | overrides).get("datum", ())
     if len(datum) > 1 and (warning := utm_warning(*datum[:2], os.environ.get("ROS_DISTRO"))):
         get_logger("akf_nav").warning(warning)
     imu_topic = args["heading_topic" if args["heading"] == "gnss" else "imu_topic"]
     remappings = [("imu", imu_topic), ("gps/fix", args["fix_topic"])]
     executable = "navsat_transform_node"
-    return robot_localization(args, executable, "navsat_transform", remappings, **overrides)
+    navsat = robot_localization(args, executable, "navsat_transform", remappings, **overrides)
+    return GroupAction([navsat, ekf_helper(args, datum)])
 
 
 def navsat_transform_at_first_fix(args):
@@ -107,7 +116,7 @@ def antenna_transform(args):
 
 
 def actions(args):
-    started = [navsat_transform_with_datum(args), ekf(args, "ekf_map"), ekf_helper(args)]
+    started = [navsat_transform_with_datum(args), ekf(args, "ekf_map")]
     if is_on(args, "odom_ekf"):
         started += ekf_odom(args)
     return [*started, antenna_transform(args)] if args["antenna"].strip() else started

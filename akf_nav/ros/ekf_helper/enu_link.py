@@ -11,7 +11,8 @@ from tf2_msgs.msg import TFMessage
 from akf_nav.formats.messages.wheel_messages import transform
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.ros.driver_messages import make
-from akf_nav.ros.ekf_helper.peers import Newest, Services
+from akf_nav.ros.ekf_helper.map_frame import MapFrame
+from akf_nav.ros.ekf_helper.newest import Newest
 from akf_nav.ros.executable import Executable
 
 _LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -21,21 +22,20 @@ _MOVED_M = 0.001
 class EnuLink:
     """It is checked again and again, since without a datum each start of akf_nav has a new one."""
 
-    def __init__(self, node: Executable, services: Services, fixes: Newest, ekf: Newest) -> None:
-        self._services, self._fixes, self._ekf = services, fixes, ekf
+    def __init__(self, node: Executable, frame: MapFrame) -> None:
+        self._map, self._fixes = frame, Newest(node, NavSatFix, "gps/fix")
         self._odometry = Newest(node, Odometry, "odometry/enu")
         self._static = node.create_publisher(TFMessage, "/tf_static", _LATCHED)
         self._origin_m: complex | None = None
 
     def update(self) -> None:
-        fix, odometry, ekf = self._fixes.get(), self._odometry.get(), self._ekf.get()
-        if not (fix and odometry and ekf and fix.header.stamp == odometry.header.stamp):
+        fix, odometry = self._fixes.get(), self._odometry.get()
+        if not (fix and odometry and fix.header.stamp == odometry.header.stamp):
             return
-        if (origin_m := self._services.in_map_m(_datum(fix, odometry))) is None:
-            return
+        origin_m = self._map.place_m(_datum(fix, odometry))
         if self._origin_m is None or abs(origin_m - self._origin_m) > _MOVED_M:
-            self._origin_m, frames = origin_m, (ekf.header.frame_id, odometry.header.frame_id)
-            link = transform(make, 0, frames, (origin_m.real, origin_m.imag, 0.0), 0.0)
+            self._origin_m, frames = origin_m, (self._map.name, odometry.header.frame_id)
+            link = transform(make, 0, frames, (origin_m.real, origin_m.imag, 0), -self._map.yaw_rad)
             self._static.publish(TFMessage(transforms=[link]))
 
 

@@ -14,8 +14,10 @@ from ros.launches import launched, listen_to_static, process_id
 from sensor_msgs.msg import Imu, NavSatFix, NavSatStatus
 from tf2_msgs.msg import TFMessage
 
+from akf_nav.formats.messages.headers import make_header
 from akf_nav.gnss.geodesy import Geodetic
-from akf_nav.ros.node.output_messages import header, tf_message
+from akf_nav.ros.driver_messages import make
+from akf_nav.ros.node.output_messages import tf_message
 
 DATUM = Geodetic(51.0, -1.25, 0.0)
 ANTENNA_M = np.array([10.0, 20.0, 0.0])
@@ -34,14 +36,14 @@ class ParkedRobot:
 
     def _publish(self):
         now_ns = self._clock.now().nanoseconds
-        fix = NavSatFix(header=header(now_ns, "gps"), status=NavSatStatus(status=0))
+        fix = NavSatFix(header=make_header(make, now_ns, "gps"), status=NavSatStatus(status=0))
         place = Geodetic.from_ecef(DATUM.ecef_m() + ANTENNA_M @ DATUM.enu_axes())
         fix.latitude, fix.longitude, fix.altitude = place
         fix.position_covariance = 0.01 * np.eye(3).ravel()
-        enu = Odometry(header=header(now_ns, "gps_enu"))
+        enu = Odometry(header=make_header(make, now_ns, "gps_enu"))
         enu.pose.pose.position.x, enu.pose.pose.position.y = self.enu_m
-        wheels = Odometry(header=header(now_ns, "odom"), child_frame_id="base_link")
-        heading = Imu(header=header(now_ns, "base_link"))
+        wheels = Odometry(header=make_header(make, now_ns, "odom"), child_frame_id="base_link")
+        heading = Imu(header=make_header(make, now_ns, "base_link"))
         heading.orientation.z = heading.orientation.w = math.sqrt(0.5)
         heading.orientation_covariance = 1e-4 * np.eye(3).ravel()
         frames = tf_message(now_ns, ("odom", "base_link"), (0, 0, 0), 0.0)
@@ -53,11 +55,11 @@ class ParkedRobot:
 def test_the_ekfs_first_pose_is_right_also_after_a_respawn(ros):
     robot, poses = ParkedRobot(ros), ros.listen(Odometry, "odometry/filtered")
     arguments = {"heading": "gnss", "datum": "51,-1.25", "antenna": "1,0,0", "respawn": "true"}
-    static = listen_to_static(ros, "/tf_static")
+    positions = ros.listen(Odometry, "odometry/gps")
     with launched(ros, "localization", **arguments):
         ros.wait_for_log("Filter is disabled")
         ros.wait_for_log("twist has a variance of zero")
-        ros.wait(lambda: "gps" in static)
+        ros.wait(lambda: positions and positions[-1].pose.covariance[0] > 0.5)  # The lever arm.
         assert not poses
         robot.has_heading = True
         ros.wait_for("filtered", 10)
