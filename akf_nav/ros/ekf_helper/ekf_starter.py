@@ -7,7 +7,6 @@ navsat_transform works only while the EKF does, so until then odometry/gps comes
 from __future__ import annotations
 
 import cmath
-import math
 from typing import Any
 
 import numpy as np
@@ -20,6 +19,7 @@ from std_msgs.msg import Header
 from std_srvs.srv import Empty
 
 from akf_nav.estimation.wheels import wheel_fusion
+from akf_nav.formats.messages.wheel_messages import yaw_rad
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.ros.chore import Chore
 from akf_nav.ros.ekf_helper.map_frame import MapFrame
@@ -37,6 +37,7 @@ class EkfStarter:
         self._node, self._map, self._base_link = node, frame, base_link
         self._ekf = Newest(node, Odometry, "odometry/filtered")
         self._headings, self._frames = Newest(node, Imu, "heading"), StaticFrames(node)
+        node.spin_until(self._ekf.get, _FRESH_S)  # After a respawn of this node, it runs already.
         self._fix: NavSatFix | None = None  # The last since the EKF fell silent.
         node.create_subscription(NavSatFix, "gps/fix", self._on_fix, qos_profile_sensor_data)
         self._positions = node.create_publisher(Odometry, "odometry/gps", 10)
@@ -73,8 +74,7 @@ class EkfStarter:
         covariance = np.zeros((6, 6))
         covariance[:3, :3] = fix.position_covariance.reshape(3, 3)
         if heading := self._heading():
-            half_rad = math.atan2(heading.orientation.z, heading.orientation.w)
-            place_m -= arm_m * cmath.rect(1, 2 * half_rad)
+            place_m -= arm_m * cmath.rect(1, yaw_rad(heading.orientation))
         else:
             covariance[:2, :2] += abs(arm_m) ** 2 / 2 * np.eye(2)
         odometry = Odometry(header=Header(stamp=fix.header.stamp, frame_id=self._map.name))
@@ -88,10 +88,8 @@ class EkfStarter:
         if known := self._base_link_at(self._fix) if self._fix else self._ekf.get():
             start.pose.pose.position = known.pose.pose.position
         if heading := self._heading():
-            start.header.stamp, start.pose.pose.orientation = (
-                heading.header.stamp,
-                heading.orientation,
-            )
+            start.header.stamp = heading.header.stamp
+            start.pose.pose.orientation = heading.orientation
             variances = [_UNKNOWN_M2, _UNKNOWN_M2, 0, 0, 0, heading.orientation_covariance[8]]
             start.pose.covariance = np.diag(variances).ravel()
         return self._call(self._set_pose, SetPose.Request(pose=start))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 from nav_msgs.msg import Odometry
-from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import NavSatFix
 from tf2_msgs.msg import TFMessage
 
@@ -14,8 +13,8 @@ from akf_nav.ros.driver_messages import make
 from akf_nav.ros.ekf_helper.map_frame import MapFrame
 from akf_nav.ros.ekf_helper.newest import Newest
 from akf_nav.ros.executable import Executable
+from akf_nav.ros.outlet import LATCHED
 
-_LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _MOVED_M = 0.001
 
 
@@ -25,7 +24,7 @@ class EnuLink:
     def __init__(self, node: Executable, frame: MapFrame) -> None:
         self._map, self._fixes = frame, Newest(node, NavSatFix, "gps/fix")
         self._odometry = Newest(node, Odometry, "odometry/enu")
-        self._static = node.create_publisher(TFMessage, "/tf_static", _LATCHED)
+        self._static = node.create_publisher(TFMessage, "/tf_static", LATCHED)
         self._origin_m: complex | None = None
 
     def update(self) -> None:

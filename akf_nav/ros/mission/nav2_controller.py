@@ -20,7 +20,7 @@ from akf_nav.ros.mission.pose_watch import Pose
 from akf_nav.ros.mission.route import Leg
 
 _SPACING_M = 0.1
-_ANSWER_S = _RETRY_S = 1.0
+_ANSWER_S, _RETRY_S = 2.0, 1.0
 
 
 class Nav2Controller:
@@ -58,7 +58,9 @@ class Nav2Controller:
         goal = self._action.Goal(path=_remaining_path(leg, pose), controller_id=controller)
         if self._client.server_is_ready():
             answer = self._client.send_goal_async(goal)
-            if self._node.spin_until(answer.done, _ANSWER_S) and answer.result().accepted:
+            if not self._node.spin_until(answer.done, _ANSWER_S):
+                answer.add_done_callback(lambda late: late.result().cancel_goal_async())
+            elif answer.result().accepted:
                 self._goal = answer.result()
                 self._result = answer.result().get_result_async()
                 return

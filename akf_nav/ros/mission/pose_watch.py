@@ -6,16 +6,16 @@ import cmath
 import math
 from typing import NamedTuple
 
-from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Bool
 from tf2_msgs.msg import TFMessage
 
+from akf_nav.formats.messages.wheel_messages import yaw_rad
 from akf_nav.ros.executable import Executable
 from akf_nav.ros.inbox import Inbox
+from akf_nav.ros.outlet import LATCHED
 
 _CHAIN = ("map", "odom"), ("odom", "base_link")
 _STALE_NS = 10**9
-_LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 class Pose(NamedTuple):
@@ -28,7 +28,7 @@ class PoseWatch:
 
     def __init__(self, node: Executable) -> None:
         self._clock = node.get_clock()
-        self._ready = Inbox(node, Bool, "akf_nav/ready", _LATCHED)
+        self._ready = Inbox(node, Bool, "akf_nav/ready", LATCHED)
         self._tf = Inbox(node, TFMessage, "/tf", 100)
         self._is_ready = False
         self._links: dict[tuple[str, str], Pose] = {}
@@ -41,7 +41,7 @@ class PoseWatch:
             for stamped in received.deserialized().transforms:
                 frames = stamped.header.frame_id, stamped.child_frame_id
                 shift, turn = stamped.transform.translation, stamped.transform.rotation
-                facing = cmath.rect(1, 2 * math.atan2(turn.z, turn.w))
+                facing = cmath.rect(1, yaw_rad(turn))
                 self._links[frames] = Pose(complex(shift.x, shift.y), facing)
                 self._heard_ns[frames] = self._clock.now().nanoseconds
 

@@ -8,7 +8,6 @@ from itertools import count
 
 import numpy as np
 from nav_msgs.msg import Odometry
-from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.time import Time
 from std_msgs.msg import Bool
 from std_srvs.srv import SetBool
@@ -18,7 +17,7 @@ from akf_nav.formats.messages.wheel_messages import MAP_FRAME, transform
 from akf_nav.ros.chore import Chore
 from akf_nav.ros.driver_messages import create_outlets, make, to_publish
 from akf_nav.ros.executable import Executable, run_executable
-from akf_nav.ros.outlet import Outlet
+from akf_nav.ros.outlet import LATCHED, Outlet
 from akf_nav.ros.parameters import declare, report_misspellings
 from akf_nav.ros.simulated_mower.velocity_commands import VelocityCommands
 from akf_nav.setting_fields import check_settings, setting
@@ -29,7 +28,6 @@ _STEP_NS = 50 * 10**6
 _DOCKED_EVERY_STEPS = 4
 _ODOM, _BASE_LINK = "odom", "base_link"
 _ODOMETRY_COVARIANCE = 1e-3 * np.eye(6).ravel()
-_LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +52,7 @@ class MowerNode(Executable):
         self._docked = Outlet(self, Bool, "docked", 10)
         self._tf = Outlet(self, TFMessage, "/tf", 100)
         arm = transform(make, 0, (_BASE_LINK, settings.frame_id), ANTENNA_OFFSET_M, 0.0)
-        static = self.create_publisher(TFMessage, "/tf_static", _LATCHED)
+        static = self.create_publisher(TFMessage, "/tf_static", LATCHED)
         static.publish(TFMessage(transforms=[arm]))
         self.create_service(SetBool, "~/plug_receiver", self._plug_receiver)
 

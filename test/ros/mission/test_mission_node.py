@@ -6,11 +6,13 @@ import pytest
 
 pytest.importorskip("rclpy", reason="needs ROS 2; run `make test`")
 
-from rclpy.qos import DurabilityPolicy, QoSProfile
 from ros.mowing import LANE_LENGTH_M, LANES, Lawn
 from std_msgs.msg import Bool
+from tf2_msgs.msg import TFMessage
 
 from akf_nav.ros.installed import is_installed
+from akf_nav.ros.node.output_messages import tf_message
+from akf_nav.ros.outlet import LATCHED
 
 SHIPPED = Path(__file__).parents[3] / "config" / "simulated.yaml"
 
@@ -39,12 +41,7 @@ def test_it_mows_and_docks_through_a_crash_and_an_unplugged_receiver(ros):
 
 
 def test_it_waits_for_ready_though_the_transforms_come(ros):
-    from tf2_msgs.msg import TFMessage
-
-    from akf_nav.ros.node.output_messages import tf_message
-
-    latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-    ready = ros.node.create_publisher(Bool, "akf_nav/ready", latched)
+    ready = ros.node.create_publisher(Bool, "akf_nav/ready", LATCHED)
     ready.publish(Bool(data=False))
     frames = ros.node.create_publisher(TFMessage, "/tf", 1)
     ros.node.create_timer(0.1, lambda: frames.publish(tf_message(0, ("map", "odom"), (0, 0, 0), 0)))
