@@ -3,7 +3,6 @@
 import csv
 import json
 import os
-import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -19,7 +18,7 @@ from composition_interfaces.srv import LoadNode
 from fake_caster import LOGIN, PASSWORD, FakeCaster
 from rcl_interfaces.srv import GetParameters
 from rclpy.parameter import Parameter
-from ros.launches import launched
+from ros.launches import launched, process_id
 from sensor_msgs.msg import NavSatFix, NavSatStatus
 from std_srvs.srv import Trigger
 
@@ -233,21 +232,20 @@ def test_a_node_that_is_killed_comes_back_with_its_state_and_the_bag_replays_fro
     ):
         fake.to_send.append(before)
         ros.wait(lambda: state.exists() and live.read_text().count("\n") == 21)
-        os.kill(
-            int(re.search(r"akf_nav_node-\d\]: process started with pid \[(\d+)", ros.log())[1]), 9
-        )
-        ros.wait(lambda: live.read_text().count("\n") == 1)
+        os.kill(process_id(ros, "akf_nav_node"), 9)
+        ros.wait_for_log("Resuming from")
         assert ros.interrupt(launch) == 0
     with FakeReceiver(device) as fake, launched(ros, "receiver", record=bag, **arguments) as launch:
         fake.to_send.append(whole.removeprefix(missed))
-        ros.wait(lambda: live.read_text().count("\n") == 11)
+        ros.wait(lambda: live.read_text().count("\n") == 31)
         assert ros.interrupt(launch) == 0
     assert float(list(csv.DictReader(live.read_text().splitlines()))[-1]["cov_ee_m2"]) < 0.05**2
+    header, *rows = live.read_text().splitlines()
     for player in "builtin", "rosbag2":
         output = ros.folder / f"{player}.csv"
         with launched(ros, "replay", bag=bag, player=player, rate=5, output=output) as launch:
             assert ros.exit_status(launch) == 0
-        assert output.read_text() == live.read_text()
+        assert output.read_text().splitlines() == [header, *rows[20:]]
 
 
 def test_rtk_sets_up_the_driver_and_the_node(ros):
