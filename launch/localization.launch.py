@@ -2,6 +2,7 @@
 
 import os
 
+from launch.actions import GroupAction
 from launch.logging import get_logger
 
 from akf_nav.errors import InputError
@@ -49,14 +50,33 @@ def ekf_odom(args):
     ]
 
 
+def ekf_helper(args, datum):
+    remappings = [
+        ("gps/fix", args["fix_topic"]),
+        ("odometry/enu", args["enu_topic"]),
+        ("heading", args["heading_topic"]),
+        ("odom", args["odom_topic"]),
+    ]
+    # navsat_transform, too, takes any other datum for zeros.
+    words = ["--datum", *(f"{it:.10f}" for it in (datum if len(datum) == 3 else (0, 0, 0)))]
+    own = user_parameters(args, "ekf_map")
+    words += ["--map-frame", own.get("map_frame", "map")]
+    words += ["--base-link-frame", own.get("base_link_frame", "base_link")]
+    words += ["--start-ekf"] * (args["heading"] == "gnss")
+    options = {"arguments": words, "remappings": remappings}
+    return required_node(args, "akf_nav", "ekf_helper", "ekf_helper", {}, **options)
+
+
 def navsat_transform(args, **overrides):
+    """With ekf_helper, which needs the same datum."""
     datum = (user_parameters(args, "navsat_transform") | overrides).get("datum", ())
     if len(datum) > 1 and (warning := utm_warning(*datum[:2], os.environ.get("ROS_DISTRO"))):
         get_logger("akf_nav").warning(warning)
     imu_topic = args["heading_topic" if args["heading"] == "gnss" else "imu_topic"]
     remappings = [("imu", imu_topic), ("gps/fix", args["fix_topic"])]
     executable = "navsat_transform_node"
-    return robot_localization(args, executable, "navsat_transform", remappings, **overrides)
+    navsat = robot_localization(args, executable, "navsat_transform", remappings, **overrides)
+    return GroupAction([navsat, ekf_helper(args, datum)])
 
 
 def navsat_transform_at_first_fix(args):
@@ -91,8 +111,8 @@ def navsat_transform_with_datum(args):
 def antenna_transform(args):
     x, y, z = map(str, numbers(args, "antenna", "x,y,z in metres"))
     frames = ["--frame-id", "base_link", "--child-frame-id", args["frame_id"] or "gps"]
-    options = {"name": "antenna_transform", "arguments": ["--x", x, "--y", y, "--z", z, *frames]}
-    return checked_node(args, "tf2_ros", "static_transform_publisher", **options)
+    executable, words = "static_transform_publisher", ["--x", x, "--y", y, "--z", z, *frames]
+    return required_node(args, "tf2_ros", executable, "antenna_transform", {}, arguments=words)
 
 
 def actions(args):
@@ -122,9 +142,12 @@ def generate_launch_description():
             "odom_ekf", "false", "Also publish odom to base_link, from the continuous odometry."
         ),
         argument("continuous_topic", "akf_nav/odometry/continuous", "The continuous odometry."),
+        argument("enu_topic", "akf_nav/odometry", "The Odometry whose frame is linked to map."),
         argument("antenna", "", "x,y,z of the antenna from base_link. Unset, your URDF has it."),
         argument("frame_id", "gps", "The antenna's frame."),
         argument("namespace", "", "The namespace of all nodes and topics."),
+        argument("namespace_tf", "false", "Put tf and tf_static into the namespace too."),
+        argument("respawn", "false", "Start a node again if it ends."),
         argument("params_file", "", "Parameters over those of config/localization.yaml."),
         argument("use_sim_time", "", "true beside a replay. Unset, a parent's setting holds."),
     ]

@@ -3,7 +3,6 @@
 import csv
 import json
 import os
-import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -19,7 +18,7 @@ from composition_interfaces.srv import LoadNode
 from fake_caster import LOGIN, PASSWORD, FakeCaster
 from rcl_interfaces.srv import GetParameters
 from rclpy.parameter import Parameter
-from ros.launches import launched
+from ros.launches import launched, process_id
 from sensor_msgs.msg import NavSatFix, NavSatStatus
 from std_srvs.srv import Trigger
 
@@ -104,6 +103,8 @@ def test_replay_ends_by_itself_and_takes_a_parameter_file_but_not_its_cache(ros,
         ("receiver", {"params_file": "absent.yaml"}, "absent.yaml does not exist"),
         ("receiver", {"rate": 100, "device": "./absent"}, "give 0.1 to 25"),
         ("receiver", {"driver": "none", "record": "a.ubx"}, "only driver:=builtin"),
+        ("receiver", {"docked": "dock", "record": "a.ubx"}, "cannot hold the input of docked:="),
+        ("receiver", {"driver": "none", "namespace_tf": "r1"}, "write true or false"),
         ("receiver", {"driver": "none", "record": "."}, "exists already"),
         ("localization", {"datum": "51.7"}, "write latitude_deg,longitude_deg"),
         ("replay", {"bag": "absent"}, "absent does not exist"),
@@ -231,21 +232,20 @@ def test_a_node_that_is_killed_comes_back_with_its_state_and_the_bag_replays_fro
     ):
         fake.to_send.append(before)
         ros.wait(lambda: state.exists() and live.read_text().count("\n") == 21)
-        os.kill(
-            int(re.search(r"akf_nav_node-\d\]: process started with pid \[(\d+)", ros.log())[1]), 9
-        )
-        ros.wait(lambda: live.read_text().count("\n") == 1)
+        os.kill(process_id(ros, "akf_nav_node"), 9)
+        ros.wait_for_log("Resuming from")
         assert ros.interrupt(launch) == 0
     with FakeReceiver(device) as fake, launched(ros, "receiver", record=bag, **arguments) as launch:
         fake.to_send.append(whole.removeprefix(missed))
-        ros.wait(lambda: live.read_text().count("\n") == 11)
+        ros.wait(lambda: live.read_text().count("\n") == 31)
         assert ros.interrupt(launch) == 0
     assert float(list(csv.DictReader(live.read_text().splitlines()))[-1]["cov_ee_m2"]) < 0.05**2
+    header, *rows = live.read_text().splitlines()
     for player in "builtin", "rosbag2":
         output = ros.folder / f"{player}.csv"
         with launched(ros, "replay", bag=bag, player=player, rate=5, output=output) as launch:
             assert ros.exit_status(launch) == 0
-        assert output.read_text() == live.read_text()
+        assert output.read_text().splitlines() == [header, *rows[20:]]
 
 
 def test_rtk_sets_up_the_driver_and_the_node(ros):
@@ -321,12 +321,14 @@ def test_heading_gnss_gives_our_heading_to_the_ekf_and_navsat_transform(ros, wit
         words, parameters = ekf("ekf_map")
         assert {"heading:=akf_nav/heading", "imu:=imu/data"} <= set(words)
         assert (parameters["imu0_config"][5], parameters["imu1_config"][5]) == (False, True)
+        assert parameters["odom1_config"][11]
         assert "imu:=akf_nav/heading" in navsat("navsat_transform")[0]
 
 
-def test_receiver_gives_the_node_its_wheels(ros):
-    with launched(ros, "receiver", driver="none", wheels="base/odom", namespace="mower"):
-        ros.wait(lambda: ros.node.count_subscribers("/mower/base/odom"))
+def test_receiver_gives_the_node_its_wheels_its_dock_and_its_imu(ros):
+    inputs = {"wheels": "base/odom", "docked": "charging", "imu": "imu/data"}
+    with launched(ros, "receiver", driver="none", namespace="mower", **inputs):
+        ros.wait(lambda: all(ros.node.count_subscribers(f"/mower/{it}") for it in inputs.values()))
         ros.wait_for_log("Nothing publishes the wheels' Odometry on /mower/base/odom")
 
 
