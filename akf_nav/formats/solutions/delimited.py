@@ -5,10 +5,12 @@ from __future__ import annotations
 import csv
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice, product
 from pathlib import Path
+from typing import Any
 
 from akf_nav.errors import InputError
 from akf_nav.formats.files.fixed_width import number
@@ -17,6 +19,7 @@ from akf_nav.formats.files.source import as_unicode
 
 _DELIMITERS = ",;\t|"
 _MOST_TITLE_LINES = 50
+_END = "\x1a"  # No line holds it. It shows whether the last quote was closed.
 _MAYBE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2},\d{3}")
 
 
@@ -49,11 +52,14 @@ def read_rows(
     text: LineReader, key: str, cure: str = "give a CSV that akf-nav solve wrote"
 ) -> Iterator[Row]:
     """The rows under the first line that names the column `key`. `cure` is for a file with none."""
-    header_line, delimiter, names = _header(text, key, cure)
+    lines = map(as_unicode, text.lines)
+    head = list(islice(lines, _MOST_TITLE_LINES))
+    header_line, delimiter, names = _header(text.path, head, key, cure)
     previous: Row | None = None
     is_short, fewest = False, len(names)
-    for line, content in enumerate(text.lines, start=header_line + 1):
-        cells = _cells(content, delimiter)
+    for line, cells in _records(
+        text.path, chain(head[header_line:], lines), delimiter, header_line
+    ):
         if not any(cells) or key in cells:
             continue
         if previous:
@@ -70,17 +76,40 @@ def read_rows(
         yield previous
 
 
-def _header(text: LineReader, key: str, cure: str) -> tuple[int, str, list[str]]:
-    for line, content in enumerate(islice(text.lines, _MOST_TITLE_LINES), start=1):
-        delimiter = max(_DELIMITERS, key=content.count)
-        names = _cells(content.lstrip("#"), delimiter)
-        if key in names:
-            while not names[-1]:
-                names.pop()
-            return line, delimiter, names
-    raise InputError(f"{text.path} has no column {key}; {cure}")
+def _header(path: Path, head: list[str], key: str, cure: str) -> tuple[int, str, list[str]]:
+    """The number of its last line, the delimiter and the names."""
+    for (at, first), delimiter in product(enumerate(head), _DELIMITERS):
+        reader = _reader([first.lstrip("#"), *head[at + 1 :]], delimiter)
+        with suppress(csv.Error):  # A title may have a quote that never ends.
+            if key in (names := _cells(next(reader))):
+                while not names[-1]:
+                    names.pop()
+                return at + reader.line_num, delimiter, names
+    raise InputError(f"{path} has no column {key}; {cure}")
 
 
-def _cells(content: str, delimiter: str) -> list[str]:
-    cells = next(csv.reader([as_unicode(content)], delimiter=delimiter, skipinitialspace=True), [])
-    return [cell.strip().lower() for cell in cells]
+def _records(
+    path: Path, lines: Iterable[str], delimiter: str, lines_before: int
+) -> Iterator[tuple[int, list[str]]]:
+    """Each with the number of its first line, since a quoted cell may hold line breaks."""
+    reader, line = _reader(chain(lines, [_END]), delimiter), lines_before + 1
+    with suppress(csv.Error):  # A cell that outgrows the library's limit.
+        for cells in reader:
+            if cells == [_END]:
+                return
+            last_line = lines_before + reader.line_num
+            if cells and _END in cells[-1] and last_line > line + 1:  # Else it is only cut short.
+                break
+            yield line, _cells([cell.replace(_END, "") for cell in cells])
+            line = last_line + 1
+        else:
+            return
+    raise InputError(f"{path}, line {line}: a quote is never closed; close or remove it")
+
+
+def _reader(lines: Iterable[str], delimiter: str) -> Any:
+    return csv.reader((f"{it}\n" for it in lines), delimiter=delimiter, skipinitialspace=True)
+
+
+def _cells(cells: list[str]) -> list[str]:
+    return [" ".join(cell.lower().split()) for cell in cells]
