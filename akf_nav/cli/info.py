@@ -78,7 +78,7 @@ class _Contents:
         self._antennas = 0
         self._corrected: dict[str, set[int]] = {}  # The satellites of each source.
 
-    def counting(self, items: Iterator[Input]) -> Iterator[Item]:
+    def counting(self, items: Iterator[Input]) -> Iterator[Input]:
         for item in items:
             self._count(item)
             yield item

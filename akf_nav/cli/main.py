@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import io
 import os
 import re
 import signal
@@ -33,6 +34,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The matrices are small, so more threads only cost time. numpy reads these as it loads.
     for variable in "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS":
         os.environ.setdefault(variable, "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A file's name may not fit the console.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with _ending_by_exception():
             return _run(list(sys.argv[1:] if argv is None else argv))

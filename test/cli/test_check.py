@@ -1,4 +1,6 @@
+import io
 import shutil
+from contextlib import redirect_stdout
 from xml.etree import ElementTree
 
 import pytest
@@ -6,6 +8,7 @@ from cli.commands import akf_nav, write_log
 from formats.samples import NAVIGATION, OBSERVATIONS_3
 
 from akf_nav.cli.check.cases import find_cases
+from akf_nav.cli.main import main
 
 pytest.importorskip("rosbags")
 pytest.importorskip("matplotlib")
@@ -35,6 +38,8 @@ def check(folder, *flags):
         faults = (f"{it.tag}: {it.get('message')}" for it in case if it.get("message"))
         verdicts[case.get("name")] = next(faults, "pass")
         assert f"] {case.get('name')}: " in result.err
+    times_s = [float(case.get("time")) for case in suite]
+    assert float(suite.get("time")) == pytest.approx(sum(times_s), abs=0.01)
     assert int(suite.get("failures")) + int(suite.get("errors")) == sum(
         it != "pass" for it in verdicts.values()
     )
@@ -120,3 +125,10 @@ def test_which_files_belong_to_a_recording(tmp_path):
     ]
     (tmp_path / "other.yaml").touch()
     assert "belong to no recording" in akf_nav("check", tmp_path).err
+
+
+def test_a_name_that_the_console_cannot_show_is_escaped(tmp_path):
+    write_log(tmp_path / "łąka.ubx")
+    with redirect_stdout(io.TextIOWrapper(io.BytesIO(), "cp1252")) as console:
+        assert main(["check", str(tmp_path), "--accept"]) == 0
+    assert rb"\u0142\u0105ka.ubx  accepted" in console.buffer.getvalue()

@@ -17,6 +17,7 @@ def write_junit(stream: TextIO, suite_name: str, outcomes: dict[str, Outcome]) -
         "tests": len(outcomes),
         "failures": counts[Result.FAIL],
         "errors": counts[Result.ERROR],
+        "time": f"{sum(it.elapsed_s for it in outcomes.values()):.3f}",
     }
     root = ElementTree.Element("testsuites")
     suite = _element(root, "testsuite", name=suite_name, **totals)
