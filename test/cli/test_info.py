@@ -83,3 +83,15 @@ def test_the_version_is_that_of_the_package(capsys):
     assert capsys.readouterr().out == f"akf-nav {VERSION}\n"
     for name, pattern in ("setup.py", 'version="(.*)"'), ("package.xml", "<version>(.*)<"):
         assert re.findall(pattern, (Path(__file__).parents[2] / name).read_text()) == [VERSION]
+
+
+@pytest.mark.parametrize("is_silent", [False, True], ids=["undated", "silent"])
+def test_restarts_of_the_receiver_are_no_loss_of_rawx(tmp_path, is_silent):
+    messages, seconds = [], iter(range(EPOCHS))
+    for message in drive():
+        if not (isinstance(message, Rawx) and (second := next(seconds)) % 14 > 7):
+            messages.append(message)
+        elif not is_silent:
+            messages.append(replace(message, week=0, tow_s=second % 14 - 7.0))
+    result = akf_nav("solve", write_log(tmp_path / "log", messages))
+    assert (result.err, len(result.rows)) == ("", EPOCHS - 12 * is_silent)

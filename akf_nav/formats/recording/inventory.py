@@ -56,15 +56,17 @@ class Inventory:
         self.rate = EpochRate()
         self.broadcast, self.precise, self.clocks = Span(), Span(), Span()
         self.corrected = Span()  # When corrections arrived that were of that time.
+        self._was_dated = False  # The last epoch.
 
     def add(self, item: object) -> None:
         if isinstance(item, Epoch):
             self.epochs += 1
             if is_dated(item):
                 gps_s = item.time.gps_s
-                if self.observed:
+                if self._was_dated:  # Otherwise the receiver has restarted, and RAWX kept coming.
                     self.rate.add(gps_s - self.observed.end_s)
                 self.observed.include(gps_s)
+            self._was_dated = is_dated(item)
         elif isinstance(item, Ephemeris):
             self.broadcast.include(item.toe_s)
         elif isinstance(item, Corrections):
