@@ -15,6 +15,7 @@ from akf_nav.estimation.navigator import Input, Navigator, feed
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Solution
 from akf_nav.formats.files.source import Warn
+from akf_nav.formats.parameters.node_settings import NodeSettings
 from akf_nav.formats.recording.reader import Paths, Recording
 from akf_nav.formats.run.anchor_sources import AnchoredRecording, Anchors
 from akf_nav.formats.run.run_checks import (
@@ -24,11 +25,11 @@ from akf_nav.formats.run.run_checks import (
     with_orbit_checks,
 )
 from akf_nav.formats.run.state_source import HeldError, Run, with_state
-from akf_nav.formats.run.wheel_sources import Wheels, with_wheels
 from akf_nav.gnss.arrays import Floats
 
 if TYPE_CHECKING:
     from akf_nav.estimation.smoothing.smoother import Smoother
+    from akf_nav.formats.run.wheel_sources import Wheels
 
 # Passes items on, and may show the share of the work that is done.
 Progress = Callable[[Iterable[Any], Callable[[], float | None]], Iterator[Any]]
@@ -41,6 +42,7 @@ class Extras(NamedTuple):
     home_m: Floats | None = None
     wheels: Wheels | None = None
     state: str | Path | None = None
+    node_settings: NodeSettings = NodeSettings()  # For the names of the frames.
 
 
 def solve(
@@ -54,9 +56,11 @@ def solve(
     smooth: bool = False,
     wheels: Wheels | None = None,
     state: str | Path | None = None,
+    frame_id: str = NodeSettings.frame_id,
 ) -> Iterator[Solution]:
     """A solution for each epoch. Ends in InputError if there were no orbits to solve with."""
-    extras = Extras(anchors, place_m(*home) if home else None, wheels, state)
+    home_m = place_m(*home) if home else None
+    extras = Extras(anchors, home_m, wheels, state, NodeSettings(frame_id=frame_id))
     return solve_recording(Recording(paths, warn, namespace), settings, extras, smooth)
 
 
@@ -67,9 +71,13 @@ def solve_recording(
     smooth: bool = False,
     progress: Progress = lambda items, _: iter(items),
 ) -> Iterator[Solution]:
-    settings, (anchors, home_m, wheels, state) = settings or Settings(), extras
+    settings, (anchors, home_m, wheels, state, node_settings) = settings or Settings(), extras
     anchored = AnchoredRecording(recording, settings, anchors, home_m)
-    items = anchored if wheels is None else with_wheels(anchored, recording, settings, wheels)
+    items: Iterable[Input] = anchored
+    if wheels is not None:
+        from akf_nav.formats.run.wheel_sources import with_wheels
+
+        items = with_wheels(anchored, recording, settings, node_settings, wheels)
     warn_of_unused_corrections(recording, settings)
     unsaved = HeldError()
 

@@ -16,7 +16,8 @@ from akf_nav.estimation.settings import FILTERS, Settings
 from akf_nav.estimation.solution import Solution
 from akf_nav.formats.files.output import protect_inputs
 from akf_nav.formats.files.source import open_binary
-from akf_nav.formats.recording.kinds import Kind
+from akf_nav.formats.parameters.node_settings import NodeSettings
+from akf_nav.formats.recording.kinds import Kind, bag_and_topic
 from akf_nav.formats.recording.reader import Recording
 from akf_nav.formats.run.anchor_sources import NONE, RECEIVER
 
@@ -56,9 +57,9 @@ def add_solving_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument(
         "--wheels",
-        metavar="FILE|TOPIC",
+        metavar="SOURCE",
         help="the robot's odometry: a CSV of gps_tow_s,x_m,y_m,yaw_rad; an Odometry topic of the "
-        f"bag; or {NONE}, to leave out the wheels that a node recorded",
+        f"bag; another bag, as BAG or BAG:TOPIC; or {NONE}, to leave out what a node recorded",
     )
     parser.add_argument(
         "--state",
@@ -76,7 +77,7 @@ def has_solving_flags(args: Namespace) -> bool:
 def given_files(args: Namespace, with_state: bool = True) -> list[Path]:
     """All that the command reads, and so must not write over."""
     names = args.config, args.anchors, args.wheels, args.state if with_state else None
-    return [*args.inputs, *map(Path, filter(None, names))]
+    return [*args.inputs, *(bag_and_topic(Path(it))[0] for it in names if it)]
 
 
 def is_simulated(path: Path, kind: Kind) -> bool:
@@ -90,14 +91,18 @@ def is_simulated(path: Path, kind: Kind) -> bool:
 
 def chosen_settings(args: Namespace) -> Settings:
     """The parameter file's settings, with the flags over them."""
-    settings = Settings()
-    if args.config:
-        from akf_nav.formats.parameters.parameter_file import read_parameters
-
-        settings = read_parameters(args.config, args.namespace)
+    settings = _parameters(args)[0]
     return replace(
         settings, filter=args.filter or settings.filter, static=args.static or settings.static
     )
+
+
+def _parameters(args: Namespace) -> tuple[Settings, NodeSettings]:
+    if not args.config:
+        return Settings(), NodeSettings()
+    from akf_nav.formats.parameters.parameter_file import read_all_parameters
+
+    return read_all_parameters(args.config, args.namespace)
 
 
 def solutions(
@@ -111,6 +116,6 @@ def solutions(
         home_m = np.array(point_ecef_m(args.home))
     if args.state:
         protect_inputs(Path(args.state), given_files(args, with_state=False))
-    extras = Extras(args.anchors, home_m, args.wheels, args.state)
+    extras = Extras(args.anchors, home_m, args.wheels, args.state, _parameters(args)[1])
     solve = partial(solve_recording, recording, settings, extras, args.smooth)
     return solve(with_progress) if progress or args.smooth else solve()

@@ -5,11 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import Any
 
 from akf_nav.errors import InputError
 from akf_nav.formats.bags.reader import read_topics
-from akf_nav.formats.bags.topics import Topic
+from akf_nav.formats.bags.topics import Logged, Topic
 from akf_nav.formats.files.source import Warn
 from akf_nav.formats.messages.anchor_messages import DatedAnchor
 
@@ -17,7 +16,7 @@ from akf_nav.formats.messages.anchor_messages import DatedAnchor
 _DERIVED = re.compile(r".*/(akf_nav/fix|gps/filtered)")
 
 
-def read_nav_sat_fixes(path: Path, warn: Warn, name: str | None) -> Iterator[Any]:
+def read_nav_sat_fixes(path: Path, warn: Warn, name: str | None) -> Iterator[Logged]:
     """Of the topic or namespace of that name, or else of the only one. None if there is none."""
 
     def choose(topics: Collection[Topic]) -> set[Topic]:

@@ -4,17 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack
-from itertools import chain, islice
+from functools import partial
+from itertools import chain, islice, product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 from akf_nav.errors import InputError
+from akf_nav.estimation.wheels.wheel_track import WheelPose
 from akf_nav.formats.bags.files import METADATA, stage, storage_files, storage_of
-from akf_nav.formats.bags.topics import Topic, choose_odometry, choose_topics
-from akf_nav.formats.bags.wheel_topic import with_dated_wheels
+from akf_nav.formats.bags.robot_topics import choose_static_frames, choose_wheels, is_static_frames
+from akf_nav.formats.bags.topics import Logged, Topic, choose_topics
+from akf_nav.formats.bags.wheel_topic import BagWheels, WheelTopic
 from akf_nav.formats.files.extras import require
 from akf_nav.formats.files.source import Warn
+from akf_nav.formats.messages.frame_tree import FrameTree
+from akf_nav.formats.messages.imu_messages import StampedImu
 from akf_nav.formats.messages.recorded_messages import RecordedMessage, from_ros
 from akf_nav.formats.messages.state_messages import StartingState
 from akf_nav.formats.messages.wheel_messages import DatedWheels, StampedWheels
@@ -31,19 +36,40 @@ def is_bag(path: str | Path) -> bool:
 
 
 def read_bag(
-    path: str | Path, warn: Warn, namespace: str | None = None, wheels_topic: str | None = None
+    path: str | Path, warn: Warn, namespace: str | None = None, wheels: WheelTopic | None = None
 ) -> Iterator[RecordedMessage]:
-    """Every whole message of one receiver."""
+    """Every whole message of one receiver. `wheels` replace those that a node kept."""
+    bag = Path(path)
 
     def choose(topics: Collection[Topic]) -> set[Topic]:
-        chosen = choose_topics(Path(path), topics, namespace)
-        if not wheels_topic:
+        chosen = choose_topics(bag, topics, namespace)
+        if not wheels:
             return chosen
         kept = {topic for topic in chosen if topic.type != DatedWheels.TYPE}
-        return kept | {choose_odometry(Path(path), topics, wheels_topic)}
+        return kept | choose_wheels(bag, topics, wheels.name, namespace)
 
-    messages = _unpacked(read_topics(Path(path), warn, choose, _from_bag), path, warn)
-    yield from _state_first(with_dated_wheels(messages))
+    convert = _from_robot if wheels else _from_receiver
+    logged = _unpacked(read_topics(bag, warn, choose, convert), path, warn)
+    messages = BagWheels(wheels, warn).among_epochs(logged) if wheels else (it for it, _ in logged)
+    yield from _state_first(messages)
+
+
+def read_wheel_bag(
+    bag: Path, warn: Warn, namespace: str | None, wheels: WheelTopic, near_s: float
+) -> Iterator[WheelPose]:
+    """The wheels of a bag beside the recording. `near_s` is a GPS time of that."""
+    logged = read_topics(
+        bag, warn, lambda topics: choose_wheels(bag, topics, wheels.name, namespace), _from_robot
+    )
+    for dated in BagWheels(wheels, warn).in_utc(logged, near_s):
+        yield from dated.poses
+
+
+def read_static_frames(bag: Path, namespace: str | None, frames: FrameTree) -> None:
+    """Adds its /tf_static to `frames`. The pass for the measurements gives the warnings."""
+    choose = partial(choose_static_frames, near=namespace)
+    for message, _ in read_topics(bag, lambda _: None, choose, lambda it: it):
+        frames.add(message)
 
 
 def read_topics(
@@ -51,7 +77,7 @@ def read_topics(
     warn: Warn,
     choose: Callable[[Collection[Topic]], set[Topic]],
     convert: Callable[[Any], Any],
-) -> Iterator[Any]:
+) -> Iterator[Logged]:
     """At the end, one warning says what was not whole."""
     require("rosbags", f"reading {path}")
     from akf_nav.formats.bags.storage import StorageFile
@@ -68,9 +94,11 @@ def read_topics(
         if not topics and (faults or not files or any(file.fault for file in files.values())):
             raise InputError(f"{path} holds no whole message of a bag; copy or record it again")
         chosen, count = choose(topics), 0
-        for message in (it for file in files.values() for it in file.messages(chosen, convert)):
-            count += 1
-            yield message
+        static = set(filter(is_static_frames, chosen))  # It holds before the recorder found it too.
+        for part, file in product((static, chosen - static), files.values()):
+            for message in file.messages(part, convert):
+                count += 1
+                yield message
     faults += [f"{name} {file.fault}" for name, file in files.items() if file.fault]
     unreadable = sum(file.unreadable for file in files.values())
     if faults or unreadable:
@@ -78,20 +106,26 @@ def read_topics(
         warn(f"{path}: {'; '.join(faults)}")
 
 
-def _from_bag(msg: Any) -> RecordedMessage | StampedWheels | bytes:
-    if hasattr(msg, "layout"):
-        return bytes(msg.data)
-    return StampedWheels.from_ros(msg) if hasattr(msg, "child_frame_id") else from_ros(msg)
+def _from_receiver(msg: Any) -> RecordedMessage | bytes:
+    return bytes(msg.data) if hasattr(msg, "layout") else from_ros(msg)
 
 
-def _unpacked(messages: Iterator[Any], path: str | Path, warn: Warn) -> Iterator[Any]:
+def _from_robot(msg: Any) -> Any:
+    if hasattr(msg, "child_frame_id"):
+        return StampedWheels.from_ros(msg)
+    if hasattr(msg, "orientation"):
+        return StampedImu.from_ros(msg)
+    return msg if hasattr(msg, "transforms") else _from_receiver(msg)
+
+
+def _unpacked(messages: Iterator[Logged], path: str | Path, warn: Warn) -> Iterator[Logged]:
     """Turns the pieces of a receiver's byte stream into its messages."""
     frames = FrameReader()
-    for message in messages:
+    for message, logged_ns in messages:
         if isinstance(message, bytes):
-            yield from filter(None, map(parse, frames.feed(message)))
+            yield from ((it, logged_ns) for it in map(parse, frames.feed(message)) if it)
         else:
-            yield message
+            yield message, logged_ns
     if frames.damaged_frames:
         warn(f"{path}: skipped {frames.damaged_frames} damaged frames; the bag may lack messages")
 

@@ -19,7 +19,7 @@ from akf_nav.formats.bags.files import Storage, sqlite_sizes, unzstd
 from akf_nav.formats.bags.topics import Topic
 from akf_nav.formats.files.extras import require
 
-Records = Iterator[tuple[Topic, bytes]]
+Records = Iterator[tuple[Topic, int, bytes]]  # With the time of logging, in nanoseconds.
 
 _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _DATA_END = 3, 4, 5, 6, 15  # MCAP's record types
 _MESSAGE_HEAD_BYTES = 22
@@ -60,8 +60,9 @@ class Salvage:
             database.execute("PRAGMA writable_schema = ON")  # Or it refuses a short file outright.
             rows = database.execute("SELECT id, name, type FROM topics")
             topics = {key: Topic(str(name), str(kind)) for key, name, kind in rows}
-            for key, data in database.execute("SELECT topic_id, data FROM messages ORDER BY id"):
-                yield topics[key], data
+            rows = database.execute("SELECT topic_id, timestamp, data FROM messages ORDER BY id")
+            for key, logged_ns, data in rows:
+                yield topics[key], logged_ns if isinstance(logged_ns, int) else 0, data
 
     def _mcap(self, file: BinaryIO, types: dict[int, str], topics: dict[int, Topic]) -> Records:
         while head := file.read(9):
@@ -78,7 +79,8 @@ class Salvage:
                 key, schema = _read_uint(body, 2), _read_uint(body, 2)
                 topics[key] = Topic(_read_string(body), types.get(schema, ""))
             elif kind == _MESSAGE:
-                yield topics[_read_uint(body, 2)], data[_MESSAGE_HEAD_BYTES:]
+                key, _, logged_ns = struct.unpack_from("<HIQ", data)
+                yield topics[key], logged_ns, data[_MESSAGE_HEAD_BYTES:]
 
     def _ros1(self, file: BinaryIO, topics: dict[int, Topic]) -> Records:
         while True:
@@ -99,7 +101,7 @@ class Salvage:
                 topic = Topic(header.get_string("topic"), name.replace("/", "/msg/"))
                 topics[header.get_uint32("conn")] = topic
             elif kind == RecordType.MSGDATA:
-                yield topics[header.get_uint32("conn")], data
+                yield topics[header.get_uint32("conn")], header.get_time("time"), data
 
     def _read(self, file: BinaryIO, size: int) -> bytes:
         """Limits the size to what is left, since a damaged size could exhaust the memory."""

@@ -14,7 +14,7 @@ from rosbags.typesys.store import Typestore
 
 from akf_nav.formats.bags.files import ZSTD_MAGIC, Storage, zstd
 from akf_nav.formats.bags.salvage import Records, Salvage
-from akf_nav.formats.bags.topics import Topic
+from akf_nav.formats.bags.topics import Logged, Topic
 from akf_nav.formats.messages.correction_messages import DEFINITION, DatedCorrections
 from akf_nav.ublox.definitions import DEFINITIONS
 
@@ -46,7 +46,7 @@ class StorageFile:
             }
         except Exception:
             salvage = Salvage(staged, storage)
-            self._definitions = {topic: "" for topic, _ in salvage.records()}
+            self._definitions = {topic: "" for topic, _, _ in salvage.records()}
             self._records = lambda topics: (one for one in salvage.records() if one[0] in topics)
             self.fault = f"is cut short or damaged, and {salvage.skipped_bytes} bytes were skipped"
 
@@ -55,13 +55,15 @@ class StorageFile:
         """Those that have messages."""
         return self._definitions.keys()
 
-    def messages(self, topics: Collection[Topic], convert: Callable[[Any], Any]) -> Iterator[Any]:
+    def messages(
+        self, topics: Collection[Topic], convert: Callable[[Any], Any]
+    ) -> Iterator[Logged]:
         parsers = {
             topic: _parser(topic.type, definition, self._is_ros1)
             for topic, definition in self._definitions.items()
             if topic in topics
         }
-        for topic, data in self._records(parsers) if parsers else ():
+        for topic, logged_ns, data in self._records(parsers) if parsers else ():
             try:
                 if not self._is_ros1 and data.startswith(ZSTD_MAGIC):  # CDR never starts with it.
                     data = zstd().decompress(data)
@@ -69,7 +71,7 @@ class StorageFile:
             except Exception:
                 self.unreadable += 1
             else:
-                yield message
+                yield message, logged_ns
 
     def _indexed_records(self, topics: Collection[Topic]) -> Records:
         connections = [
@@ -79,9 +81,9 @@ class StorageFile:
         ]
         left = sum(connection.msgcount for connection in connections)
         try:
-            for connection, _, data in self._reader.messages(connections):
+            for connection, logged_ns, data in self._reader.messages(connections):
                 left -= 1
-                yield Topic(connection.topic, connection.msgtype), data
+                yield Topic(connection.topic, connection.msgtype), logged_ns, data
         except Exception:
             self.fault = f"is damaged, and its last {left} messages were skipped"
 

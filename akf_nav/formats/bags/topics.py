@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Collection
 from os.path import commonprefix
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from akf_nav.errors import InputError
 from akf_nav.formats.messages.recorded_messages import KEPT_KINDS
-from akf_nav.formats.messages.wheel_messages import ODOMETRY
 from akf_nav.ublox.drivers import TYPE_NAMES
 from akf_nav.ublox.messages import NavPvt, Rawx, Sfrbx
+
+Logged = tuple[Any, int]  # A message, and when the recorder got it, in nanoseconds.
 
 _KINDS = {name: kind for names in TYPE_NAMES.values() for kind, name in names.items()}
 
@@ -63,15 +64,6 @@ def choose_topics(bag: Path, topics: Collection[Topic], namespace: str | None) -
         kept = (it for it in topics if it.type == kind.TYPE and it.path.endswith(f"/{kind.TOPIC}"))
         chosen.update(sorted(it for it in kept if _belongs(it, receiver, receivers))[:1])
     return chosen
-
-
-def choose_odometry(bag: Path, topics: Collection[Topic], name: str) -> Topic:
-    offered = sorted(topic for topic in topics if topic.type == ODOMETRY)
-    for topic in offered:
-        if topic.path == Topic(name, ODOMETRY).path:
-            return topic
-    cure = f"choose {' or '.join(it.path for it in offered)}" if offered else "give a CSV"
-    raise InputError(f"{bag} holds no Odometry on {name}, and there is no such file; {cure}")
 
 
 def _is_byte_stream(topic: Topic) -> bool:

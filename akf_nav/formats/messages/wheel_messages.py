@@ -5,28 +5,19 @@ Objects of rclpy and of rosbags have the same attributes, so neither library is 
 
 from __future__ import annotations
 
-import math
 import struct
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
 from akf_nav.estimation.wheels.wheel_track import WheelPose
-from akf_nav.formats.messages.headers import make_header, stamp_ns
+from akf_nav.formats.messages.headers import cdr_header, make_header, stamp_ns
+from akf_nav.formats.messages.orientation import quaternion, tilt_of, up_of, yaw_of
 from akf_nav.gnss.time import GpsTime
 from akf_nav.ublox.drivers import LITTLE_ENDIAN_CDR, Make
 
 ODOMETRY = "nav_msgs/msg/Odometry"
 TF_MESSAGE = "tf2_msgs/msg/TFMessage"
-MAP_FRAME = "map"
-
-
-def why_not_wheels(frame: str, own_frames: tuple[str, ...] = ()) -> str | None:
-    if frame.rpartition("/")[2] != MAP_FRAME and frame not in own_frames:
-        return None
-    return (
-        f"the wheel odometry is in the frame {frame}, which would feed the fix back to itself, so "
-        "it is left out; give the odometry of the odom frame"
-    )
+MAP_FRAME, BASE_FRAME = "map", "base_link"
 
 
 class StampedWheels(NamedTuple):
@@ -36,42 +27,40 @@ class StampedWheels(NamedTuple):
     pose: tuple[float, float, float]  # x, y and yaw.
     frame: str
     child_frame: str
+    tilt_rad: tuple[float, ...] = ()  # The roll and the pitch, if they are measured.
 
     @classmethod
     def from_ros(cls, odometry: Any) -> StampedWheels:
         header, pose = odometry.header, odometry.pose.pose
         planar = pose.position.x, pose.position.y, yaw_rad(pose.orientation)
-        return cls(stamp_ns(odometry), planar, header.frame_id, odometry.child_frame_id)
+        frames = header.frame_id, odometry.child_frame_id
+        return cls(stamp_ns(odometry), planar, *frames, _tilt_rad(pose.orientation))
 
     @classmethod
     def from_cdr(cls, serialized: bytes) -> StampedWheels | None:
         """A serialized Odometry, without the cost of its objects. None for another encoding."""
         if not serialized.startswith(LITTLE_ENDIAN_CDR):
             return None
-        body, at, frames = serialized[4:], 8, []
-        for _ in range(2):  # A string is its length, which counts a final zero, and its bytes.
-            start = at + -at % 4 + 4
-            at = start + int.from_bytes(body[start - 4 : start], "little")
-            frames.append(body[start : at - 1].decode())
-        seconds, nanoseconds = struct.unpack_from("<iI", body)
-        x_m, y_m, _, *turn = struct.unpack_from("<7d", body, at + -at % 8)
-        return cls(seconds * 10**9 + nanoseconds, (x_m, y_m, _yaw_rad(*turn)), *frames)
+        at_ns, (frame, child), at = cdr_header(serialized, frames=2)
+        x_m, y_m, _, *turn = struct.unpack_from("<7d", serialized, at)
+        return cls(at_ns, (x_m, y_m, yaw_of(*turn)), frame, child, tilt_of(*up_of(*turn)))
 
     @classmethod
     def from_transform(cls, stamped: Any) -> StampedWheels:
-        header, place = stamped.header, stamped.transform.translation
+        place, turn = stamped.transform.translation, stamped.transform.rotation
         # Rounded, so that a player's trip through a quaternion changes no bit.
-        planar = place.x, place.y, round(yaw_rad(stamped.transform.rotation), 9)
-        return cls(stamp_ns(stamped), planar, header.frame_id, stamped.child_frame_id)
+        planar = place.x, place.y, round(yaw_rad(turn), 9)
+        frames = stamped.header.frame_id, stamped.child_frame_id
+        return cls(stamp_ns(stamped), planar, *frames, _tilt_rad(turn))
 
 
 @dataclass(frozen=True)
 class DatedWheels:
     """A TFMessage whose stamps are GPS time, so that it means the same live and in any replay.
 
-    Its first transform is a pose. The second is the lever arm, with an empty child frame if that
-    is unknown, and is stamped with the time from which an epoch may use the message. Any others
-    are later poses.
+    Its first transform is a pose, which is level unless its tilt is measured. The second is the
+    lever arm, with an empty child frame if that is unknown, and is stamped with the time from
+    which an epoch may use the message. Any others are later poses.
     """
 
     TOPIC: ClassVar[str] = "wheels/gps_time"  # Under the node's name.
@@ -92,8 +81,8 @@ class DatedWheels:
 
     def to_ros(self, make: Make) -> Any:
         transforms = [
-            transform(make, at_ns, (frame, child), (x_m, y_m, 0.0), yaw)
-            for at_ns, (x_m, y_m, yaw), frame, child in self.wheels
+            transform(make, at_ns, (frame, child), (x_m, y_m, 0.0), yaw, tilt_rad)
+            for at_ns, (x_m, y_m, yaw), frame, child, tilt_rad in self.wheels
         ]
         arm_m = self.antenna_offset_m or (0.0, 0.0, 0.0)
         frames = self.wheels[-1].child_frame, self.antenna_frame if self.antenna_offset_m else ""
@@ -104,17 +93,21 @@ class DatedWheels:
     def poses(self) -> list[WheelPose]:
         offset_m, usable_s = self.antenna_offset_m, self.usable_ns / 1e9
         return [
-            WheelPose(GpsTime.from_seconds(it.stamp_ns / 1e9), *it.pose, offset_m, usable_s)
-            for it in self.wheels
+            WheelPose(GpsTime.from_seconds(at_ns / 1e9), *pose, offset_m, usable_s, tilt_rad)
+            for at_ns, pose, _, _, tilt_rad in self.wheels
         ]
 
 
 def transform(
-    make: Make, at_ns: int, frames: tuple[str, str], place_m: tuple[float, ...], yaw: float
+    make: Make,
+    at_ns: int,
+    frames: tuple[str, str],
+    place_m: tuple[float, ...],
+    yaw: float,
+    tilt_rad: tuple[float, ...] = (),
 ) -> Any:
-    """A level TransformStamped, from the parent frame to the child."""
+    """A TransformStamped, from the parent frame to the child."""
     x, y, z = map(float, place_m)
-    quaternion = {"x": 0.0, "y": 0.0, "z": math.sin(yaw / 2), "w": math.cos(yaw / 2)}
     return make(
         "geometry_msgs/msg/TransformStamped",
         header=make_header(make, at_ns, frames[0]),
@@ -122,16 +115,15 @@ def transform(
         transform=make(
             "geometry_msgs/msg/Transform",
             translation=make("geometry_msgs/msg/Vector3", x=x, y=y, z=z),
-            rotation=make("geometry_msgs/msg/Quaternion", **quaternion),
+            rotation=make("geometry_msgs/msg/Quaternion", **quaternion(yaw, *tilt_rad)),
         ),
     )
 
 
 def yaw_rad(q: Any) -> float:
     """Of a quaternion of any length. NaN if it is zero or not finite."""
-    return _yaw_rad(q.x, q.y, q.z, q.w)
+    return yaw_of(q.x, q.y, q.z, q.w)
 
 
-def _yaw_rad(x: float, y: float, z: float, w: float) -> float:
-    sine, cosine = 2 * (w * z + x * y), w * w + x * x - y * y - z * z
-    return math.atan2(sine, cosine) if 0 < abs(sine) + abs(cosine) < math.inf else math.nan
+def _tilt_rad(q: Any) -> tuple[float, ...]:
+    return tilt_of(*up_of(q.x, q.y, q.z, q.w))

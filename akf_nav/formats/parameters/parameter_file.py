@@ -39,6 +39,10 @@ def read_parameters(path: str | Path, namespace: str | None = None) -> Settings:
 
     `namespace` chooses among the robots of a file that has several.
     """
+    return read_all_parameters(path, namespace)[0]
+
+
+def read_all_parameters(path: str | Path, namespace: str | None) -> tuple[Settings, NodeSettings]:
     text = read_text(path)
     try:
         return _checked(_own_parameters(_document(text), namespace))
@@ -63,7 +67,7 @@ def _matches(section: str, full_name: str) -> bool:
     return bool(re.fullmatch("".join(parts), full_name))
 
 
-def _checked(values: Mapping[str, Any]) -> Settings:
+def _checked(values: Mapping[str, Any]) -> tuple[Settings, NodeSettings]:
     """Refuses an unknown name, with the nearest known one, and a value of the wrong type."""
     own = {name: value for name, value in values.items() if name.split(".")[0] not in _ROS_OWN}
     for name in own:
@@ -72,8 +76,7 @@ def _checked(values: Mapping[str, Any]) -> Settings:
             raise InputError(f"there is no parameter {name!r}; did you mean {nearest}?")
     typed = {name: as_type_of(name, value, _DEFAULTS[name]) for name, value in own.items()}
     of_filter = {f.name: typed.pop(f.name) for f in fields(Settings) if f.name in typed}
-    NodeSettings(**typed)  # Making it checks the rest.
-    return Settings(**of_filter)
+    return Settings(**of_filter), NodeSettings(**typed)
 
 
 def _document(text: str) -> dict[Any, Any]:

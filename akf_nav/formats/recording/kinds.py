@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from enum import Enum
 from pathlib import Path
 
@@ -44,7 +45,7 @@ class NmeaOnlyError(InputError):
 
 
 def identify(path: Path) -> Kind:
-    if path.is_dir() and _is_bag(path):
+    if path.is_dir() and _has_bag_files(path):
         return Kind.BAG
     with open_binary(path) as source:
         head = b""
@@ -53,7 +54,7 @@ def identify(path: Path) -> Kind:
         text = strip_encoding(head[:_HEAD_BYTES]).decode("latin-1")
         if kind := _text_kind(path, text):
             return kind
-        if head.startswith(_BAG_MAGICS) and _is_bag(path):
+        if head.startswith(_BAG_MAGICS) and _has_bag_files(path):
             return Kind.BAG
         if head.startswith(_ULOG_MAGIC):  # Its records cut the receiver's frames apart.
             raise InputError(
@@ -77,6 +78,19 @@ def identify(path: Path) -> Kind:
     raise UnknownKindError(
         f"{path} is not a UBX log, ROS bag, RINEX, SP3, CLK, ANTEX or RTCM file; give one of those"
     )
+
+
+def is_bag(path: Path) -> bool:
+    with suppress(InputError):  # Whoever reads it as something else says what is wrong.
+        return identify(path) is Kind.BAG
+    return False
+
+
+def bag_and_topic(path: Path) -> tuple[Path, str | None]:
+    """Splits `BAG:TOPIC`. Any other path is returned whole."""
+    bag, _, topic = str(path).rpartition(":")
+    is_named = bag and topic and not path.exists() and is_bag(Path(bag))
+    return (Path(bag), topic) if is_named else (path, None)
 
 
 def has_corrections(path: Path, kind: Kind) -> bool:
@@ -121,7 +135,7 @@ def _has_ubx_frame(head: bytes, source: Source) -> bool:
     return False
 
 
-def _is_bag(path: Path) -> bool:
-    from akf_nav.formats.bags.reader import is_bag
+def _has_bag_files(path: Path) -> bool:
+    from akf_nav.formats.bags.reader import is_bag as has_files
 
-    return is_bag(path)
+    return has_files(path)

@@ -22,6 +22,7 @@ from akf_nav.gnss.products import NavigationData
 from akf_nav.rtcm.ssr import SsrDecoder
 
 if TYPE_CHECKING:  # Each reader is imported on use, since a run needs few of them.
+    from akf_nav.formats.bags.wheel_topic import WheelTopic
     from akf_nav.formats.messages.recorded_messages import RecordedMessage
     from akf_nav.ublox.decoder import Decoder
 
@@ -38,7 +39,7 @@ def read_recording(
 
 
 def read_messages(
-    path: Path, warn: Warn, namespace: str | None = None, wheels_topic: str | None = None
+    path: Path, warn: Warn, namespace: str | None = None, wheels_topic: WheelTopic | None = None
 ) -> Iterator[RecordedMessage]:
     """The receiver's messages in a UBX log or a bag, and a bag's anchors and wheels."""
     kind = identify(path)
@@ -76,9 +77,9 @@ class Recording:
         self.inventory = Inventory({path: identify(path) for path in distinct})
         self.warn = warn
         self.anchors_from_rtk = False  # Whether each NAV-PVT with RTK becomes an anchor.
-        self.wheels_topic: str | None = None  # A bag's Odometry, to take as the wheels.
+        self.wheels_topic: WheelTopic | None = None  # A bag's Odometry, to take as the wheels.
         self.keeps_dated_wheels = True  # Those that a node recorded.
-        self._namespace = namespace
+        self.namespace = namespace
         self._decoder: Decoder | None = None
         self._ssr_decoder = SsrDecoder()
         self._finished: list[Path] = []
@@ -160,7 +161,7 @@ class Recording:
         from akf_nav.ublox.decoder import Decoder
 
         self._decoder = self._decoder or Decoder()  # An ephemeris may straddle two files.
-        for message in read_messages(path, self.warn, self._namespace, self.wheels_topic):
+        for message in read_messages(path, self.warn, self.namespace, self.wheels_topic):
             count = len(message.wheels) if isinstance(message, DatedWheels) else 1
             self.inventory.messages[type(message).__name__] += count
             if self.keeps_dated_wheels or self.wheels_topic or not isinstance(message, DatedWheels):
@@ -175,6 +176,6 @@ class Recording:
 
     def _dated_epochs(self, path: Path) -> Generator[Epoch, None, None]:
         """Reads the file apart from the recording, with no warning and no inventory."""
-        for item in Recording(path, lambda _: None, self._namespace)._read(path):
+        for item in Recording(path, lambda _: None, self.namespace)._read(path):
             if isinstance(item, Epoch) and is_dated(item) and len(item.code_m):
                 yield item

@@ -3,103 +3,116 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
-from itertools import pairwise, starmap
+import pickle
+import sqlite3
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
 from pathlib import Path
 
 from akf_nav.errors import InputError
 from akf_nav.estimation.navigator import Input
 from akf_nav.estimation.presets import why_no
 from akf_nav.estimation.settings import Settings
-from akf_nav.estimation.tuning import Vehicle
+from akf_nav.estimation.timeline import Tag, Timeline
 from akf_nav.estimation.wheels.wheel_track import WheelPose
-from akf_nav.formats.files.line_reader import open_lines
-from akf_nav.formats.files.source import Warn
-from akf_nav.formats.recording.inventory import is_dated
-from akf_nav.formats.recording.kinds import Kind
+from akf_nav.formats.bags.reader import read_static_frames, read_wheel_bag
+from akf_nav.formats.bags.wheel_topic import WheelTopic
+from akf_nav.formats.messages.frame_tree import FrameTree
+from akf_nav.formats.messages.wheel_dating import lever_arm_m
+from akf_nav.formats.parameters.node_settings import NodeSettings
+from akf_nav.formats.recording.kinds import Kind, bag_and_topic, is_bag
 from akf_nav.formats.recording.reader import Recording
 from akf_nav.formats.run.anchor_sources import NONE
-from akf_nav.formats.solutions.delimited import Row, read_rows
+from akf_nav.formats.run.wheel_csv import read_wheels
 from akf_nav.gnss.epoch import Epoch
-from akf_nav.gnss.time import WEEK_S, GpsTime, checked_time, nearest_instant_s
+from akf_nav.gnss.time import checked_time
 
 Wheels = str | Path | Iterable[WheelPose]
 
-_TIME, _POSE = "gps_tow_s", ("x_m", "y_m", "yaw_rad")
-_HEADER = ",".join((_TIME, *_POSE))
-_NOT_FINITE = "nan", "inf"  # As a driver's fault is logged. The filter warns of them.
 _LEAD_S = 0.7  # The longest lag, and the span of a rate.
+# The filter holds all poses since the last epoch. These are the oldest that it is given.
+_BEFORE_FIRST_S, _BEFORE_LATER_S = 5.0, 600.0
 
 
 def with_wheels(
-    items: Iterable[Input], recording: Recording, settings: Settings, wheels: Wheels
+    items: Iterable[Input],
+    recording: Recording,
+    settings: Settings,
+    node_settings: NodeSettings,
+    wheels: Wheels,
 ) -> Iterable[Input]:
-    """`wheels` is a CSV, a topic of the bag, poses, or NONE. It replaces those that a node kept."""
+    """`wheels` is a CSV, BAG, BAG:TOPIC, TOPIC, poses, or NONE. They replace those a node kept."""
     recording.keeps_dated_wheels = False
     if isinstance(wheels, str) and wheels == NONE:
         return items
     if cause := why_no("takes no wheels", settings):
         raise InputError(cause)
-    has_bag = Kind.BAG in recording.inventory.files.values()
-    if (
-        isinstance(wheels, str)
-        and has_bag
-        and not Path(wheels).suffix
-        and not Path(wheels).is_file()
-    ):
-        recording.wheels_topic = wheels
+    bags = [path for path, kind in recording.inventory.files.items() if kind is Kind.BAG]
+    path, name = bag_and_topic(Path(wheels)) if isinstance(wheels, str | Path) else (None, None)
+    bag = path if path and is_bag(path) else None
+    if isinstance(wheels, str) and bags and path and not (bag or path.suffix or path.is_file()):
+        bag, name = bags[0], wheels
+    topic = WheelTopic(name, node_settings, FrameTree())
+    if bag and any(map(bag.samefile, bags)):
+        recording.wheels_topic = topic
         return items
-    return _merged(items, wheels, recording)
+
+    def poses(near_s: float) -> Iterator[WheelPose]:
+        for other in bags:
+            read_static_frames(other, recording.namespace, topic.frames)
+        if bag:
+            return read_wheel_bag(bag, recording.warn, recording.namespace, topic, near_s)
+        given = (
+            read_wheels(Path(wheels), recording.warn, near_s)
+            if isinstance(wheels, str | Path)
+            else wheels
+        )
+        arm_m = lever_arm_m(topic.frames, node_settings.frame_id)
+        return (
+            it._replace(antenna_offset_m=it.antenna_offset_m or arm_m) for it in _in_order(given)
+        )
+
+    return _merged(items, poses, recording, "record it in UTC" if bag else "give GPS time")
 
 
-def _merged(items: Iterable[Input], wheels: Wheels, recording: Recording) -> Iterator[Input]:
+def _merged(
+    items: Iterable[Input],
+    read: Callable[[float], Iterator[WheelPose]],
+    recording: Recording,
+    cure: str,
+) -> Iterator[Input]:
     """Each epoch comes after the first pose beyond it."""
     poses: Iterator[WheelPose] | None = None
+    timeline = Timeline()  # One wrong time tag must not use up the poses.
     given_s, is_used = -math.inf, False
     for item in items:
-        if isinstance(item, Epoch) and is_dated(item):
+        if isinstance(item, Epoch) and timeline.judge(item.time) is Tag.BELIEVED:
             gps_s = item.time.gps_s
-            poses = poses or _in_order(wheels, recording.warn, gps_s)
+            oldest_s = gps_s - (_BEFORE_LATER_S if poses else _BEFORE_FIRST_S)
+            poses = poses or read(gps_s)
             while given_s < gps_s + _LEAD_S and (pose := next(poses, None)):
-                given_s = checked_time(pose.time, "a wheel pose").gps_s
+                given_s = _gps_s(pose)
                 is_used |= abs(given_s - gps_s) < 60
-                yield pose
+                if given_s > oldest_s:
+                    yield pose
         yield item
     if poses and not is_used:
         observed = recording.inventory.observed
-        recording.warn(f"no pose of the wheels is of the recording ({observed}); give GPS time")
+        recording.warn(f"no pose of the wheels is of the recording ({observed}); {cure}")
 
 
-def _in_order(wheels: Wheels, warn: Warn, near_s: float) -> Iterator[WheelPose]:
-    poses = read_wheels(Path(wheels), warn, near_s) if isinstance(wheels, str | Path) else wheels
-    return iter(sorted(poses, key=lambda pose: checked_time(pose.time, "a wheel pose").gps_s))
+def _in_order(poses: Iterable[WheelPose]) -> Iterator[WheelPose]:
+    """Sorted in a temporary file, so that hours of them take no more memory than minutes."""
+    rows = ((_gps_s(pose), at, pickle.dumps(pose)) for at, pose in enumerate(poses))
+    try:
+        with closing(sqlite3.connect("", check_same_thread=False)) as table:
+            table.execute("CREATE TABLE poses (t, n, pose, PRIMARY KEY (t, n)) WITHOUT ROWID")
+            table.executemany("INSERT INTO poses VALUES (?, ?, ?)", rows)
+            for (pose,) in table.execute("SELECT pose FROM poses ORDER BY t, n"):
+                yield pickle.loads(pose)
+    except sqlite3.OperationalError as error:
+        raise InputError(f"cannot sort the wheels: {error}; set TMPDIR to a larger disk") from None
 
 
-def read_wheels(path: Path, warn: Warn, near_s: float) -> list[WheelPose]:
-    """`near_s` gives the week to a table that has only the time of week."""
-    with open_lines(path, warn) as text:
-        rows = read_rows(text, _TIME, f"give a CSV with the columns {_HEADER}")
-        poses = [_pose(row, near_s) for row in rows]
-    if not poses:
-        raise InputError(f"{path} holds no pose; give a row of {_HEADER} for each")
-    if sum(starmap(_turns_too_fast, pairwise(poses))) > len(poses) / 50:
-        raise InputError(f"{path}: yaw_rad changes as if it were in degrees; give radians")
-    return poses
-
-
-def _turns_too_fast(before: WheelPose, after: WheelPose) -> bool:
-    step_rad, step_s = abs(after.yaw_rad - before.yaw_rad), abs(after.time.since(before.time))
-    return min(step_rad, abs(step_rad - math.tau)) > Vehicle.fastest_radps * step_s > 0
-
-
-def _pose(row: Row, near_s: float) -> WheelPose:
-    if missing := [name for name in _POSE if name not in row.cells]:
-        raise row.refusal(f"there is no {missing[0]}; give the columns {_HEADER}")
-    week, tow_s = row.number("gps_week"), row.number(_TIME)
-    if not 0 <= tow_s <= 2 * WEEK_S:  # A count that runs on past the week's end is clear too.
-        raise row.refusal(f"there is no valid time; give {_TIME} in seconds of the GPS week")
-    gps_s = week * WEEK_S + tow_s if week > 0 else nearest_instant_s(tow_s % WEEK_S, WEEK_S, near_s)
-    x_m, y_m, yaw_rad = (
-        math.nan if row.cells[it].lstrip("+-") in _NOT_FINITE else row.number(it) for it in _POSE
-    )
-    return WheelPose(GpsTime.from_seconds(gps_s), x_m, y_m, yaw_rad)
+def _gps_s(pose: WheelPose) -> float:
+    return checked_time(pose.time, "a wheel pose").gps_s

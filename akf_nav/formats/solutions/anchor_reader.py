@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -16,10 +15,10 @@ from akf_nav.formats.files.source import Warn
 from akf_nav.formats.messages.anchor_messages import float_covariance_m2
 from akf_nav.formats.messages.rtk_grade import FIXED_SIGMA_M, Rtk
 from akf_nav.formats.recording.inventory import date_text
-from akf_nav.formats.recording.kinds import Kind, identify
+from akf_nav.formats.recording.kinds import bag_and_topic, is_bag
 from akf_nav.formats.solutions.receiver_track import has_nav_pvt, nav_sat_fix_points
 from akf_nav.formats.solutions.track import Point, Track
-from akf_nav.formats.solutions.track_reader import MUCH_SHARE, bag_and_topic, read_track
+from akf_nav.formats.solutions.track_reader import MUCH_SHARE, read_track
 from akf_nav.gnss.time import GpsTime
 
 
@@ -52,14 +51,8 @@ def read_anchors(path: Path, warn: Warn, near_s: float) -> Iterator[Anchor]:
 def _nav_sat_fixes(path: Path, warn: Warn) -> list[tuple[Point, Rtk]]:
     """Empty unless that is what the path's positions are."""
     bag, topic = bag_and_topic(path)
-    is_meant = topic or (_is_bag(path) and not has_nav_pvt(path))
+    is_meant = topic or (is_bag(path) and not has_nav_pvt(path))
     return nav_sat_fix_points(bag, warn, topic) if is_meant else []
-
-
-def _is_bag(path: Path) -> bool:
-    with suppress(InputError):  # It is a table, or read_track says what is wrong.
-        return identify(path) is Kind.BAG
-    return False
 
 
 def _best_stated(path: Path, points: list[tuple[Point, Rtk]], warn: Warn) -> tuple[Track, Rtk]:

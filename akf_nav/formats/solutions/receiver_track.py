@@ -14,6 +14,7 @@ from akf_nav.errors import InputError
 from akf_nav.formats.bags.topics import NoReceiverError
 from akf_nav.formats.files.source import Warn
 from akf_nav.formats.files.time_tags import to_gps
+from akf_nav.formats.messages.headers import stamp_ns
 from akf_nav.formats.messages.recorded_messages import RecordedMessage
 from akf_nav.formats.messages.rtk_grade import GBAS_FIX, Rtk, nav_sat_fix_grade
 from akf_nav.formats.recording.kinds import Kind
@@ -63,8 +64,8 @@ def nav_sat_fix_points(path: Path, warn: Warn, name: str | None) -> list[tuple[P
     from akf_nav.formats.bags.nav_sat_fixes import read_nav_sat_fixes
 
     points, statuses = [], []
-    for fix in read_nav_sat_fixes(path, warn, name):
-        unix_s = fix.header.stamp.sec + fix.header.stamp.nanosec / 1e9
+    for fix, logged_ns in read_nav_sat_fixes(path, warn, name):
+        unix_s = (stamp_ns(fix) or logged_ns) / 1e9
         gps_s = to_gps(GpsTime.from_seconds(unix_s - GPS_EPOCH_UNIX_S), "UTC").gps_s
         place = fix.latitude, fix.longitude, fix.altitude
         point = Point(gps_s, False)

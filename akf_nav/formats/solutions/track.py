@@ -40,6 +40,7 @@ class Track:
     covariance_m2: Floats
     vertical_m2: Floats
     outputs: dict[str, Floats] = field(default_factory=dict)  # Of a solution, by its columns.
+    is_stamped: bool = False  # The times may be those of messages, and not of measurements.
 
     @classmethod
     def of(cls, points: Iterable[Point], columns: Collection[str] = ()) -> Track:

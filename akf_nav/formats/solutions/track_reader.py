@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 
 from akf_nav.errors import InputError
@@ -13,6 +14,7 @@ from akf_nav.formats.recording.kinds import (
     Kind,
     NmeaOnlyError,
     UnknownKindError,
+    bag_and_topic,
     identify,
 )
 from akf_nav.formats.solutions.csv_reader import csv_points
@@ -37,7 +39,8 @@ def read_track(
     """
     bag, topic = bag_and_topic(path)
     if topic:
-        return _sifted(path, nav_sat_fix_points(bag, warn, topic), rtk, warn)
+        track = _sifted(path, nav_sat_fix_points(bag, warn, topic), rtk, warn)
+        return replace(track, is_stamped=True)
     try:
         kind = identify(path)
     except NmeaOnlyError:
@@ -45,7 +48,8 @@ def read_track(
     except UnknownKindError:
         kind = None
     if kind in RECEIVER_KINDS:
-        return _sifted(path, receiver_points(path, kind, warn, near_s, namespace), rtk, warn)
+        track = _sifted(path, receiver_points(path, kind, warn, near_s, namespace), rtk, warn)
+        return replace(track, is_stamped=kind is Kind.BAG)
     if kind:
         raise InputError(f"{path} holds {kind.value}, not positions; solve it first")
     with open_lines(path, lambda _: None) as text:
@@ -59,13 +63,6 @@ def read_track(
         wanted = f" that is RTK {rtk.name.lower()}" if rtk and is_pos(first) else ""
         raise InputError(f"{path} holds no epoch{wanted}; check the run that wrote it")
     return _accounted(path, track, points, rtk, warn)
-
-
-def bag_and_topic(path: Path) -> tuple[Path, str | None]:
-    """Splits `BAG:/TOPIC`. Any other path is returned whole."""
-    bag, _, topic = str(path).partition(":/")
-    is_named = topic and not path.exists() and identify(Path(bag)) is Kind.BAG
-    return (Path(bag), topic) if is_named else (path, None)
 
 
 def _sifted(path: Path, points: list[tuple[Point, Rtk]], rtk: Rtk, warn: Warn) -> Track:

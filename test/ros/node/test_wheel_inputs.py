@@ -8,6 +8,7 @@ import pytest
 pytest.importorskip("rclpy", reason="needs ROS 2; run `make test`")
 
 from cli.commands import akf_nav
+from geometry_msgs.msg import Quaternion
 from nav_msgs.msg import Odometry
 from rcl_interfaces.srv import GetParameters
 from rclpy.qos import DurabilityPolicy, QoSProfile
@@ -17,10 +18,11 @@ from sensor_msgs.msg import Imu
 from std_srvs.srv import Trigger
 
 from akf_nav.formats.messages.anchor_messages import DatedAnchor
+from akf_nav.formats.messages.orientation import quaternion
 from akf_nav.formats.messages.wheel_messages import DatedWheels, transform, yaw_rad
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.ros.driver_messages import make, message_class
-from akf_nav.ros.node.output_messages import time_message
+from akf_nav.ros.node.output_messages import header, time_message
 from akf_nav.simulation.receiver import SimulatedReceiver
 from akf_nav.simulation.robot import Robot, Stage
 from akf_nav.ublox.messages import Rawx
@@ -237,3 +239,32 @@ def test_an_odometry_in_the_map_frame_is_left_out(ros):
     mower.run_until(2, is_heard=False)
     ros.wait_for_diagnosis("would feed the fix back")
     assert not mower.dated
+
+
+def test_stamps_that_step_are_dated_anew(ros):
+    mower = Mower(ros, [Stage(9), Stage(6, 0.5), Stage(8, 0.5, 0.3)], 5)
+    for until_s, mower.stamp_offset_s in (16, 0.0), (18, 1.2), (20, 0.9), (22, -60.0):
+        mower.run_until(until_s)
+    ros.wait_for_diagnosis("dated by their arrival")
+    times_s = [it.time.since(mower.receiver.start) for dated in mower.dated for it in dated.poses]
+    assert times_s == pytest.approx(np.arange(0.26, 22, 0.1), abs=0.003)
+    assert abs(mower.errors(13)[1]).max() < 2
+
+
+def test_an_imu_gives_each_recorded_pose_its_tilt(ros):
+    mower = Mower(ros, [Stage(9)], 5)
+    latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    frames = ros.node.create_publisher(TF_MESSAGE, "/tf_static", latched)
+    facing_back = transform(make, 0, ("base_link", "imu"), (0, 0, 0), math.pi)
+    frames.publish(TF_MESSAGE(transforms=[facing_back]))
+    imus = ros.node.create_publisher(Imu, "akf_nav/imu", 100)
+    ros.wait(lambda: frames.get_subscription_count() and imus.get_subscription_count())
+    mower.run_until(0.2)
+    for epoch_s in np.arange(0.4, 2.1, 0.2):
+        for at_s in epoch_s - np.arange(0.23, 0.03, -0.005):
+            turn = Quaternion(**quaternion(1.0, 0.1 * at_s, -0.2))
+            imus.publish(Imu(header=header(round((START_S + at_s) * 1e9), "imu"), orientation=turn))
+        mower.run_until(epoch_s)
+    tilts_rad = np.array([it.tilt_rad for dated in mower.dated for it in dated.poses])
+    true_rad = [(-0.1 * at_s, 0.2) for at_s in np.arange(0.26, 2, 0.1)]
+    assert tilts_rad == pytest.approx(np.array(true_rad), abs=1e-5)
