@@ -12,7 +12,7 @@ from akf_nav.formats.solutions.track import Track
 from akf_nav.gnss.arrays import Bools, Floats, Ints
 from akf_nav.gnss.geodesy import Geodetic
 
-_SAME_EPOCH_S = 0.02  # Time tags stray by a few ms, and epochs are 50 ms apart at 20 Hz.
+SAME_EPOCH_S = 0.02  # Time tags stray by a few ms, and epochs are 50 ms apart at 20 Hz.
 _DRIFT_SPAN_S = 10.0
 CHI2_2D_95 = -2 * math.log(0.05)
 
@@ -59,7 +59,7 @@ def differences(run: Track, reference: Track, skip_s: float = 0.0) -> Difference
 def counted_epochs(run: Track, reference: Track, skip_s: float) -> Bools:
     """Of the reference. `skip_s` counts from the first epoch of either."""
     start_s = min([*run.gps_s[:1], *reference.gps_s[:1]]) + skip_s
-    counted: Bools = reference.gps_s >= start_s - _SAME_EPOCH_S
+    counted: Bools = reference.gps_s >= start_s - SAME_EPOCH_S
     return counted
 
 
@@ -120,7 +120,7 @@ def matching_rows(times_s: Floats, wanted_s: Floats) -> Ints:
     if not len(times_s):
         return np.full(len(wanted_s), -1)
     nearest = ((times_s[1:] + times_s[:-1]) / 2).searchsorted(wanted_s)
-    return np.where(abs(times_s[nearest] - wanted_s) <= _SAME_EPOCH_S, nearest, -1)
+    return np.where(abs(times_s[nearest] - wanted_s) <= SAME_EPOCH_S, nearest, -1)
 
 
 def rms(values: Floats) -> float:

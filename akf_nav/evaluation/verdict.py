@@ -17,6 +17,7 @@ import numpy as np
 from akf_nav.errors import InputError
 from akf_nav.estimation.solution import Solution
 from akf_nav.evaluation.comparison import Differences, differences, due_at, figures, gaps_in
+from akf_nav.evaluation.late_stamps import on_the_runs_epochs
 from akf_nav.evaluation.output_differences import output_figures
 from akf_nav.formats.files.source import Warn
 from akf_nav.formats.messages.rtk_grade import Rtk
@@ -96,6 +97,7 @@ def compare(
     else:
         near_s = float(np.median(track.gps_s))
         due = _track(reference, warn, near_s=near_s, rtk=Rtk[rtk.upper()], namespace=namespace)
+        due = on_the_runs_epochs(track, due, warn)
     if track.gps_s[-1] < due.gps_s[0] - 1 or due.gps_s[-1] < track.gps_s[0] - 1:
         own, other = (
             f"{date_text(it.gps_s[0])} to {date_text(it.gps_s[-1])}" for it in (track, due)
