@@ -131,4 +131,4 @@ def test_a_name_that_the_console_cannot_show_is_escaped(tmp_path):
     write_log(tmp_path / "łąka.ubx")
     with redirect_stdout(io.TextIOWrapper(io.BytesIO(), "cp1252")) as console:
         assert main(["check", str(tmp_path), "--accept"]) == 0
-    assert rb"\u0142\u0105ka.ubx  accepted" in console.buffer.getvalue()
+    assert rb"\u0142\u0105ka.ubx   accepted" in console.buffer.getvalue()

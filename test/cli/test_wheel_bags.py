@@ -94,10 +94,14 @@ def test_stamps_that_step_are_dated_anew(tmp_path, steps, rate_hz, storage):
     assert_true_headings(bag, "--wheels", "/odom", warning="stamps have stepped")
 
 
-def test_so_are_they_if_the_recorder_is_set_forward_with_them(tmp_path):
-    items = [*receiver(), *wheels(stepping((23.3, 2.5))), mast()]
-    items = [(at_s + 2.5 * (at_s > UTC_S + 23.3), *rest) for at_s, *rest in items]
-    assert_true_headings(record(tmp_path / "bag", items), "--wheels", "odom", warning="+2.5 s")
+@pytest.mark.parametrize(
+    ("at_s", "by_s", "storage"),
+    [(23.3, 2.5, "sqlite3"), (23.3, -1.2, "sqlite3"), (23.3, -100, "mcap"), (23.1, -5, "mcap")],
+)
+def test_so_are_they_if_the_recorders_clock_steps_with_them(tmp_path, at_s, by_s, storage):
+    items = [*receiver(), *wheels(stepping((at_s, by_s))), mast()]
+    bag = record(tmp_path / "bag", items, storage, (UTC_S + at_s, by_s))
+    assert_true_headings(bag, "--wheels", "odom", warning="stamps have stepped")
 
 
 @pytest.mark.parametrize(("stamp_s", "storage"), [(0, "sqlite3"), (0, "mcap"), (UTC_S, "mcap")])

@@ -22,7 +22,7 @@ from akf_nav.formats.messages.frame_tree import FrameTree
 from akf_nav.formats.messages.imu_messages import StampedImu
 from akf_nav.formats.messages.recorded_messages import RecordedMessage, from_ros
 from akf_nav.formats.messages.state_messages import StartingState
-from akf_nav.formats.messages.wheel_messages import DatedWheels, StampedWheels
+from akf_nav.formats.messages.wheel_messages import ODOMETRY, DatedWheels, StampedWheels
 from akf_nav.ublox.frames import FrameReader
 from akf_nav.ublox.messages import parse
 
@@ -94,6 +94,8 @@ def read_topics(
         if not topics and (faults or not files or any(file.fault for file in files.values())):
             raise InputError(f"{path} holds no whole message of a bag; copy or record it again")
         chosen, count = choose(topics), 0
+        for odometry, file in product((it for it in chosen if it.type == ODOMETRY), files.values()):
+            file.mind_clock_set_back(odometry)
         static = set(filter(is_static_frames, chosen))  # It holds before the recorder found it too.
         for part, file in product((static, chosen - static), files.values()):
             for message in file.messages(part, convert):

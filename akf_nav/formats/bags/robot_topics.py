@@ -10,7 +10,7 @@ from posixpath import commonpath
 from akf_nav.errors import InputError
 from akf_nav.formats.bags.topics import Topic
 from akf_nav.formats.messages.imu_messages import IMU
-from akf_nav.formats.messages.wheel_messages import ODOMETRY
+from akf_nav.formats.messages.wheel_messages import ODOMETRY, TF_MESSAGE
 
 # What akf_nav and navsat_transform made of the fix is chosen only by its name.
 _DERIVED = re.compile(r".*/(akf_nav/odometry.*|odometry/gps)")
@@ -32,7 +32,7 @@ def choose_static_frames(topics: Collection[Topic], near: str | None) -> set[Top
 
 
 def is_static_frames(topic: Topic) -> bool:
-    return topic.path.endswith("/tf_static")
+    return topic.type == TF_MESSAGE and topic.path.endswith("/tf_static")
 
 
 def _odometry(

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import sqlite3
 import struct
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import closing
 from io import BytesIO
 from pathlib import Path
@@ -41,26 +41,33 @@ class Salvage:
         self._path, self._storage = path, storage
         self.skipped_bytes = 0  # Of the record in which the file ends, or of SQLite's lost pages.
 
-    def records(self) -> Records:
+    def records(self, only: Collection[Topic] | None = None) -> Records:
+        """In the order in which they were written."""
         self.skipped_bytes = 0
         try:
             if self._storage is Storage.SQLITE:
-                yield from self._sqlite()
+                yield from self._sqlite(only)
                 return
             with self._path.open("rb") as file:
                 file.seek(len(self._storage.magic))
                 is_mcap = self._storage is Storage.MCAP
-                yield from self._mcap(file, {}, {}) if is_mcap else self._ros1(file, {})
+                records = self._mcap(file, {}, {}) if is_mcap else self._ros1(file, {})
+                yield from (it for it in records if only is None or it[0] in only)
         except _DAMAGE:
             return
 
-    def _sqlite(self) -> Records:
+    def _sqlite(self, only: Collection[Topic] | None) -> Records:
         self.skipped_bytes = max(sqlite_sizes(self._path)[1] - self._path.stat().st_size, 0)
         with closing(sqlite3.connect(f"{self._path.as_uri()}?immutable=1", uri=True)) as database:
             database.execute("PRAGMA writable_schema = ON")  # Or it refuses a short file outright.
             rows = database.execute("SELECT id, name, type FROM topics")
             topics = {key: Topic(str(name), str(kind)) for key, name, kind in rows}
-            rows = database.execute("SELECT topic_id, timestamp, data FROM messages ORDER BY id")
+            keys = [key for key, topic in topics.items() if only is None or topic in only]
+            rows = database.execute(
+                "SELECT topic_id, timestamp, data FROM messages "
+                f"WHERE topic_id IN ({','.join('?' * len(keys))}) ORDER BY id",
+                keys,
+            )
             for key, logged_ns, data in rows:
                 yield topics[key], logged_ns if isinstance(logged_ns, int) else 0, data
 

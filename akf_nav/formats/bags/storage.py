@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, suppress
 from functools import cache, partial
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from akf_nav.formats.bags.files import ZSTD_MAGIC, Storage, zstd
 from akf_nav.formats.bags.salvage import Records, Salvage
 from akf_nav.formats.bags.topics import Logged, Topic
 from akf_nav.formats.messages.correction_messages import DEFINITION, DatedCorrections
+from akf_nav.formats.messages.stamp_clock import LEAST_STEP_NS
 from akf_nav.ublox.definitions import DEFINITIONS
 
 
@@ -35,6 +37,7 @@ class StorageFile:
         self.fault: str | None = None
         self.unreadable = 0  # Messages
         self._is_ros1 = storage is Storage.ROS1
+        self._salvage = salvage = Salvage(staged, storage)
         self._records: Callable[[Collection[Topic]], Records] = self._indexed_records
         try:
             self._reader: Any = (rosbag1.Reader if self._is_ros1 else rosbag2.Reader)(staged)
@@ -45,15 +48,23 @@ class StorageFile:
                 for connection in used
             }
         except Exception:
-            salvage = Salvage(staged, storage)
             self._definitions = {topic: "" for topic, _, _ in salvage.records()}
-            self._records = lambda topics: (one for one in salvage.records() if one[0] in topics)
+            self._records = salvage.records
             self.fault = f"is cut short or damaged, and {salvage.skipped_bytes} bytes were skipped"
 
     @property
     def topics(self) -> Collection[Topic]:
         """Those that have messages."""
         return self._definitions.keys()
+
+    def mind_clock_set_back(self, witness: Topic) -> None:
+        """A bag is read by time, which shuffles it if its recorder's clock was set back.
+
+        The order of writing is used only then, since a script may write topic after topic.
+        """
+        times_ns = (logged_ns for _, logged_ns, _ in self._salvage.records([witness]))
+        if any(later < earlier - LEAST_STEP_NS for earlier, later in pairwise(times_ns)):
+            self._records = self._salvage.records
 
     def messages(
         self, topics: Collection[Topic], convert: Callable[[Any], Any]

@@ -53,6 +53,7 @@ def choose_topics(bag: Path, topics: Collection[Topic], namespace: str | None) -
         raise NoReceiverError(
             f"{bag} holds no RxmRAWX or UBXRxmRawx message{found}; "
             "record the receiver's RAWX and SFRBX topics, as receiver.launch.py record:=true does"
+            + (", or give this bag to --wheels" if "nav_msgs" in packages else "")
         )
     receivers, *others = filter(None, by_kind)
     receiver = _select_receiver(bag, receivers, namespace)

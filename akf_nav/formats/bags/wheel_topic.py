@@ -49,7 +49,8 @@ class BagWheels:
         """
         dating, timeline = self._dating, Timeline()
         held: list[RecordedMessage] = []
-        to_gps_ns: int | None = None  # From the recorder's clock, by the last RAWX.
+        epoch_ns = 0  # Of the last RAWX.
+        to_gps_ns: int | None = None  # From the recorder's clock, by that RAWX.
 
         def released() -> Iterator[RecordedMessage]:
             if dating.waiting and to_gps_ns is not None:
@@ -60,15 +61,17 @@ class BagWheels:
         for message, logged_ns in self._read(messages):
             if isinstance(message, StampedWheels):
                 dating.add(message, logged_ns)
+                if held and to_gps_ns is not None:
+                    # It came between two epochs, even if the recorder's clock was just set.
+                    next_ns = epoch_ns + round((timeline.interval_s or 1.0) * 1e9)
+                    to_gps_ns = min(max(logged_ns + to_gps_ns, epoch_ns), next_ns) - logged_ns
                 if held or len(dating.waiting) >= _SILENT_BATCH:
                     yield from released()
-            elif isinstance(message, Rawx):
+            elif isinstance(message, Rawx) and (time := _believed_time(message, timeline)):
                 yield from released() if held else ()
                 held.append(message)
-                if message.has_time_of_week:
-                    time = message.time or GpsTime(0, message.tow_s)
-                    if timeline.judge(time) in (Tag.BELIEVED, Tag.UNDATED):
-                        to_gps_ns = round(time.gps_s * 1e6) * 1000 - logged_ns
+                epoch_ns = round(time.gps_s * 1e6) * 1000
+                to_gps_ns = epoch_ns - logged_ns
             elif held:
                 held.append(message)
             else:
@@ -110,3 +113,11 @@ class BagWheels:
         if (kind := re.sub(r"[-+\d]", "", text)) not in self._warned:
             self._warned.add(kind)
             self._warn(text)
+
+
+def _believed_time(rawx: Rawx, timeline: Timeline) -> GpsTime | None:
+    """A receiver that does not know the date still counts seconds."""
+    if not rawx.has_time_of_week:
+        return None
+    time = rawx.time or GpsTime(0, rawx.tow_s)
+    return time if timeline.judge(time) in (Tag.BELIEVED, Tag.UNDATED) else None

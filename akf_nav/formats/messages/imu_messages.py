@@ -14,7 +14,7 @@ import numpy as np
 from akf_nav.formats.files.source import Warn
 from akf_nav.formats.messages.frame_tree import FrameTree
 from akf_nav.formats.messages.headers import cdr_header, stamp_ns
-from akf_nav.formats.messages.orientation import tilt_of, up_of
+from akf_nav.formats.messages.orientation import STEEPEST_RAD, tilt_of, up_of
 from akf_nav.formats.messages.stamp_clock import LONGEST_LATENCY_NS
 from akf_nav.gnss.arrays import Floats
 from akf_nav.ublox.drivers import LITTLE_ENDIAN_CDR
@@ -64,6 +64,8 @@ class Inclinometer:
         self._frame = ""
 
     def add(self, imu: StampedImu, arrived_ns: int) -> None:
+        if self._samples and arrived_ns < self._samples[-1].arrived_ns - _STALE_NS:
+            self._samples.clear()  # The clock has been set back, and they must stay in order.
         if 0 <= imu.roll_rad2 < _USELESS_RAD2 and 0 < math.hypot(*imu.orientation) < math.inf:
             self._samples.append(_Sample(imu.stamp_ns or arrived_ns, arrived_ns, imu.orientation))
             self._frame = imu.frame
@@ -84,12 +86,13 @@ class Inclinometer:
             self._warn("the Imu has stopped, so it gives no roll and pitch; check its driver")
         if not any(up[:2]) or (mounting := self._mounting(base_frame)) is None:
             return ()
-        if not (tilt_rad := tilt_of(*(mounting @ up).tolist())) and self._warn:
+        x, y, z = (mounting @ up).tolist()
+        if math.atan2(math.hypot(x, y), z) > STEEPEST_RAD and self._warn:
             self._warn(
                 "the Imu has the robot on its side or its back, so it is not used; "
                 f"check the transform from {base_frame} to {self._frame} on /tf_static"
             )
-        return tilt_rad
+        return tilt_of(x, y, z)
 
     def _up(self, clock: str, at_ns: int, arrived_ns: int) -> tuple[float, ...]:
         """The vertical in the Imu's frame, from the fresh ones of the samples on either side."""

@@ -23,7 +23,8 @@ def tilt_of(up_x: float, up_y: float, up_z: float) -> tuple[float, ...]:
     """The roll and the pitch. Empty for exact zeros, which come from what measures neither."""
     angles_rad = math.atan2(up_y, up_z), math.atan2(-up_x, math.hypot(up_y, up_z))
     tilt_rad = tuple(round(it, _TILT_DECIMALS) + 0.0 for it in angles_rad)
-    return tilt_rad if any(tilt_rad) and all(abs(it) < STEEPEST_RAD for it in tilt_rad) else ()
+    is_upright = math.atan2(math.hypot(up_x, up_y), up_z) <= STEEPEST_RAD
+    return tilt_rad if is_upright and any(tilt_rad) else ()
 
 
 def quaternion(yaw_rad: float, roll_rad: float = 0.0, pitch_rad: float = 0.0) -> dict[str, float]:

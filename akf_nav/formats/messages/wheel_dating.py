@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import deque
 
 from akf_nav.errors import InputError
@@ -88,6 +89,6 @@ class WheelDating:
 def lever_arm_m(frames: FrameTree, antenna: str, base: str = BASE_FRAME) -> tuple[float, ...]:
     """Empty if it is unknown. The antenna's frame may have the base's prefix, as in rover/gps."""
     for frame in antenna, f"{base.rpartition('/')[0]}/{antenna}":
-        if (arm_m := frames.origin_m(frame, base)) is not None:
+        if (arm_m := frames.origin_m(frame, base)) is not None and math.isfinite(arm_m.sum()):
             return tuple(arm_m.tolist())
     return ()

@@ -15,6 +15,7 @@ from akf_nav.gnss.time import WEEK_S, nearest_instant_s
 
 _ECEF_COLUMNS = ("x_m", "y_m", "z_m")
 _GEODETIC_COLUMNS = ("latitude_deg", "longitude_deg", "height_m")
+_CURE = f"give a CSV that akf-nav solve wrote, or one with gps_tow_s,{','.join(_GEODETIC_COLUMNS)}"
 _SIGMA_COLUMN = re.compile(r"(?:sigma|std|std ?dev|stdev|sd)(?:[ _]*[(\[]?([cm]?m)[)\]]?)?")
 _MAYBE_SIGMA = re.compile(r"sigma|std|accuracy|(^|_)[hv]?_?acc($|_)|^sd[enuxyz]|variance|^cov")
 _METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001}
@@ -25,7 +26,7 @@ def csv_points(text: LineReader, near_s: float | None) -> tuple[list[tuple[Point
     """With the columns that it has, if it is a solution."""
     points = []
     columns: set[str] = set()
-    for row in read_rows(text, "gps_tow_s"):
+    for row in read_rows(text, "gps_tow_s", _CURE):
         if not columns:
             _warn_of_unread_sigmas(row, text)
         columns.update(row.cells)

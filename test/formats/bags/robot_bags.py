@@ -49,8 +49,11 @@ def static_frames(*links):
     return make(TF_MESSAGE, transforms=[transform(make, 0, *it) for it in links])
 
 
-def record(path, items, storage="sqlite3"):
-    """Each item is the time of logging in seconds, a topic and a message."""
+def record(path, items, storage="sqlite3", step=(0, 0)):
+    """Each item is the time of logging in seconds, a topic and a message.
+
+    `step` is when the recorder's clock is set, and by how many seconds.
+    """
     types, connections = own_types(), {}
     with Writer(path, version=8, storage_plugin=StoragePlugin[storage.upper()]) as writer:
         for logged_s, topic, message in sorted(items, key=lambda it: it[0]):
@@ -58,5 +61,6 @@ def record(path, items, storage="sqlite3"):
             if topic not in connections:
                 connections[topic] = writer.add_connection(topic, kind, typestore=types)
             data = types.serialize_cdr(message, kind)
+            logged_s += step[1] * (logged_s > step[0])
             writer.write(connections[topic], round(logged_s * 1e9), data)
     return path

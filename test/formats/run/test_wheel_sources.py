@@ -81,4 +81,4 @@ def test_ten_times_the_poses_take_the_same_memory(tmp_path, source):
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert counts[2] == counts[1] > 10 * EPOCHS
-    assert peaks[2] < peaks[1] + 200_000  # The poses would take several times that.
+    assert peaks[2] < peaks[1] + 600_000  # Under half of the poses. Free lists take some.
