@@ -152,6 +152,12 @@ def test_the_lever_arm_is_that_of_the_robots_namespace_however_late_it_was_logge
     assert_true_headings(bag, "--wheels", bag, "--namespace", "a")
 
 
+def test_another_robots_lever_arm_is_not_taken(tmp_path):
+    items = [*wheels(topic="/a/odom"), *wheels(rate_hz=1, topic="/b/odom"), mast("/b/tf_static")]
+    bag = record(tmp_path / "bag", [*receiver("/a"), *items])
+    assert {it.antenna_offset_m for it in poses(bag, "/a/odom")} == {()}
+
+
 def test_the_antennas_frame_is_the_parameter_frame_id(tmp_path):
     links = [(("base_link", "antenna"), ARM_M, 0.0)]
     bag = record(tmp_path / "bag", [*receiver(), *wheels(), mast(links=links)])
@@ -215,10 +221,15 @@ def test_what_is_wrong_with_such_a_bag_is_named(tmp_path):
         ([], (0.01, 0.02)),
         (["/imu/data", "/imu/data_raw", "/akf_nav/heading"], (0.1, -0.2)),
         (["/imu/data", "/camera/imu"], (0.01, 0.02)),
+        (["/akf_nav/imu", "/camera/imu"], (0.1, -0.2)),
     ],
 )
 def test_the_tilt_is_the_only_imus_or_else_the_odometrys(tmp_path, topics, tilt_rad):
     times_s = UTC_S + np.arange(-2, LENGTH_S + 1, 0.1)
     imus = [(at_s, it, imu(at_s, (0.1, -0.2))) for it in topics for at_s in times_s]
-    bag = record(tmp_path / "bag", [*receiver(), *wheels(rate_hz=5, tilt_rad=(0.01, 0.02)), *imus])
+    items = [
+        *wheels(rate_hz=5, tilt_rad=(0.01, 0.02)),
+        *wheels(rate_hz=1, topic="/akf_nav/odometry"),
+    ]
+    bag = record(tmp_path / "bag", [*receiver(), *items, *imus])
     assert {it.tilt_rad for it in poses(bag, "/odom")} == {tilt_rad}

@@ -21,7 +21,11 @@ def choose_wheels(
     bag: Path, topics: Collection[Topic], name: str | None, namespace: str | None
 ) -> set[Topic]:
     odometry = _odometry(bag, topics, name, namespace)
-    return {odometry, *_imu(topics, odometry), *choose_static_frames(topics, odometry.path)}
+    others = [it.path for it in topics if it.type == ODOMETRY and not _DERIVED.fullmatch(it.path)]
+    own = [  # Not those of another robot, or of a camera that has an Odometry too.
+        it for it in topics if all(_kinship(it, odometry.path) >= _kinship(it, at) for at in others)
+    ]
+    return {odometry, *_imu(own, odometry), *choose_static_frames(own, odometry.path)}
 
 
 def choose_static_frames(topics: Collection[Topic], near: str | None) -> set[Topic]:
@@ -53,14 +57,8 @@ def _odometry(
 
 
 def _imu(topics: Collection[Topic], odometry: Topic) -> set[Topic]:
-    """None if there is a choice, and none that goes with another Odometry."""
-    odometries = [it.path for it in topics if it.type == ODOMETRY]
-    offered = [
-        it
-        for it in topics
-        if it.type == IMU and not _NO_TILT.fullmatch(it.path)
-        if _kinship(it, odometry.path) == max(_kinship(it, other) for other in odometries)
-    ]
+    """None if there is a choice."""
+    offered = [it for it in topics if it.type == IMU and not _NO_TILT.fullmatch(it.path)]
     chosen = [it for it in offered if it.path.endswith("/akf_nav/imu")]
     chosen = chosen or _nearest(offered, odometry.path)
     return set(chosen if len(chosen) == 1 else ())

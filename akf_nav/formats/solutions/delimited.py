@@ -57,9 +57,8 @@ def read_rows(
     header_line, delimiter, names = _header(text.path, head, key, cure)
     previous: Row | None = None
     is_short, fewest = False, len(names)
-    for line, cells in _records(
-        text.path, chain(head[header_line:], lines), delimiter, header_line
-    ):
+    body = chain(head[header_line:], lines)
+    for line, cells in _records(text.path, body, delimiter, header_line):
         if not any(cells) or key in cells:
             continue
         if previous:
