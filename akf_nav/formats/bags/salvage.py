@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import sqlite3
 import struct
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import closing
 from io import BytesIO
 from pathlib import Path
@@ -19,7 +19,7 @@ from akf_nav.formats.bags.files import Storage, sqlite_sizes, unzstd
 from akf_nav.formats.bags.topics import Topic
 from akf_nav.formats.files.extras import require
 
-Records = Iterator[tuple[Topic, bytes]]
+Records = Iterator[tuple[Topic, int, bytes]]  # With the time of logging, in nanoseconds.
 
 _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _DATA_END = 3, 4, 5, 6, 15  # MCAP's record types
 _MESSAGE_HEAD_BYTES = 22
@@ -41,27 +41,35 @@ class Salvage:
         self._path, self._storage = path, storage
         self.skipped_bytes = 0  # Of the record in which the file ends, or of SQLite's lost pages.
 
-    def records(self) -> Records:
+    def records(self, only: Collection[Topic] | None = None) -> Records:
+        """In the order in which they were written."""
         self.skipped_bytes = 0
         try:
             if self._storage is Storage.SQLITE:
-                yield from self._sqlite()
+                yield from self._sqlite(only)
                 return
             with self._path.open("rb") as file:
                 file.seek(len(self._storage.magic))
                 is_mcap = self._storage is Storage.MCAP
-                yield from self._mcap(file, {}, {}) if is_mcap else self._ros1(file, {})
+                records = self._mcap(file, {}, {}) if is_mcap else self._ros1(file, {})
+                yield from (it for it in records if only is None or it[0] in only)
         except _DAMAGE:
             return
 
-    def _sqlite(self) -> Records:
+    def _sqlite(self, only: Collection[Topic] | None) -> Records:
         self.skipped_bytes = max(sqlite_sizes(self._path)[1] - self._path.stat().st_size, 0)
         with closing(sqlite3.connect(f"{self._path.as_uri()}?immutable=1", uri=True)) as database:
             database.execute("PRAGMA writable_schema = ON")  # Or it refuses a short file outright.
             rows = database.execute("SELECT id, name, type FROM topics")
             topics = {key: Topic(str(name), str(kind)) for key, name, kind in rows}
-            for key, data in database.execute("SELECT topic_id, data FROM messages ORDER BY id"):
-                yield topics[key], data
+            keys = [key for key, topic in topics.items() if only is None or topic in only]
+            rows = database.execute(
+                "SELECT topic_id, timestamp, data FROM messages "
+                f"WHERE topic_id IN ({','.join('?' * len(keys))}) ORDER BY id",
+                keys,
+            )
+            for key, logged_ns, data in rows:
+                yield topics[key], logged_ns if isinstance(logged_ns, int) else 0, data
 
     def _mcap(self, file: BinaryIO, types: dict[int, str], topics: dict[int, Topic]) -> Records:
         while head := file.read(9):
@@ -78,7 +86,8 @@ class Salvage:
                 key, schema = _read_uint(body, 2), _read_uint(body, 2)
                 topics[key] = Topic(_read_string(body), types.get(schema, ""))
             elif kind == _MESSAGE:
-                yield topics[_read_uint(body, 2)], data[_MESSAGE_HEAD_BYTES:]
+                key, _, logged_ns = struct.unpack_from("<HIQ", data)
+                yield topics[key], logged_ns, data[_MESSAGE_HEAD_BYTES:]
 
     def _ros1(self, file: BinaryIO, topics: dict[int, Topic]) -> Records:
         while True:
@@ -99,7 +108,7 @@ class Salvage:
                 topic = Topic(header.get_string("topic"), name.replace("/", "/msg/"))
                 topics[header.get_uint32("conn")] = topic
             elif kind == RecordType.MSGDATA:
-                yield topics[header.get_uint32("conn")], data
+                yield topics[header.get_uint32("conn")], header.get_time("time"), data
 
     def _read(self, file: BinaryIO, size: int) -> bytes:
         """Limits the size to what is left, since a damaged size could exhaust the memory."""
