@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>akf_nav</name>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <description>Base-free GNSS navigation from raw u-blox measurements, for ROS 2</description>
   <maintainer email="maintainers@example.org">The akf_nav maintainers</maintainer>
   <license file="LICENSE">BSD-3-Clause</license>

@@ -6,7 +6,7 @@ PACKAGE = "akf_nav"
 
 setup(
     name=PACKAGE,
-    version="0.2.0",
+    version="0.3.0",
     description="Base-free GNSS navigation from raw u-blox measurements, for ROS 2",
     license="BSD-3-Clause",
     python_requires=">=3.10",

@@ -15,7 +15,7 @@ from importlib import import_module
 
 from akf_nav.errors import InputError
 
-VERSION = "0.2.0"  # As in setup.py and package.xml.
+VERSION = "0.3.0"  # As in setup.py and package.xml.
 
 _COMMANDS = {
     "solve": "Compute a position for each epoch of a recording.",
