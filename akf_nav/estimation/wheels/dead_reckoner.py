@@ -122,11 +122,8 @@ class DeadReckoner:
 
     def resume(self, place: Vector, is_anchored: bool, is_anchor: bool) -> None:
         """Before the wheels are driven from the saved pose to the present."""
-        self._axes, self._clear, self.has_rested = (
-            Geodetic.from_ecef(place.m).enu_axes(),
-            None,
-            False,
-        )
+        self._axes = Geodetic.from_ecef(place.m).enu_axes()
+        self._clear, self.has_rested = None, False
         self._fix, self._is_fix_anchored, self.is_fix_saved = place, is_anchored, True
         self._anchor, self._is_docks = place if is_anchor else None, True
 

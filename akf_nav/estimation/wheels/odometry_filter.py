@@ -1,7 +1,7 @@
 """Dead reckoning: a small Kalman filter that turns the odometry into the antenna's movement.
 
     turned = turn scale (the odometry's turn - gyro bias * time) - yaw drift * distance
-    moved  = scale * the odometry's step, turned to the true yaw, plus the lever arm's swing and tilt
+    moved  = scale * the odometry's step, turned to the true yaw, plus the lever arm's movement
 
 Places are complex: east + i north. Four sums of `moved` run side by side, each from its own start.
 """
@@ -253,12 +253,10 @@ class OdometryFilter:
         self.state.propagate(Process(CALIBRATION, noise=np.maximum(lacking, 0.0)))
 
     def allow_skid(self, misfit: Innovations) -> bool:
-        """Widens an untested turn scale as if its prior had been so, if that explains the misfit."""
+        """Widens an untested turn scale as if its prior had been so, if that explains a misfit."""
         variance = self.state.covariance[TURN_SCALE, TURN_SCALE]
-        slopes, extra = (
-            self.state.covariance[TURN_SCALE] / variance,
-            Tuning.skid_scale**2 - variance,
-        )
+        slopes = self.state.covariance[TURN_SCALE] / variance
+        extra = Tuning.skid_scale**2 - variance
         along, miss = misfit.whiten @ misfit.rows.design @ slopes, misfit.whitened
         change = along @ miss / (along @ along + 1 / Tuning.skid_scale**2)
         is_untested = Tuning.prior.turn_scale**2 / 2 < variance < Tuning.skid_scale**2 / 2

@@ -11,7 +11,6 @@ from akf_nav.estimation.solution import Fault
 from akf_nav.estimation.tuning import Validation
 from akf_nav.estimation.wheels.conventions import Conventions
 from akf_nav.estimation.wheels.ground import Ground
-from akf_nav.estimation.wheels.sway import Sway
 from akf_nav.estimation.wheels.odometry_filter import (
     LAG,
     SCALE,
@@ -22,6 +21,7 @@ from akf_nav.estimation.wheels.odometry_filter import (
     Displacement,
     OdometryFilter,
 )
+from akf_nav.estimation.wheels.sway import Sway
 
 
 class Tuning:

@@ -18,7 +18,7 @@ from sensor_msgs.msg import Imu, NavSatFix, NavSatStatus
 from std_msgs.msg import Header
 from std_srvs.srv import Empty
 
-from akf_nav.estimation.wheels import wheel_fusion
+from akf_nav.estimation.wheels import dead_reckoner
 from akf_nav.formats.messages.wheel_messages import yaw_rad
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.ros.chore import Chore
@@ -58,7 +58,7 @@ class EkfStarter:
 
     def _heading(self) -> Imu | None:
         imu = self._headings.get(_FRESH_S)
-        is_useful = imu and imu.orientation_covariance[8] < wheel_fusion.Tuning.useful_yaw_rad**2
+        is_useful = imu and imu.orientation_covariance[8] < dead_reckoner.Tuning.useful_yaw_rad**2
         return imu if is_useful else None
 
     def _on_fix(self, fix: NavSatFix) -> None:

@@ -85,6 +85,7 @@ class NavigationNode(Executable):
         self._queue, self._beat = InputQueue(self, settings, takes_nav_pvt), Beat()
         extras = {
             "wheels": self._wheels.inbox.subscription,
+            "imu": self._wheels.imu_inbox.subscription,
             "docked": self._dock.docked.subscription,
         }
         if self._corrections:
