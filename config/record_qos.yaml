@@ -8,6 +8,7 @@
 /ubx_rxm_sfrbx: {history: keep_last, depth: 5000, reliability: reliable}
 /ubx_nav_pvt: {history: keep_last, depth: 5000, reliability: reliable}
 /akf_nav/anchor/gps_time: {history: keep_last, depth: 5000, reliability: reliable}
+/akf_nav/initialpose/gps_time: {history: keep_last, depth: 5000, reliability: reliable}
 /akf_nav/wheels/gps_time: {history: keep_last, depth: 5000, reliability: reliable}
 /akf_nav/corrections/gps_time: {history: keep_last, depth: 5000, reliability: reliable}
 /akf_nav/starting_state: {history: keep_last, depth: 5000, reliability: reliable, durability: transient_local}
