@@ -139,6 +139,11 @@ class OdometryFilter:
         return max(abs(self._velocity_mps), abs(self.yaw_rate_radps)) < Vehicle.at_rest_mps
 
     @property
+    def blur_m(self) -> float:
+        """The error of each end of a sum, which does not grow with its length."""
+        return math.hypot(self._unseen_m, self.sway_m)
+
+    @property
     def yaw_rate_radps(self) -> float:
         return self.value(TURN_SCALE) * (self._yaw_rate_radps - self.value(GYRO_BIAS))
 
@@ -270,14 +275,11 @@ class OdometryFilter:
         lacking = Tuning.unknown_lever_arm_m**2 - self.state.covariance.diagonal()[LEVER_ARM]
         self.state.propagate(Process(LEVER_ARM, noise=np.maximum(lacking, 0.0)))
 
-    def contradicts(self, lever_arm_m: complex) -> bool:
-        """Whether the turns have shown the antenna to be elsewhere."""
-        variance_m2 = (
-            self.state.covariance[LEVER_ARM, LEVER_ARM].trace() + Tuning.given_lever_arm_m**2
-        )
-        return bool(
-            abs(self.pair(LEVER_ARM) - lever_arm_m) ** 2 > Validation.chi_square * variance_m2
-        )
+    def misfit_of_arm_m(self, given_m: complex) -> float:
+        """Zero unless the turns have shown the antenna to be elsewhere."""
+        own_m2 = self.state.covariance[LEVER_ARM, LEVER_ARM].trace() + Tuning.given_lever_arm_m**2
+        off_m = abs(self.pair(LEVER_ARM) - given_m)
+        return off_m if off_m**2 > Validation.chi_square * own_m2 else 0.0
 
     def _as_gyro_bias(self, turn_rad: float, step_s: float) -> Innovations | None:
         """A yaw that changes on the spot measures the bias, unless it is too fast for that."""
@@ -331,7 +333,7 @@ class OdometryFilter:
         return design, self.pair(since) + self.velocity_mps * (self.value(LAG) - self._lag_s)
 
     def _unseen_m2(self) -> Floats:
-        return (self._unseen_m**2 + self.sway_m**2) * np.eye(2)
+        return self.blur_m**2 * np.eye(2)
 
 
 def _skid(turn_scale: float) -> float:

@@ -97,7 +97,7 @@ class WheelCheck:
         """Takes each step in east, north and up. Returns what went wrong, if anything."""
         segment = self._segment = self._segment.plus(movement)
         level_m, expected_m = complex(*segment.m[:2]), self._filter.displacement(SEGMENT).m
-        sigma_m = math.sqrt(segment.m2[:2, :2].trace() + self._filter.sway_m**2)
+        sigma_m = math.sqrt(segment.m2[:2, :2].trace() + self._filter.blur_m**2)
         if max(abs(level_m), abs(expected_m)) < max(
             Tuning.segment_m, Tuning.segment_sigmas * sigma_m
         ):
@@ -200,7 +200,7 @@ class WheelCheck:
             return self._blame(measured.m, expected_m, miss_m, swing_rad)
         odometry.state.correct(innovations)
         self._fits_in_a_row += 1
-        self._sway.note_fit(square)
+        self._sway.note_fit(complex(*innovations.rows.innovation), square)
         if self._is_yaw_given:
             self.conventions.prove()
         # In a steady turn, a wrong lever arm looks like a wrong yaw. Driving straight tells which.

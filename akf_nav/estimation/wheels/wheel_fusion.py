@@ -174,8 +174,13 @@ class WheelFusion:
         elif offset_m != self._antenna_offset_m:
             self._antenna_offset_m = offset_m
             self._filter.set_lever_arm(*offset_m)
-        elif self._filter.contradicts(complex(*offset_m[:2])):
+        elif self._arm_misfit_m:
             self._faults.note(Fault.WRONG_LEVER_ARM)
+
+    @property
+    def _arm_misfit_m(self) -> float:
+        given_m = self._antenna_offset_m
+        return self._filter.misfit_of_arm_m(complex(*given_m[:2])) if given_m else 0.0
 
     def _drive_to(self, now: Reading) -> None:
         for before, after in self._track.steps_to(now):
@@ -189,6 +194,7 @@ class WheelFusion:
         tilt_rad = Tuning.measured_tilt_rad if is_measured else self._check.ground.tilt_rad
         arm_m2 = own.state.covariance[LEVER_ARM, LEVER_ARM].trace() / 2
         arm_m2 += (own.height_m * tilt_rad) ** 2 + own.sway_m**2
+        arm_m2 += self._arm_misfit_m**2 / 8  # The given arm is then within two sigma.
         rate_radps = own.yaw_rate_radps if reckoner.is_live else 0.0
         arm_m, height_m = own.tilted_arm_m(now.tilt_rad)
         return Attitude(own.yaw()[0], reckoner.yaw_sigma_rad, rate_radps, arm_m, height_m, arm_m2)

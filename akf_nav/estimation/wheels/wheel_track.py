@@ -117,7 +117,7 @@ class WheelTrack:
             after.blind_s,
             mps2 * unseen_s2,
             radps2 * unseen_s2,
-            _between(before.tilt_rad, after.tilt_rad, share),
+            _tilt_at(gps_s, readings[-2] if is_beyond else before, after),
         )
 
     def rates(self, now: Reading) -> tuple[complex, float]:
@@ -166,10 +166,12 @@ class WheelTrack:
         self.last = self.last and self.last._replace(gps_s=self.last.gps_s + by_s)
 
 
-def _between(before: complex | None, after: complex | None, share: float) -> complex | None:
-    if before is None or after is None:
-        return after
-    return before + min(max(share, 0.0), 2.0) * (after - before)
+def _tilt_at(gps_s: float, before: Reading, after: Reading) -> complex | None:
+    """A mast sways too fast to be extrapolated far, or from more than the last step."""
+    if before.tilt_rad is None or after.tilt_rad is None:
+        return after.tilt_rad
+    share = (gps_s - before.gps_s) / (after.gps_s - before.gps_s)
+    return before.tilt_rad + min(max(share, 0.0), 2.0) * (after.tilt_rad - before.tilt_rad)
 
 
 def _accelerations(first: Reading, second: Reading, third: Reading) -> tuple[float, float]:

@@ -75,6 +75,8 @@ FAULTS = {
     "0.3 s late": ({"spoil": late(0.3)}, None, True),
     "0.1 s early": ({"spoil": late(-0.1)}, None, True),
     "in UTC": ({"spoil": late(18)}, MISFIT, False),
+    "10 s late": ({"spoil": late(10)}, MISFIT, False),
+    "18 s early": ({"spoil": late(-18)}, MISFIT, False),
     "stops": ({"heard": lambda seconds: not 21 < seconds < 30}, Fault.WHEELS_STOPPED, True),
     "stops for good": ({"heard": lambda seconds: seconds < 21}, Fault.WHEELS_STOPPED, False),
     "NaN": ({"spoil": with_nan}, Fault.WHEELS_NOT_FINITE, True),
@@ -98,6 +100,12 @@ def test_under_open_sky_the_phase_outranks_the_wheels(name):
         assert ride.base_m[-1] < (0.15 if name == "slope" else 0.04)
     else:
         assert ride.yaw_sigma_deg[-1] > 90
+
+
+def test_stamps_that_pass_for_a_wrong_lever_arm_leave_base_link_inside_its_sigma():
+    ride = Ride(spoil=late(3))
+    assert Fault.WRONG_LEVER_ARM in ride.faults
+    assert ride.sigmas()[1:].max() < 4
 
 
 def test_a_slow_slide_at_rest_is_followed():
