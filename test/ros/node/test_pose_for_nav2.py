@@ -11,8 +11,9 @@ pytest.importorskip("rclpy", reason="needs ROS 2; run `make test`")
 
 from cli.commands import akf_nav
 from geometry_msgs.msg import PoseWithCovarianceStamped
+from rclpy.duration import Duration
 from rclpy.qos import qos_profile_sensor_data
-from ros.bench import seconds
+from ros.bench import PATIENCE_S, seconds
 from ros.node.test_wheel_inputs import START_S, TF_MESSAGE, Mower
 from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
@@ -34,7 +35,7 @@ STAGES = Stage(6), Stage(14, 0.5), Stage(4, 0.4, 0.3), Stage(10, 0.5)
 
 class Robot(Mower):
     def __init__(self, ros, stages=STAGES, **arguments):
-        self.ready, self.on_step = [], lambda at_s: None
+        self.ready, self.on_step, self.unplugged_s = [], lambda at_s: None, -math.inf
         ros.node.create_subscription(
             Bool, "akf_nav/ready", lambda it: self.ready.append(it.data), LATCHED
         )
@@ -49,19 +50,25 @@ class Robot(Mower):
 
     def _drive(self, times_s, is_heard):
         self.on_step(times_s)
-        super()._drive(times_s, is_heard)
+        # The beat has its place again after two epochs.
+        super()._drive(times_s, is_heard and self.now_s > self.unplugged_s + 0.5)
 
     def say(self, name, message, qos=10):
         publisher = self.ros.node.create_publisher(type(message), f"akf_nav/{name}", qos)
         self.ros.wait(publisher.get_subscription_count)
+        return self.repeat(publisher, message)
+
+    def repeat(self, publisher, message):
+        """Simulated time must not run on before the node has it."""
         publisher.publish(message)
+        assert publisher.wait_for_all_acked(Duration(seconds=PATIENCE_S))
         return publisher
 
     def unplugged_until(self, end_s):
         """The wheels and the clock go on, and the receiver's messages are lost."""
         while self.now_s is None or self.now_s < end_s - 0.01:
             if isinstance(message := next(self.messages), Rawx):
-                self.now_s = message.time.since(self.receiver.start)
+                self.now_s = self.unplugged_s = message.time.since(self.receiver.start)
                 self._drive(self.now_s - np.r_[0.14, 0.04], is_heard=False)
                 self.ros.heard["fix"].append(None)  # The epochs are counted by these.
             elif self.now_s is None:
@@ -91,7 +98,7 @@ def test_the_wheels_stand_in_from_the_dock_on_and_a_replay_gives_the_same_soluti
     docked = robot.say("docked", Bool(data=True))
     robot.unplugged_until(5.6)
     assert robot.ready == [False, True]
-    docked.publish(Bool(data=False))
+    robot.repeat(docked, Bool(data=False))
     robot.unplugged_until(9)
     robot.run_until(18)
     robot.unplugged_until(24)
@@ -132,9 +139,10 @@ def test_killed_in_a_shed_with_no_receiver_it_knows_its_pose_again(ros):
     robot = Robot(ros, is_recorded=False, shed_until_s=99, **own)
     docked = robot.say("docked", Bool(data=True))
     robot.run_until(5)
-    docked.publish(Bool(data=False))
+    robot.repeat(docked, Bool(data=False))
     robot.run_until(8)
     ros.wait(lambda: read_pose(pose_path(state), pytest.fail).pose.odometry[0] > 0)
+    ros.wait(lambda: output.read_text().count("\n") == 1 + 41)
     robot.node.kill()
     ros.exit_status(robot.node)
 
@@ -142,13 +150,7 @@ def test_killed_in_a_shed_with_no_receiver_it_knows_its_pose_again(ros):
     robot._set_clock(robot.now_s)
     ros.start_node(use_sim_time=True, publish_map_tf=True, datum=datum, **own)
     robot.echo = ros.node.create_client(robot.echo.srv_type, robot.echo.srv_name)
-    ros.wait(
-        lambda: (
-            robot._set_clock(robot.now_s)
-            or "Waiting" in ros.heard["diagnostics"][-1].status[0].message
-            or "No RAWX" in ros.log()
-        )
-    )
+    ros.wait(lambda: robot._set_clock(robot.now_s) or "No RAWX" in ros.log())
     robot.unplugged_until(12)
     times_s, off_m, off_deg = robot.by_tf(8.1)
     assert (len(times_s) > 3, off_m.max() < 0.1, off_deg.max() < 2) == (True, True, True)
@@ -184,7 +186,7 @@ def test_an_initial_pose_gives_the_heading_and_tfs_own_odometry_is_composed(ros)
     robot.on_step = broadcast
     robot.run_until(4)
     assert robot.at_home().success
-    assert "no heading" in ros.wait_for_diagnosis("Not ready").message
+    ros.wait_for_diagnosis("Not ready, there is no heading")
 
     pose = PoseWithCovarianceStamped()
     pose.header.frame_id = "odom"
@@ -193,7 +195,7 @@ def test_an_initial_pose_gives_the_heading_and_tfs_own_odometry_is_composed(ros)
     ros.wait_for_log("it is in the frame odom")
     pose.header.frame_id, turn = "map", pose.pose.pose.orientation
     turn.z, turn.w = math.sin(0.55), math.cos(0.55)  # It is 0.1 rad off.
-    initial.publish(pose)
+    robot.repeat(initial, pose)
     robot.run_until(24)
     assert robot.by_tf(0, of_an_ekf)[0, 0] < 6
     _, off_m, off_deg = robot.by_tf(9, of_an_ekf)
