@@ -35,16 +35,16 @@ test-humble:
 data:
 	$(TOOLS) python benchmarks/recordings.py $(ARGS)
 
-# The ROS wheels slow every start of Python, so only the last two run among them.
+# The ROS wheels slow every start of Python, so only the last three run among them.
 benchmark:
-	$(MAKE) --keep-going $(addprefix benchmark-,accuracy ablation outages speed check smoother soak latency launch)
+	$(MAKE) --keep-going $(addprefix benchmark-,accuracy ablation outages speed check smoother soak latency launch mowing)
 
 # RTKLIB=PATH names the rnx2rtkp to compare with. ARGS holds further flags for one benchmark.
 benchmark-accuracy benchmark-speed: benchmark-%:
 	$(TOOLS) python benchmarks/$*.py $(if $(RTKLIB),--rtklib "$$RTKLIB") $(ARGS)
 
-benchmark-latency:
-	$(ROS) python benchmarks/latency.py $(ARGS)
+benchmark-latency benchmark-mowing: benchmark-%:
+	$(ROS) python benchmarks/$*.py $(ARGS)
 
 benchmark-launch:
 	$(ROS) python benchmarks/launch_cost.py $(ARGS)

@@ -1,4 +1,9 @@
-"""Watches the simulated mower on its mission, and does it harm on the way."""
+"""Watches the simulated mower on its mission, and does it harm on the way.
+
+benchmarks/mowing.py uses it too.
+"""
+
+from pathlib import Path
 
 import numpy as np
 from nav_msgs.msg import Odometry
@@ -7,6 +12,15 @@ from std_srvs.srv import SetBool
 from akf_nav.ros.mission.route import mowing
 
 LANES, LANE_LENGTH_M = 2, 4.0
+DOCK_LIMIT_M = LANE_LIMIT_M = 0.10
+_SHIPPED = Path(__file__).parents[2] / "config" / "simulated.yaml"
+
+
+def start_node(ros):
+    """As driver:=simulated does, but without launch."""
+    inputs = "-r", "~/wheels:=odom", "-r", "~/docked:=docked"
+    files = {key: ros.folder / key for key in ("state_file", "ephemeris_cache")}
+    return ros.start("node", "--ros-args", "--params-file", _SHIPPED, *inputs, **files)
 
 
 class Lawn:
@@ -32,8 +46,8 @@ class Lawn:
         self._ros.wait_for("truth", len(self._truth) + round(20 * span_s))
         assert self._ros.call(SetBool, f"{self._mower}/plug_receiver", data=True).success
 
-    def errors_across_lanes_m(self, lanes=LANES, lane_length_m=LANE_LENGTH_M):
-        """Every 10 cm of each lane, as the mower first gets there."""
+    def rms_across_lanes_m(self, lanes=LANES, lane_length_m=LANE_LENGTH_M):
+        """Of every 10 cm of each lane, as the mower first gets there."""
         track_m, errors_m = map(_place_m, self._truth), []
         for leg in mowing(lanes, lane_length_m):
             if leg.name.startswith("Mowing"):
@@ -41,11 +55,11 @@ class Lawn:
                 next(it for it in offsets_m if abs(it) < 0.25)
                 for along_m in np.arange(0.1, leg.length_m - 0.15, 0.1):
                     errors_m.append(next(it.imag for it in offsets_m if it.real > along_m))
-        return np.array(errors_m)
+        return np.sqrt(np.mean(np.square(errors_m)))
 
     def check(self):
-        assert abs(self.place_m) < 0.10
-        assert np.sqrt(np.mean(self.errors_across_lanes_m() ** 2)) < 0.10
+        assert abs(self.place_m) < DOCK_LIMIT_M
+        assert self.rms_across_lanes_m() < LANE_LIMIT_M
 
 
 def _place_m(odometry):

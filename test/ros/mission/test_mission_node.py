@@ -1,12 +1,10 @@
 """The closed loop, without launch or Nav2. It runs in real time, and mostly waits."""
 
-from pathlib import Path
-
 import pytest
 
 pytest.importorskip("rclpy", reason="needs ROS 2; run `make test`")
 
-from ros.mowing import LANE_LENGTH_M, LANES, Lawn
+from ros.mowing import LANE_LENGTH_M, LANES, Lawn, start_node
 from std_msgs.msg import Bool
 from tf2_msgs.msg import TFMessage
 
@@ -14,24 +12,15 @@ from akf_nav.ros.installed import is_installed
 from akf_nav.ros.node.output_messages import tf_message
 from akf_nav.ros.outlet import LATCHED
 
-SHIPPED = Path(__file__).parents[3] / "config" / "simulated.yaml"
-
 
 def test_it_mows_and_docks_through_a_crash_and_an_unplugged_receiver(ros):
-    def start_node():
-        inputs = "-r", "~/wheels:=odom", "-r", "~/docked:=docked"
-        state_file = ros.folder / "filter.state"
-        return ros.start(
-            "node", "--ros-args", "--params-file", SHIPPED, *inputs, state_file=state_file
-        )
-
-    lawn, node = Lawn(ros), start_node()
+    lawn, node = Lawn(ros), start_node(ros)
     ros.start("simulated_mower")
     mission = ros.start("mission", controller="follower", lanes=LANES, lane_length_m=LANE_LENGTH_M)
     lawn.wait_for_lane(1)
     node.kill()
     lawn.wait_for_rest()
-    start_node()
+    start_node(ros)
     lawn.wait_for_lane(2)
     lawn.unplug_for(3.0)
     assert ros.exit_status(mission) == 0
