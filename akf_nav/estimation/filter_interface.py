@@ -78,7 +78,7 @@ class FilterOutput(NamedTuple):
     is_carried: bool = True  # Enough unbroken phases have measured the movement.
     findings: Findings = Findings()
     uninflated_m2: float = 1.0  # The position's variance, if no provisional update is wrong.
-    is_shaded: bool = False  # Many signals are weaker than they have been.
+    faded_share: float = 0.0  # Of the signals, which are weaker than they have been.
 
 
 class AnchorMeasurement(NamedTuple):
@@ -86,8 +86,7 @@ class AnchorMeasurement(NamedTuple):
     place: Vector
     movement: Vector  # From the anchor's instant to the latest epoch.
     widening_m2: float  # Added to the frame offset's variance first, where the frame is new.
-    is_float: bool = False
-    is_repeated: bool = False  # It has the last one's error, and so confirms nothing.
+    correlation_s: float  # Of its source's error. Infinite if that is the last anchor's own.
 
 
 class FilterState(NamedTuple):

@@ -19,15 +19,13 @@ _XYZ = np.eye(3)
 
 class Tuning:
     white_share = 1 / 3  # Of an anchor's variance, which is new in each.
-    correlation_s = 60.0  # An RTK solution errs alike for many seconds,
-    float_correlation_s = 300.0  # and a float one for minutes.
 
 
 def anchor_process(anchor: AnchorMeasurement, last: AnchorMeasurement | None) -> Process:
-    keep = 0.0
-    if last and last.is_float == anchor.is_float and not anchor.widening_m2:
-        correlation_s = Tuning.float_correlation_s if anchor.is_float else Tuning.correlation_s
-        keep = math.exp(-abs(anchor.gps_s - last.gps_s) / correlation_s * (not anchor.is_repeated))
+    """Another correlation time means another source, whose error is new."""
+    keep, correlation_s = 0.0, anchor.correlation_s
+    if last and not anchor.widening_m2 and correlation_s in (last.correlation_s, math.inf):
+        keep = math.exp(-abs(anchor.gps_s - last.gps_s) / correlation_s)
     noise = np.repeat([anchor.widening_m2, 1 - keep**2], 3)
     return Process(np.r_[FRAME_OFFSET, ANCHOR_ERROR], np.repeat([1.0, keep], 3), noise)
 

@@ -26,7 +26,7 @@ class Tuning:
     onset_db = 0.5  # The range of the median flutter around that, over which trees become certain.
     fade_m_per_db2 = 2.5e-4  # Behind a knife edge, the path grows with the square of the fade.
     walk_m_per_db = 0.0025  # Per root second, for flutter beyond the calm.
-    shade_db, shade_share = 3.0, 0.2  # Twice the calm, in so many signals.
+    faded_db = 3.0  # Twice the calm.
 
 
 class Diffraction:
@@ -44,16 +44,18 @@ class Diffraction:
         """
         if measured.locked >= Outage.amply_locked:
             return 0.0
-        observations = measured.observations
-        fade_db = self.cn0_dbhz[1].take(observations.satellite, 0) - observations.cn0_dbhz
-        variance_m2: Floats = Tuning.fade_m_per_db2**2 * np.fmax(fade_db, 0.0) ** 4
+        variance_m2: Floats = Tuning.fade_m_per_db2**2 * np.fmax(self._fade_db(measured), 0.0) ** 4
         return variance_m2
 
-    def is_shaded(self, measured: Measurements) -> bool:
+    def faded_share(self, measured: Measurements) -> float:
+        fade_db = self._fade_db(measured)
+        count = int(np.count_nonzero(np.isfinite(fade_db)))
+        return int(np.count_nonzero(fade_db > Tuning.faded_db)) / max(count, 1)
+
+    def _fade_db(self, measured: Measurements) -> Floats:
         observations = measured.observations
-        fade_db = self.cn0_dbhz[1].take(observations.satellite, 0) - observations.cn0_dbhz
-        shaded, all_signals = fade_db > Tuning.shade_db, np.isfinite(fade_db)
-        return bool(np.count_nonzero(shaded) > Tuning.shade_share * np.count_nonzero(all_signals))
+        fade_db: Floats = self.cn0_dbhz[1].take(observations.satellite, 0) - observations.cn0_dbhz
+        return fade_db
 
     def density_m2ps(self, measured: Measurements, sky_s: float) -> Floats:
         """Of the ambiguities. `sky_s` stands still under a roof, whose edges are no flutter."""

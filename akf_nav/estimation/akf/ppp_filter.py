@@ -151,8 +151,7 @@ class PppFilter:
             is_carried=fit.is_carried,
             findings=findings,
             uninflated_m2=float(np.vdot(POSITION_ROWS.dot(covariance), POSITION_ROWS)),
-            is_shaded=bool(measured.wheel_step)
-            and self.error_model.diffraction.is_shaded(measured),
+            faded_share=self.error_model.diffraction.faded_share(measured),
         )
 
     def motion(self) -> Motion:
@@ -173,7 +172,7 @@ class PppFilter:
         elif is_decisive:
             self.provisional.commit(state, place.end(), place.fault_probability)
             state.propagate(place.begin(anchor.gps_s))
-        place.anchors += not anchor.is_repeated
+        place.anchors += math.isfinite(anchor.correlation_s)  # A repetition confirms nothing.
         state.propagate(anchor_process(anchor, self.last_anchor))
         state.constrain(anchor_rows(anchor, place.keys))
         self.last_anchor, self.has_frame = anchor, True

@@ -25,13 +25,15 @@ class Tuning:
     wide_frame_scale = 4.0  # Too wide a prior costs little, and too narrow a one bends the track.
     pause_s = 60.0  # Anchors further apart do not confirm each other.
     track_walk_m = 0.005  # Per root second, between two refused anchors.
+    correlation_s = 60.0  # An RTK solution errs alike for many seconds,
+    float_correlation_s = 300.0  # and a float one for minutes.
 
 
 class Judgement(NamedTuple):
     verdict: AnchorVerdict
     widening_m2: float = 0.0  # To add to the frame offset's variance before the update.
     is_notable: bool = False  # Accepted, but the user should know.
-    is_repeated: bool = False  # From the same stay on the dock as the last.
+    correlation_s: float = Tuning.correlation_s  # Of its error.
 
 
 class _RefusedRun(NamedTuple):
@@ -58,6 +60,8 @@ class AnchorGate:
         """`carried` is the anchor at the epoch of `motion`."""
         judgement = self._judge(anchor, carried, motion)
         self.was_float = anchor.is_float if judgement.verdict.accepted else self.was_float
+        if anchor.is_float:
+            return judgement._replace(correlation_s=Tuning.float_correlation_s)
         return judgement
 
     def _judge(self, anchor: Anchor, carried: Vector, motion: Motion) -> Judgement:
@@ -101,7 +105,8 @@ class AnchorGate:
             return self._judge_first(anchor, misclosure_m, combined_m2, motion)
         distance_m = math.hypot(*misclosure_m)
         verdict = AnchorVerdict(True, distance_m, _accepted(distance_m))
-        return Judgement(verdict, is_repeated=is_repeated)
+        # All through one stay, the robot is beside home by the same amount.
+        return Judgement(verdict, correlation_s=math.inf if is_repeated else Tuning.correlation_s)
 
     def _judge_first(
         self, anchor: Anchor, misclosure_m: Floats, combined_m2: Floats, motion: Motion

@@ -13,7 +13,7 @@ from itertools import count
 
 import numpy as np
 
-from akf_nav.estimation.anchors import anchor_history
+from akf_nav.estimation.anchors import anchor_gate, anchor_history
 from akf_nav.estimation.anchors.anchor import Anchor, Home
 from akf_nav.estimation.anchors.anchor_gate import AnchorGate, Judgement
 from akf_nav.estimation.anchors.anchor_history import AnchorHistory
@@ -256,7 +256,7 @@ class Anchoring:
             return None
         place, movement, measurement = anchor.place, self._track.movement_since(gps_s), None
         judgement = self._judge(anchor, movement, motion, self._gate)
-        verdict, widening_m2, is_notable, is_repeated = judgement
+        verdict, widening_m2, is_notable, correlation_s = judgement
         if not (verdict.accepted and movement):
             self._refuse(verdict.message)
             if motion.frame_offset and movement and not math.isnan(verdict.distance_m):
@@ -265,9 +265,7 @@ class Anchoring:
                 else:
                     self._dispute.note_refused(place.m + movement.m, motion, motion.frame_offset)
         else:
-            measurement = AnchorMeasurement(
-                gps_s, place, movement, widening_m2, anchor.is_float, is_repeated
-            )
+            measurement = AnchorMeasurement(gps_s, place, movement, widening_m2, correlation_s)
             self._accepted, self._refusal = self._accepted + 1, None
             if self.accepted_s is None or self._is_float_alone or not anchor.is_float:
                 self.accepted_s, self._is_float_alone = gps_s, anchor.is_float
@@ -304,8 +302,8 @@ class Anchoring:
         is_new_frame = harm_m > anchor_history.Tuning.least_misfit_m or not motion.frame_offset
         if is_new_frame or motion.position_m2.trace() > place.m2.trace():
             widening_m2 = is_new_frame * (1 + math.dist(place.m, motion.position_m) ** 2)
-            gps_s = self._track.latest_instant_s
-            self._retimed = AnchorMeasurement(gps_s, place, NO_MOVEMENT, widening_m2, is_float=True)
+            gps_s, rough_s = self._track.latest_instant_s, anchor_gate.Tuning.float_correlation_s
+            self._retimed = AnchorMeasurement(gps_s, place, NO_MOVEMENT, widening_m2, rough_s)
 
     def _judge(
         self, anchor: Anchor, movement: Vector | None, motion: Motion, gate: AnchorGate

@@ -25,6 +25,7 @@ class Tuning:
     useful_yaw_rad = 0.3  # With a larger sigma, the wheels carry nothing.
     speed_share = 0.05  # The sigma of their velocity,
     least_speed_sigma_mps = 0.01  # and its floor.
+    shade_share = 0.2  # Of the signals. More do not fade together under open sky.
     edge_m = 2.0  # A shade that leaves a good position for longer is no roof's edge.
     edge_drag_m = 0.05  # How far an edge drags the position, beyond twice its sigma.
 
@@ -104,7 +105,8 @@ class DeadReckoner:
         is_anchored: bool,
     ) -> None:
         """`is_own_step` says that the filter took this step from the wheels."""
-        self._axes, is_shaded = axes, output.is_shaded or not output.is_carried
+        self._axes = axes
+        is_shaded = output.faded_share > Tuning.shade_share or not output.is_carried
         is_unbroken = is_anchored == self._is_fix_anchored and not self._has_lost_sky
         self.is_at_edge = is_shaded and is_unbroken and self._outranks(place)
         self._filter.start(STEP)
