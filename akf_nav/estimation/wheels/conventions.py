@@ -18,6 +18,7 @@ class Tuning:
     proof_m = 5.0  # A robot backs off its dock, or moves sideways, by less.
     aligned_rad = 0.025  # A smaller sideslip is noise,
     askew_rad = 0.1  # and up to this, as from a camera's mounting, the heading's sigma is enough.
+    longest_step_s = 1.5  # A longer one spans a gap, in which the robot may have taken any path.
     mirror_ratio = 4.0  # Of the sideways travel with the yaw as given, and with it negated.
 
 
@@ -50,7 +51,8 @@ class Conventions:
         self._is_forwards = self._is_aligned = True
 
     def note_step(self, before: Reading, after: Reading) -> None:
-        if not (step_m := after.place_m - before.place_m):
+        step_m = after.place_m - before.place_m
+        if not step_m or after.gps_s - before.gps_s > Tuning.longest_step_s:
             return
         ahead = cmath.exp(0.5j * (before.yaw_rad + after.yaw_rad))
         own_m = step_m / ahead

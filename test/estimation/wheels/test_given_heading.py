@@ -35,6 +35,16 @@ def test_the_heading_is_there_at_the_first_epoch_after_a_restart(stages, down_s)
     assert sum("the phases of" in one.resumed for one in ride.solutions) == 1
 
 
+def test_a_turn_that_nobody_saw_is_not_taken_for_a_yaw_of_the_wrong_sign():
+    """The mean of the yaws at both ends is the mirror image of the direction between them."""
+    stages = Stage(8), Stage(10, 0.5), Stage(2, 0, -0.4), Stage(2), Stage(2, 0, 0.55)
+    stages += Stage(2, 0.5), Stage(8), Stage(10, 0.5)
+    ride = restarted(stages, (21.5, 29), build={"gyro_bias_radps": 0.0})
+    ride.assert_honest()
+    assert not ride.faults
+    assert ride.yaw_sigma_deg[ride.during(29)].max() < 12
+
+
 def test_under_a_roof_the_place_is_kept_too():
     ride = restarted(PARKED, (25, 30), roofs=(Roof(20, 20),))
     ride.assert_honest()
