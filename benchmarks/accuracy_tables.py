@@ -47,19 +47,22 @@ COLUMNS = {
     "stations": (*_POSITION, "wander_m", *_HONESTY),
     "own": (*_POSITION, "wander_m", "drift10_m", *_HONESTY),
 }
+_H = "horizontal_m"
 _HEADLINES = (
-    ("**Anchored.** A 44 km drive, in RTK outages of 5 min †", "anchor-drive", "horizontal_m"),
-    ("An F9P at rest, in the hour after an anchor †", "anchor-f9p-hour", "horizontal_m"),
-    ("An F9P between towers, after a roof of 60 s †", "roof-city", "horizontal_m"),
-    ("A car, after the program was down for 30 s †", "resume-car", "horizontal_m"),
-    ("A ground robot on GPS alone, after a roof of 5 s †", "roof-robot", "horizontal_m"),
-    ("The same with wheels, after a roof of 20 s †", "wheels-robot", "horizontal_m"),
-    ("Under real trees, in the half hour after an anchor †", "canopy-forest-once", "horizontal_m"),
-    ("**Alone.** The 44 km drive †", "more-drive", "horizontal_m"),
+    ("**Anchored.** A 44 km drive, in RTK outages of 5 min †", "anchor-drive", _H),
+    ("An F9P at rest, in the hour after an anchor †", "anchor-f9p-hour", _H),
+    ("An F9P between towers, after a roof of 60 s †", "roof-city", _H),
+    ("A car, after the program was down for 30 s †", "resume-car", _H),
+    ("A ground robot on GPS alone, after a roof of 5 s †", "roof-robot", _H),
+    ("The same with wheels, after a roof of 20 s †", "wheels-robot", _H),
+    ("Under real trees, in the half hour after an anchor †", "canopy-forest-once", _H),
+    ("**With free corrections.** An F9P at rest, for 74 min after an anchor †", "ssr-anchored", _H),
+    ("The same with no anchor, after 30 minutes †", "ssr-alone", _H),
+    ("**Alone.** The 44 km drive †", "more-drive", _H),
     ("Its continuous odometry: drift in 4 minutes †", "odom-drive", "odom240_m"),
     ("The F9P at rest for 5 hours, about its mean position †", "more-f9p-hours", "wander_m"),
-    ("Driving between towers †", "more-canyon", "horizontal_m"),
-    ("A reference station, after 30 minutes †", "open-sky", "horizontal_m"),
+    ("Driving between towers †", "more-canyon", _H),
+    ("A reference station, after 30 minutes †", "open-sky", _H),
 )
 
 

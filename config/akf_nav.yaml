@@ -4,9 +4,9 @@
 
 /**/akf_nav:
   ros__parameters:
-    # ---- Anchors; see docs/dock.md and docs/rtk_outages.md
+    # ---- Anchors; see docs/dock.md and docs/rtk.md
 
-    # topic takes anchors from ~/anchor and ~/at_home. receiver also takes each RTK position
+    # topic takes anchors from ~/anchor and the dock. receiver also takes each RTK position
     # of the receiver; receiver.launch.py rtk:=true sets that.
     anchor_source: topic
 
@@ -17,7 +17,7 @@
     # true gives no fix until the position is in the anchors' frame, by an anchor or a saved state.
     require_anchor: false
 
-    # Where the antenna is when ~/at_home is called: latitude and longitude in degrees, and
+    # Where the antenna is on the dock: latitude and longitude in degrees, and
     # ellipsoidal height in metres, each with a decimal point.
     # home: [51.7588, -1.2564, 111.0]
 
@@ -29,7 +29,7 @@
     # The antenna's x, y and z in base_link, each with a decimal point. Unset, /tf_static gives it.
     # antenna_offset_m: [-0.2, 0.0, 0.6]
 
-    # The robot's heading at home, in degrees clockwise from north. ~/at_home then sets it too.
+    # The robot's heading at home, in degrees clockwise from north. The dock then sets it too.
     # home_heading_deg: 90.0
 
     # true broadcasts the transform from map to odom, for a robot that runs no EKF.
@@ -66,14 +66,16 @@
     # receiver.launch.py sets it from its own argument, and replay.launch.py turns it off.
     ephemeris_cache: ""
 
-    # A file that keeps the filter's state and home over a restart; see docs/restarts.md.
+    # A file that keeps the filter's state, the heading and home over a restart; see docs/nav2.md.
     # receiver.launch.py sets it from its own argument, and replay.launch.py turns it off.
     state_file: ""
 
     # While the horizontal sigma is under this, the fix has the status GBAS_FIX, as from RTK.
+    # Over it, ~/ready is false.
     # precise_sigma_m: 0.1
 
-    # A solution CSV to write, as `akf-nav solve` does. It is replaced at each start.
+    # A solution CSV to write, as `akf-nav solve` does. A new run replaces it, and one that
+    # follows the last within an hour appends. While the disk is full, its rows wait in memory.
     output: ""
 
     # ---- The filter

@@ -51,7 +51,7 @@ _FLOORS = ("availability", "inside95", "odom_inside95", "within10cm")  # The res
 
 @dataclass(frozen=True)
 class Case:
-    """docs/architecture.md explains the members up to `coarse_counts`."""
+    """table.yaml explains the members up to `coarse_counts`."""
 
     name: str
     folder: Path

@@ -30,7 +30,7 @@ def load_cases(folder: Path) -> dict[str, Case]:
             for name, entry in json.loads(own.read_text(encoding="utf-8")).items():
                 cases[name] = _case(name, folder, entries.get(name, {}) | entry)
         except (AttributeError, TypeError, ValueError) as error:
-            raise InputError(f"{own}: {error}; docs/architecture.md shows a case") from None
+            raise InputError(f"{own}: {error}; benchmarks/cases/table.yaml shows a case") from None
     return cases
 
 

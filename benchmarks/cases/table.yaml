@@ -1,6 +1,29 @@
-# The accuracy cases. docs/architecture.md explains the keys, and docs/accuracy.md the figures.
+# The accuracy cases. docs/accuracy.md explains the figures.
 # Paths are within the data folder; ../recordings.yaml says where each file comes from.
 # A case has the keys of its recording, and may override them.
+#
+# A file cases.json in the data folder adds your own. `make benchmark-accuracy ARGS=yard` runs this
+# one, which has only the keys that are required:
+#   {"yard": {"observations": ["yard.ubx"], "truth": {"nav_pvt_carrier_solution": 1},
+#             "skip_s": 50, "limits": {"availability": 0.95, "drift10_m": 0.6}}}
+#
+# observations, products  The files.
+# truth         ecef_m for a point, csv for a file, or nav_pvt_carrier_solution for the log's own
+#               RTK positions, where 1 is float and 2 is fixed.
+# window_s      For RINEX: cold starts of this length, one every every_s.
+# skip_s        The first seconds of each cold start, which do not count.
+# signals       For RINEX: the codes to keep, such as {"G": ["1C", "5Q"]}; by default an F9P's.
+# lost_share    For UBX: the share of RAWX to drop at random.
+# anchors       The truth, for for_s from first_s, every every_s. shift_enu_m moves both anchors and
+#               truth into another frame, and late_s delays their stamps.
+# obstruction   A made-up kind, timed likewise: roof, silence (no epochs, and no flags afterwards),
+#               slips or canopy (each satellite in turn). A roof may have glimpse_s of code in its
+#               middle, or edges with the fields of simulation/roof_edges.Edges, and seeds.
+# wheels        Made up from the truth, with scale, gyro_bias_radps and optionally spin_every_s.
+# smooth, coarse_counts, resume  true smooths, counts coarse positions as fixes, or starts each
+#               later window from a saved state.
+# limits        Lower limits for availability, inside95 and odom_inside95, and upper limits for the
+#               other figures, whose names are in ../accuracy_tables.py.
 
 recordings:
   riverside:
