@@ -2,6 +2,15 @@
 
 Prints the table of docs/accuracy.md. The smoother only inherits the filter's decisions, so its
 cases are left out.
+
+Some parts gain little on that table's cases, and are kept for others:
+- the lower weight of a code that nothing can check, for roofs with edges between towers;
+- the code's correlation and slow multipath, for an honest sigma in the forest;
+- the cap on a sample of B1 and B2, for roof-silent, where all phases slip without a flag;
+- favouring the satellites in use, for the forest, where more than max_satellites come and go;
+- slewing, for the fix's drift over 10 s, as on the walk;
+- the white share of the code's error, for a receiver that does not smooth its code;
+- the state for code that drifts from the phase, which has no row, for a real L1 log.
 """
 
 from __future__ import annotations

@@ -3,6 +3,8 @@
 Latency runs from just before RAWX is published to the NavSatFix callback in this process. Both
 nodes get every epoch, half a period apart: first alone, and then with wheels at 100 Hz. Exits 1 if
 a ratio is over its limit.
+
+An untimed lap brings the ephemerides. The computer must be idle, or the nodes wait for a core.
 """
 
 from __future__ import annotations

@@ -1,6 +1,16 @@
 """The time and memory of solving real recordings, as ratios to a baseline and to RTKLIB.
 
 Times are processor times. Exits 1 if a ratio is over its limit.
+
+solve   `akf-nav solve`, with its start and reading. The peers take turns of 25 ms on one core.
+step    The median and the mean of Navigator.step. The baseline takes over after every 20 steps,
+        and each step counts with its least time over the rounds.
+roof    The slowest step after the first, in cases with made-up roofs, beside the median step.
+length  A simulated recording, beside ten runs of a tenth of its length.
+
+RTKLIB gets a UBX log already converted, and runs PPP on all systems, ionosphere-free where there
+are two bands. If that solves under half of the epochs, it runs single-point positioning, which is
+far less work, and the row says so. Debian's 2.4.3 manages PPP only on the station day.
 """
 
 from __future__ import annotations
