@@ -7,12 +7,14 @@ import math
 import numpy as np
 
 from akf_nav.estimation.anchors.anchor import Anchor
-from akf_nav.estimation.filter_interface import FilterOutput, Vector
+from akf_nav.estimation.filter_interface import FilterOutput, Motion, Vector
 from akf_nav.estimation.measurements.preprocessing import WheelStep
 from akf_nav.estimation.solution import BaseLink
-from akf_nav.estimation.tuning import Vehicle
+from akf_nav.estimation.tuning import Validation, Vehicle
 from akf_nav.estimation.wheels.odometry_filter import CARRY, RUN, STEP, UNKNOWN_RAD, OdometryFilter
+from akf_nav.estimation.wheels.saved_pose import SavedPose
 from akf_nav.estimation.wheels.wheel_check import WheelCheck
+from akf_nav.estimation.wheels.wheel_track import Reading
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.time import GpsTime
@@ -26,6 +28,7 @@ class Tuning:
     speed_share = 0.05  # The sigma of their velocity,
     least_speed_sigma_mps = 0.01  # and its floor.
     shade_share = 0.2  # Of the signals. More do not fade together under open sky.
+    shade_m = 0.5  # A shade reaches so far on, since the faded signals soon drop out of the count.
     edge_m = 2.0  # A shade that leaves a good position for longer is no roof's edge.
     edge_drag_m = 0.05  # How far an edge drags the position, beyond twice its sigma.
 
@@ -42,9 +45,12 @@ class DeadReckoner:
         self._is_in_run = False  # The filter took the last step from the wheels.
         self._clear: Vector | None = None  # Where RUN began, if the sky was clear then.
         self.is_at_edge = False  # They have stood in for the positions since.
+        self._faded_m: Floats = np.zeros(3)  # The last place where many signals had faded.
         self._has_lost_sky = False
         self._anchor: Vector | None = None  # Where CARRY began.
         self._is_docks = False  # That anchor must not overrule the satellites.
+        self.is_anchor_spare = False  # It is the last run's place, which its state may hold too.
+        self._first_position_s = math.inf  # From then, a repair has a validation window to come.
         self._handed_over_m2: Floats | None = None  # East and north, as the filter last had it.
 
     @property
@@ -106,7 +112,8 @@ class DeadReckoner:
     ) -> None:
         """`is_own_step` says that the filter took this step from the wheels."""
         self._axes = axes
-        is_shaded = output.faded_share > Tuning.shade_share or not output.is_carried
+        self._faded_m = place.m if output.faded_share > Tuning.shade_share else self._faded_m
+        is_shaded = math.dist(place.m, self._faded_m) < Tuning.shade_m or not output.is_carried
         is_unbroken = is_anchored == self._is_fix_anchored and not self._has_lost_sky
         self.is_at_edge = is_shaded and is_unbroken and self._outranks(place)
         self._filter.start(STEP)
@@ -122,12 +129,16 @@ class DeadReckoner:
         """Once the sky has been lost, the next position is the only test of the wheels."""
         self._has_lost_sky = True
 
-    def resume(self, place: Vector, is_anchored: bool, is_anchor: bool) -> None:
+    def resume(self, saved: SavedPose, now: Reading) -> None:
         """Before the wheels are driven from the saved pose to the present."""
+        if not (place := saved.place(now)):
+            return
         self._axes = Geodetic.from_ecef(place.m).enu_axes()
         self._clear, self.has_rested = None, False
-        self._fix, self._is_fix_anchored, self.is_fix_saved = place, is_anchored, True
-        self._anchor, self._is_docks = place if is_anchor else None, True
+        self._fix, self._is_fix_anchored, self.is_fix_saved = place, saved.is_anchored, True
+        is_recent = saved.is_anchored and saved.stopped_s(now) < math.inf
+        self._anchor, self._is_docks = place if saved.is_anchor or is_recent else None, True
+        self.is_anchor_spare = is_recent and not saved.is_anchor
 
     def carry(self, anchor: Anchor, gps_s: float) -> None:
         """Keeps an anchor that has come without a position, until there is one."""
@@ -135,12 +146,28 @@ class DeadReckoner:
         missed_m = abs(self._filter.velocity_mps) * (gps_s - anchor.time.gps_s)
         self._anchor = anchor.place.plus(Vector(np.zeros(3), missed_m**2 * _XYZ))
         self._handed_over_m2, self._is_docks = None, anchor.is_docked
-        self._clear, self.is_at_edge = None, False
+        self._clear, self.is_at_edge, self.is_anchor_spare = None, False, False
         self._filter.start(CARRY)
+
+    def judge_spare(self, motion: Motion, gps_s: float) -> None:
+        """It shares its error with the state, so it counts only if that has not brought it back."""
+        if not self.is_anchor_spare:
+            return
+        self._first_position_s = min(self._first_position_s, gps_s)
+        if not (place := self._from(self._anchor, CARRY)):
+            self.drop_anchor()
+        elif not motion.frame_offset:
+            self.is_anchor_spare = False
+        else:
+            off_m, own_m2 = motion.position_m - place.m, motion.position_m2
+            fits = off_m @ np.linalg.solve(own_m2 + place.m2, off_m) < Validation.chi_square
+            if not fits or own_m2.trace() < 4 * place.m2.trace():
+                self.drop_anchor()
+            self.is_anchor_spare &= gps_s - self._first_position_s < Validation.window_s
 
     def hand_over(self, gps_s: float) -> Anchor | None:
         """The carried anchor, brought to this epoch; again whenever calibration has improved it."""
-        if not (place := self._from(self._anchor, CARRY)):
+        if self.is_anchor_spare or not (place := self._from(self._anchor, CARRY)):
             return None
         covariance_m2 = self._axes @ place.m2 @ self._axes.T
         if self._handed_over_m2 is not None:
@@ -153,7 +180,7 @@ class DeadReckoner:
         return Anchor(GpsTime.from_seconds(gps_s), place.m, covariance_m2, is_docked=self._is_docks)
 
     def drop_anchor(self) -> None:
-        self._anchor = None
+        self._anchor, self.is_anchor_spare = None, False
 
     def _outranks(self, measured: Vector) -> bool:
         """At a roof's edge all phases lengthen together, which drags the position by decimetres."""

@@ -53,7 +53,7 @@ class Calibration(NamedTuple):
 
 class Tuning:
     prior = Calibration(
-        gyro_bias_radps=0.015, yaw_drift_radpm=0.01, turn_scale=0.09, scale=0.03, lag_s=0.15
+        gyro_bias_radps=0.015, yaw_drift_radpm=0.01, turn_scale=0.06, scale=0.03, lag_s=0.15
     )
     walk_share = 0.002  # Of those, per root second.
     ageing = 0.005  # Of a saved yaw drift and the scales, as tyres and ground change.

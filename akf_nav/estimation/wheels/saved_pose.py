@@ -17,6 +17,7 @@ class Tuning:
     per_rad_m = 0.5  # What a turn counts for in that.
     fastest_mps = 5.0
     power_cycle_s = 30.0  # In less, nobody switches a robot off, turns it and starts it.
+    respawn_s, stopping_m = 10.0, 1.5  # And how far a robot goes on that has lost its pose.
     moved_by_hand_m = 1.0  # In a long stop.
 
 
@@ -44,6 +45,10 @@ class SavedPose(NamedTuple):
         if self.has_stood(now):
             return True
         is_in_reach = moved_m < Tuning.fastest_mps * stopped_s < math.inf
+        # The odometry's zero is often the dock, so a robot also comes there by driving.
+        is_arriving = stopped_s < Tuning.respawn_s and abs(now.place_m) > Tuning.same_m
+        if is_arriving and moved_m < Tuning.stopping_m:
+            return True
         return is_in_reach and moved_m < 2 * _distance_m(now, 0.0, 0.0, 0.0)
 
     def place(self, now: Reading) -> Vector | None:

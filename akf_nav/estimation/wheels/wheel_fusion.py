@@ -102,7 +102,7 @@ class WheelFusion:
         if not (last := self._track.last):
             return None
         own, reckoner, attitude = self._filter, self.reckoner, self._attitude(last)
-        is_reckoned = reckoner.is_at_edge or not estimate
+        is_reckoned = reckoner.is_at_edge or reckoner.is_anchor_spare or not estimate
         reckoned = reckoner.antenna(inflation_m2) if is_reckoned else None
         antenna = reckoned or estimate
         return WheelReport(
@@ -137,7 +137,7 @@ class WheelFusion:
             return None
         (place_m, yaw_rad), states = self._track.in_own_frame(last), self._filter.lasting
         states.m2[0, 0] = max(states.m2[0, 0], sigma_rad**2)
-        flags = reckoner.is_anchored(), reckoner.carries_anchor
+        flags = reckoner.is_anchored(), reckoner.carries_anchor and not reckoner.is_anchor_spare
         own = place_m.real, place_m.imag, yaw_rad
         return SavedPose(last.gps_s, own, states, reckoner.place(), *flags)
 
@@ -156,8 +156,7 @@ class WheelFusion:
         )
         self._check.note_given_yaw()
         self._track.last = saved.reading(now)
-        if place := saved.place(now):
-            self.reckoner.resume(place, saved.is_anchored, saved.is_anchor)
+        self.reckoner.resume(saved, now)
 
     def _test_resumed_place(self, measured: Vector) -> None:
         """An odometry that only seemed to go on puts the robot elsewhere."""

@@ -121,7 +121,7 @@ class NavigationNode(Executable):
             return False
         self._logs_heading = state.pose is not None
         self.get_logger().info(f"Resuming from {self._keeper.path}")
-        starting = StartingState(encode_state(StateFile(state)))
+        starting = StartingState(encode_state(StateFile(self._pipeline.with_cache(state))))
         self._pipeline.feed(starting)
         topic, kind = f"~/{StartingState.TOPIC}", message_class(StartingState.TYPE)
         self.create_publisher(kind, topic, LATCHED).publish(starting.to_ros(make))

@@ -72,6 +72,12 @@ class Pipeline:
     def saved_state(self) -> SavedState | None:
         return self._navigator.saved_state()
 
+    def with_cache(self, state: SavedState) -> SavedState:
+        """The cache is written more often. Without ephemerides, a state leaves it for later."""
+        cached = self._cached(state.time.gps_s) if state.ephemerides else []
+        newer = [it for it in cached if it not in state.ephemerides]
+        return state._replace(ephemerides=state.ephemerides + newer)
+
     def save_cache(self) -> None:
         if self._cache and self._cache_is_stale:
             self._cache_is_stale = False
@@ -85,7 +91,8 @@ class Pipeline:
             self._first_s = gps_s
             # A state brings its own ephemerides, and a replay has no cache.
             if not 0 < gps_s - self._resumed_s < _FRESH_STATE_S:
-                self._load_cache(gps_s)
+                for data in self._cached(gps_s):
+                    self._navigator.add(data)
         elif gps_s == self._first_s and self._latest_s - gps_s > SEEK_S:
             # A looped recording starts afresh, to repeat its results. A seek keeps ephemerides.
             self._decoders, self._navigator = (Decoder(), SsrDecoder()), Navigator(self._settings)
@@ -105,9 +112,9 @@ class Pipeline:
                 self._coasting.add_now(item)
         return solutions[-1] if solutions else None
 
-    def _load_cache(self, gps_s: float) -> None:
+    def _cached(self, gps_s: float) -> list[BroadcastData]:
         try:
-            for data in read_cache(self._cache, gps_s) if self._cache else []:
-                self._navigator.add(data)
+            return read_cache(self._cache, gps_s) if self._cache else []
         except InputError as error:
             self._warn(str(error))
+            return []
