@@ -45,6 +45,11 @@ def uses_rtk(args):
     return is_on(args, "rtk") or bool(args["ntrip"])
 
 
+def subscribers(args):
+    """The node, and the recorder."""
+    return 1 + records_bag(args)
+
+
 def builtin(args):
     if uses_rtk(args):
         for package in "rtcm_msgs", "nmea_msgs":
@@ -55,7 +60,7 @@ def builtin(args):
         frame_id=args["frame_id"],
         log_file=args["record"] if args["record"].endswith(".ubx") else None,
         rtk=True if uses_rtk(args) else None,
-        wait_for_subscribers=1 + records_bag(args),  # The node, and the recorder.
+        wait_for_subscribers=subscribers(args),
     )
     return required_node(args, "akf_nav", "ubx_receiver", "ubx_receiver", overrides)
 
@@ -115,7 +120,9 @@ def fail_if_not_loaded(event):
 
 def simulated(args):
     """It is not respawned, since it would be back on its dock at an earlier time."""
-    overrides = explicit_parameters(rate=number(args, "rate"), frame_id=args["frame_id"])
+    overrides = explicit_parameters(
+        rate=number(args, "rate"), frame_id=args["frame_id"], wait_for_subscribers=subscribers(args)
+    )
     name = "simulated_mower"
     return required_node(args | {"respawn": "false"}, "akf_nav", name, name, overrides)
 

@@ -12,11 +12,14 @@ from akf_nav.ros.apt import apt_name
 from akf_nav.ros.executable import Executable
 from akf_nav.ros.outlet import Outlet
 from akf_nav.ublox.drivers import TOPICS, TYPE_NAMES, UBLOX_MSGS, rawx_to_cdr, to_driver
-from akf_nav.ublox.messages import Rawx, UbxMessage
+from akf_nav.ublox.messages import Rawx, Sfrbx, UbxMessage
 
 # For the player's flow control: each node publishes the send time of the last message it handled,
 # after each batch and when it is asked.
 PROGRESS_TOPIC, QUESTION_TOPIC = "{rawx}/_handled", "{rawx}/_question"
+
+_SUBSCRIBER_TIMEOUT_S = 30.0
+_MATCHING_S = 1.0  # A subscriber finds the publisher a little after the publisher has found it.
 
 
 def message_class(type_name: str) -> Any:
@@ -56,3 +59,18 @@ def create_outlets(node: Executable) -> dict[type[UbxMessage], Outlet]:
         kind: Outlet(node, message_class(type_name), TOPICS[UBLOX_MSGS][kind])
         for kind, type_name in TYPE_NAMES[UBLOX_MSGS].items()
     }
+
+
+def wait_for_subscribers(
+    node: Executable, outlets: dict[type[UbxMessage], Outlet], wanted: int
+) -> None:
+    """So that a recorder and the node both get the stream from its first message."""
+    publishers = outlets[Rawx].publisher, outlets[Sfrbx].publisher
+
+    def are_subscribed() -> bool:
+        return all(it.get_subscription_count() >= wanted for it in publishers)
+
+    if not node.spin_until(are_subscribed, _SUBSCRIBER_TIMEOUT_S):
+        node.warn(f"Starting with fewer than {wanted} subscribers: check the topics' names")
+    elif wanted:
+        node.sleep(_MATCHING_S)

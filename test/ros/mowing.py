@@ -3,24 +3,27 @@
 benchmarks/mowing.py uses it too.
 """
 
+import cmath
 from pathlib import Path
 
 import numpy as np
 from nav_msgs.msg import Odometry
 from std_srvs.srv import SetBool
 
-from akf_nav.ros.mission.route import mowing
+from akf_nav.ros.mission.route import Pose, mowing
+from akf_nav.simulation.mower import DOCK_YAW_RAD
 
 LANES, LANE_LENGTH_M = 2, 4.0
 DOCK_LIMIT_M = LANE_LIMIT_M = 0.10
-_SHIPPED = Path(__file__).parents[2] / "config" / "simulated.yaml"
+_DOCK = Pose(0j, cmath.rect(1, DOCK_YAW_RAD))  # In the truth's frame.
+SHIPPED = Path(__file__).parents[2] / "config" / "simulated.yaml"
 
 
 def start_node(ros):
     """As driver:=simulated does, but without launch."""
     inputs = "-r", "~/wheels:=odom", "-r", "~/docked:=docked"
     files = {key: ros.folder / key for key in ("state_file", "ephemeris_cache")}
-    return ros.start("node", "--ros-args", "--params-file", _SHIPPED, *inputs, **files)
+    return ros.start("node", "--ros-args", "--params-file", SHIPPED, *inputs, **files)
 
 
 class Lawn:
@@ -49,7 +52,7 @@ class Lawn:
     def rms_across_lanes_m(self, lanes=LANES, lane_length_m=LANE_LENGTH_M):
         """Of every 10 cm of each lane, as the mower first gets there."""
         track_m, errors_m = map(_place_m, self._truth), []
-        for leg in mowing(lanes, lane_length_m):
+        for leg in mowing(_DOCK, lanes, lane_length_m):
             if leg.name.startswith("Mowing"):
                 offsets_m = map(leg.offset_m, track_m)
                 next(it for it in offsets_m if abs(it) < 0.25)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import cmath
 
-from geometry_msgs.msg import Twist, Vector3
+from geometry_msgs.msg import Twist, TwistStamped, Vector3
+from std_msgs.msg import Header
 
+from akf_nav.formats.messages.wheel_messages import BASE_FRAME
 from akf_nav.ros.executable import Executable
-from akf_nav.ros.mission.pose_watch import Pose
-from akf_nav.ros.mission.route import Leg
+from akf_nav.ros.mission.route import Leg, Pose
 
 _SPEED_MPS, _CREEP_MPS, _SLOWING_PER_S = 0.5, 0.05, 1.0
 _TURN_RADPS, _STEERING_PER_S = 1.0, 2.5
@@ -17,8 +18,9 @@ _ALIGNED_RAD = 0.2  # Beyond this it only turns.
 
 
 class Follower:
-    def __init__(self, node: Executable) -> None:
-        self._commands = node.create_publisher(Twist, "cmd_vel", 1)
+    def __init__(self, node: Executable, is_stamped: bool) -> None:
+        self._clock, self._is_stamped = node.get_clock(), is_stamped
+        self._commands = node.create_publisher(TwistStamped if is_stamped else Twist, "cmd_vel", 1)
 
     def drive(self, leg: Leg, pose: Pose) -> bool:
         """Returns whether the leg is done."""
@@ -40,4 +42,8 @@ class Follower:
         self._command(0.0, 0.0)
 
     def _command(self, forward_mps: float, turn_radps: float) -> None:
-        self._commands.publish(Twist(linear=Vector3(x=forward_mps), angular=Vector3(z=turn_radps)))
+        command = Twist(linear=Vector3(x=forward_mps), angular=Vector3(z=turn_radps))
+        if self._is_stamped:
+            header = Header(stamp=self._clock.now().to_msg(), frame_id=BASE_FRAME)
+            command = TwistStamped(header=header, twist=command)
+        self._commands.publish(command)

@@ -1,4 +1,4 @@
-"""mission: drives its legs while the pose may be driven on, and exits on the dock."""
+"""mission: drives its legs while the pose may be driven on, and exits back where it began."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from akf_nav.ros.executable import Executable, run_executable
 from akf_nav.ros.mission.follower import Follower
 from akf_nav.ros.mission.nav2_controller import Nav2Controller
 from akf_nav.ros.mission.pose_watch import PoseWatch
-from akf_nav.ros.mission.route import UNDOCKING, Leg, mowing
+from akf_nav.ros.mission.route import Leg, mowing, undocking
 from akf_nav.ros.parameters import declare, report_misspellings
 from akf_nav.setting_fields import check_settings, setting
 
@@ -23,6 +23,7 @@ class MissionSettings:
     sky_wait_s: float = setting(
         40.0, "How long to stand outside the shed, for the ephemerides.", limits=(0.0, 600.0)
     )
+    enable_stamped_cmd_vel: bool = setting(False, "The follower sends TwistStamped, as in Nav2.")
 
     def __post_init__(self) -> None:
         check_settings(self)
@@ -34,15 +35,21 @@ class Mission(Executable):
         self._settings = settings = declare(self, MissionSettings)
         report_misspellings(self)
         self._watch = PoseWatch(self)
-        self._controller = Nav2Controller(self) if settings.controller == "nav2" else Follower(self)
+        self._controller = (
+            Nav2Controller(self)
+            if settings.controller == "nav2"
+            else Follower(self, settings.enable_stamped_cmd_vel)
+        )
 
     def run(self) -> None:
-        self._drive(UNDOCKING)
+        self._pause()
+        dock = self._watch.pose()
+        self._drive(undocking(dock))
         # Each metre before the first fix would add the wheels' error to the dock's anchor.
         self.get_logger().info(f"Standing for {self._settings.sky_wait_s:g} s, for the ephemerides")
         for _ in range(round(self._settings.sky_wait_s / _STEP_S)):
             self._step()
-        for leg in mowing(self._settings.lanes, self._settings.lane_length_m):
+        for leg in mowing(dock, self._settings.lanes, self._settings.lane_length_m):
             self._drive(leg)
         self.get_logger().info("The mission is complete")
 

@@ -16,8 +16,7 @@ from rclpy.task import Future
 from akf_nav.errors import InputError
 from akf_nav.ros.apt import apt_name
 from akf_nav.ros.executable import Executable
-from akf_nav.ros.mission.pose_watch import Pose
-from akf_nav.ros.mission.route import Leg
+from akf_nav.ros.mission.route import Leg, Pose
 
 _SPACING_M = 0.1
 _ANSWER_S, _RETRY_S = 2.0, 1.0

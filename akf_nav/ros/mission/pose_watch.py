@@ -4,23 +4,25 @@ from __future__ import annotations
 
 import cmath
 import math
-from typing import NamedTuple
+from typing import Any
 
 from std_msgs.msg import Bool
 from tf2_msgs.msg import TFMessage
 
-from akf_nav.formats.messages.wheel_messages import yaw_rad
+from akf_nav.formats.messages.frame_tree import pose_matrix
+from akf_nav.formats.messages.wheel_messages import BASE_FRAME, MAP_FRAME
 from akf_nav.ros.executable import Executable
 from akf_nav.ros.inbox import Inbox
+from akf_nav.ros.mission.route import Pose
 from akf_nav.ros.outlet import LATCHED
+from akf_nav.ros.static_frames import StaticFrames
 
-_CHAIN = ("map", "odom"), ("odom", "base_link")
+# Each link, and what to do if it is missing.
+_CHAIN = {
+    (MAP_FRAME, "odom"): "akf_nav gives it with publish_map_tf, once it has a heading",
+    ("odom", BASE_FRAME): "check the wheels' driver",
+}
 _STALE_NS = 10**9
-
-
-class Pose(NamedTuple):
-    place_m: complex
-    facing: complex  # Of length 1.
 
 
 class PoseWatch:
@@ -29,28 +31,35 @@ class PoseWatch:
     def __init__(self, node: Executable) -> None:
         self._clock = node.get_clock()
         self._ready = Inbox(node, Bool, "akf_nav/ready", LATCHED)
-        self._tf = Inbox(node, TFMessage, "/tf", 100)
+        self._tf, self._static_frames = Inbox(node, TFMessage, "/tf", 100), StaticFrames(node)
         self._is_ready = False
         self._links: dict[tuple[str, str], Pose] = {}
         self._heard_ns = dict.fromkeys(_CHAIN, -math.inf)
 
     def take(self) -> None:
+        self._static_frames.take()
         for received in self._ready.take():
             self._is_ready = received.deserialized().data
         for received in self._tf.take():
             for stamped in received.deserialized().transforms:
-                frames = stamped.header.frame_id, stamped.child_frame_id
-                shift, turn = stamped.transform.translation, stamped.transform.rotation
-                facing = cmath.rect(1, yaw_rad(turn))
-                self._links[frames] = Pose(complex(shift.x, shift.y), facing)
-                self._heard_ns[frames] = self._clock.now().nanoseconds
+                self._note(stamped)
 
     def why_wait(self) -> str | None:
-        for frames in _CHAIN:
-            if self._clock.now().nanoseconds - self._heard_ns[frames] > _STALE_NS:
-                return "no fresh transform from {} to {}".format(*frames)
+        for (parent, child), cure in _CHAIN.items():
+            if self._clock.now().nanoseconds - self._heard_ns[parent, child] > _STALE_NS:
+                return f"no fresh transform from {parent} to {child}; {cure}"
         return None if self._is_ready else "akf_nav is not ready; its diagnostics say why"
 
     def pose(self) -> Pose:
         odom, base = (self._links[frames] for frames in _CHAIN)
-        return Pose(odom.place_m + odom.facing * base.place_m, odom.facing * base.facing)
+        return Pose(odom.at(base.place_m), odom.facing * base.facing)
+
+    def _note(self, stamped: Any) -> None:
+        """TF may join odom to another frame of the robot, such as base_footprint."""
+        for parent, child in _CHAIN:
+            below = self._static_frames.pose(child, stamped.child_frame_id)
+            if stamped.header.frame_id == parent and below is not None:
+                pose = pose_matrix(stamped.transform) @ below
+                facing = cmath.rect(1, math.atan2(pose[1, 0], pose[0, 0]))
+                self._links[parent, child] = Pose(complex(*pose[:2, 3]), facing)
+                self._heard_ns[parent, child] = self._clock.now().nanoseconds

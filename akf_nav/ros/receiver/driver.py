@@ -12,7 +12,7 @@ from sensor_msgs.msg import NavSatFix
 from std_msgs.msg import Header
 
 from akf_nav.ros.chore import Chore
-from akf_nav.ros.driver_messages import create_outlets, to_publish
+from akf_nav.ros.driver_messages import create_outlets, to_publish, wait_for_subscribers
 from akf_nav.ros.executable import Executable, run_executable
 from akf_nav.ros.live_file import LiveFile
 from akf_nav.ros.outlet import Outlet
@@ -25,15 +25,13 @@ from akf_nav.ros.receiver.settings import ReceiverSettings
 from akf_nav.ublox import configuration
 from akf_nav.ublox.configuration import Port
 from akf_nav.ublox.frames import Frame, FrameReader
-from akf_nav.ublox.messages import NavPvt, Rawx, Sfrbx, parse
+from akf_nav.ublox.messages import NavPvt, Rawx, parse
 
 _BAUDS = (38_400, 115_200, 460_800, 230_400, 921_600, 9_600, 57_600, 19_200)  # Likeliest first.
 _ANSWER_S = 1.2  # A receiver answers, and sends something of its own, within a second.
 _SILENCE_S = 5.0  # Plus the time between two epochs.
 _RETRY_S = 0.5
 _NEW_BAUD_S = 0.25  # The receiver hears nothing for about 0.1 s.
-_SUBSCRIBER_TIMEOUT_S = 30.0
-_MATCHING_S = 1.0  # A subscriber finds the publisher a little after the publisher has found it.
 _POLL_S = 0.05
 _SPIN_S = 0.25  # While it listens, the executor serves only diagnostics and parameters.
 
@@ -54,7 +52,7 @@ class Receiver(Executable):
         self._baud = settings.baud or _BAUDS[0]  # The last that worked.
 
     def run(self) -> None:
-        self._wait_for_subscribers()
+        wait_for_subscribers(self, self._outlets, self._settings.wait_for_subscribers)
         while True:
             try:
                 with closing(SerialPort(self._settings.device, self._baud)) as connection:
@@ -68,19 +66,6 @@ class Receiver(Executable):
     def close(self) -> None:
         if self._log:
             self._log.close()
-
-    def _wait_for_subscribers(self) -> None:
-        """So that a recorder and the node both get the stream from its first message."""
-        wanted = self._settings.wait_for_subscribers
-        publishers = self._outlets[Rawx].publisher, self._outlets[Sfrbx].publisher
-
-        def are_subscribed() -> bool:
-            return all(it.get_subscription_count() >= wanted for it in publishers)
-
-        if not self.spin_until(are_subscribed, _SUBSCRIBER_TIMEOUT_S):
-            self.warn(f"Starting with fewer than {wanted} subscribers: check the topics' names")
-        elif wanted:
-            self.sleep(_MATCHING_S)
 
     def _serve(self, connection: SerialPort) -> None:
         """Returns once RAWX has stopped, since a receiver that restarts loses its configuration."""

@@ -15,7 +15,7 @@ from tf2_msgs.msg import TFMessage
 
 from akf_nav.formats.messages.wheel_messages import MAP_FRAME, transform
 from akf_nav.ros.chore import Chore
-from akf_nav.ros.driver_messages import create_outlets, make, to_publish
+from akf_nav.ros.driver_messages import create_outlets, make, to_publish, wait_for_subscribers
 from akf_nav.ros.executable import Executable, run_executable
 from akf_nav.ros.outlet import LATCHED, Outlet
 from akf_nav.ros.parameters import declare, report_misspellings
@@ -35,6 +35,9 @@ class MowerSettings:
     rate: float = setting(5.0, "Epochs a second.", limits=(0.1, 20.0))
     frame_id: str = setting("gps", "The antenna's frame.")
     seed: int = setting(0, "Another gives other satellites and noise.", limits=(0, 2**31))
+    wait_for_subscribers: int = setting(
+        0, "Start only once RAWX and SFRBX have this many subscribers.", limits=(0, 100)
+    )
 
     def __post_init__(self) -> None:
         check_settings(self)
@@ -43,7 +46,7 @@ class MowerSettings:
 class MowerNode(Executable):
     def __init__(self) -> None:
         super().__init__("simulated_mower")
-        settings = declare(self, MowerSettings)
+        self._settings = settings = declare(self, MowerSettings)
         report_misspellings(self)
         self._mower = SimulatedMower(settings.rate, settings.seed)
         self._commands = VelocityCommands(self)
@@ -59,6 +62,7 @@ class MowerNode(Executable):
     def run(self) -> None:
         """Each step is stamped with the instant it stands for, however late it is computed."""
         self.get_logger().info("The mower, its receiver and its garden are simulated")
+        wait_for_subscribers(self, self._receiver, self._settings.wait_for_subscribers)
         publishers = Chore(0.5, self._commands.follow_publishers)
         start_ns = self._now_ns()
         for step in count():

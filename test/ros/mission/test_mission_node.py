@@ -4,6 +4,7 @@ import pytest
 
 pytest.importorskip("rclpy", reason="needs ROS 2; run `make test`")
 
+from geometry_msgs.msg import TwistStamped
 from ros.mowing import LANE_LENGTH_M, LANES, Lawn, start_node
 from std_msgs.msg import Bool
 from tf2_msgs.msg import TFMessage
@@ -40,6 +41,24 @@ def test_it_waits_for_ready_though_the_transforms_come(ros):
     assert "Going on" not in ros.log()
     ready.publish(Bool(data=True))
     ros.wait_for_log("Going on")
+
+
+def test_it_backs_straight_out_of_any_dock_with_stamped_commands_and_a_base_footprint(ros):
+    commands = ros.listen(TwistStamped, "cmd_vel")
+    ros.node.create_publisher(Bool, "akf_nav/ready", LATCHED).publish(Bool(data=True))
+    static = ros.node.create_publisher(TFMessage, "/tf_static", LATCHED)
+    static.publish(tf_message(0, ("base_footprint", "base_link"), (0.1, 0, 0.2), 0))
+    frames = ros.node.create_publisher(TFMessage, "/tf", 10)
+
+    def publish_frames():
+        frames.publish(tf_message(0, ("map", "odom"), (30, -40, 0), 1.0))
+        frames.publish(tf_message(0, ("odom", "base_footprint"), (2, 1, 0), 0.5))
+
+    ros.node.create_timer(0.1, publish_frames)
+    ros.start("mission", controller="follower", enable_stamped_cmd_vel=True)
+    ros.wait(lambda: commands and commands[-1].twist.linear.x)
+    assert (commands[-1].twist.linear.x, commands[-1].twist.angular.z) == pytest.approx((-0.5, 0))
+    assert commands[-1].header.stamp.sec
 
 
 @pytest.mark.skipif(is_installed("nav2_msgs"), reason="Nav2 is installed")
