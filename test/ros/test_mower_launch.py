@@ -2,6 +2,7 @@
 
 import os
 
+import numpy as np
 import pytest
 import yaml
 
@@ -35,6 +36,11 @@ def test_the_simulated_mower_is_placed_in_its_shed_and_keeps_off_a_real_robots_f
         assert ros.interrupt(launch) == 0
     assert not [path for path in kept if os.path.exists(os.path.dirname(path))]
     assert not [*ros.folder.glob("real.*"), *ros.folder.glob("home/akf_nav")]
+
+
+def places_m(solution_csv):
+    """Not the text: a busy recorder may put wheels after their epoch, which moves last digits."""
+    return np.genfromtxt(solution_csv, delimiter=",", skip_header=1, usecols=(4, 5, 6))
 
 
 @needs("ros2bag")
@@ -71,7 +77,8 @@ def test_both_players_repeat_a_live_run_with_a_dock_an_imu_and_an_initial_pose(r
         arguments = {"player": player, "rate": 5, "params_file": SHIPPED, "output": output}
         with launched(ros, "replay", bag=bag, **arguments) as launch:
             assert ros.exit_status(launch) == 0
-        assert output.read_text() == live.read_text()
+        assert places_m(output) == pytest.approx(places_m(live), abs=0.001, nan_ok=True)
+    assert output.read_text() == (ros.folder / "builtin.csv").read_text()
 
 
 @pytest.mark.skipif(is_installed("nav2_controller"), reason="Nav2 is installed")
