@@ -6,4 +6,4 @@
     home_heading_deg: 270.0
     publish_map_tf: true
     require_anchor: true
-    precise_sigma_m: 0.15
+    precise_sigma_m: 0.2  # On wheels that are not yet calibrated, the sigma starts at 0.12 m.

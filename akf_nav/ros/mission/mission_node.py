@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from sensor_msgs.msg import NavSatFix
+
 from akf_nav.ros.executable import Executable, run_executable
+from akf_nav.ros.inbox import Inbox
 from akf_nav.ros.mission.follower import Follower
 from akf_nav.ros.mission.nav2_controller import Nav2Controller
 from akf_nav.ros.mission.pose_watch import PoseWatch
@@ -21,7 +24,9 @@ class MissionSettings:
     lanes: int = setting(4, "How many lanes to mow.", limits=(1, 100))
     lane_length_m: float = setting(6.0, "The length of each.", limits=(1.0, 100.0))
     sky_wait_s: float = setting(
-        40.0, "How long to stand outside the shed, for the ephemerides.", limits=(0.0, 600.0)
+        10.0,
+        "How long to go on standing outside the shed after the first fix.",
+        limits=(0.0, 600.0),
     )
     enable_stamped_cmd_vel: bool = setting(False, "The follower sends TwistStamped, as in Nav2.")
 
@@ -45,16 +50,24 @@ class Mission(Executable):
         self._pause()
         dock = self._watch.pose()
         self._drive(undocking(dock))
-        # Each metre before the first fix would add the wheels' error to the dock's anchor.
-        self.get_logger().info(f"Standing for {self._settings.sky_wait_s:g} s, for the ephemerides")
-        for _ in range(round(self._settings.sky_wait_s / _STEP_S)):
-            self._step()
+        self._wait_for_sky()
         for leg in mowing(dock, self._settings.lanes, self._settings.lane_length_m):
             self._drive(leg)
         self.get_logger().info("The mission is complete")
 
     def close(self) -> None:
         self._controller.stop()
+
+    def _wait_for_sky(self) -> None:
+        """Each metre before the first fix would add the wheels' error to the dock's anchor."""
+        wait_s = self._settings.sky_wait_s
+        self.get_logger().info(f"Standing until there is a fix, and then for {wait_s:g} s")
+        fixes = Inbox(self, NavSatFix, "akf_nav/fix", 1)
+        while not any(it.deserialized().status.status >= 0 for it in fixes.take()):
+            self._step()
+        self.destroy_subscription(fixes.subscription)
+        for _ in range(round(wait_s / _STEP_S)):  # The other ephemerides are still coming.
+            self._step()
 
     def _drive(self, leg: Leg) -> None:
         self.get_logger().info(leg.name)
