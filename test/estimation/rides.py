@@ -37,7 +37,8 @@ class Ride:
     `spoil(seconds, odometry)` returns rows of x, y and yaw, where `odometry(seconds)` gives the
     sound ones. Each epoch sees only the poses up to its own time, as live. `given` returns any
     other input that comes before an epoch. Epochs within `silent_s` are missing. With `restarts`,
-    so is all else, and a new Navigator then begins from the saved state.
+    so is all else, and a new Navigator then begins from the saved state. That may be from the
+    earlier instant `saved_s` and have no phases, but its pose is the latest.
     """
 
     def __init__(
@@ -55,6 +56,7 @@ class Ride:
         given=lambda seconds, time, ride: (),
         silent_s=(0, 0),
         restarts=False,
+        saved_s=np.inf,
         **settings,
     ):
         robot, receiver, items = scene(stages, roofs, rate_hz, grade, **build or {})
@@ -65,6 +67,7 @@ class Ride:
         ]
         self.settings = Settings(**{"antenna_offset_m": robot.antenna_offset_m, **settings})
         navigator, self.solutions, times = Navigator(self.settings), [], []
+        earlier = None
         for item in items:
             if not isinstance(item, Epoch):
                 navigator.add(item)
@@ -72,7 +75,8 @@ class Ride:
             now_s, epoch = item.time.since(receiver.start), change(item)
             if silent_s[0] < now_s < silent_s[1]:
                 if restarts:
-                    saved = encode_state(StateFile(navigator.saved_state()))
+                    state = earlier or navigator.saved_state()
+                    saved = encode_state(StateFile(state._replace(pose=navigator.saved_pose())))
                     navigator, restarts = Navigator(self.settings), False
                     navigator.add(decode_state(saved).state)
                     poses = [it for it in poses if it[0] > silent_s[1] - 0.3]
@@ -92,6 +96,8 @@ class Ride:
                 )
             self.solutions.append(navigator.step(epoch))
             times.append(now_s)
+            if not earlier and now_s > saved_s:
+                earlier = navigator.saved_state()._replace(tracking=None)
         self.seconds = np.array(times)
         self.faults = {fault for one in self.solutions for fault in one.faults}
         self._measure()

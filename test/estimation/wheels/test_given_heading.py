@@ -45,6 +45,29 @@ def test_a_turn_that_nobody_saw_is_not_taken_for_a_yaw_of_the_wrong_sign():
     assert ride.yaw_sigma_deg[ride.during(29)].max() < 12
 
 
+@pytest.mark.parametrize("saved_s", [2, 12], ids=["before the anchor", "after it"])
+def test_the_wheels_bring_the_centimetres_that_the_state_lacks(saved_s):
+    ride = restarted(TOUR, (22, 26), saved_s=saved_s)
+    ride.assert_honest()
+    assert not ride.faults
+    assert all(one.wheels.is_anchored for one in ride.solutions[5 * 5 :])
+    assert ride.base_sigma_m[ride.during(26)].max() < 0.3
+    assert max(ride.base_m[ride.during(26)].max(), ride.fix_m[ride.during(38)].max()) < 0.15
+
+
+def test_they_do_not_count_twice_beside_a_state_that_has_them():
+    ride = restarted(TOUR, (22, 26))
+    assert ride.solutions[-1].anchors.accepted == 0
+    assert ride.fix_m[-1] < ride.fix_sigma_m[-1] < 0.05
+
+
+def test_a_robot_that_arrives_at_its_odometrys_zero_has_not_restarted_it():
+    stages = Stage(6), Stage(10, 0.5), Stage(2), Stage(9.4, -0.5), Stage(10)
+    ride = restarted(stages, (26, 29), build={"gyro_bias_radps": 0.0})
+    ride.assert_honest()
+    assert ride.base_m[ride.during(29)].max() < 0.05
+
+
 def test_under_a_roof_the_place_is_kept_too():
     ride = restarted(PARKED, (25, 30), roofs=(Roof(20, 20),))
     ride.assert_honest()

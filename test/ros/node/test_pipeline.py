@@ -32,3 +32,14 @@ def test_a_damaged_cache_is_reported_and_then_replaced(northward, tmp_path):
     assert restarted.feed(replace(first, week=0)).reason is Reason.NO_TIME
     assert restarted.feed(first).estimate
     assert len(warnings) == 1
+
+
+def test_a_state_gains_the_ephemerides_that_only_the_cache_has(northward, tmp_path):
+    pipeline = Pipeline(Settings(), tmp_path / "cache", print)
+    for message in northward.messages(5):
+        pipeline.feed(message)
+    pipeline.save_cache()
+    whole = pipeline.saved_state()
+    early = whole._replace(ephemerides=whole.ephemerides[:5])
+    assert len(whole.ephemerides) > 5
+    assert pipeline.with_cache(early).ephemerides == whole.ephemerides
