@@ -50,6 +50,7 @@ class DeadReckoner:
         self._anchor: Vector | None = None  # Where CARRY began.
         self._is_docks = False  # That anchor must not overrule the satellites.
         self.is_anchor_spare = False  # It is the last run's place, which its state may hold too.
+        self._is_carry_resumed = False  # The spare is the last run's anchor, with its sum.
         self._first_position_s = math.inf  # From then, a repair has a validation window to come.
         self._handed_over_m2: Floats | None = None  # East and north, as the filter last had it.
 
@@ -93,6 +94,13 @@ class DeadReckoner:
     def place(self) -> Vector | None:
         start, since = (self._clear, RUN) if self.is_at_edge else (self._fix, STEP)
         return self._from(self._anchor, CARRY) if self.carries_anchor else self._from(start, since)
+
+    def carried(self) -> Vector | None:
+        """The anchor, for the next run, while it places the robot about as well as anything."""
+        own, best = self._from(self._anchor, CARRY), self.place()
+        if not (own and best) or (self.is_anchor_spare and not self._is_carry_resumed):
+            return None
+        return self._anchor if own.m2.trace() < 4 * best.m2.trace() else None
 
     def antenna(self, inflation_m2: Floats | None) -> BaseLink | None:
         """As the base_link of a robot with no lever arm."""
@@ -139,6 +147,11 @@ class DeadReckoner:
         is_recent = saved.is_anchored and saved.stopped_s(now) < math.inf
         self._anchor, self._is_docks = place if saved.is_anchor or is_recent else None, True
         self.is_anchor_spare = is_recent and not saved.is_anchor
+        self._is_carry_resumed = is_recent and saved.carried is not None
+        if self._is_carry_resumed:
+            self._anchor = saved.carried
+        else:
+            self._filter.start(CARRY)
 
     def carry(self, anchor: Anchor, gps_s: float) -> None:
         """Keeps an anchor that has come without a position, until there is one."""
@@ -161,7 +174,11 @@ class DeadReckoner:
         else:
             off_m, own_m2 = motion.position_m - place.m, motion.position_m2
             fits = off_m @ np.linalg.solve(own_m2 + place.m2, off_m) < Validation.chi_square
-            if not fits or own_m2.trace() < 4 * place.m2.trace():
+            is_back = own_m2.trace() < 4 * place.m2.trace()
+            if fits and is_back and self._is_carry_resumed:
+                level = self._axes[:2]
+                self.is_anchor_spare, self._handed_over_m2 = False, level @ own_m2 @ level.T
+            elif not fits or is_back:
                 self.drop_anchor()
             self.is_anchor_spare &= gps_s - self._first_position_s < Validation.window_s
 

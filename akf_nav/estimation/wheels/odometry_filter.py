@@ -32,7 +32,7 @@ YAW_DRIFT = 10  # In rad/m, as unequal wheels cause it.
 TURN_SCALE, SCALE = 11, 12  # The truth over the odometry's figure.
 LAG = 13  # Of the odometry's stamps, in seconds.
 CALIBRATION = slice(GYRO_BIAS, LAG + 1)
-LASTING = slice(YAW, LAG + 1)  # While the odometry runs.
+LASTING = slice(CARRY.start, LAG + 1)  # While the odometry runs.
 LEVER_ARM = slice(14, 16)  # Forward and left.
 
 UNKNOWN_RAD = math.pi / math.sqrt(3)  # The sigma of an angle that may be any.
@@ -64,6 +64,7 @@ class Tuning:
     skid_share = 0.15  # Of that scale's distance from 1, by which it varies with the ground.
     gyro_walk_rad = 5e-4  # Per root second: a cheap MEMS gyro's.
     gyro_jitter_radps = 0.002  # Of its rate at rest, however long the step.
+    least_saved_m = 0.001  # The sigma of a sum that is saved.
     given_lever_arm_m = 0.01
     unknown_lever_arm_m = 0.5
     at_rest_mps = 0.005  # An odometry that fuses an accelerometer is never quite still.
@@ -121,9 +122,13 @@ class OdometryFilter:
         variances[TURN_SCALE - YAW_DRIFT] += _skid(saved.m[TURN_SCALE - YAW_DRIFT]) ** 2
         self.state.propagate(Process(slice(YAW_DRIFT, SCALE + 1), 0.0, variances, saved.m))
 
-    @property
-    def lasting(self) -> Vector:
-        return Vector(*self.state.given([], LASTING))
+    def lasting(self, has_carry: bool) -> Vector:
+        """Never exact, though a sum begins so."""
+        mean, covariance = self.state.given([], LASTING)
+        if not has_carry:
+            mean[:2] = covariance[:2] = covariance[:, :2] = 0.0
+        covariance[:2, :2] += Tuning.least_saved_m**2 * np.eye(2)
+        return Vector(mean, covariance)
 
     def take_lasting(self, saved: Vector, unseen_s: float) -> None:
         """`unseen_s` is for how long the robot has driven a path of which only the end is known."""

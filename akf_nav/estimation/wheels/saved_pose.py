@@ -9,7 +9,10 @@ import numpy as np
 
 from akf_nav.estimation.filter_interface import Vector
 from akf_nav.estimation.tuning import Outage
+from akf_nav.estimation.wheels.odometry_filter import LASTING, YAW
 from akf_nav.estimation.wheels.wheel_track import Reading
+
+SAVED_YAW = YAW - LASTING.start
 
 
 class Tuning:
@@ -24,10 +27,11 @@ class Tuning:
 class SavedPose(NamedTuple):
     gps_s: float
     odometry: tuple[float, float, float]  # Its own x, y and yaw.
-    states: Vector  # The true yaw, the gyro bias, the yaw drift, both scales and the lag.
+    states: Vector  # OdometryFilter's LASTING: the sum CARRY, the true yaw and the calibration.
     antenna: Vector | None = None
     is_anchored: bool = False  # The antenna's place is in the anchors' frame.
     is_anchor: bool = False  # It has been carried from an anchor that no position has met yet.
+    carried: Vector | None = None  # Where CARRY began, while calibration may still improve it.
 
     def stopped_s(self, now: Reading) -> float:
         """Infinite if it is longer than an outage may be, or on another clock."""

@@ -15,7 +15,7 @@ from akf_nav.estimation.wheels.base_link import Attitude, base_link
 from akf_nav.estimation.wheels.dead_reckoner import DeadReckoner
 from akf_nav.estimation.wheels.given_heading import GivenHeadings
 from akf_nav.estimation.wheels.odometry_filter import LEVER_ARM, OdometryFilter
-from akf_nav.estimation.wheels.saved_pose import SavedPose
+from akf_nav.estimation.wheels.saved_pose import SAVED_YAW, SavedPose
 from akf_nav.estimation.wheels.wheel_check import WheelCheck
 from akf_nav.estimation.wheels.wheel_track import Reading, WheelPose, WheelTrack
 from akf_nav.gnss.arrays import Floats
@@ -135,11 +135,12 @@ class WheelFusion:
         reckoner = self.reckoner
         if (sigma_rad := reckoner.yaw_sigma_rad) > dead_reckoner.Tuning.useful_yaw_rad:
             return None
-        (place_m, yaw_rad), states = self._track.in_own_frame(last), self._filter.lasting
-        states.m2[0, 0] = max(states.m2[0, 0], sigma_rad**2)
+        (place_m, yaw_rad), carried = self._track.in_own_frame(last), reckoner.carried()
+        states = self._filter.lasting(has_carry=carried is not None)
+        states.m2[SAVED_YAW, SAVED_YAW] = max(states.m2[SAVED_YAW, SAVED_YAW], sigma_rad**2)
         flags = reckoner.is_anchored(), reckoner.carries_anchor and not reckoner.is_anchor_spare
         own = place_m.real, place_m.imag, yaw_rad
-        return SavedPose(last.gps_s, own, states, reckoner.place(), *flags)
+        return SavedPose(last.gps_s, own, states, reckoner.place(), *flags, carried)
 
     def resume(self, calibration: Vector | None, pose: SavedPose | None) -> None:
         self._saved_calibration = calibration

@@ -71,6 +71,7 @@ def to_pose_members(pose: SavedPose | None) -> dict[str, Any] | None:
         "antenna": to_pair(pose.antenna),
         "is_anchored": pose.is_anchored,
         "is_anchor": pose.is_anchor,
+        "carried": to_pair(pose.carried),
     }
 
 
@@ -79,8 +80,10 @@ def from_pose_members(members: dict[str, Any] | None) -> SavedPose | None:
     if members is None:
         return None
     x_m, y_m, yaw_rad = numbers(members["odometry"], 3)
-    states, antenna = from_pair(members["states"], 6), from_pair(members["antenna"])
-    if states is None or (antenna and not is_near_earth(*antenna.m)):
+    states = from_pair(members["states"], 8)
+    antenna, carried = from_pair(members["antenna"]), from_pair(members["carried"])
+    if states is None or not all(is_near_earth(*it.m) for it in (antenna, carried) if it):
         raise ValueError
     flags = members["is_anchored"] is True, members["is_anchor"] is True
-    return SavedPose(number(members["gps_s"]), (x_m, y_m, yaw_rad), states, antenna, *flags)
+    gps_s = number(members["gps_s"])
+    return SavedPose(gps_s, (x_m, y_m, yaw_rad), states, antenna, *flags, carried)

@@ -11,7 +11,7 @@ from akf_nav.estimation.saved_state import SavedState, model_of
 from akf_nav.estimation.settings import Settings
 from akf_nav.estimation.solution import Fault, Solution
 from akf_nav.estimation.tuning import Outage
-from akf_nav.estimation.wheels.saved_pose import SavedPose
+from akf_nav.estimation.wheels.saved_pose import SAVED_YAW, SavedPose
 from akf_nav.formats.files.source import Warn
 from akf_nav.formats.state.pose_file import PoseFile, encode_pose, pose_path, read_pose
 from akf_nav.formats.state.state_file import (
@@ -138,7 +138,7 @@ def _is_news(pose: SavedPose | None, last: SavedPose | None) -> bool:
         return pose is not last
     changes = (
         math.dist(pose.odometry[:2], last.odometry[:2]),
-        abs(pose.states.m[0] - last.states.m[0]),
+        abs(pose.states.m[SAVED_YAW] - last.states.m[SAVED_YAW]),
     )
     is_anchored_anew = (pose.is_anchored, pose.is_anchor) != (last.is_anchored, last.is_anchor)
     return (

@@ -75,6 +75,15 @@ def test_under_a_roof_the_place_is_kept_too():
     assert all(one.wheels.is_anchored for one in ride.solutions[5 * 5 :])
 
 
+def test_an_anchor_that_was_carried_out_is_still_improved_by_calibration_after_a_restart():
+    stages = Stage(6), Stage(8, -0.5), Stage(20), Stage(6, -0.5), Stage(6, 0.5), Stage(25)
+    shed = {"roofs": (Roof(0, 16),), "home_heading_deg": 90 - np.degrees(1.0)}
+    ride = restarted(stages, (30, 33), **shed)
+    ride.assert_honest()
+    assert ride.base_m[ride.during(33, 34)].min() > 0.06  # The wheels read 2% long.
+    assert ride.base_m[-1] < 0.04
+
+
 @pytest.mark.parametrize(("stages", "at_s"), [(PARKED, 27), (TOUR, 29)], ids=["parked", "driving"])
 def test_it_is_not_kept_if_the_odometry_has_restarted(stages, at_s):
     ride = restarted(stages, (25, 30), spoil=restarting(at_s))
