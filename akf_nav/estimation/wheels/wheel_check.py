@@ -33,6 +33,7 @@ class Tuning:
     oddest_scale = 0.25  # They are also set aside with a scale further from 1,
     least_turn_scale = 0.3  # a turn scale under that of any skid steering,
     longest_lag_s = 0.5  # or with a longer lag.
+    skid_chi_square = 12.0  # Many robots skid, so that needs less evidence than a fault.
     largest_factor = 9.0  # On the variances of their slip, as on wet grass.
     turning_slip_m = 0.25  # Half a robot's track: one wheel that slips so far turns it by a radian.
     arm_proof_rad = 0.5  # So much of a turn has tested the lever arm.
@@ -136,9 +137,10 @@ class WheelCheck:
 
     def _widens_model(self, innovations: Innovations, swing_rad: float) -> bool:
         """Sound wheels misfit too, until their robot is known to skid or to sway."""
-        odometry, misfits = self._filter, _chi_square(innovations) >= Validation.chi_square
-        if misfits and odometry.allow_skid(innovations):
+        odometry, square = self._filter, _chi_square(innovations)
+        if square > Tuning.skid_chi_square and odometry.allow_skid(innovations):
             return True
+        misfits = square >= Validation.chi_square
         is_rough = odometry.noise_factor > Tuning.largest_factor / 2 and not odometry.sway_m
         may_be_bump = (misfits or is_rough) and not self._may_be_arm(swing_rad)
         return may_be_bump and self._sway.take_for_bump(math.hypot(*innovations.rows.innovation))
