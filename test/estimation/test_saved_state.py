@@ -146,7 +146,7 @@ def test_a_run_without_a_position_hands_on_what_it_was_given():
     navigator, saved = Navigator(), saved_after_40_s()
     epoch = span(drive(45), 44)[0]
     list(feed(navigator, [saved, replace(epoch.only(epoch.satellite < 0))]))
-    assert navigator.saved_state() is saved
+    assert all(now is was for now, was in zip(navigator.saved_state(), saved, strict=True))
 
 
 def test_require_anchor_holds_back_the_fix():

@@ -201,6 +201,7 @@ def test_a_new_state_of_that_scene_has_the_released_keys_and_element_names(tmp_p
     list(akf_nav.solve(STORED / "check" / "mow.ubx", settings, warn=len, state=state, **files))
     new, released = members(state.read_bytes()), members(STATE.read_bytes())
     assert new["time"] < released["time"]
+    assert new.pop("pose")  # It came later, and may be absent.
     assert keys(new) == keys(released) - {"/tracking/learnt/reflected_share"}  # Each is optional.
     assert sorted(new["tracking"]["names"]) == sorted(released["tracking"]["names"])
 

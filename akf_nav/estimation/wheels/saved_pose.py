@@ -20,7 +20,8 @@ class Tuning:
     per_rad_m = 0.5  # What a turn counts for in that.
     fastest_mps = 5.0
     power_cycle_s = 30.0  # In less, nobody switches a robot off, turns it and starts it.
-    respawn_s, stopping_m = 10.0, 1.5  # And how far a robot goes on that has lost its pose.
+    respawn_s = 10.0
+    stopping_m = 1.5  # How far a robot goes on that has lost its pose.
     moved_by_hand_m = 1.0  # In a long stop.
 
 

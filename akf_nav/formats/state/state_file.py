@@ -144,7 +144,7 @@ def _members(state: SavedState, home: SavedHome | None) -> dict[str, Any]:
         "anchored_s": state.anchored_s,
         "wheels": to_pair(state.wheel_calibration),
         "tracking": state.tracking and to_tracking_members(state.tracking),
-        "pose": to_pose_members(state.pose),
+        **({"pose": to_pose_members(state.pose)} if state.pose else {}),
         "home": home
         and {"place": home.place, "heading_deg": home.heading_deg, "instead_of": home.instead_of},
     }
