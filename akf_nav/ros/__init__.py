@@ -6,6 +6,9 @@ corrections_client/   corrections_client, which fetches corrections from a caste
 player/               player, which replays a recording
 navsat_datum/         navsat_datum, which gives robot_localization its origin
 odometry_transform/   odometry_transform, which fits the continuous odometry to its odom frame
+ekf_helper/           ekf_helper, which starts that EKF, and links its map to ours
+simulated_mower/      simulated_mower, a robot for those who have none
+mission/              mission, the example that drives it
 
 Start with executable.py, their shared main loop. inbox.py and outlet.py keep their topics cheap.
 launching.py serves the launch files.

@@ -157,8 +157,7 @@ class Anchoring:
         motion = self._motion = output.motion
         if docked := self._due_dock(gps_s):
             heapq.heappush(self._waiting, (docked.time.gps_s, next(self._arrivals), docked))
-        self._wheels.judge_spare(motion, gps_s)
-        if carried := self._wheels.hand_over(gps_s):
+        if carried := self._wheels.hand_over(motion, gps_s):
             if measurement := self._admit(carried, motion):
                 motion = target.anchor(measurement)
             else:

@@ -10,14 +10,15 @@ from akf_nav.estimation.anchors.anchor import Anchor
 from akf_nav.estimation.filter_interface import FilterOutput, Motion, Vector
 from akf_nav.estimation.measurements.preprocessing import WheelStep
 from akf_nav.estimation.solution import BaseLink
-from akf_nav.estimation.tuning import Validation, Vehicle
+from akf_nav.estimation.tuning import Vehicle
+from akf_nav.estimation.wheels import carried_anchor
+from akf_nav.estimation.wheels.carried_anchor import CarriedAnchor
 from akf_nav.estimation.wheels.odometry_filter import CARRY, RUN, STEP, UNKNOWN_RAD, OdometryFilter
 from akf_nav.estimation.wheels.saved_pose import SavedPose
 from akf_nav.estimation.wheels.wheel_check import WheelCheck
 from akf_nav.estimation.wheels.wheel_track import Reading
 from akf_nav.gnss.arrays import Floats
 from akf_nav.gnss.geodesy import Geodetic
-from akf_nav.gnss.time import GpsTime
 
 _XYZ = np.eye(3)
 
@@ -47,12 +48,7 @@ class DeadReckoner:
         self.is_at_edge = False  # They have stood in for the positions since.
         self._faded_m: Floats = np.zeros(3)  # The last place where many signals had faded.
         self._has_lost_sky = False
-        self._anchor: Vector | None = None  # Where CARRY began.
-        self._is_docks = False  # That anchor must not overrule the satellites.
-        self.is_anchor_spare = False  # It is the last run's place, which its state may hold too.
-        self._is_carry_resumed = False  # The spare is the last run's anchor, with its sum.
-        self._first_position_s = math.inf  # From then, a repair has a validation window to come.
-        self._handed_over_m2: Floats | None = None  # East and north, as the filter last had it.
+        self._anchor: CarriedAnchor | None = None
 
     @property
     def yaw_sigma_rad(self) -> float:
@@ -78,7 +74,11 @@ class DeadReckoner:
     @property
     def carries_anchor(self) -> bool:
         """One that the filter has not had yet."""
-        return self._anchor is not None and self._handed_over_m2 is None
+        return bool(self._anchor and self._anchor.is_waiting)
+
+    @property
+    def is_anchor_spare(self) -> bool:
+        return bool(self._anchor and self._anchor.is_spare)
 
     def is_anchored(self, has_position: bool = False) -> bool:
         """Whether that position, or else `place`, is in the anchors' frame."""
@@ -93,14 +93,15 @@ class DeadReckoner:
 
     def place(self) -> Vector | None:
         start, since = (self._clear, RUN) if self.is_at_edge else (self._fix, STEP)
-        return self._from(self._anchor, CARRY) if self.carries_anchor else self._from(start, since)
+        return self._anchors_place() if self.carries_anchor else self._from(start, since)
 
     def carried(self) -> Vector | None:
         """The anchor, for the next run, while it places the robot about as well as anything."""
-        own, best = self._from(self._anchor, CARRY), self.place()
-        if not (own and best) or (self.is_anchor_spare and not self._is_carry_resumed):
+        anchor, own, best = self._anchor, self._anchors_place(), self.place()
+        if not (anchor and own and best) or (anchor.is_spare and anchor.is_last_place):
             return None
-        return self._anchor if own.m2.trace() < 4 * best.m2.trace() else None
+        is_useful = own.m2.trace() < carried_anchor.Tuning.useless_ratio * best.m2.trace()
+        return anchor.start if is_useful else None
 
     def antenna(self, inflation_m2: Floats | None) -> BaseLink | None:
         """As the base_link of a robot with no lever arm."""
@@ -145,59 +146,38 @@ class DeadReckoner:
         self._clear, self.has_rested = None, False
         self._fix, self._is_fix_anchored, self.is_fix_saved = place, saved.is_anchored, True
         is_recent = saved.is_anchored and saved.stopped_s(now) < math.inf
-        self._anchor, self._is_docks = place if saved.is_anchor or is_recent else None, True
-        self.is_anchor_spare = is_recent and not saved.is_anchor
-        self._is_carry_resumed = is_recent and saved.carried is not None
-        if self._is_carry_resumed:
-            self._anchor = saved.carried
-        else:
+        carried = saved.carried if is_recent else None
+        if not carried:
             self._filter.start(CARRY)
+        if is_recent or saved.is_anchor:
+            self._anchor = CarriedAnchor(
+                carried or place, True, is_spare=not saved.is_anchor, is_last_place=not carried
+            )
 
     def carry(self, anchor: Anchor, gps_s: float) -> None:
         """Keeps an anchor that has come without a position, until there is one."""
         self._axes = Geodetic.from_ecef(anchor.ecef_m).enu_axes()
         missed_m = abs(self._filter.velocity_mps) * (gps_s - anchor.time.gps_s)
-        self._anchor = anchor.place.plus(Vector(np.zeros(3), missed_m**2 * _XYZ))
-        self._handed_over_m2, self._is_docks = None, anchor.is_docked
-        self._clear, self.is_at_edge, self.is_anchor_spare = None, False, False
+        start = anchor.place.plus(Vector(np.zeros(3), missed_m**2 * _XYZ))
+        self._anchor = CarriedAnchor(start, anchor.is_docked)
+        self._clear, self.is_at_edge = None, False
         self._filter.start(CARRY)
 
-    def judge_spare(self, motion: Motion, gps_s: float) -> None:
-        """It shares its error with the state, so it counts only if that has not brought it back."""
-        if not self.is_anchor_spare:
-            return
-        self._first_position_s = min(self._first_position_s, gps_s)
-        if not (place := self._from(self._anchor, CARRY)):
-            self.drop_anchor()
-        elif not motion.frame_offset:
-            self.is_anchor_spare = False
-        else:
-            off_m, own_m2 = motion.position_m - place.m, motion.position_m2
-            fits = off_m @ np.linalg.solve(own_m2 + place.m2, off_m) < Validation.chi_square
-            is_back = own_m2.trace() < 4 * place.m2.trace()
-            if fits and is_back and self._is_carry_resumed:
-                level = self._axes[:2]
-                self.is_anchor_spare, self._handed_over_m2 = False, level @ own_m2 @ level.T
-            elif not fits or is_back:
-                self.drop_anchor()
-            self.is_anchor_spare &= gps_s - self._first_position_s < Validation.window_s
-
-    def hand_over(self, gps_s: float) -> Anchor | None:
-        """The carried anchor, brought to this epoch; again whenever calibration has improved it."""
-        if self.is_anchor_spare or not (place := self._from(self._anchor, CARRY)):
+    def hand_over(self, motion: Motion, gps_s: float) -> Anchor | None:
+        """The carried anchor, brought to this epoch, if the filter is to have it now."""
+        if not (carried := self._anchor):
             return None
-        covariance_m2 = self._axes @ place.m2 @ self._axes.T
-        if self._handed_over_m2 is not None:
-            ratios = np.linalg.eigvals(np.linalg.solve(self._handed_over_m2, covariance_m2[:2, :2]))
-            if ratios.real.min() > 4:
-                self.drop_anchor()
-            if ratios.real.min() > 1 / 2:  # Its best direction.
-                return None
-        self._handed_over_m2 = covariance_m2[:2, :2]
-        return Anchor(GpsTime.from_seconds(gps_s), place.m, covariance_m2, is_docked=self._is_docks)
+        place = self._anchors_place()
+        anchor = carried.hand_over(place, self._axes, motion, gps_s) if place else None
+        if carried.is_spent or (carried.is_spare and not place):
+            self.drop_anchor()
+        return anchor
 
     def drop_anchor(self) -> None:
-        self._anchor, self.is_anchor_spare = None, False
+        self._anchor = None
+
+    def _anchors_place(self) -> Vector | None:
+        return self._from(self._anchor.start, CARRY) if self._anchor else None
 
     def _outranks(self, measured: Vector) -> bool:
         """At a roof's edge all phases lengthen together, which drags the position by decimetres."""

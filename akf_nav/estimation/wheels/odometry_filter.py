@@ -69,7 +69,8 @@ class Tuning:
     unknown_lever_arm_m = 0.5
     at_rest_mps = 0.005  # An odometry that fuses an accelerometer is never quite still.
     linear_yaw_rad = 0.1  # An error of the yaw up to this moves a segment's end along a line.
-    usual_mps, usual_radps = 0.5, 0.1  # The mean speed and turn of a robot that nobody watches.
+    usual_mps = 0.5  # The mean speed of a robot that nobody watches,
+    usual_radps = 0.1  # and its mean turn.
     settling_s = 0.9  # Any sooner, the end of a turn could be taken for the gyro's bias.
 
 

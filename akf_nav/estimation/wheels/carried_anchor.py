@@ -1,0 +1,66 @@
+"""An anchor that the wheels carry until the filter can take it: out of a shed, or over a restart.
+
+The filter gets it at the first position, and again whenever calibration has improved it.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from akf_nav.estimation.anchors.anchor import Anchor
+from akf_nav.estimation.filter_interface import Motion, Vector
+from akf_nav.estimation.tuning import Validation
+from akf_nav.gnss.arrays import Floats
+from akf_nav.gnss.time import GpsTime
+
+
+class Tuning:
+    better_ratio = 2.0  # Of variances. A smaller gain is not worth counting its error twice.
+    useless_ratio = 4.0
+
+
+@dataclass
+class CarriedAnchor:
+    start: Vector  # Where the sum CARRY began.
+    is_docked: bool  # It must not overrule the satellites.
+    is_spare: bool = False  # It is of the last run, whose state may hold it too.
+    is_last_place: bool = False  # Of that run, and no anchor that calibration could improve.
+    is_spent: bool = False
+    _handed_over_m2: Floats | None = None  # East and north, as the filter last had it.
+    _first_position_s: float = math.inf
+
+    @property
+    def is_waiting(self) -> bool:
+        return self._handed_over_m2 is None
+
+    def hand_over(self, place: Vector, axes: Floats, motion: Motion, gps_s: float) -> Anchor | None:
+        """`place` is where the wheels have brought it by this epoch."""
+        if self.is_spare:
+            self._judge_spare(place, axes[:2], motion, gps_s)
+        if self.is_spare or self.is_spent:
+            return None
+        covariance_m2 = axes @ place.m2 @ axes.T
+        if self._handed_over_m2 is not None:
+            ratios = np.linalg.eigvals(np.linalg.solve(self._handed_over_m2, covariance_m2[:2, :2]))
+            self.is_spent = (best := ratios.real.min()) > Tuning.useless_ratio
+            if best > 1 / Tuning.better_ratio:
+                return None
+        self._handed_over_m2 = covariance_m2[:2, :2]
+        return Anchor(GpsTime.from_seconds(gps_s), place.m, covariance_m2, is_docked=self.is_docked)
+
+    def _judge_spare(self, place: Vector, level: Floats, motion: Motion, gps_s: float) -> None:
+        """It shares its error with the state, so a repair of that has a window to come first."""
+        if not motion.frame_offset:
+            self.is_spare = False
+            return
+        off_m, own_m2 = motion.position_m - place.m, motion.position_m2
+        fits = off_m @ np.linalg.solve(own_m2 + place.m2, off_m) < Validation.chi_square
+        is_back = own_m2.trace() < Tuning.useless_ratio * place.m2.trace()
+        self._first_position_s = min(self._first_position_s, gps_s)
+        self.is_spent = bool(not fits or (is_back and self.is_last_place))
+        self.is_spare = not is_back and gps_s - self._first_position_s < Validation.window_s
+        if is_back:
+            self._handed_over_m2 = level @ own_m2 @ level.T
