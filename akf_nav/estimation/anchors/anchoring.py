@@ -157,9 +157,11 @@ class Anchoring:
         motion = self._motion = output.motion
         if docked := self._due_dock(gps_s):
             heapq.heappush(self._waiting, (docked.time.gps_s, next(self._arrivals), docked))
+        is_new = self._wheels.carries_anchor
         if carried := self._wheels.hand_over(motion, gps_s):
             if measurement := self._admit(carried, motion):
-                motion = target.anchor(measurement)
+                again = measurement._replace(correlation_s=math.inf)
+                motion = target.anchor(measurement if is_new else again)
             else:
                 self._wheels.drop_anchor()
         best: AnchorMeasurement | None = None

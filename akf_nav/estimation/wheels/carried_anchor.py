@@ -1,6 +1,7 @@
 """An anchor that the wheels carry until the filter can take it: out of a shed, or over a restart.
 
-The filter gets it at the first position, and again whenever calibration has improved it.
+The filter gets it at the first position, and again whenever calibration has improved it, or the
+filter has lost it among the few signals of a doorway.
 """
 
 from __future__ import annotations
@@ -29,7 +30,7 @@ class CarriedAnchor:
     is_spare: bool = False  # It is of the last run, whose state may hold it too.
     is_last_place: bool = False  # Of that run, and no anchor that calibration could improve.
     is_spent: bool = False
-    _handed_over_m2: Floats | None = None  # East and north, as the filter last had it.
+    _handed_over_m2: Floats | None = None  # East and north, at its best in the filter.
     _first_position_s: float = math.inf
 
     @property
@@ -43,12 +44,16 @@ class CarriedAnchor:
         if self.is_spare or self.is_spent:
             return None
         covariance_m2 = axes @ place.m2 @ axes.T
+        level_m2 = covariance_m2[:2, :2]
         if self._handed_over_m2 is not None:
-            ratios = np.linalg.eigvals(np.linalg.solve(self._handed_over_m2, covariance_m2[:2, :2]))
-            self.is_spent = (best := ratios.real.min()) > Tuning.useless_ratio
-            if best > 1 / Tuning.better_ratio:
+            best = np.linalg.eigvals(np.linalg.solve(self._handed_over_m2, level_m2)).real.min()
+            own_m2 = np.vdot(axes[:2] @ motion.position_m2, axes[:2])
+            is_lost = own_m2 > Tuning.better_ratio * level_m2.trace()
+            self.is_spent = best > Tuning.useless_ratio
+            if self.is_spent or not (is_lost or best < 1 / Tuning.better_ratio):
                 return None
-        self._handed_over_m2 = covariance_m2[:2, :2]
+        if self._handed_over_m2 is None or level_m2.trace() < self._handed_over_m2.trace():
+            self._handed_over_m2 = level_m2
         return Anchor(GpsTime.from_seconds(gps_s), place.m, covariance_m2, is_docked=self.is_docked)
 
     def _judge_spare(self, place: Vector, level: Floats, motion: Motion, gps_s: float) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from akf_nav.estimation.anchors.anchor import Anchor
 from akf_nav.estimation.filter_interface import FilterOutput, Motion, Vector
+from akf_nav.estimation.measurements.observations import satellite_count
 from akf_nav.estimation.measurements.preprocessing import WheelStep
 from akf_nav.estimation.solution import BaseLink
 from akf_nav.estimation.tuning import Vehicle
@@ -29,7 +30,7 @@ class Tuning:
     speed_share = 0.05  # The sigma of their velocity,
     least_speed_sigma_mps = 0.01  # and its floor.
     shade_share = 0.2  # Of the signals. More do not fade together under open sky.
-    shade_m = 0.5  # A shade reaches so far on, since the faded signals soon drop out of the count.
+    sky_memory_m = 30.0
     edge_m = 2.0  # A shade that leaves a good position for longer is no roof's edge.
     edge_drag_m = 0.05  # How far an edge drags the position, beyond twice its sigma.
 
@@ -46,7 +47,7 @@ class DeadReckoner:
         self._is_in_run = False  # The filter took the last step from the wheels.
         self._clear: Vector | None = None  # Where RUN began, if the sky was clear then.
         self.is_at_edge = False  # They have stood in for the positions since.
-        self._faded_m: Floats = np.zeros(3)  # The last place where many signals had faded.
+        self._open_sky = 0.0  # How many satellites that has had of late.
         self._has_lost_sky = False
         self._anchor: CarriedAnchor | None = None
 
@@ -121,10 +122,13 @@ class DeadReckoner:
     ) -> None:
         """`is_own_step` says that the filter took this step from the wheels."""
         self._axes = axes
-        self._faded_m = place.m if output.faded_share > Tuning.shade_share else self._faded_m
-        is_shaded = math.dist(place.m, self._faded_m) < Tuning.shade_m or not output.is_carried
-        is_unbroken = is_anchored == self._is_fix_anchored and not self._has_lost_sky
-        self.is_at_edge = is_shaded and is_unbroken and self._outranks(place)
+        is_faded = self._shaded_share(output) > Tuning.shade_share
+        is_shaded = is_faded or not output.is_carried
+        # After a gap, the first sound signals are the only test of the wheels, however few.
+        may_hold = is_faded and output.faded_share > 0 if self._has_lost_sky else is_shaded
+        is_same_frame = is_anchored == self._is_fix_anchored
+        self.is_at_edge = may_hold and is_same_frame and self._outranks(place)
+        self._has_lost_sky &= self.is_at_edge
         self._filter.start(STEP)
         self.is_fix_saved = False
         if not self.is_at_edge:
@@ -132,10 +136,9 @@ class DeadReckoner:
             if not is_own_step:
                 self._filter.start(RUN)
         self._fix, self.has_rested = place if self.is_live else None, True
-        self._is_in_run, self._is_fix_anchored, self._has_lost_sky = is_own_step, is_anchored, False
+        self._is_in_run, self._is_fix_anchored = is_own_step, is_anchored
 
     def note_no_position(self) -> None:
-        """Once the sky has been lost, the next position is the only test of the wheels."""
         self._has_lost_sky = True
 
     def resume(self, saved: SavedPose, now: Reading) -> None:
@@ -178,6 +181,13 @@ class DeadReckoner:
 
     def _anchors_place(self) -> Vector | None:
         return self._from(self._anchor.start, CARRY) if self._anchor else None
+
+    def _shaded_share(self, output: FilterOutput) -> float:
+        """The satellites that have faded, or have gone."""
+        count = satellite_count(output.signal_results.used)
+        moved_m = abs(self._filter.pair(STEP))
+        self._open_sky = max(count, self._open_sky * math.exp(-moved_m / Tuning.sky_memory_m), 1)
+        return 1 - (1 - output.faded_share) * count / self._open_sky
 
     def _outranks(self, measured: Vector) -> bool:
         """At a roof's edge all phases lengthen together, which drags the position by decimetres."""
