@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
-from sensor_msgs.msg import NavSatFix
+from sensor_msgs.msg import NavSatFix, NavSatStatus
 
+from akf_nav.formats.messages.headers import stamp_ns
 from akf_nav.ros.executable import Executable, run_executable
 from akf_nav.ros.inbox import Inbox
 from akf_nav.ros.mission.follower import Follower
@@ -16,6 +18,7 @@ from akf_nav.ros.parameters import declare, report_misspellings
 from akf_nav.setting_fields import check_settings, setting
 
 _STEP_S = 0.05
+_BREAK_S = 2.0  # Between two fixes. A node that crashes so early may lose its ephemerides.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,7 +28,7 @@ class MissionSettings:
     lane_length_m: float = setting(6.0, "The length of each.", limits=(1.0, 100.0))
     sky_wait_s: float = setting(
         10.0,
-        "How long to go on standing outside the shed after the first fix.",
+        "How long a fix must have lasted outside the shed.",
         limits=(0.0, 600.0),
     )
     enable_stamped_cmd_vel: bool = setting(False, "The follower sends TwistStamped, as in Nav2.")
@@ -61,13 +64,15 @@ class Mission(Executable):
     def _wait_for_sky(self) -> None:
         """Each metre before the first fix would add the wheels' error to the dock's anchor."""
         wait_s = self._settings.sky_wait_s
-        self.get_logger().info(f"Standing until there is a fix, and then for {wait_s:g} s")
-        fixes = Inbox(self, NavSatFix, "akf_nav/fix", 1)
-        while not any(it.deserialized().status.status >= 0 for it in fixes.take()):
+        self.get_logger().info(f"Standing until a fix has lasted for {wait_s:g} s")
+        fixes, first_s, last_s = Inbox(self, NavSatFix, "akf_nav/fix", 10), math.inf, -math.inf
+        while last_s - first_s < wait_s:
             self._step()
+            for fix in (received.deserialized() for received in fixes.take()):
+                if fix.status.status >= NavSatStatus.STATUS_FIX:
+                    now_s = stamp_ns(fix) / 1e9
+                    first_s, last_s = first_s if now_s - last_s < _BREAK_S else now_s, now_s
         self.destroy_subscription(fixes.subscription)
-        for _ in range(round(wait_s / _STEP_S)):  # The other ephemerides are still coming.
-            self._step()
 
     def _drive(self, leg: Leg) -> None:
         self.get_logger().info(leg.name)
