@@ -30,7 +30,7 @@ class Tuning:
     least_speed_sigma_mps = 0.01  # and its floor.
     shade_share = 0.2  # Of the signals. More do not fade together under open sky.
     shade_m = 0.5  # A shade reaches so far on, since the faded signals soon drop out of the count.
-    edge_m = 2.0  # A shade that leaves a good position for longer is no roof's edge.
+    edge_m = 3.0  # A shade that leaves a good position for longer is no roof's edge.
     edge_drag_m = 0.05  # How far an edge drags the position, beyond twice its sigma.
 
 
