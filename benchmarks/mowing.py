@@ -2,7 +2,7 @@
 
 Each controller mows once undisturbed, and once with the node killed in the first lane and the
 receiver unplugged in the third. Nav2 runs through mower.launch.py, where it is installed. A run
-takes three minutes of real time. Exits 1 if a figure is over its limit.
+takes nearly three minutes. Exits 1 if a figure is over its limit.
 """
 
 from __future__ import annotations

@@ -1,11 +1,14 @@
 """The closed loop, without launch or Nav2. It runs in real time, and mostly waits."""
 
+from itertools import count
+
 import pytest
 
 pytest.importorskip("rclpy", reason="needs ROS 2; run `make test`")
 
-from geometry_msgs.msg import TwistStamped
+from geometry_msgs.msg import Twist, TwistStamped
 from ros.mowing import LANE_LENGTH_M, LANES, Lawn, start_node
+from sensor_msgs.msg import NavSatFix, NavSatStatus
 from std_msgs.msg import Bool
 from tf2_msgs.msg import TFMessage
 
@@ -59,6 +62,35 @@ def test_it_backs_straight_out_of_any_dock_with_stamped_commands_and_a_base_foot
     ros.wait(lambda: commands and commands[-1].twist.linear.x)
     assert (commands[-1].twist.linear.x, commands[-1].twist.angular.z) == pytest.approx((-0.5, 0))
     assert commands[-1].header.stamp.sec
+
+
+def test_it_stands_outside_until_a_fix_has_lasted_without_a_break(ros):
+    commands, fixes = ros.listen(Twist, "cmd_vel"), ros.node.create_publisher(NavSatFix, "fix", 10)
+    ros.node.create_publisher(Bool, "akf_nav/ready", LATCHED).publish(Bool(data=True))
+    frames = ros.node.create_publisher(TFMessage, "/tf", 10)
+
+    def publish_frames():
+        x_m = -3.0 if any(it.linear.x for it in commands) else 0.0
+        frames.publish(tf_message(0, ("map", "odom"), (0, 0, 0), 0.0))
+        frames.publish(tf_message(0, ("odom", "base_link"), (x_m, 0, 0), 0.0))
+
+    def publish_fixes(*stamps_s):
+        for stamp_s in stamps_s:
+            fix = NavSatFix(status=NavSatStatus(status=NavSatStatus.STATUS_FIX))
+            fix.header.stamp.sec = stamp_s
+            fixes.publish(fix)
+
+    ticks = []
+    ros.node.create_timer(0.1, lambda: ticks.append(publish_frames()))
+    remapping = "--ros-args", "-r", "akf_nav/fix:=fix"
+    ros.start("mission", *remapping, controller="follower", sky_wait_s=3.0)
+    ros.wait(fixes.get_subscription_count)
+    publish_fixes(1, 2, 3, 9, 10)
+    until = len(ticks) + 10
+    ros.wait(lambda: len(ticks) > until)
+    assert "Mowing" not in ros.log()
+    stamps_s = count(11)
+    ros.wait(lambda: publish_fixes(next(stamps_s)) or "Mowing lane 1" in ros.log())
 
 
 @pytest.mark.skipif(is_installed("nav2_msgs"), reason="Nav2 is installed")
