@@ -63,6 +63,18 @@ def test_one_band_is_reported(northward):
     assert "One band only" in texts(solve(messages))
 
 
+def test_a_second_band_that_returns_late_is_not(northward):
+    messages = [
+        replace(it, measurements=it.measurements[it.measurements["sig_id"] == 0])
+        if isinstance(it, Rawx) and it.time.since(northward.start) > 5
+        else it
+        for it in northward.messages(20)
+    ]
+    solutions = solve(messages)
+    assert "One band only" not in texts(solutions[:10])
+    assert "One band only" in texts(solutions)
+
+
 def without_second_band(messages, gnss_id):
     for message in messages:
         if isinstance(message, Rawx):
