@@ -55,8 +55,8 @@ def test_the_builtin_driver_always_waits_for_the_node():
         for call in calls("launch/receiver.launch.py", "explicit_parameters")
         for it in call.keywords
     )
-    (count,) = (it.value for it in given if it.arg == "wait_for_subscribers")
-    assert ast.unparse(count).startswith("1 + ")
+    counts = [ast.unparse(it.value) for it in given if it.arg == "wait_for_subscribers"]
+    assert [it[:4] for it in counts] == ["1 + "] * 2  # The simulated mower does too.
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import NavSatFix
 
@@ -41,6 +42,9 @@ class Demo(Executable):
         self.create_subscription(NavSatFix, "akf_nav/fix", self._on_fix, DEPTH)
         for topic, kept in ("akf_nav/odometry/base", self._base), ("alone/odometry", self._alone):
             self.create_subscription(Odometry, topic, partial(list.append, kept), DEPTH)
+        # This comes last, so a node that is heard on it has found the other subscriptions too.
+        self._heard: set[str] = set()
+        self.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 10)
 
     def run(self) -> None:
         table, plot = self._folder / "demo.csv", self._folder / "demo.png"
@@ -89,6 +93,7 @@ class Demo(Executable):
                 return any(program.poll() is not None for program in programs)
 
             self.spin_until(lambda: has_ended() or self.count_subscribers("rxmraw") == len(nodes))
+            self.spin_until(lambda: has_ended() or self._heard >= set(nodes))
             player = running("player", "--rate", rate, "--wait-for-node", "--", log)
             programs.append(stack.enter_context(player))
             self.spin_until(has_ended)
@@ -102,6 +107,9 @@ class Demo(Executable):
 
     def _has_more_than(self, count: int) -> bool:
         return self._count() > count
+
+    def _on_diagnostics(self, diagnostics: DiagnosticArray) -> None:
+        self._heard.update(it.name.partition(":")[0] for it in diagnostics.status)
 
     def _on_fix(self, fix: NavSatFix) -> None:
         self._rows.append(row := Row.of(fix))

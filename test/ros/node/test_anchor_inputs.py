@@ -93,14 +93,12 @@ def test_a_late_anchor_moves_the_fix_and_not_the_odometry_and_a_bag_repeats_it(r
     assert (transform.header.frame_id, transform.child_frame_id) == ("gps_odom", "gps")
     assert transform.transform.translation.y == track_m[-1][1]
     figures = ros.wait_for_figure("epochs", 18)
-    assert (figures["anchors"], figures["anchors_refused"], figures["anchor_age_s"]) == (
-        "1",
-        "0",
-        "6.0",
-    )
+    assert (figures["anchors"], figures["anchors_refused"]) == ("1", "0")
+    assert float(figures["anchor_age_s"]) >= 6.0  # It goes on while the receiver is silent.
     assert {"frame_offset_east_m", "frame_offset_north_m", "frame_offset_up_m"} < set(figures)
     assert ros.interrupt(node) == 0
 
+    assert float((ros.folder / "live.csv").read_text().splitlines()[-1].split(",")[24]) == 6.0
     before_reset = (ros.folder / "live.csv").read_text().splitlines()[:15]
     write_bag(ros.folder / "bag", feed.sent, "sqlite3")
     assert akf_nav("solve", ros.folder / "bag").out.splitlines()[:15] == before_reset
