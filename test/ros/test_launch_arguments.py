@@ -56,7 +56,8 @@ def test_the_builtin_driver_always_waits_for_the_node():
         for it in call.keywords
     )
     counts = [ast.unparse(it.value) for it in given if it.arg == "wait_for_subscribers"]
-    assert [it[:4] for it in counts] == ["1 + "] * 2  # The simulated mower does too.
+    assert counts == ["subscribers(args)"] * 2  # The simulated mower does too.
+    assert "return 1 + records_bag(args)" in (ROOT / "launch/receiver.launch.py").read_text()
 
 
 @pytest.mark.parametrize(
