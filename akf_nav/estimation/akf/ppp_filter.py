@@ -167,12 +167,13 @@ class PppFilter:
         state, place = self.state, self.anchor_place
         own_m2 = anchor.place.m2.trace() + anchor.movement.m2.trace()
         is_decisive = self.has_frame and self.motion().position_m2.trace() > 2 * own_m2
+        is_new = math.isfinite(anchor.correlation_s)  # A repetition confirms nothing.
         if anchor.widening_m2:  # A new frame has nothing to be held against.
             place.end()
-        elif is_decisive:
+        elif is_decisive and (is_new or not len(place.keys)):
             self.provisional.commit(state, place.end(), place.fault_probability)
             state.propagate(place.begin(anchor.gps_s))
-        place.anchors += math.isfinite(anchor.correlation_s)  # A repetition confirms nothing.
+        place.anchors += is_new
         state.propagate(anchor_process(anchor, self.last_anchor))
         state.constrain(anchor_rows(anchor, place.keys))
         self.last_anchor, self.has_frame = anchor, True

@@ -158,6 +158,8 @@ class Anchoring:
         if docked := self._due_dock(gps_s):
             heapq.heappush(self._waiting, (docked.time.gps_s, next(self._arrivals), docked))
         is_new = self._wheels.carries_anchor
+        if output.findings.contradicted and not is_new:  # Its wider sigma is no loss to make good.
+            self._wheels.drop_anchor()
         if carried := self._wheels.hand_over(motion, gps_s):
             if measurement := self._admit(carried, motion):
                 again = measurement._replace(correlation_s=math.inf)

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from akf_nav import Anchor, Epoch, Navigator, Settings, WheelPose
+from akf_nav import Anchor, Epoch, Navigator, Settings, WheelPose, read_parameters, solve
+from akf_nav.estimation.solution import Fault
 from akf_nav.simulation.mower import ANTENNA_OFFSET_M, SimulatedMower
 from akf_nav.ublox.decoder import Decoder
 
@@ -49,3 +50,17 @@ def test_without_an_anchor_the_wheels_bring_it_through_the_door(seed):
     assert (errors_m < 2 * sigmas_m).all()
     assert sigmas_m[:12].max() < 0.15  # Its first 1.1 m.
     assert sigmas_m[-1] < 0.15
+
+
+def test_a_wrong_dock_is_not_handed_over_again_once_the_sky_has_contradicted_it(faults, tmp_path):
+    """The next morning, home is claimed in a shed that is 4 m from it."""
+    folder, state = faults / "wrong-dock-under-roof", tmp_path / "state"
+    state.write_bytes((folder / "yesterday.state").read_bytes())
+    given = {"wheels": folder / "wheels.csv", "state": state, "warn": len}
+    settings, home = read_parameters(folder / "robot.yaml"), (47.285098486, 8.565851442, 550.6)
+    solutions = list(solve(folder / "robot.ubx.gz", settings, home=home, **given))
+    assert len(solutions) == 400
+    assert any(Fault.ANCHOR_CONTRADICTED in one.faults for one in solutions)
+    for one in solutions[-80:]:
+        for place in one.estimate, one.wheels.base:
+            assert np.sqrt(place.covariance_enu_m2[:2, :2].trace()) > 2
