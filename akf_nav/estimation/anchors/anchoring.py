@@ -68,6 +68,7 @@ class Anchoring:
         self._harm_m = 0.0  # How far off accepted anchors have turned out to be, at most.
         self._retimed: AnchorMeasurement | None = None  # For this epoch.
         self._motion: Motion | None = None  # Of the latest epoch, if it had a position.
+        self._last_position_m: Floats | None = None
         self._accepted = self._refused = 0
         self.accepted_s: float | None = None
         self._is_float_alone = False  # The age counts floats only until a better anchor comes.
@@ -177,6 +178,7 @@ class Anchoring:
         if best:
             motion = target.anchor(best)
         self._motion, self.frame_offset = motion, motion.frame_offset
+        self._last_position_m = motion.position_m
         return motion
 
     def report(self, gps_s: float) -> AnchorReport | None:
@@ -184,8 +186,8 @@ class Anchoring:
         if not self._is_offered:
             return None
         offset_enu_m = None
-        if self._motion and self.frame_offset:
-            axes = Geodetic.from_ecef(self._motion.position_m).enu_axes()
+        if self._last_position_m is not None and self.frame_offset:
+            axes = Geodetic.from_ecef(self._last_position_m).enu_axes()
             offset_enu_m = axes @ self.frame_offset.m
         age_s = None if self.accepted_s is None else max(gps_s - self.accepted_s, 0.0)
         warnings, self._warnings = tuple(self._warnings), []

@@ -1,5 +1,6 @@
 """Anchors, against the simulator's exact truth and on a real drive."""
 
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -9,6 +10,7 @@ from real_data import required
 
 from akf_nav import Anchor, Epoch, InputError, Navigator, Settings, read_recording
 from akf_nav.api import navigate
+from akf_nav.estimation.navigator import feed
 from akf_nav.gnss.geodesy import Geodetic
 from akf_nav.gnss.time import GpsTime
 from akf_nav.simulation.trajectories import demo_drive
@@ -75,6 +77,19 @@ def test_one_anchor_takes_the_fix_to_its_frame_at_once_and_keeps_it_there(lap):
     assert (last.accepted, last.refused, last.age_s) == (1, 0, pytest.approx(29, abs=0.01))
     assert last.frame_offset_enu_m == pytest.approx(SHIFT_M, abs=0.9)
     assert not warnings_of(solutions)
+
+
+def test_the_frame_offset_is_reported_without_a_position_too(lap):
+    receiver, items = lap
+    navigator = Navigator()
+    navigator.add(anchor_at(receiver, 20, SHIFT_M))
+    *_, last = feed(navigator, items)
+    silent = navigator.coasting().reckon(last.time.gps_s + 2)
+    navigator.reset()
+    undated = navigator.step(replace(items[-1], time=GpsTime(0, 5.0)))
+    for solution in silent, undated:
+        assert not solution.estimate
+        assert (solution.anchors.frame_offset_enu_m == last.anchors.frame_offset_enu_m).all()
 
 
 @pytest.mark.parametrize(

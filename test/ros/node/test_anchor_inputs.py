@@ -92,9 +92,10 @@ def test_a_late_anchor_moves_the_fix_and_not_the_odometry_and_a_bag_repeats_it(r
     transform = transforms[-1].transforms[0]
     assert (transform.header.frame_id, transform.child_frame_id) == ("gps_odom", "gps")
     assert transform.transform.translation.y == track_m[-1][1]
-    figures = ros.wait_for_figure("epochs", 18)
+    ros.wait_for_figure("epochs", 18)
+    ros.wait(lambda: float(ros.figures()["anchor_age_s"]) > 6.0)  # The receiver is now silent.
+    figures = ros.figures()
     assert (figures["anchors"], figures["anchors_refused"]) == ("1", "0")
-    assert float(figures["anchor_age_s"]) >= 6.0  # It goes on while the receiver is silent.
     assert {"frame_offset_east_m", "frame_offset_north_m", "frame_offset_up_m"} < set(figures)
     assert ros.interrupt(node) == 0
 
