@@ -7,10 +7,11 @@ import re
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 
 import rclpy
 from rclpy.callback_groups import ReentrantCallbackGroup
-from rclpy.executors import SingleThreadedExecutor
+from rclpy.executors import ConditionReachedException, SingleThreadedExecutor, TimeoutException
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from rclpy.subscription import Subscription
@@ -66,11 +67,17 @@ class Executable(Node):
             self._warned_at_s = recent | {key: now_s}
             self.get_logger().warning(text)
 
-    def spin_once(self, timeout_s: float = 0.0) -> None:
+    def spin_once(self, timeout_s: float = 0.0, until: Callable[[], bool] = lambda: False) -> None:
+        """Runs one callback. `until` is asked whenever the executor wakes, and may end the wait."""
         if shutdown.is_requested():
             raise KeyboardInterrupt
-        if not self._events.do_if_due():
-            self._executor.spin_once(timeout_sec=min(timeout_s, LONGEST_WAIT_S))
+        if self._events.do_if_due():
+            return
+        timeout_s = min(timeout_s, LONGEST_WAIT_S)
+        with suppress(ConditionReachedException, TimeoutException):
+            task, *_ = self._executor.wait_for_ready_callbacks(timeout_s, None, until)
+            task()
+            task.result()  # Raises what the callback has raised.
 
     def poll(self) -> None:
         """Runs one callback if any is ready. Ctrl-C has no effect here."""

@@ -82,6 +82,15 @@ def rawx_from_cdr(serialized: bytes) -> Rawx | None:
     return Rawx.from_payload(head + measurements[:size])
 
 
+def sfrbx_from_cdr(serialized: bytes) -> Sfrbx | None:
+    """The same for an RxmSFRBX, whose words follow their count without padding."""
+    head, count, words = serialized[4:12], serialized[12:16], serialized[16:]
+    size = 4 * int.from_bytes(count, "little")
+    if serialized[:2] != LITTLE_ENDIAN_CDR or not 0 < size <= len(words):
+        return None
+    return Sfrbx.from_payload(head + words[:size])
+
+
 def rawx_to_cdr(rawx: Rawx) -> bytes:
     """The reverse of `rawx_from_cdr`. An empty sequence has no padding."""
     payload, count = rawx.payload(), len(rawx.measurements)

@@ -10,9 +10,10 @@ from akf_nav.ublox.drivers import (
     from_driver,
     rawx_from_cdr,
     rawx_to_cdr,
+    sfrbx_from_cdr,
     to_driver,
 )
-from akf_nav.ublox.messages import NavPvt, Rawx
+from akf_nav.ublox.messages import NavPvt, Rawx, Sfrbx
 
 pytest.importorskip("rosbags")
 
@@ -58,6 +59,18 @@ def test_serialized_rawx_is_read_in_place(rawx):
     assert rawx_from_cdr(little).payload() == rawx.payload()
     assert rawx_from_cdr(big) is None
     assert rawx_from_cdr(little[:-1]) is None
+
+
+def test_serialized_sfrbx_is_read_in_place(messages):
+    subframes = [it for it in messages if isinstance(it, Sfrbx)]
+    assert subframes
+    for sfrbx in subframes:
+        name, msg = TYPE_NAMES[UBLOX_MSGS][Sfrbx], to_driver(sfrbx, UBLOX_MSGS, make)
+        little, big = (
+            bytes(own_types().serialize_cdr(msg, name, little_endian=x)) for x in (True, False)
+        )
+        assert sfrbx_from_cdr(little) == sfrbx_from_cdr(little + bytes(4)) == sfrbx
+        assert sfrbx_from_cdr(big) is sfrbx_from_cdr(little[:-1]) is None
 
 
 @pytest.mark.parametrize("count", [0, 1, 30])

@@ -1,19 +1,20 @@
-"""Finds the systems that the receiver tracks on one band only.
-
-It reads RAWX rather than the solution, because the filter leaves one-band satellites out first.
-"""
+"""Finds out whether the receiver tracks one band only: of every system, or of some."""
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Collection
 
+from akf_nav.estimation.solution import SignalReport
 from akf_nav.gnss.signals import System
 from akf_nav.ublox.messages import Rawx
 from akf_nav.ublox.signals import GNSS_ID_BY_SYSTEM
 
 _FEWEST_SATELLITES = 4  # Older satellites have no second civil signal, so a few prove nothing.
 _ACQUISITION_S = 30.0  # The second band is acquired after the first.
+_RETURN_S = 10.0  # After an obstruction too.
+_EVERY_S = 0.9
 
 
 class BandMonitor:
@@ -22,9 +23,20 @@ class BandMonitor:
         self._systems = [system for system in System if system.name.lower() in systems]
         self._one_band_since_s: dict[System, float] = {}
         self._now_s = 0.0
+        self._one_band_s = math.inf  # For how long there have been signals, but of one band only.
+
+    @property
+    def has_one_band_only(self) -> bool:
+        return self._one_band_s > _RETURN_S
+
+    def note_signals(self, signals: SignalReport, step_s: float) -> None:
+        satellites = signals.satellite.tolist()
+        has_two = len(set(satellites)) < len(satellites)
+        self._one_band_s = 0.0 if has_two else self._one_band_s + step_s
 
     def note_rawx(self, rawx: Rawx) -> None:
-        if (time := rawx.time) is None:
+        """For single systems, since the filter leaves one-band satellites out first."""
+        if (time := rawx.time) is None or abs(time.gps_s - self._now_s) < _EVERY_S:
             return
         rows = rawx.measurements
         signals = Counter(zip(rows["gnss_id"].tolist(), rows["sv_id"].tolist(), strict=True))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator
+from functools import cache
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.qos import ReliabilityPolicy
@@ -12,6 +13,7 @@ from rclpy.subscription import Subscription
 from akf_nav.formats.messages.correction_messages import DatedCorrections
 from akf_nav.formats.messages.wheel_messages import ODOMETRY
 from akf_nav.formats.parameters.node_settings import NodeSettings
+from akf_nav.ros.chore import Chore
 from akf_nav.ros.executable import Executable
 from akf_nav.ros.node.health import NO_RAWX, STARTING, Finding, Health, Level
 from akf_nav.ros.node.output_messages import time_message
@@ -20,6 +22,7 @@ from akf_nav.ros.outlet import Outlet
 from akf_nav.ublox.drivers import TOPICS
 from akf_nav.ublox.messages import Rawx
 
+_GRAPH_S = 4.0  # Between two looks at a topic's publishers, which are costly.
 _EXTRAS = {
     "wheels": ("the wheels' Odometry", ODOMETRY, "give the topic of the robot's Odometry"),
     "docked": ("whether the robot is docked", "std_msgs/msg/Bool", "give the topic of a Bool"),
@@ -45,10 +48,13 @@ class Diagnostics:
         self._rawx_topic = inputs[-1].topic_name
         self._extras = extras
         self._node, self._settings, self._health, self._inputs = node, settings, health, inputs
+        self._publishers = cache(node.get_publishers_info_by_topic)
+        self._forgetting = Chore(_GRAPH_S, self._publishers.cache_clear)
         self._outlet = Outlet(node, DiagnosticArray, "/diagnostics", 10)
 
     def report(self, readiness: Readiness, is_awaited: bool) -> None:
         """That the pose is not ready is a warning only if somebody listens for it."""
+        self._forgetting.do_if_due()
         findings = list(self._health.findings(time.monotonic()))
         if findings != [STARTING]:
             findings += self._findings_in_extras()
@@ -90,10 +96,10 @@ class Diagnostics:
                     f"QoS mismatch: {topic} is published best effort; "
                     "set input_reliability to best_effort",
                 )
-        if not self._node.count_publishers(self._rawx_topic):
+        if not self._publishers(self._rawx_topic):
             for package, topics in TOPICS.items():
                 is_other = package != self._settings.input_messages
-                if is_other and self._node.count_publishers(topics[Rawx]):
+                if is_other and self._publishers(topics[Rawx]):
                     yield Finding(
                         Level.ERROR, f"{topics[Rawx]} is published: set input_messages to {package}"
                     )
@@ -102,7 +108,7 @@ class Diagnostics:
         """A topic that is remapped is wanted. One of another type would stay silent."""
         for name, source in self._extras.items():
             topic, (what, type_name, cure) = source.topic_name, _EXTRAS[name]
-            types = {it.topic_type for it in self._node.get_publishers_info_by_topic(topic)}
+            types = {it.topic_type for it in self._publishers(topic)}
             if not types and topic != f"{self._node.get_fully_qualified_name()}/{name}":
                 text = f"Nothing publishes {what} on {topic}: check its name and driver"
                 yield Finding(Level.WARN, text)
@@ -112,7 +118,7 @@ class Diagnostics:
     def _explain_no_rawx(self) -> Finding:
         """If a driver is already running, the fault lies between it and the receiver."""
         topic = self._rawx_topic
-        publishers = self._node.get_publishers_info_by_topic(topic)
+        publishers = self._publishers(topic)
         if not publishers:
             return NO_RAWX
         names = " and ".join(sorted({publisher.node_name for publisher in publishers}))
@@ -125,7 +131,7 @@ class Diagnostics:
     def _is_best_effort(self, topic: str) -> bool:
         return any(
             publisher.qos_profile.reliability == ReliabilityPolicy.BEST_EFFORT
-            for publisher in self._node.get_publishers_info_by_topic(topic)
+            for publisher in self._publishers(topic)
         )
 
     def _ros_time_ns(self) -> int:

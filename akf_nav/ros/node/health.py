@@ -22,7 +22,6 @@ from akf_nav.ublox.messages import Rawx
 
 _SILENCE_S = 5.0  # Plus the time between two epochs.
 _SFRBX_SILENCE_S = 10.0  # Of GPS time. Any tracked satellite sends one within 6 s.
-_SECOND_BAND_S = 10.0  # After an obstruction, it returns later than the first.
 _LAG_S = 0.5
 _FAULT_MEMORY_S = 10.0
 _COUNTS = (
@@ -99,7 +98,6 @@ class Health:
         self._fault_at_s = -math.inf
         self._wheel_warning, self._wheels_warned_s = "", -math.inf
         self._without_sfrbx_s = 0.0
-        self._one_band_s = math.inf  # For how long there have been signals, but of one band only.
         self._lag_s = 0.0
         self._sent_ns = 0
         self._steps_s: deque[float] = deque(maxlen=9)
@@ -145,9 +143,7 @@ class Health:
         self._counts["repairs_taken_back"] += solution.repairs_taken_back
         self.corrections.note_epoch(solution, now_s)
         if solution.signals:
-            satellites = solution.signals.satellite.tolist()
-            has_two = len(set(satellites)) < len(satellites)
-            self._one_band_s = 0.0 if has_two else self._one_band_s + self._interval_s()
+            self._bands.note_signals(solution.signals, self._interval_s())
             self._counts["slips"] += int(solution.signals.slipped.sum())
             self._counts["rejections"] += int(solution.signals.rejected.sum())
 
@@ -202,7 +198,7 @@ class Health:
                 "RAWX arrives with a growing lag: lower the rate, use USB or 460800 baud, "
                 "and check the processor's load",
             )
-        if signals and self._one_band_s > _SECOND_BAND_S:
+        if signals and self._bands.has_one_band_only:
             yield Finding(Level.WARN, _ONE_BAND)
         else:
             for system in self._bands.one_band_systems():

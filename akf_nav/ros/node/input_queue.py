@@ -21,15 +21,15 @@ from akf_nav.ros.inbox import Inbox, Received
 from akf_nav.ros.node.output_messages import header
 from akf_nav.ros.outlet import Outlet
 from akf_nav.ros.qos import DEPTH
-from akf_nav.ublox.drivers import TOPICS, TYPE_NAMES, rawx_from_cdr
+from akf_nav.ublox.drivers import TOPICS, TYPE_NAMES, rawx_from_cdr, sfrbx_from_cdr
 from akf_nav.ublox.messages import NavPvt, Rawx, Sfrbx, UbxMessage
+
+_IN_PLACE = {"RxmRAWX": rawx_from_cdr, "RxmSFRBX": sfrbx_from_cdr}
 
 
 def decoded(received: Received) -> RecordedMessage:
-    is_rawx = received.message_class.__name__ == "RxmRAWX"
-    if is_rawx and (rawx := rawx_from_cdr(received.serialized)):
-        return rawx
-    return from_ros(received.deserialized())
+    read = _IN_PLACE.get(received.message_class.__name__)
+    return (read and read(received.serialized)) or from_ros(received.deserialized())
 
 
 class InputQueue:
@@ -88,7 +88,10 @@ class _UntilRung(ReentrantCallbackGroup):
 
 
 class _Bell(Waitable):
-    """Ends the executor's wait when one of the inboxes has a message, and leaves it there."""
+    """Wakes the executor when one of the inboxes has a message, and leaves it there.
+
+    It has no callback, since after each the executor builds its wait set once more.
+    """
 
     def __init__(self, inboxes: list[Inbox]) -> None:
         super().__init__(_UntilRung())
@@ -103,13 +106,8 @@ class _Bell(Waitable):
         self._indices = [wait_set.add_subscription(it.subscription.handle) for it in self.inboxes]
 
     def is_ready(self, wait_set: Any) -> bool:
-        return any(wait_set.is_ready("subscription", index) for index in self._indices)
-
-    def take_data(self) -> None:
-        pass
-
-    async def execute(self, _: None) -> None:
-        self.has_rung = True
+        self.has_rung |= any(wait_set.is_ready("subscription", index) for index in self._indices)
+        return False
 
     def __enter__(self) -> None:
         """Nothing needs locking, since the subscriptions outlive the executor."""

@@ -98,7 +98,8 @@ class NavigationNode(Executable):
         while True:
             # In simulated time it is /clock that ends the wait.
             is_simulated = self.get_clock().ros_time_is_active
-            self.spin_once(LONGEST_WAIT_S if is_simulated else self._beat.wait_s(self._now_ns()))
+            wait_s = LONGEST_WAIT_S if is_simulated else self._beat.wait_s(self._now_ns())
+            self.spin_once(wait_s, until=self._has_urgent_input)
             if (now_ns := self._now_ns()) and not self._beat.wait_s(now_ns):
                 self._on_beat(now_ns)
             elif self._queue.is_urgent:
@@ -134,6 +135,9 @@ class NavigationNode(Executable):
         self._take_corrections_and_queue()
         if self._beat.is_silent(now_ns):
             self._guarded(partial(self._reckon, now_ns - _RECKONED_AGO_NS))
+
+    def _has_urgent_input(self) -> bool:
+        return self._queue.is_urgent and self._now_ns() > 0
 
     def _now_ns(self) -> int:
         return int(self.get_clock().now().nanoseconds)
@@ -176,15 +180,19 @@ class NavigationNode(Executable):
             self._health.note_send_time(received.sent_ns)
         if isinstance(message, Sfrbx):
             self._health.note_sfrbx()
-        if isinstance(message, StartingState) and self._is_resumed:  # Its own echo.
-            return
-        self._feed(message)
+        if isinstance(message, Rawx):
+            self._solve(message)
+        elif not (isinstance(message, StartingState) and self._is_resumed):  # That is its own echo.
+            self._feed(message)
 
     def _feed(self, message: RecordedMessage) -> None:
-        now_ns, steady_s = self._now_ns(), time.monotonic()
         if isinstance(message, DatedWheels):
             self._outputs.base.note_frames(message.wheels[-1])
-        if solution := self._pipeline.feed(message):
+        self._pipeline.feed(message)
+
+    def _solve(self, rawx: Rawx) -> None:
+        now_ns, steady_s = self._now_ns(), time.monotonic()
+        if solution := self._pipeline.feed(rawx):
             gps_s = None if solution.utc_unix_s is None else solution.time.gps_s
             arrival_s = now_ns / 1e9 if self.get_clock().ros_time_is_active else steady_s
             ros_ns = self._stamper.stamp_ns(gps_s, now_ns, arrival_s)
@@ -193,8 +201,7 @@ class NavigationNode(Executable):
             self._health.note_epoch(solution, self._stamper.lag_s, done_s - steady_s, done_s)
             self._health.note_skipped(self._pipeline.skipped)
             self._record(solution, ros_ns)
-        if isinstance(message, Rawx):  # Last, so that it does not delay the fix.
-            self._health.note_rawx(message)
+        self._health.note_rawx(rawx)  # Last, so that it does not delay the fix.
 
     def _keep_datum(self, ros_ns: int) -> None:
         """The map stays in place over a respawn."""
