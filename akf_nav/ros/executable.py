@@ -6,7 +6,7 @@ import math
 import re
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 import rclpy
@@ -15,6 +15,7 @@ from rclpy.executors import ConditionReachedException, SingleThreadedExecutor, T
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from rclpy.subscription import Subscription
+from rclpy.waitable import Waitable
 
 from akf_nav.errors import InputError
 from akf_nav.ros import shutdown
@@ -27,28 +28,42 @@ _EVENTS_S = 3.0
 
 
 class _Unhurried(ReentrantCallbackGroup):
-    """Keeps subscriptions out of the executor, and lets their QoS events in only while it is open.
-
-    Each event costs time in every wait. Worse, Fast DDS ends a wait on a subscription's event
-    whenever that subscription has an unread message.
-    """
-
-    is_open = False
+    """Keeps subscriptions out of the executor."""
 
     def can_execute(self, entity: object) -> bool:
-        return self.is_open and not isinstance(entity, Subscription)
+        return not isinstance(entity, Subscription)
 
 
 class Executable(Node):
     """A node that has its own process. Ctrl-C takes effect in `spin_once`, between callbacks."""
 
     def __init__(self, name: str) -> None:
+        self._awaited: list[Waitable] = []  # All but the QoS events.
+        self._serves_events = False
         super().__init__(name)
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(self)
         self._warned_at_s: dict[str, float] = {}
-        self.unhurried = _Unhurried()  # The callback group of each Inbox and Outlet.
+        self.unhurried = _Unhurried()  # The callback group of each Inbox.
         self._events = Chore(_EVENTS_S, self._serve_events)
+
+    @property
+    def waitables(self) -> Iterator[Waitable]:
+        """The executor sees the QoS events only now and then.
+
+        They would be a third of each wait's cost. Worse, Fast DDS ends a wait on a subscription's
+        event whenever that subscription has an unread message.
+        """
+        yield from super().waitables if self._serves_events else self._awaited
+
+    def add_waitable(self, waitable: Waitable) -> None:
+        super().add_waitable(waitable)
+        if not hasattr(waitable, "event_type"):  # An event's class has another name in Humble.
+            self._awaited.append(waitable)
+
+    def remove_waitable(self, waitable: Waitable) -> None:
+        super().remove_waitable(waitable)
+        self._awaited = [it for it in self._awaited if it is not waitable]
 
     def run(self) -> None:
         while True:
@@ -85,9 +100,9 @@ class Executable(Node):
 
     def _serve_events(self) -> None:
         """So that rclpy still warns of a peer whose QoS does not fit."""
-        self.unhurried.is_open = True
+        self._serves_events = True
         self.poll()
-        self.unhurried.is_open = False
+        self._serves_events = False
 
     def spin_until(self, done: Callable[[], object], timeout_s: float = math.inf) -> bool:
         deadline_s = time.monotonic() + timeout_s

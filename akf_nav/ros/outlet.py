@@ -19,9 +19,7 @@ class Outlet:
     def __init__(
         self, node: Executable, message_class: Any, topic: str, qos: QoSProfile | int = DEPTH
     ) -> None:
-        self.publisher = node.create_publisher(
-            message_class, topic, qos, callback_group=node.unhurried
-        )
+        self.publisher = node.create_publisher(message_class, topic, qos)
 
     def offer(
         self, build: Callable[_Arguments, Any], *args: _Arguments.args, **kwargs: _Arguments.kwargs
