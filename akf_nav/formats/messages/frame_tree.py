@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import cmath
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -32,6 +34,19 @@ class FrameTree:
     def origin_m(self, frame: str, reference: str) -> Floats | None:
         pose = self.pose(frame, reference)
         return None if pose is None else pose[:3, 3]
+
+    def planar_link(self, stamped: Any, parent: str, child: str) -> tuple[complex, float] | None:
+        """The place and the yaw of `child` in `parent`, if that TransformStamped tells them.
+
+        It may end in another frame of the same body, as base_footprint is of base_link.
+        """
+        if stamped.header.frame_id.lstrip("/") != parent.lstrip("/"):
+            return None
+        if (below := self.pose(child, stamped.child_frame_id)) is None:
+            return None
+        pose = pose_matrix(stamped.transform) @ below
+        place_m, yaw_rad = complex(*pose[:2, 3]), math.atan2(pose[1, 0], pose[0, 0])
+        return (place_m, yaw_rad) if cmath.isfinite(place_m) else None
 
     def _ancestors(self, frame: str) -> Iterator[tuple[str, Floats]]:
         """Itself first, and each with the frame's pose in it."""

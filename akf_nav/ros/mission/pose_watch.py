@@ -9,7 +9,6 @@ from typing import Any
 from std_msgs.msg import Bool
 from tf2_msgs.msg import TFMessage
 
-from akf_nav.formats.messages.frame_tree import pose_matrix
 from akf_nav.formats.messages.wheel_messages import BASE_FRAME, MAP_FRAME
 from akf_nav.ros.executable import Executable
 from akf_nav.ros.inbox import Inbox
@@ -55,11 +54,7 @@ class PoseWatch:
         return Pose(odom.at(base.place_m), odom.facing * base.facing)
 
     def _note(self, stamped: Any) -> None:
-        """TF may join odom to another frame of the robot, such as base_footprint."""
         for parent, child in _CHAIN:
-            below = self._static_frames.pose(child, stamped.child_frame_id)
-            if stamped.header.frame_id == parent and below is not None:
-                pose = pose_matrix(stamped.transform) @ below
-                facing = cmath.rect(1, math.atan2(pose[1, 0], pose[0, 0]))
-                self._links[parent, child] = Pose(complex(*pose[:2, 3]), facing)
+            if link := self._static_frames.planar_link(stamped, parent, child):
+                self._links[parent, child] = Pose(link[0], cmath.rect(1, link[1]))
                 self._heard_ns[parent, child] = self._clock.now().nanoseconds

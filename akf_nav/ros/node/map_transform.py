@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import cmath
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from akf_nav.estimation.solution import WheelReport
-from akf_nav.formats.messages.frame_tree import FrameTree, pose_matrix
+from akf_nav.formats.messages.frame_tree import FrameTree
 from akf_nav.formats.messages.headers import stamp_ns
 from akf_nav.formats.messages.wheel_messages import MAP_FRAME, TF_MESSAGE
 from akf_nav.ros.driver_messages import message_class
@@ -71,8 +71,9 @@ class MapTransform:
             if poses[1:] and poses[-1].stamp_ns <= ros_ns:
                 break
             if frames[0].encode() in received.serialized:
-                found = (self._pose(it, frames) for it in received.deserialized().transforms)
-                poses += filter(None, found)
+                for it in received.deserialized().transforms:
+                    if link := self._static_frames.planar_link(it, *frames):
+                        poses.append(_Pose(stamp_ns(it), *link))
         if not (poses := poses + self._poses):
             return None
         self._poses = poses[:2]
@@ -84,13 +85,3 @@ class MapTransform:
         turn_rad = math.remainder(later.yaw_rad - earlier.yaw_rad, math.tau)
         step_m = later.place_m - earlier.place_m
         return later.place_m + share * step_m, later.yaw_rad + share * turn_rad
-
-    def _pose(self, stamped: Any, frames: Frames) -> _Pose | None:
-        """TF may join odom to another frame of the robot, such as base_footprint."""
-        if stamped.header.frame_id.lstrip("/") != frames[0].lstrip("/"):
-            return None
-        if (below := self._static_frames.pose(frames[1], stamped.child_frame_id)) is None:
-            return None
-        pose = pose_matrix(stamped.transform) @ below
-        place_m, yaw_rad = complex(*pose[:2, 3]), math.atan2(pose[1, 0], pose[0, 0])
-        return _Pose(stamp_ns(stamped), place_m, yaw_rad) if cmath.isfinite(place_m) else None
