@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from operator import add
 from typing import NamedTuple, Protocol
 
@@ -87,6 +88,13 @@ class AnchorMeasurement(NamedTuple):
     movement: Vector  # From the anchor's instant to the latest epoch.
     widening_m2: float  # Added to the frame offset's variance first, where the frame is new.
     correlation_s: float  # Of its source's error. Infinite if that is the last anchor's own.
+
+    @property
+    def is_repeated(self) -> bool:
+        return math.isinf(self.correlation_s)
+
+    def repeated(self) -> AnchorMeasurement:
+        return self._replace(correlation_s=math.inf)
 
 
 class FilterState(NamedTuple):

@@ -167,7 +167,7 @@ class PppFilter:
         state, place = self.state, self.anchor_place
         own_m2 = anchor.place.m2.trace() + anchor.movement.m2.trace()
         is_decisive = self.has_frame and self.motion().position_m2.trace() > 2 * own_m2
-        is_new = math.isfinite(anchor.correlation_s)  # A repetition confirms nothing.
+        is_new = not anchor.is_repeated  # A repetition confirms nothing.
         if anchor.widening_m2:  # A new frame has nothing to be held against.
             place.end()
         elif is_decisive and (is_new or not len(place.keys)):

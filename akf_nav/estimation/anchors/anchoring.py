@@ -155,18 +155,10 @@ class Anchoring:
             self._start_at(self._home)
         if Fault.ANCHOR_CONTRADICTED in dict(output.findings.contradicted):
             self._gate.note_contradiction()
-        motion = self._motion = output.motion
+        self._motion = output.motion
         if docked := self._due_dock(gps_s):
             heapq.heappush(self._waiting, (docked.time.gps_s, next(self._arrivals), docked))
-        is_new = self._wheels.carries_anchor
-        if output.findings.contradicted and not is_new:  # Its wider sigma is no loss to make good.
-            self._wheels.drop_anchor()
-        if carried := self._wheels.hand_over(motion, gps_s):
-            if measurement := self._admit(carried, motion):
-                again = measurement._replace(correlation_s=math.inf)
-                motion = target.anchor(measurement if is_new else again)
-            else:
-                self._wheels.drop_anchor()
+        motion = self._take_carried(gps_s, output, target)
         best: AnchorMeasurement | None = None
         while self._waiting and self._track.has_reached(self._waiting[0][0]):
             measurement = self._admit(heapq.heappop(self._waiting)[2], motion)
@@ -201,6 +193,18 @@ class Anchoring:
             self.inflation_m2,
             self._harm_m,
         )
+
+    def _take_carried(self, gps_s: float, output: FilterOutput, target: Filter) -> Motion:
+        """The anchor that the wheels carry. A sigma that a contradiction has widened stays so."""
+        motion, is_new = output.motion, self._wheels.carries_anchor
+        keeps = not output.findings.contradicted
+        if (keeps or is_new) and (carried := self._wheels.hand_over(motion, gps_s)):
+            if measurement := self._admit(carried, motion):
+                motion = target.anchor(measurement if is_new else measurement.repeated())
+            keeps &= measurement is not None
+        if not keeps:
+            self._wheels.drop_anchor()
+        return motion
 
     def _speed_mps(self) -> float:
         return self._track.speed_mps(_AT_HOME_S) if self._motion else self._wheels.speed_mps

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from enum import Enum, auto
 
 import numpy as np
 
@@ -23,13 +24,18 @@ class Tuning:
     useless_ratio = 4.0
 
 
+class Stage(Enum):
+    SPARE = auto()  # It is of the last run, whose state may hold it too.
+    IN_USE = auto()
+    SPENT = auto()
+
+
 @dataclass
 class CarriedAnchor:
     start: Vector  # Where the sum CARRY began.
     is_docked: bool  # It must not overrule the satellites.
-    is_spare: bool = False  # It is of the last run, whose state may hold it too.
-    is_last_place: bool = False  # Of that run, and no anchor that calibration could improve.
-    is_spent: bool = False
+    stage: Stage = Stage.IN_USE
+    is_last_place: bool = False  # Of the last run, and no anchor that calibration could improve.
     _handed_over_m2: Floats | None = None  # East and north, at its best in the filter.
     _first_position_s: float = math.inf
 
@@ -39,9 +45,9 @@ class CarriedAnchor:
 
     def hand_over(self, place: Vector, axes: Floats, motion: Motion, gps_s: float) -> Anchor | None:
         """`place` is where the wheels have brought it by this epoch."""
-        if self.is_spare:
-            self._judge_spare(place, axes[:2], motion, gps_s)
-        if self.is_spare or self.is_spent:
+        if self.stage is Stage.SPARE:
+            self.stage = self._judge_spare(place, axes[:2], motion, gps_s)
+        if self.stage is not Stage.IN_USE:
             return None
         covariance_m2 = axes @ place.m2 @ axes.T
         level_m2 = covariance_m2[:2, :2]
@@ -49,23 +55,26 @@ class CarriedAnchor:
             best = np.linalg.eigvals(np.linalg.solve(self._handed_over_m2, level_m2)).real.min()
             own_m2 = np.vdot(axes[:2] @ motion.position_m2, axes[:2])
             is_lost = own_m2 > Tuning.better_ratio * level_m2.trace()
-            self.is_spent = best > Tuning.useless_ratio
-            if self.is_spent or not (is_lost or best < 1 / Tuning.better_ratio):
+            if best > Tuning.useless_ratio:
+                self.stage = Stage.SPENT
+                return None
+            if not (is_lost or best < 1 / Tuning.better_ratio):
                 return None
         if self._handed_over_m2 is None or level_m2.trace() < self._handed_over_m2.trace():
             self._handed_over_m2 = level_m2
         return Anchor(GpsTime.from_seconds(gps_s), place.m, covariance_m2, is_docked=self.is_docked)
 
-    def _judge_spare(self, place: Vector, level: Floats, motion: Motion, gps_s: float) -> None:
+    def _judge_spare(self, place: Vector, level: Floats, motion: Motion, gps_s: float) -> Stage:
         """It shares its error with the state, so a repair of that has a window to come first."""
         if not motion.frame_offset:
-            self.is_spare = False
-            return
+            return Stage.IN_USE
         off_m, own_m2 = motion.position_m - place.m, motion.position_m2
         fits = off_m @ np.linalg.solve(own_m2 + place.m2, off_m) < Validation.chi_square
         is_back = own_m2.trace() < Tuning.useless_ratio * place.m2.trace()
         self._first_position_s = min(self._first_position_s, gps_s)
-        self.is_spent = bool(not fits or (is_back and self.is_last_place))
-        self.is_spare = not is_back and gps_s - self._first_position_s < Validation.window_s
+        if not fits or (is_back and self.is_last_place):
+            return Stage.SPENT
         if is_back:
             self._handed_over_m2 = level @ own_m2 @ level.T
+        is_overdue = gps_s - self._first_position_s >= Validation.window_s
+        return Stage.IN_USE if is_back or is_overdue else Stage.SPARE

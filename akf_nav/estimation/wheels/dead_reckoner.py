@@ -13,7 +13,7 @@ from akf_nav.estimation.measurements.preprocessing import WheelStep
 from akf_nav.estimation.solution import BaseLink
 from akf_nav.estimation.tuning import Vehicle
 from akf_nav.estimation.wheels import carried_anchor
-from akf_nav.estimation.wheels.carried_anchor import CarriedAnchor
+from akf_nav.estimation.wheels.carried_anchor import CarriedAnchor, Stage
 from akf_nav.estimation.wheels.odometry_filter import CARRY, RUN, STEP, UNKNOWN_RAD, OdometryFilter
 from akf_nav.estimation.wheels.saved_pose import SavedPose
 from akf_nav.estimation.wheels.wheel_check import WheelCheck
@@ -79,7 +79,7 @@ class DeadReckoner:
 
     @property
     def is_anchor_spare(self) -> bool:
-        return bool(self._anchor and self._anchor.is_spare)
+        return bool(self._anchor and self._anchor.stage is Stage.SPARE)
 
     def is_anchored(self, has_position: bool = False) -> bool:
         """Whether that position, or else `place`, is in the anchors' frame."""
@@ -99,7 +99,7 @@ class DeadReckoner:
     def carried(self) -> Vector | None:
         """The anchor, for the next run, while it places the robot about as well as anything."""
         anchor, own, best = self._anchor, self._anchors_place(), self.place()
-        if not (anchor and own and best) or (anchor.is_spare and anchor.is_last_place):
+        if not (anchor and own and best) or (self.is_anchor_spare and anchor.is_last_place):
             return None
         is_useful = own.m2.trace() < carried_anchor.Tuning.useless_ratio * best.m2.trace()
         return anchor.start if is_useful else None
@@ -129,12 +129,10 @@ class DeadReckoner:
         is_same_frame = is_anchored == self._is_fix_anchored
         self.is_at_edge = may_hold and is_same_frame and self._outranks(place)
         self._has_lost_sky &= self.is_at_edge
-        self._filter.start(STEP)
+        self._filter.start(*([STEP] if self.is_at_edge or is_own_step else [STEP, RUN]))
         self.is_fix_saved = False
         if not self.is_at_edge:
             self._clear = None if is_shaded else place
-            if not is_own_step:
-                self._filter.start(RUN)
         self._fix, self.has_rested = place if self.is_live else None, True
         self._is_in_run, self._is_fix_anchored = is_own_step, is_anchored
 
@@ -153,9 +151,8 @@ class DeadReckoner:
         if not carried:
             self._filter.start(CARRY)
         if is_recent or saved.is_anchor:
-            self._anchor = CarriedAnchor(
-                carried or place, True, is_spare=not saved.is_anchor, is_last_place=not carried
-            )
+            stage = Stage.IN_USE if saved.is_anchor else Stage.SPARE
+            self._anchor = CarriedAnchor(carried or place, True, stage, is_last_place=not carried)
 
     def carry(self, anchor: Anchor, gps_s: float) -> None:
         """Keeps an anchor that has come without a position, until there is one."""
@@ -172,7 +169,7 @@ class DeadReckoner:
             return None
         place = self._anchors_place()
         anchor = carried.hand_over(place, self._axes, motion, gps_s) if place else None
-        if carried.is_spent or (carried.is_spare and not place):
+        if carried.stage is Stage.SPENT or (carried.stage is Stage.SPARE and not place):
             self.drop_anchor()
         return anchor
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from akf_nav.estimation.filter_interface import Vector
-from akf_nav.estimation.kalman import Innovations, Process, Rows, State
+from akf_nav.estimation.kalman import Innovations, Process, Rows, State, add_to_diagonal
 from akf_nav.estimation.tuning import Validation, Vehicle
 from akf_nav.estimation.wheels import wheel_track
 from akf_nav.estimation.wheels.wheel_track import Reading
@@ -38,6 +38,7 @@ LEVER_ARM = slice(14, 16)  # Forward and left.
 UNKNOWN_RAD = math.pi / math.sqrt(3)  # The sigma of an angle that may be any.
 _SIZE = LEVER_ARM.stop
 _UNIT = np.eye(_SIZE)
+_YAW = slice(YAW, YAW + 1)
 _SUMS = STEP, RUN, SEGMENT, CARRY
 
 
@@ -169,16 +170,23 @@ class OdometryFilter:
         yaw_rad = float(row @ self.state.mean) - self.yaw_rate_radps * self._lag_s
         return math.remainder(yaw_rad, math.tau), min(math.sqrt(variance), UNKNOWN_RAD)
 
-    def displacement(self, since: slice) -> Displacement:
-        design, place_m = self._at_epoch(since)
-        return Displacement(place_m, design @ self.state.covariance @ design.T + self._unseen_m2())
+    def sum_m(self, since: slice) -> complex:
+        """At the epoch, so with the change of the lag since the reading."""
+        return self.pair(since) + self.velocity_mps * (self.value(LAG) - self._lag_s)
 
-    def start(self, since: slice) -> None:
-        """Begins a sum at the epoch, which an error of the lag puts beside the reading."""
-        velocity_mps, transition = _xy(self.velocity_mps), np.diag([0, 0, 1.0])
-        transition[:2, 2] = -velocity_mps
-        noise, shift = np.r_[self._unseen_m2().diagonal(), 0], np.r_[velocity_mps * self._lag_s, 0]
-        self.state.propagate(Process(np.r_[since, LAG], transition, noise, shift))
+    def displacement(self, since: slice) -> Displacement:
+        design = self._sum_rows(since)
+        covariance_m2 = design.dot(self.state.covariance).dot(design.T)
+        return Displacement(self.sum_m(since), add_to_diagonal(covariance_m2, self.blur_m**2))
+
+    def start(self, *sums: slice) -> None:
+        """Begins them at the epoch, which an error of the lag puts beside the reading."""
+        transition, (noise, shift) = _UNIT.copy(), np.zeros((2, _SIZE))
+        velocity_mps = _xy(self.velocity_mps)
+        for since in sums:
+            transition[since], transition[since, LAG] = 0.0, -velocity_mps
+            noise[since], shift[since] = self.blur_m**2, velocity_mps * self._lag_s
+        self.state.propagate(Process(slice(_SIZE), transition, noise, shift))
 
     def go_on_from(self, measured_m: complex) -> None:
         """Begins a segment with the last one's residual, so that a sway is not summed up."""
@@ -223,13 +231,13 @@ class OdometryFilter:
 
     def compare(self, measured: Displacement) -> Innovations:
         """The segment against the phase. With a rough yaw, along and across it, which is linear."""
-        design, expected_m = self._at_epoch(SEGMENT)
+        design, expected_m = self._sum_rows(SEGMENT), self.sum_m(SEGMENT)
         miss_m = measured.m - expected_m
         is_rough = self.state.covariance[YAW, YAW] > Tuning.linear_yaw_rad**2
-        if is_rough and 0.5 * abs(expected_m) < abs(measured.m) < 2 * abs(expected_m):
+        if is_rough and is_comparable(measured.m, expected_m):
             ratio = measured.m / expected_m
             miss_m = expected_m * complex(abs(ratio) - 1, cmath.phase(ratio))
-        noise_m2 = measured.m2.trace() / 2 + self._unseen_m2().diagonal()
+        noise_m2 = np.full(2, measured.m2.trace() / 2 + self.blur_m**2)
         return Innovations(self.state, Rows(design, _xy(miss_m), noise_m2))
 
     def turn(self, by_rad: float) -> None:
@@ -255,7 +263,7 @@ class OdometryFilter:
         return True
 
     def inflate_yaw(self, sigma_rad: float) -> None:
-        self.state.propagate(Process(np.r_[YAW], noise=min(sigma_rad**2, UNKNOWN_RAD**2)))
+        self.state.propagate(Process(_YAW, noise=min(sigma_rad**2, UNKNOWN_RAD**2)))
 
     def inflate_calibration(self) -> None:
         """After a wrong yaw. The turn may even have the wrong sign."""
@@ -333,13 +341,15 @@ class OdometryFilter:
             Process(slice(_SIZE), transition, of_noise * noise @ of_noise.T, shift)
         )
 
-    def _at_epoch(self, since: slice) -> tuple[Floats, complex]:
-        """A sum's rows and its value, with the change of the lag since the reading."""
-        design = _UNIT[since] + np.outer(_xy(self.velocity_mps), _UNIT[LAG])
-        return design, self.pair(since) + self.velocity_mps * (self.value(LAG) - self._lag_s)
+    def _sum_rows(self, since: slice) -> Floats:
+        design = _UNIT[since].copy()
+        design[:, LAG] = _xy(self.velocity_mps)
+        return design
 
-    def _unseen_m2(self) -> Floats:
-        return self.blur_m**2 * np.eye(2)
+
+def is_comparable(measured_m: complex, expected_m: complex) -> bool:
+    """Whether two segments are near enough in length for the angle between them to count."""
+    return abs(expected_m) / 2 < abs(measured_m) < 2 * abs(expected_m)
 
 
 def _skid(turn_scale: float) -> float:

@@ -20,6 +20,7 @@ from akf_nav.estimation.wheels.odometry_filter import (
     YAW,
     Displacement,
     OdometryFilter,
+    is_comparable,
 )
 from akf_nav.estimation.wheels.sway import Sway
 
@@ -97,7 +98,7 @@ class WheelCheck:
     def extend_segment(self, movement: Vector) -> Fault | None:
         """Takes each step in east, north and up. Returns what went wrong, if anything."""
         segment = self._segment = self._segment.plus(movement)
-        level_m, expected_m = complex(*segment.m[:2]), self._filter.displacement(SEGMENT).m
+        level_m, expected_m = complex(*segment.m[:2]), self._filter.sum_m(SEGMENT)
         sigma_m = math.sqrt(segment.m2[:2, :2].trace() + self._filter.blur_m**2)
         if max(abs(level_m), abs(expected_m)) < max(
             Tuning.segment_m, Tuning.segment_sigmas * sigma_m
@@ -123,9 +124,7 @@ class WheelCheck:
 
     def _turns_given_yaw(self, measured_m: complex, expected_m: complex) -> bool:
         """If the first segment points elsewhere. A linear test would blame the stamps' lag."""
-        if not (
-            self.is_yaw_untested and abs(expected_m) / 2 < abs(measured_m) < 2 * abs(expected_m)
-        ):
+        if not (self.is_yaw_untested and is_comparable(measured_m, expected_m)):
             return False
         off_rad, sigma_rad = cmath.phase(measured_m / expected_m), self._filter.yaw()[1]
         if off_rad**2 < Validation.chi_square * (sigma_rad**2 + Tuning.straight_rad**2):

@@ -36,7 +36,7 @@ class WheelFusion:
         self._check = WheelCheck(self._filter)
         self.reckoner = DeadReckoner(self._filter, self._check)
         self.headings = GivenHeadings(self._filter, self._check, faults)
-        self._is_offered = False
+        self._unsupported, self._is_offered = why_no("takes no wheels", settings), False
         self._antenna_offset_m: tuple[float, ...] = ()
         self._saved_calibration: Vector | None = None
         self._saved_pose: SavedPose | None = None  # Until the wheels are live.
@@ -44,7 +44,7 @@ class WheelFusion:
 
     def add(self, pose: WheelPose) -> None:
         self._is_offered = True
-        if why_no("takes no wheels", self._settings):
+        if self._unsupported:
             self._track.faults.add(Fault.WHEELS_UNSUPPORTED)
         else:
             self._track.add(pose._replace(time=checked_time(pose.time, "a wheel pose")))
@@ -84,8 +84,6 @@ class WheelFusion:
             self._test_resumed_place(place)
         if output.is_carried:
             self._filter.note_velocity(*estimate.velocity_enu_mps[:2])
-        if output.findings.contradicted:
-            reckoner.drop_anchor()
         if miss_m := dict(output.findings.contradicted).get(Fault.WHEELS_SLIP):
             self._check.note_misfit(miss_m, 0.0)
         reckoner.note_position(place, axes, output, is_own_step, is_anchored)
