@@ -20,6 +20,7 @@ from akf_nav.estimation.solution import Fault
 from akf_nav.estimation.tuning import Outage, Validation
 from akf_nav.gnss.arrays import Floats
 
+_POSITIONS = np.r_[states.POSITION, states.LAST_POSITION]
 # Over the position, the last position and the sum.
 _SUMMING = states.by_axis([[1, 0, 0], [0, 1, 0], [1, -1, 1]])
 _STARTING = states.by_axis([[1, 0, 0], [0, 1, 0], [1, -1, 0]])
@@ -38,7 +39,7 @@ class _Steps(InputBias):
         if is_new := not len(self.keys):
             self._begin(gps_s)
         self.movement_m, self.allowed_m2, self.last_s = movement_m, covariance_m2, gps_s
-        keys = np.r_[states.POSITION, states.LAST_POSITION, self.keys]
+        keys = np.concatenate([_POSITIONS, self.keys])
         shift_m = np.concatenate([np.zeros(6), -movement_m])
         return Process(keys, _STARTING if is_new else _SUMMING, shift=shift_m)
 

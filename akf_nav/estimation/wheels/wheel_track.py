@@ -8,6 +8,7 @@ from bisect import bisect_left
 from collections import deque
 from collections.abc import Iterator
 from itertools import pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
 from akf_nav.estimation.solution import Fault
@@ -133,7 +134,7 @@ class WheelTrack:
         return place_m, reading.yaw_rad - self._turn_rad
 
     def _index(self, gps_s: float) -> int:
-        return bisect_left(self._readings, gps_s, key=lambda reading: reading.gps_s)
+        return bisect_left(self._readings, gps_s, key=attrgetter("gps_s"))
 
     def _append(self, pose: WheelPose) -> None:
         self.antenna_offset_m = pose.antenna_offset_m or self.antenna_offset_m

@@ -21,6 +21,8 @@ def up_of(x: float, y: float, z: float, w: float) -> tuple[float, float, float]:
 
 def tilt_of(up_x: float, up_y: float, up_z: float) -> tuple[float, ...]:
     """The roll and the pitch. Empty for exact zeros, which come from what measures neither."""
+    if not (up_x or up_y):
+        return ()
     angles_rad = math.atan2(up_y, up_z), math.atan2(-up_x, math.hypot(up_y, up_z))
     tilt_rad = tuple(round(it, _TILT_DECIMALS) + 0.0 for it in angles_rad)
     is_upright = math.atan2(math.hypot(up_x, up_y), up_z) <= STEEPEST_RAD

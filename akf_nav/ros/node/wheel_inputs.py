@@ -48,16 +48,16 @@ class WheelInputs:
 
     def take(self) -> None:
         self._frames.take()
-        poses, imus = self.inbox.take(), self.imu_inbox.take()
         now_ns, dating = self._clock.now().nanoseconds, self._dating
-        for it in imus:
+        poses, imus = self._arrivals(self.inbox, now_ns), self._arrivals(self.imu_inbox, now_ns)
+        for it, arrived_ns in imus:
             imu = StampedImu.from_cdr(it.serialized) or StampedImu.from_ros(it.deserialized())
-            self._imu.add(imu, self._arrived_ns(it, now_ns))
+            self._imu.add(imu, arrived_ns)
         if not poses or (to_gps_ns := self._to_gps_ns(now_ns)) is None:
             return
-        for it in poses:
+        for it, arrived_ns in poses:
             try:
-                dating.add(planar_pose(it), self._arrived_ns(it, now_ns))
+                dating.add(planar_pose(it), arrived_ns)
             except InputError as error:
                 self._warn(str(error))
         if not dating.waiting:
@@ -72,8 +72,10 @@ class WheelInputs:
                 "check use_sim_time"
             )
 
-    def _arrived_ns(self, received: Received, now_ns: int) -> int:
-        return now_ns if self._clock.ros_time_is_active else received.received_ns or now_ns
+    def _arrivals(self, inbox: Inbox, now_ns: int) -> list[tuple[Received, int]]:
+        """Each message, and when it came on the ROS clock."""
+        is_simulated = self._clock.ros_time_is_active
+        return [(it, now_ns if is_simulated else it.received_ns or now_ns) for it in inbox.take()]
 
     def _to_gps_ns(self, now_ns: int) -> int | None:
         """None from when the system clock is set, until an epoch has shown the new offset."""
