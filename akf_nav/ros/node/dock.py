@@ -61,6 +61,9 @@ class Dock:
 
         The anchor is of that very instant, since only there is the robot known to rest.
         """
+        has_wheels = solution.wheels and solution.wheels.odom_pose
+        if solution.reason is Reason.NO_EPOCHS and not has_wheels:
+            return None  # The last epoch serves the services for as long as it can date an anchor.
         self._solution, gps_s = solution, solution.time.gps_s
         if abs(gps_s - self._docked_s) < _DOCKED_EVERY_S - 0.01 or not self.docked.is_docked():
             return None

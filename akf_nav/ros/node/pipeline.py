@@ -65,7 +65,8 @@ class Pipeline:
         )
 
     def preview(self, anchor: Anchor) -> AnchorVerdict:
-        if self._coasting:
+        """By the latest epoch, unless the wheels stand in for it."""
+        if self._coasting and self._coasting.wheels.reckoner.is_live:
             return self._coasting.anchoring.preview(anchor, None)
         return self._navigator.preview(anchor)
 

@@ -9,12 +9,15 @@ import pytest
 pytest.importorskip("rclpy", reason="needs ROS 2; run `make test`")
 
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from ros.bench import seconds
 from ros.node.test_anchor_inputs import SHIFT_M, Feed, anchor_message, anchor_publisher, ecef_m
+from rosgraph_msgs.msg import Clock
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
 from akf_nav.formats.messages.state_messages import StartingState
 from akf_nav.formats.state.state_file import read_state
+from akf_nav.ros.node.output_messages import time_message
 from akf_nav.simulation.obstructions import Roof
 from akf_nav.simulation.trajectories import standing_still
 from akf_nav.ublox.messages import Rawx
@@ -85,6 +88,25 @@ def test_set_home_outlives_the_node_until_the_parameter_changes(ros, northward):
     start_again(ros, feed, 1, state_file=state, home=[47.0, 8.0, 500.0])
     feed.epochs(5)
     assert "is refused" in ros.call(Trigger, "akf_nav/at_home").message
+
+
+def test_without_wheels_the_last_epoch_serves_the_services_for_five_seconds(ros, northward):
+    clock = ros.node.create_publisher(Clock, "/clock", 1)
+
+    def fall_silent_at(ros_s):
+        now, reports = Clock(clock=time_message(ros_s * 10**9)), ros.heard["diagnostics"]
+        ros.wait(lambda: clock.publish(now) or seconds(reports[-1].header.stamp) == ros_s)
+        ros.wait(lambda: "the receiver is silent" in ros.figures()["not_ready"])
+
+    ros.start_node(use_sim_time=True)
+    fall_silent_at(1000)
+    here = Feed(ros, replace(northward, trajectory=standing_still)).epochs(15)
+    fall_silent_at(1003)
+    assert f"[{here.latitude:.9f}" in ros.call(Trigger, "akf_nav/set_home").message
+    assert ros.call(Trigger, "akf_nav/at_home").success
+    fall_silent_at(1007)
+    for service in "at_home", "set_home":
+        assert "no measurements are arriving" in ros.call(Trigger, f"akf_nav/{service}").message
 
 
 def test_at_home_is_refused_while_driving(ros, northward):
