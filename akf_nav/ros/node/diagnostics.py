@@ -60,7 +60,9 @@ class Diagnostics:
             findings += self._findings_in_extras()
         if findings and findings != [STARTING]:
             # A mistake in the graph is the cause of the other findings, so it replaces them.
-            findings = list(self._findings_in_graph()) or findings
+            if mistakes := list(self._findings_in_graph()):
+                findings = mistakes
+                self._publishers.cache_clear()  # Once it is mended, it must hide nothing.
             findings = [self._explain_no_rawx() if it == NO_RAWX else it for it in findings]
             for finding in findings:
                 self._node.warn(finding.text)
