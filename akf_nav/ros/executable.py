@@ -72,6 +72,14 @@ class Executable(Node):
     def close(self) -> None:
         """Called when `run` returns or raises, while the node can still publish."""
 
+    @property
+    def is_time_simulated(self) -> bool:
+        return bool(self.get_clock().ros_time_is_active)
+
+    def now_ns(self) -> int:
+        """On the ROS clock, which is the system's unless it is simulated. Zero before /clock."""
+        return int(self.get_clock().now().nanoseconds) if self.is_time_simulated else time.time_ns()
+
     def warn(self, text: str) -> None:
         """Logs a warning, throttled separately for each text, whatever its decimal numbers."""
         key = re.sub(r"[-+]?\d+\.\d+", "", text)

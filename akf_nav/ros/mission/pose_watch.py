@@ -28,7 +28,7 @@ class PoseWatch:
     """A node that is killed leaves its last `ready` behind, so the transforms must be fresh too."""
 
     def __init__(self, node: Executable) -> None:
-        self._clock = node.get_clock()
+        self._node = node
         self._ready = Inbox(node, Bool, "akf_nav/ready", LATCHED)
         self._tf, self._static_frames = Inbox(node, TFMessage, "/tf", 100), StaticFrames(node)
         self._is_ready = False
@@ -45,7 +45,7 @@ class PoseWatch:
 
     def why_wait(self) -> str | None:
         for (parent, child), cure in _CHAIN.items():
-            if self._clock.now().nanoseconds - self._heard_ns[parent, child] > _STALE_NS:
+            if self._node.now_ns() - self._heard_ns[parent, child] > _STALE_NS:
                 return f"no fresh transform from {parent} to {child}; {cure}"
         return None if self._is_ready else "akf_nav is not ready; its diagnostics say why"
 
@@ -57,4 +57,4 @@ class PoseWatch:
         for parent, child in _CHAIN:
             if link := self._static_frames.planar_link(stamped, parent, child):
                 self._links[parent, child] = Pose(link[0], cmath.rect(1, link[1]))
-                self._heard_ns[parent, child] = self._clock.now().nanoseconds
+                self._heard_ns[parent, child] = self._node.now_ns()

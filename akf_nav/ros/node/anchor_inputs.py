@@ -54,7 +54,7 @@ class AnchorInputs:
             self.refuse(error)
 
     def gps_ns(self, stamp_ns: int) -> int:
-        return self.clock.gps_ns(stamp_ns, self._node.get_clock().now().nanoseconds)
+        return self.clock.gps_ns(stamp_ns, self._node.now_ns())
 
     def publish(self, anchor: DatedAnchor) -> None:
         self._dated.publish(anchor.to_ros(make))

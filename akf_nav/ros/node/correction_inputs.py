@@ -39,6 +39,6 @@ class CorrectionInputs:
         self._monitor.note_chunk(numbers, self._frames.damaged_frames, time.monotonic())
         frames = b"".join(encode(it) for it in messages if message_number(it) in MESSAGES)
         if frames and self._to_gps_ns is not None:
-            usable_ns = self._node.get_clock().now().nanoseconds + self._to_gps_ns + _MARGIN_NS
+            usable_ns = self._node.now_ns() + self._to_gps_ns + _MARGIN_NS
             if 0 < usable_ns < _LAST_NS:
                 self._dated.put(DatedCorrections(frames, usable_ns))

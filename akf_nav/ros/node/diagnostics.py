@@ -81,11 +81,11 @@ class Diagnostics:
             values=[KeyValue(key=key, value=text) for key, text in figures.items()],
         )
         array = DiagnosticArray(status=[status])
-        array.header.stamp = time_message(self._ros_time_ns() or time.time_ns())
+        array.header.stamp = time_message(self._node.now_ns() or time.time_ns())
         return array
 
     def _findings_in_graph(self) -> Iterator[Finding]:
-        if not self._ros_time_ns():
+        if not self._node.now_ns():
             yield Finding(
                 Level.ERROR,
                 "Simulated time has not started, and input waits for it: publish /clock "
@@ -135,6 +135,3 @@ class Diagnostics:
             publisher.qos_profile.reliability == ReliabilityPolicy.BEST_EFFORT
             for publisher in self._publishers(topic)
         )
-
-    def _ros_time_ns(self) -> int:
-        return int(self._node.get_clock().now().nanoseconds)

@@ -63,7 +63,7 @@ class NavigationNode(Executable):
         self._stamper, self._gps_clock = HeaderStamper(), GpsClock(self._keeper.last_run)
         self._health = Health(time.monotonic(), filter_settings.systems)
         self._status = Status.NONE
-        is_live = not self.get_clock().ros_time_is_active
+        is_live = not self.is_time_simulated
         self._csv = SolutionLog(settings.output, self.warn, is_live) if settings.output else None
 
         frames = StaticFrames(self)
@@ -97,10 +97,9 @@ class NavigationNode(Executable):
         chores = Chore(1.0, self._report), Chore(_CACHE_PERIOD_S, self._pipeline.save_cache)
         while True:
             # In simulated time it is /clock that ends the wait.
-            is_simulated = self.get_clock().ros_time_is_active
-            wait_s = LONGEST_WAIT_S if is_simulated else self._beat.wait_s(self._now_ns())
+            wait_s = LONGEST_WAIT_S if self.is_time_simulated else self._beat.wait_s(self.now_ns())
             self.spin_once(wait_s, until=self._has_urgent_input)
-            if (now_ns := self._now_ns()) and not self._beat.wait_s(now_ns):
+            if (now_ns := self.now_ns()) and not self._beat.wait_s(now_ns):
                 self._on_beat(now_ns)
             elif self._queue.is_urgent:
                 self._take_queue()
@@ -137,10 +136,7 @@ class NavigationNode(Executable):
             self._guarded(partial(self._reckon, now_ns - _RECKONED_AGO_NS))
 
     def _has_urgent_input(self) -> bool:
-        return self._queue.is_urgent and self._now_ns() > 0
-
-    def _now_ns(self) -> int:
-        return int(self.get_clock().now().nanoseconds)
+        return self._queue.is_urgent and self.now_ns() > 0
 
     def _guarded(self, work: Callable[[], object]) -> None:
         try:
@@ -162,8 +158,8 @@ class NavigationNode(Executable):
 
     def _take_queue(self) -> None:
         """Input waits there until simulated time starts, so that no stamp is zero."""
-        if self._now_ns():
-            if (batch := self._queue.take()) and self.get_clock().ros_time_is_active:
+        if self.now_ns():
+            if (batch := self._queue.take()) and self.is_time_simulated:
                 self.poll()  # For a /clock message that arrived with the batch.
             for received in batch:
                 self._guarded(partial(self._handle, received))
@@ -191,10 +187,10 @@ class NavigationNode(Executable):
         self._pipeline.feed(message)
 
     def _solve(self, rawx: Rawx) -> None:
-        now_ns, steady_s = self._now_ns(), time.monotonic()
+        now_ns, steady_s = self.now_ns(), time.monotonic()
         if solution := self._pipeline.feed(rawx):
             gps_s = None if solution.utc_unix_s is None else solution.time.gps_s
-            arrival_s = now_ns / 1e9 if self.get_clock().ros_time_is_active else steady_s
+            arrival_s = now_ns / 1e9 if self.is_time_simulated else steady_s
             ros_ns = self._stamper.stamp_ns(gps_s, now_ns, arrival_s)
             self._publish(solution, ros_ns)
             done_s = time.monotonic()

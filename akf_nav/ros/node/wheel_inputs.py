@@ -36,7 +36,7 @@ class WheelInputs:
         gps_clock: GpsClock,
         frames: StaticFrames,
     ) -> None:
-        self._clock, self._health = node.get_clock(), health
+        self._node, self._health = node, health
         self._gps_clock, self._frames = gps_clock, frames
         self._imu = Inclinometer(frames, self._warn)
         self._dating = WheelDating(settings, frames, self._imu, self._warn)
@@ -48,7 +48,7 @@ class WheelInputs:
 
     def take(self) -> None:
         self._frames.take()
-        now_ns, dating = self._clock.now().nanoseconds, self._dating
+        now_ns, dating = self._node.now_ns(), self._dating
         poses, imus = self._arrivals(self.inbox, now_ns), self._arrivals(self.imu_inbox, now_ns)
         for it, arrived_ns in imus:
             imu = StampedImu.from_cdr(it.serialized) or StampedImu.from_ros(it.deserialized())
@@ -74,14 +74,14 @@ class WheelInputs:
 
     def _arrivals(self, inbox: Inbox, now_ns: int) -> list[tuple[Received, int]]:
         """Each message, and when it came on the ROS clock."""
-        is_simulated = self._clock.ros_time_is_active
+        is_simulated = self._node.is_time_simulated
         return [(it, now_ns if is_simulated else it.received_ns or now_ns) for it in inbox.take()]
 
     def _to_gps_ns(self, now_ns: int) -> int | None:
         """None from when the system clock is set, until an epoch has shown the new offset."""
         to_gps_ns = self._gps_clock.gps_ns(now_ns) - now_ns
         was_ns, self._boot_ns = self._boot_ns, time.time_ns() - time.monotonic_ns()
-        if abs(self._boot_ns - was_ns) > LEAST_STEP_NS and not self._clock.ros_time_is_active:
+        if abs(self._boot_ns - was_ns) > LEAST_STEP_NS and not self._node.is_time_simulated:
             self._outdated_ns, self._dating.clock = to_gps_ns, StampClock()
         return None if to_gps_ns == self._outdated_ns else to_gps_ns
 

@@ -182,7 +182,7 @@ class Receiver(Executable):
         """Publishes and logs each chunk before yielding, since the caller may stop early."""
         deadline_s = time.monotonic() + span_s
         while time.monotonic() < deadline_s:
-            if self.get_clock().ros_time_is_active:  # /clock cannot wait.
+            if self.is_time_simulated:  # /clock cannot wait.
                 self.spin_once()
             self._spinning.do_if_due()
             # During set-up, the baud rate may still be wrong.

@@ -64,10 +64,10 @@ class MowerNode(Executable):
         self.get_logger().info("The mower, its receiver and its garden are simulated")
         wait_for_subscribers(self, self._receiver, self._settings.wait_for_subscribers)
         publishers = Chore(0.5, self._commands.follow_publishers)
-        start_ns = self._now_ns()
+        start_ns = self.now_ns()
         for step in count():
             stamp_ns = start_ns + step * _STEP_NS
-            while (early_ns := stamp_ns - self._now_ns()) > 0:
+            while (early_ns := stamp_ns - self.now_ns()) > 0:
                 self.spin_once(early_ns / 1e9)
             sent = self._mower.advance(step * _STEP_NS / 1e9)
             if command := self._commands.take():
@@ -78,9 +78,6 @@ class MowerNode(Executable):
             for message in sent:
                 self._receiver[type(message)].offer(to_publish, message)
             publishers.do_if_due()
-
-    def _now_ns(self) -> int:
-        return int(self.get_clock().now().nanoseconds)
 
     def _publish_motion(self, stamp_ns: int) -> None:
         drive = self._mower.drive
