@@ -24,11 +24,8 @@ class Tuning:
 def anchor_process(anchor: AnchorMeasurement, last: AnchorMeasurement | None) -> Process:
     """Another correlation time means another source, whose error is new."""
     keep, correlation_s = 0.0, anchor.correlation_s
-    if (
-        last
-        and not anchor.widening_m2
-        and (anchor.is_repeated or correlation_s == last.correlation_s)
-    ):
+    is_same_source = anchor.is_repeated or (last and last.correlation_s == correlation_s)
+    if last and is_same_source and not anchor.widening_m2:
         keep = math.exp(-abs(anchor.gps_s - last.gps_s) / correlation_s)
     noise = np.repeat([anchor.widening_m2, 1 - keep**2], 3)
     return Process(np.r_[FRAME_OFFSET, ANCHOR_ERROR], np.repeat([1.0, keep], 3), noise)
