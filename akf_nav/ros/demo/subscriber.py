@@ -92,9 +92,8 @@ class Demo(Executable):
             def has_ended() -> bool:
                 return any(program.poll() is not None for program in programs)
 
-            self.spin_until(lambda: has_ended() or self.count_subscribers("rxmraw") == len(nodes))
             self.spin_until(lambda: has_ended() or self._heard >= set(nodes))
-            player = running("player", "--rate", rate, "--wait-for-node", "--", log)
+            player = running("player", "--rate", rate, "--min-nodes", len(nodes), "--", log)
             programs.append(stack.enter_context(player))
             self.spin_until(has_ended)
             while self.spin_until(partial(self._has_more_than, self._count()), 0.5):

@@ -41,7 +41,7 @@ class Player(Executable):
 
     def __init__(self, args: argparse.Namespace) -> None:
         super().__init__("player")
-        self._args = args
+        self._args, self._least_nodes = args, max(args.min_nodes, args.wait_for_node)
         self._outputs: dict[type[RecordedMessage], Publisher] = {
             kind: self.create_publisher(message_class(kind.TYPE), f"akf_nav/{kind.TOPIC}", DEPTH)
             for kind in kept_kinds()
@@ -63,7 +63,7 @@ class Player(Executable):
         for publisher in self._outputs.values():
             if publisher.get_subscription_count() > len(self._nodes.listening(publisher)):
                 publisher.wait_for_all_acked(Duration(seconds=5))
-        if self._has_timed_out and self._args.wait_for_node:
+        if self._has_timed_out and self._least_nodes:
             raise InputError("a node fell silent and may have lost messages; see its log")
 
     def _read(self) -> Iterator[RecordedMessage]:
@@ -79,8 +79,8 @@ class Player(Executable):
         rawx = self._outputs[Rawx]
         self.get_logger().info(f"Waiting for a subscriber to {rawx.topic_name}")
         self.spin_until(rawx.get_subscription_count)
-        timeout_s = math.inf if self._args.wait_for_node else _DISCOVERY_S
-        self.spin_until(self._nodes.connected, timeout_s)
+        timeout_s = math.inf if self._least_nodes else _DISCOVERY_S
+        self.spin_until(lambda: len(self._nodes.connected()) >= (self._least_nodes or 1), timeout_s)
         self.get_logger().info(f"Playing {self._args.input}")
 
     def _play(self, first_rawx: Rawx) -> None:
@@ -151,6 +151,9 @@ def main() -> int:
     parser.add_argument("--namespace", help="the receiver to play, of a bag that holds several")
     parser.add_argument(
         "--wait-for-node", action="store_true", help="wait for akf_nav_node, not any subscriber"
+    )
+    parser.add_argument(
+        "--min-nodes", type=int, default=0, metavar="N", help="wait for so many akf_nav_nodes"
     )
     parser.add_argument(
         "--rosbag2",

@@ -90,27 +90,34 @@ def test_set_home_outlives_the_node_until_the_parameter_changes(ros, northward):
     assert "is refused" in ros.call(Trigger, "akf_nav/at_home").message
 
 
-def test_without_wheels_the_last_epoch_serves_the_services_for_five_seconds(ros, northward):
-    clock = ros.node.create_publisher(Clock, "/clock", 1)
+class StandingClock:
+    """Simulated time, so that no wait of the test's is a silence of the receiver's."""
 
-    def fall_silent_at(ros_s):
-        now, reports = Clock(clock=time_message(ros_s * 10**9)), ros.heard["diagnostics"]
-        ros.wait(lambda: clock.publish(now) or seconds(reports[-1].header.stamp) == ros_s)
+    def __init__(self, ros, **parameters):
+        self._ros, self._publisher = ros, ros.node.create_publisher(Clock, "/clock", 1)
+        ros.start_node(use_sim_time=True, **parameters)
+        self.fall_silent_at(1000)
+
+    def fall_silent_at(self, ros_s):
+        ros, now = self._ros, Clock(clock=time_message(ros_s * 10**9))
+        reports = ros.heard["diagnostics"]
+        ros.wait(lambda: self._publisher.publish(now) or seconds(reports[-1].header.stamp) == ros_s)
         ros.wait(lambda: "the receiver is silent" in ros.figures()["not_ready"])
 
-    ros.start_node(use_sim_time=True)
-    fall_silent_at(1000)
+
+def test_without_wheels_the_last_epoch_serves_the_services_for_five_seconds(ros, northward):
+    clock = StandingClock(ros)
     here = Feed(ros, replace(northward, trajectory=standing_still)).epochs(15)
-    fall_silent_at(1003)
+    clock.fall_silent_at(1003)
     assert f"[{here.latitude:.9f}" in ros.call(Trigger, "akf_nav/set_home").message
     assert ros.call(Trigger, "akf_nav/at_home").success
-    fall_silent_at(1007)
+    clock.fall_silent_at(1007)
     for service in "at_home", "set_home":
         assert "no measurements are arriving" in ros.call(Trigger, f"akf_nav/{service}").message
 
 
 def test_at_home_is_refused_while_driving(ros, northward):
-    ros.start_node(home=list(map(float, northward.origin)))
+    StandingClock(ros, home=list(map(float, northward.origin)))
     Feed(ros, northward).epochs(2)
     for service in "at_home", "set_home":
         assert not ros.call(Trigger, f"akf_nav/{service}").success

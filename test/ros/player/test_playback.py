@@ -119,6 +119,16 @@ def test_the_player_waits_for_any_subscriber_and_loses_nothing(ros, drive):
         assert [from_driver(it).payload() for it in ros.wait_for(topic, len(sent))] == sent
 
 
+def test_a_second_node_that_is_awaited_misses_nothing(ros, drive, solved):
+    outputs = ros.folder / "first.csv", ros.folder / "second.csv"
+    nodes = [ros.start_node(output=outputs[0])]
+    player = ros.start("player", drive, "--rate", 0, "--min-nodes", 2)
+    ros.wait_for_log("Waiting for a subscriber")
+    nodes.append(ros.start("node", "--ros-args", "-r", "__node:=second", output=outputs[1]))
+    assert (ros.exit_status(player), *map(ros.interrupt, nodes)) == (0, 0, 0)
+    assert [it.read_text() for it in outputs] == [solved(drive)] * 2
+
+
 def test_the_player_refuses_a_missing_file_at_once(ros):
     assert ros.exit_status(ros.start("player", ros.folder / "absent.ubx")) == 2
     (line,) = ros.log().splitlines()
