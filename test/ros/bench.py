@@ -1,5 +1,6 @@
 """The tests' own node: it starts our executables, feeds them and listens, all over real DDS."""
 
+import math
 import signal
 import time
 from collections import defaultdict
@@ -18,6 +19,7 @@ from akf_nav.ros.loopback import running
 from akf_nav.ublox.drivers import TOPICS, TYPE_NAMES, UBLOX_MSGS
 
 PATIENCE_S = 90  # Only a failing test waits so long.
+LOST_REPLY_S = 25  # A server drops its reply if it has not yet discovered the client.
 DEPTH = 5000
 OUTPUTS = {
     "fix": NavSatFix,
@@ -105,9 +107,17 @@ class Bench(ExitStack):
     def call(self, kind, name, **request):
         client = self.node.create_client(kind, name)
         self.wait(client.service_is_ready)
-        future = client.call_async(kind.Request(**request))
-        self.wait(future.done)
-        return future.result()
+        futures, sent_s = [], -math.inf
+
+        def is_answered():
+            nonlocal sent_s
+            if time.monotonic() - sent_s > LOST_REPLY_S:
+                futures.append(client.call_async(kind.Request(**request)))
+                sent_s = time.monotonic()
+            return futures[-1].done()
+
+        self.wait(is_answered)
+        return futures[-1].result()
 
 
 class Driver:

@@ -1,5 +1,6 @@
 """Runs the real `ros2 launch`, on one of our files or on a parent that includes them."""
 
+import os
 import re
 import signal
 import subprocess
@@ -19,12 +20,18 @@ from akf_nav.ros.installed import is_installed
 def _running(ros, *words):
     with (ros.folder / "launch.log").open("a") as log:
         command = ["ros2", "launch", "--noninteractive", *words]
-        process = subprocess.Popen(command, stdout=log, stderr=log, cwd=ros.folder)
+        process = subprocess.Popen(
+            command, stdout=log, stderr=log, cwd=ros.folder, start_new_session=True
+        )
     try:
         yield process
     finally:
         process.send_signal(signal.SIGINT)
-        process.wait(60)
+        try:
+            process.wait(60)
+        except subprocess.TimeoutExpired:  # Its nodes would disturb the next test in this domain.
+            os.killpg(process.pid, signal.SIGKILL)
+            raise
 
 
 def launched(ros, name, **arguments):

@@ -148,9 +148,10 @@ def test_killed_in_a_shed_with_no_receiver_it_knows_its_pose_again(ros):
 
     datum = list(map(float, robot.receiver.origin))
     robot._set_clock(robot.now_s)
+    before = ros.log().count("No RAWX")
     ros.start_node(use_sim_time=True, publish_map_tf=True, datum=datum, **own)
     robot.echo = ros.node.create_client(robot.echo.srv_type, robot.echo.srv_name)
-    ros.wait(lambda: robot._set_clock(robot.now_s) or "No RAWX" in ros.log())
+    ros.wait(lambda: robot._set_clock(robot.now_s) or ros.log().count("No RAWX") > before)
     robot.unplugged_until(12)
     times_s, off_m, off_deg = robot.by_tf(8.1)
     assert (len(times_s) > 3, off_m.max() < 0.1, off_deg.max() < 2) == (True, True, True)
