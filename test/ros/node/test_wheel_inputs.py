@@ -11,8 +11,9 @@ from cli.commands import akf_nav
 from geometry_msgs.msg import Quaternion
 from nav_msgs.msg import Odometry
 from rcl_interfaces.srv import GetParameters
+from rclpy.duration import Duration
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from ros.bench import Driver, seconds
+from ros.bench import PATIENCE_S, Driver, seconds
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu
 from std_srvs.srv import Trigger
@@ -253,12 +254,14 @@ def test_stamps_that_step_are_dated_anew(ros):
 
 def test_an_imu_gives_each_recorded_pose_its_tilt(ros):
     mower = Mower(ros, [Stage(9)], 5)
+    imus = ros.node.create_publisher(Imu, "akf_nav/imu", 100)
     latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
     frames = ros.node.create_publisher(TF_MESSAGE, "/tf_static", latched)
+    ros.wait(lambda: frames.get_subscription_count() and imus.get_subscription_count())
     facing_back = transform(make, 0, ("base_link", "imu"), (0, 0, 0), math.pi)
     frames.publish(TF_MESSAGE(transforms=[facing_back]))
-    imus = ros.node.create_publisher(Imu, "akf_nav/imu", 100)
-    ros.wait(lambda: frames.get_subscription_count() and imus.get_subscription_count())
+    # Then the node has this, and has also discovered the earlier publisher.
+    assert frames.wait_for_all_acked(Duration(seconds=PATIENCE_S))
     mower.run_until(0.2)
     for epoch_s in np.arange(0.4, 2.1, 0.2):
         for at_s in epoch_s - np.arange(0.23, 0.03, -0.005):
